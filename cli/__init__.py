@@ -1,0 +1,1 @@
+"""Commands, progress, messages and exit codes."""

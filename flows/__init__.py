@@ -1,0 +1,1 @@
+"""Prefect flows and deployments: order, retries, schedule and triggers."""

@@ -1,0 +1,1 @@
+"""Life data: survival estimates, parametric fits and the inverse method."""

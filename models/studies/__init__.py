@@ -1,0 +1,1 @@
+"""Design studies: redundant structures, inspection programmes, functions and hazards."""

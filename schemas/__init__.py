@@ -1,0 +1,1 @@
+"""The declarations of every input table, result table and setting."""

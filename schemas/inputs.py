@@ -1,0 +1,155 @@
+"""The seven kinds of input. A blank optional cell is read as NULL; defaults are applied later."""
+
+from .table import Column, Table, amount, count, text
+
+UNITS = ("h", "ha", "km", "days")
+WORK_COLUMNS = {"h": "hours", "ha": "area_ha", "km": "distance_km"}
+METER_COLUMNS = {"h": "hour_meter", "ha": "area_meter", "km": "odometer"}
+
+_MACHINE_ID = text("machine_id", "The machine's name or inventory number", required=True)
+_READINGS = (
+    amount("hour_meter", "Reading of the hour meter, h"),
+    amount("area_meter", "Reading of the area meter, ha"),
+    amount("odometer", "Reading of the odometer, km"),
+)
+_POSITION = text("position", "Which of the component's positions; if blank, the oldest part")
+_COHORT = text("cohort", "Name of the cohort; if blank, the file's name")
+_UNIT = text("unit", "Unit of usage, such as h, ha, km, days or cycles")
+
+
+def _quantity(meaning: str) -> Column:
+    return Column("quantity", "integer", f"{meaning}; 1 if blank", minimum=1, maximum=100_000)
+
+
+MACHINES = Table(
+    "machines",
+    "The register of machines. Further columns, such as region or soil, are kept for group_by.",
+    (
+        _MACHINE_ID,
+        text("model", "The machine's model; unknown if blank"),
+        Column("commissioned_on", "date", "Day on which it entered service"),
+        Column("retired_on", "date", "Its last day in service"),
+    ),
+)
+
+COMPONENTS = Table(
+    "components",
+    "What each model is made of.",
+    (
+        text("model", "The machine model", required=True),
+        text("component", "The kind of part", required=True),
+        _quantity("Positions on one machine"),
+        Column("life_unit", "text", "Usage that wears it; h if blank", choices=UNITS),
+        text("subsystem", "The assembly that it belongs to"),
+        Column("monitored", "boolean", "Whether the built-in control watches it"),
+        text("ambiguity_group", "Shared by components that the control cannot tell apart"),
+        amount("mtbf_hours", "Catalogue mean time between failures of one part, h"),
+        amount("design_safety_factor", "Mean strength over mean load, as designed"),
+        amount("part_cost", "Cost of a planned replacement of one part, in your currency"),
+        amount("failure_cost", "Whole cost of one failure, the part included, in your currency"),
+    ),
+)
+
+OPERATIONS = Table(
+    "operations",
+    "Usage: work done, meter readings at the end of the day, or both.",
+    (
+        _MACHINE_ID,
+        Column("date", "date", "Day of the work or reading, or the period's last day", True),
+        Column("date_from", "date", "First day, where the work covers several"),
+        amount("hours", "Operating time, h"),
+        amount("area_ha", "Area worked, ha"),
+        amount("distance_km", "Distance covered, km"),
+        *_READINGS,
+    ),
+)
+
+FAILURES = Table(
+    "failures",
+    "Unplanned stops, one a row.",
+    (
+        _MACHINE_ID,
+        Column("date", "date", "Day of the failure", True),
+        text("record_id", "Work order number; rows that share one count once"),
+        text("component", "What failed; if blank, the stop counts against the machine only"),
+        _POSITION,
+        _quantity("Parts that failed in this stop"),
+        *_READINGS,
+        Column(
+            "cause",
+            "text",
+            "Something broke (technical, if blank) or the process stopped (technological)",
+            choices=("technical", "technological"),
+        ),
+        Column(
+            "action",
+            "text",
+            "What was done; if blank, replaced, or adjusted for a technological stop",
+            choices=("replaced", "repaired", "adjusted"),
+        ),
+        Column(
+            "detected_by", "text", "Who found it", choices=("onboard", "operator", "inspection")
+        ),
+        amount("repair_hours", "Time under repair, h; if blank, ended_at less started_at"),
+        Column("started_at", "timestamp", "When the repair began"),
+        Column("ended_at", "timestamp", "When it ended; blank for an open order"),
+        amount("waiting_hours", "Time spent waiting for parts or people, h"),
+        count("units_checked", "Replaceable units pulled to find the fault"),
+        text("note", "Free text"),
+    ),
+)
+
+MAINTENANCE = Table(
+    "maintenance",
+    "Planned services. A row that names a component is a planned replacement.",
+    (
+        _MACHINE_ID,
+        Column("date", "date", "Day of the service", True),
+        amount("duration_hours", "Time out of work, h"),
+        *_READINGS,
+        text("component", "What was replaced before it failed"),
+        _POSITION,
+        _quantity("Parts replaced"),
+    ),
+)
+
+LIFETIMES = Table(
+    "lifetimes",
+    "Lives that are already worked out, one part (or `count` alike) a row.",
+    (
+        amount("usage", "Age at failure or at the end of observation, in `unit`", required=True),
+        Column("failed", "boolean", "Whether the life ended in failure", True),
+        _COHORT,
+        _UNIT,
+        count("count", "Parts that this row stands for; 1 if blank"),
+        amount("entry", "Age when observation began, in `unit`; 0 if blank"),
+        amount("usage_to", "Given where the part failed between usage and usage_to, in `unit`"),
+        text("machine_id", "The machine that carried it; parts that share one are not independent"),
+    ),
+)
+
+LIFE_INTERVALS = Table(
+    "life_intervals",
+    "Lives counted in intervals of usage.",
+    (
+        amount("usage_from", "Lower edge of the interval, in `unit`", required=True),
+        amount("usage_to", "Upper edge of the interval, in `unit`", required=True),
+        count("failed", "Parts that failed in the interval", required=True),
+        count("suspended", "Parts that left observation unfailed in it", required=True),
+        _COHORT,
+        _UNIT,
+    ),
+)
+
+INPUTS = {
+    table.name: table
+    for table in (
+        MACHINES,
+        COMPONENTS,
+        OPERATIONS,
+        FAILURES,
+        MAINTENANCE,
+        LIFETIMES,
+        LIFE_INTERVALS,
+    )
+}

@@ -1,0 +1,113 @@
+"""The settings of a workspace."""
+
+from datetime import date, datetime
+from typing import Annotated, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+from pydantic import Field, field_validator, model_validator
+
+from .base import Block, OpenProbability, Positive
+from .sources import Source
+from .studies import StudySettings
+
+Variation = Annotated[float, Field(ge=0.01, le=1)]
+
+
+class CohortSettings(Block):
+    """`[cohorts."model/component"]`. Usage is in the cohort's unit."""
+
+    interval_width: Positive | None = None
+    """Width of the life table's intervals; by default, about ten round ones."""
+    cv: Variation | None = None
+    """Coefficient of variation of load and strength, for this cohort."""
+    omega0: Positive | None = None
+    """A measured rate of extreme loads per unit of usage, held fixed in the inverse method."""
+    safety_factor: Positive | None = None
+    """A known safety factor, held fixed in the inverse method."""
+    target_usage: Positive | None = None
+    """Usage that a redesigned part should reach, for the required safety factor."""
+    target_reliability: OpenProbability = 0.9
+    """Share of parts that should reach target_usage."""
+    horizon: Positive | None = None
+    """Usage ahead of every part in the spares forecast, in place of its machine's usual usage."""
+    original_parts: bool = True
+    """Whether a machine that is first logged in mid-life still had its original parts then.
+    If false, those first lives are left out."""
+
+    @model_validator(mode="after")
+    def _hold_one(self) -> Self:
+        if self.omega0 is not None and self.safety_factor is not None:
+            raise ValueError("hold omega0 or safety_factor, not both: nothing would be left to fit")
+        return self
+
+
+class Settings(StudySettings):
+    """The top level of fieldready.toml."""
+
+    season_start: str = "01-01"
+    """Month and day on which a season begins. It is labelled 2025, or 2025/26 if it spans two
+    years."""
+    mission_hours: Positive = 10
+    """Length of a shift or mission, h."""
+    confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
+    """Confidence level of all limits."""
+    group_by: list[str] = []
+    """Columns of the machine register that split cohorts and are tested for an effect on life."""
+    cv: Variation = 0.1
+    """Coefficient of variation of load and strength in the inverse method."""
+    target_readiness: OpenProbability = 0.8
+    """Operational readiness to keep between services."""
+    service_interval_hours: Positive = 250
+    """Operating time between planned services, h."""
+    horizon_days: Annotated[int, Field(ge=1, le=3650)] = 365
+    """How far ahead the spares forecast looks, days."""
+    service_level: OpenProbability = 0.95
+    """Chance with which the stock of spares should last the horizon."""
+    earliest_date: date | None = None
+    """Rows dated earlier are rejected; by default, a few rows that lie years before the rest."""
+    latest_date: date | None = None
+    """Rows dated later are rejected; by default, a few rows that lie years after the rest."""
+    schedule: str = "0 2 * * *"
+    """When `serve` recomputes everything, as five cron fields."""
+    timezone: str | None = None
+    """Time zone of the schedule, such as Europe/Kyiv; by default, the computer's."""
+    webhook_url: Annotated[str, Field(pattern=r"^https?://.+")] | None = None
+    """Address that is sent a JSON POST when a run fails."""
+    dask_scheduler: Annotated[str, Field(pattern=r"^\w+://.+")] | None = None
+    """Address of a Dask scheduler that fits the cohorts, such as tcp://127.0.0.1:8786."""
+    history_days: Annotated[int, Field(ge=1, le=36500)] = 400
+    """How long runs and their headline indicators are kept, days."""
+    cohorts: dict[str, CohortSettings] = {}
+    """Settings of single cohorts, by name."""
+    sources: list[Source] = []
+    """How to read files that are not recognised unaided."""
+
+    @field_validator("season_start")
+    @classmethod
+    def _month_and_day(cls, value: str) -> str:
+        try:
+            return datetime.strptime(f"2001-{value}", "%Y-%m-%d").strftime("%m-%d")
+        except ValueError:
+            raise ValueError('write a month and a day, such as "09-01" for 1 September') from None
+
+    @field_validator("schedule")
+    @classmethod
+    def _cron(cls, value: str) -> str:
+        remedy = 'write five cron fields, such as "0 2 * * *" for 02:00 every night'
+        if len(value.split()) != 5:
+            raise ValueError(remedy)
+        try:
+            next(CronSim(value, datetime(2001, 1, 1)))
+        except (CronSimError, StopIteration):
+            raise ValueError(remedy) from None
+        return value
+
+    @field_validator("timezone")
+    @classmethod
+    def _zone(cls, value: str) -> str:
+        try:
+            ZoneInfo(value)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError('name a time zone such as "Europe/Kyiv" or "UTC"') from None
+        return value

@@ -1,0 +1,140 @@
+"""One declaration of a table, which drives validation, DDL, comments, templates and docs.
+
+pandas, Arrow and Pandera are imported late, so that commands which need none start quickly.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pandera.pandas as pandera
+    import pyarrow as pa
+
+ColumnType = Literal["text", "real", "integer", "boolean", "date", "timestamp"]
+
+# DuckDB, pandas and Arrow names of each type.
+_TYPES: dict[ColumnType, tuple[str, str, str]] = {
+    "text": ("VARCHAR", "string[pyarrow]", "string"),
+    "real": ("DOUBLE", "float64", "float64"),
+    "integer": ("BIGINT", "Int64", "int64"),
+    "boolean": ("BOOLEAN", "boolean", "bool"),
+    "date": ("DATE", "datetime64[us]", "date32"),
+    "timestamp": ("TIMESTAMP", "datetime64[us]", "timestamp[us]"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column. Its meaning ends with its unit, and becomes its DuckDB comment."""
+
+    name: str
+    type: ColumnType
+    meaning: str
+    required: bool = False
+    minimum: float | None = None
+    maximum: float | None = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def sql_type(self) -> str:
+        return _TYPES[self.type][0]
+
+    @property
+    def pandas_type(self) -> str:
+        return _TYPES[self.type][1]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table with one row per `key`; with no key, rows may repeat."""
+
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()
+    example_query: str = ""
+
+    @property
+    def column_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def frame(self, data: Any = None) -> pd.DataFrame:
+        """`data` (whatever DataFrame takes) in this table's order and types; absent is NULL."""
+        import pandas as pd
+
+        frame = pd.DataFrame(data).reset_index(drop=True)
+        if unknown := set(frame.columns) - set(self.column_names):
+            raise ValueError(f"{self.name} declares no column {sorted(unknown)}")
+        types = {column.name: column.pandas_type for column in self.columns}
+        return frame.reindex(columns=self.column_names).astype(types)
+
+    def arrow_schema(self) -> pa.Schema:
+        import pyarrow as pa
+
+        return pa.schema([(c.name, pa.type_for_alias(_TYPES[c.type][2])) for c in self.columns])
+
+    def pandera_schema(self) -> pandera.DataFrameSchema:
+        """The Pandera schema of a frame in this table's types. It coerces nothing."""
+        import numpy as np
+        import pandera.pandas as pandera
+
+        def checks(column: Column) -> list[pandera.Check]:
+            found = []
+            if column.type == "real":
+                found.append(pandera.Check(np.isfinite, name="finite"))
+            if column.minimum is not None:
+                found.append(pandera.Check.ge(column.minimum))
+            if column.maximum is not None:
+                found.append(pandera.Check.le(column.maximum))
+            if column.choices:
+                found.append(pandera.Check.isin(column.choices))
+            return found
+
+        columns = {
+            c.name: pandera.Column(c.pandas_type, checks(c), nullable=not c.required)
+            for c in self.columns
+        }
+        return pandera.DataFrameSchema(columns, unique=list(self.key) or None, name=self.name)
+
+
+def text(name: str, meaning: str, *, required: bool = False) -> Column:
+    return Column(name, "text", meaning, required)
+
+
+def amount(name: str, meaning: str, *, required: bool = False) -> Column:
+    """A real number that cannot be negative."""
+    return Column(name, "real", meaning, required, minimum=0)
+
+
+def count(name: str, meaning: str, *, required: bool = False) -> Column:
+    return Column(name, "integer", meaning, required, minimum=0)
+
+
+def share(name: str, meaning: str) -> Column:
+    return Column(name, "real", f"{meaning}, 0 to 1", minimum=0, maximum=1)
+
+
+def with_limits(column: Column) -> tuple[Column, Column, Column]:
+    """An estimate, followed by its `_low` and `_high` confidence limits."""
+    low, high = (
+        Column(
+            f"{column.name}_{side}",
+            column.type,
+            f"{word} confidence limit of {column.name}, in its unit; NULL where there is none",
+            minimum=column.minimum,
+            maximum=column.maximum,
+        )
+        for side, word in (("low", "Lower"), ("high", "Upper"))
+    )
+    return column, low, high
+
+
+def status_and_note(*troubles: str) -> tuple[Column, Column]:
+    """The pair that closes a table of estimates: `ok` or one of `troubles`, and why."""
+    return (
+        Column("status", "text", "ok, or what limits this row", True, choices=("ok", *troubles)),
+        text("note", "The status and any assumption, in plain words"),
+    )

@@ -1,0 +1,35 @@
+"""What reading one sheet, or one file that has no sheets, gives."""
+
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from ...schemas.notice import Notice
+
+REJECTED_SCHEMA = pa.schema(
+    [
+        ("row_number", pa.int64()),
+        ("column_name", pa.string()),
+        ("value", pa.string()),
+        ("reason", pa.string()),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows read = accepted + rejected + filtered out.
+
+    `rows` holds the accepted rows: `row_number` as the user's editor shows it, then every column
+    of the kind in the types of `Table.arrow_schema`. Machines have one more, `attributes`: a JSON
+    object of their other columns. `rejected` has one row for each rejected row. A sheet that
+    could not be used has no kind and no rows, and `problem` gives the cause and the remedy.
+    """
+
+    name: str | None
+    kind: str | None
+    rows: pa.Table | None
+    rejected: pa.Table = field(default_factory=REJECTED_SCHEMA.empty_table)
+    rows_filtered: int = 0
+    notices: tuple[Notice, ...] = ()
+    problem: str | None = None

@@ -1,0 +1,1 @@
+"""Everything on disk: the workspace, its DuckDB files, locking and publication."""
