@@ -1,0 +1,65 @@
+"""DuckDB connections, and the SQL scripts in sql/."""
+
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from ..schemas.errors import FieldreadyError
+from ..schemas.table import Table
+from .workspace import Workspace
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def connect(path: Path | None = None, *, read_only: bool = False, **options: Any) -> Connection:
+    """A connection that downloads no extension and draws no progress bar."""
+    config = {"autoinstall_known_extensions": False, **options}
+    connection = duckdb.connect(str(path or ":memory:"), read_only=read_only, config=config)
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def open_read_only(path: Path) -> Connection:
+    # Attached to a new instance: connect(path) may hand back a replaced file's old one.
+    connection = connect()
+    connection.execute(f"ATTACH {literal(str(path))} AS results (READ_ONLY); USE results")
+    return connection
+
+
+def open_results(workspace: Workspace) -> Connection:
+    workspace.check_format()
+    if not workspace.results.exists():
+        raise FieldreadyError(
+            f"{workspace.root} has no results yet. Run `fieldready run` there, "
+            "or name another workspace with -w."
+        )
+    try:
+        return open_read_only(workspace.results)
+    except duckdb.IOException as error:
+        raise FieldreadyError(
+            f"{workspace.results} cannot be opened: {error}\nClose the program that has it open "
+            "for writing, or rebuild it with `fieldready run --force`."
+        ) from None
+
+
+def literal(text: str) -> str:
+    """`text` as an SQL string, for statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def script(name: str) -> str:
+    return (Path(__file__).parent / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def column_definitions(table: Table) -> str:
+    return ", ".join(f'"{column.name}" {column.sql_type}' for column in table.columns)
+
+
+def insert(connection: Connection, table: str, rows: Any) -> None:
+    """Appends a DataFrame or an Arrow table, by column name."""
+    connection.register("incoming", rows)
+    try:
+        connection.execute(f"INSERT INTO {table} BY NAME FROM incoming")
+    finally:
+        connection.unregister("incoming")

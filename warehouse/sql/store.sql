@@ -1,0 +1,34 @@
+-- What reading a file gave, by a key made of its name, its content and the [[sources]] for it.
+-- The accepted rows are in read_<kind>, which are made from the input declarations.
+CREATE SEQUENCE sheet_ids;
+
+CREATE TABLE read_sheets (
+    parse_key VARCHAR,
+    sheet_id INTEGER,
+    sheet VARCHAR,
+    kind VARCHAR,
+    rows_parsed BIGINT,
+    rows_rejected BIGINT,
+    rows_filtered BIGINT,
+    problem VARCHAR
+);
+
+CREATE TABLE read_rejected (
+    sheet_id INTEGER,
+    row_number BIGINT,
+    column_name VARCHAR,
+    value VARCHAR,
+    reason VARCHAR
+);
+
+CREATE TABLE read_notices (
+    sheet_id INTEGER,
+    row_number BIGINT,
+    code VARCHAR,
+    level VARCHAR,
+    subject VARCHAR,
+    message VARCHAR
+);
+
+-- Whose estimates stand in the cached_<table> tables, and a hash of what they were made from.
+CREATE TABLE cached_subjects (step VARCHAR, subject VARCHAR, digest VARCHAR);

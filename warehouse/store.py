@@ -1,0 +1,81 @@
+"""The working DuckDB store: parsed files and fitted cohorts, and a run's temporary tables.
+
+All of it can be rebuilt from logs/ and the archive, so a store that is damaged, or that other
+code wrote, is discarded and needs no migration.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from ..schemas.inputs import INPUTS
+from .database import Connection, column_definitions, connect, insert, script
+from .workspace import Workspace
+
+# DuckDB spills to the scratch folder past this, which leaves room for the arrays beside it.
+_MEMORY_LIMIT = "1500MB"
+
+
+class Store:
+    def __init__(self, workspace: Workspace, *, code_fingerprint: str, rebuild: bool) -> None:
+        self._workspace = workspace
+        self.connection = (not rebuild and self._reopen(code_fingerprint)) or self._create(
+            code_fingerprint
+        )
+
+    def _connect(self) -> Connection:
+        spill = str(self._workspace.scratch / "spill")
+        return connect(self._workspace.store, memory_limit=_MEMORY_LIMIT, temp_directory=spill)
+
+    def _reopen(self, code_fingerprint: str) -> Connection | None:
+        connection = None
+        try:
+            connection = self._connect()
+            if connection.execute("FROM written_by").fetchall() == [(code_fingerprint,)]:
+                return connection
+        except duckdb.Error:
+            pass
+        if connection:
+            connection.close()
+        return None
+
+    def _create(self, code_fingerprint: str) -> Connection:
+        discard_store(self._workspace)
+        connection = self._connect()
+        connection.execute(script("store"))
+        for kind, table in INPUTS.items():
+            extra = ", attributes VARCHAR" if kind == "machines" else ""
+            connection.execute(
+                f"CREATE TABLE read_{kind} "
+                f"(sheet_id INTEGER, row_number BIGINT, {column_definitions(table)}{extra})"
+            )
+        connection.execute("CREATE TABLE written_by AS SELECT ? AS code", [code_fingerprint])
+        return connection
+
+    def run_script(self, name: str, **variables: Any) -> None:
+        """Runs sql/`name`.sql, which reads each variable with getvariable()."""
+        for variable, value in variables.items():
+            self.connection.execute(f"SET VARIABLE {variable} = ?", [value])
+        self.connection.execute(script(name))
+
+    def frame(self, query: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
+        return self.connection.execute(query, parameters).df()
+
+    def rows(self, query: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
+        return self.connection.execute(query, parameters).fetchall()
+
+    def value(self, query: str, parameters: Sequence[Any] = ()) -> Any:
+        return self.rows(query, parameters)[0][0]
+
+    def append(self, table: str, rows: Any) -> None:
+        insert(self.connection, table, rows)
+
+    def close(self) -> None:
+        self.connection.close()
+
+
+def discard_store(workspace: Workspace) -> None:
+    workspace.store.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+    workspace.store.unlink(missing_ok=True)

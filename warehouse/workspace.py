@@ -1,0 +1,79 @@
+"""Where a workspace keeps what, its format version, and its lock."""
+
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ..schemas.errors import FieldreadyError
+from .atomic import read_json, write_json
+
+# Covers what cannot be rebuilt from logs/: the archive, its index, run records and history.
+FORMAT_VERSION = 1
+
+
+class Workspace:
+    def __init__(self, root: Path | str) -> None:
+        self.root = Path(root).resolve()
+        self.settings = self.root / "fieldready.toml"
+        self.logs = self.root / "logs"
+        self.results = self.root / "results.duckdb"
+        self.report = self.root / "report.html"
+        self.private = self.root / ".fieldready"
+        self.archive = self.private / "archive"
+        self.runs = self.private / "runs"
+        self.history = self.private / "history"
+        self.store = self.private / "store.duckdb"
+        self.scratch = self.private / "scratch"
+        self.prefect_home = self.private / "prefect"
+        self._format = self.private / "format.json"
+        self._lock = FileLock(self.private / "run.lock", thread_local=False)
+
+    def check_format(self) -> None:
+        """Refuses a workspace that a later release has written."""
+        version = read_json(self._format, {}).get("format_version", FORMAT_VERSION)
+        if version > FORMAT_VERSION:
+            raise FieldreadyError(
+                f"{self.root} has workspace format {version}, and this fieldready reads up to "
+                f"{FORMAT_VERSION}. Upgrade fieldready; nothing was changed."
+            )
+
+    @contextmanager
+    def locked(self, on_wait: Callable[[str], None] = lambda _: None) -> Iterator[None]:
+        """Makes writers take turns. The system frees the lock of a killed process."""
+        self.check_format()
+        self.private.mkdir(parents=True, exist_ok=True)
+        try:
+            self._lock.acquire(blocking=False)
+        except Timeout:
+            on_wait("Waiting for another run to finish")
+            self._lock.acquire()
+        try:
+            if self._lock.lock_counter == 1:
+                self._prepare()
+            yield
+        finally:
+            self._lock.release()
+
+    def is_busy(self) -> bool:
+        return is_held(Path(self._lock.lock_file))
+
+    def _prepare(self) -> None:
+        # What a killed run left half-written goes first, which also frees a full disk.
+        shutil.rmtree(self.scratch, ignore_errors=True)
+        self.scratch.mkdir(exist_ok=True)
+        if not self._format.exists():
+            write_json(self._format, {"format_version": FORMAT_VERSION})
+
+
+def is_held(lock_file: Path) -> bool:
+    """Whether a live process holds this lock."""
+    if not lock_file.exists():
+        return False
+    try:
+        with FileLock(lock_file, blocking=False):
+            return False
+    except Timeout:
+        return True
