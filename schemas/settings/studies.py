@@ -1,7 +1,28 @@
 """The design studies that the settings may describe."""
 
+from typing import Any
+
+from pydantic import ValidationInfo, field_validator
+
 from .base import Block
+from .study_base import require_unique
+from .study_functions import FunctionGraphSettings
+from .study_inspections import InspectionSettings
+from .study_structures import StructureSettings
 
 
 class StudySettings(Block):
     """The top-level keys that hold studies."""
+
+    structures: list[StructureSettings] = []
+    """Redundant structures under incomplete control."""
+    inspections: list[InspectionSettings] = []
+    """Inspection programmes with fallible checks."""
+    function_graphs: list[FunctionGraphSettings] = []
+    """Graphs of modules, with their functions and hazards."""
+
+    @field_validator("structures", "inspections", "function_graphs")
+    @classmethod
+    def _named_once(cls, studies: list[Any], info: ValidationInfo) -> list[Any]:
+        require_unique(f"[[{info.field_name}]]", (study.name for study in studies))
+        return studies

@@ -1,0 +1,124 @@
+"""The settings of an inspection study."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
+
+from .base import Block, NonNegative, Positive, Probability
+from .study_base import FieldFed, Name, require_known, require_unique
+
+SEARCHED_PROGRAMME = "best"
+
+
+class FaultSettings(FieldFed):
+    """An entry of an inspection's `faults`. From the field, it is the failure of any one of the
+    component's parts."""
+
+    mtbf_hours: Positive | None = None
+    """Mean working time until this fault arises, h."""
+    repair_hours: NonNegative | None = None
+    """Mean time that the diagnosis of this fault costs, right or wrong, h."""
+    fails: list[Name]
+    """The checks that should fail when the machine has this fault."""
+    prior: Probability = 0
+    """Chance that the machine starts with this fault."""
+    life_shape: Annotated[float, Field(ge=0.2, le=20)] = 1
+    """Weibull shape of the time to this fault, in the simulation only; 1 is exponential."""
+    repair_cv: Annotated[float, Field(ge=0, le=5)] = 0
+    """Coefficient of variation of a lognormal repair time, in the simulation only."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.name == "sound":
+            raise ValueError('"sound" means no fault. Give the fault another name')
+        self.require(("mtbf_hours", "repair_hours"))
+        return self
+
+
+class CheckSettings(Block):
+    """An entry of an inspection's `checks`."""
+
+    name: Name
+    """Its name in faults and programmes."""
+    hours: NonNegative
+    """Time that the check takes, h."""
+    false_alarm: Probability = 0
+    """Chance that it fails when it should pass (α)."""
+    miss: Probability = 0
+    """Chance that it passes when it should fail (β)."""
+
+
+def _diagnosis_or_step(value: Any, _: ValidatorFunctionWrapHandler) -> "str | StepSettings":
+    """Pick the branch here: left to pydantic, one slip gives an error for each alternative."""
+    if isinstance(value, dict | StepSettings):
+        return StepSettings.model_validate(value)
+    if isinstance(value, str):
+        return value
+    raise ValueError('write "sound", the name of a fault, or { check = …, pass = …, fail = … }')
+
+
+class StepSettings(Block):
+    """A step of a programme. Each outcome leads to "sound", a fault's name or a further step."""
+
+    check: Name
+    """The check to make."""
+    passed: Annotated["str | StepSettings", WrapValidator(_diagnosis_or_step)] = Field(alias="pass")
+    """What follows if it passes."""
+    failed: Annotated["str | StepSettings", WrapValidator(_diagnosis_or_step)] = Field(alias="fail")
+    """What follows if it fails."""
+
+    def walk(self, place: str) -> Iterator[tuple[str, "str | StepSettings"]]:
+        """This step and all that follow it, each with its key."""
+        yield place, self
+        for key, branch in (("pass", self.passed), ("fail", self.failed)):
+            if isinstance(branch, str):
+                yield f"{place}.{key}", branch
+            else:
+                yield from branch.walk(f"{place}.{key}")
+
+
+class InspectionSettings(Block):
+    """`[[inspections]]`: a machine that is inspected after each period of work."""
+
+    name: Name
+    """Its name in the results."""
+    period_hours: Positive
+    """Working time between inspections, or its mean, h."""
+    period_law: Literal["fixed", "exponential"] = "fixed"
+    """Whether the period is always the same or is exponentially distributed."""
+    return_hours: NonNegative = 0
+    """Time to return to work after the diagnosis "sound", h."""
+    faults: Annotated[list[FaultSettings], Field(min_length=1)]
+    """The faults that the machine may have, one at a time."""
+    checks: Annotated[list[CheckSettings], Field(min_length=1)]
+    """The checks that a programme may use."""
+    programmes: dict[str, StepSettings] = {}
+    """Decision trees to compare, by name."""
+    search: bool = True
+    """Whether to search for the best programme too. It is published under the name best."""
+    simulated_inspections: Annotated[int, Field(ge=0, le=10_000_000)] = 30_000
+    """Length of each programme's simulation; 0 turns it off."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Seed of the simulation."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        faults, checks = [f.name for f in self.faults], [c.name for c in self.checks]
+        require_unique("faults", faults)
+        require_unique("checks", checks)
+        for number, fault in enumerate(self.faults, 1):
+            require_known(f"faults[{number}].fails", fault.fails, "check", checks)
+        if sum(fault.prior for fault in self.faults) > 1 + 1e-9:
+            raise ValueError("the faults' priors add up to more than 1. Lower them")
+        if self.search and SEARCHED_PROGRAMME in self.programmes:
+            raise ValueError("programmes.best is the name of the searched programme. Rename yours")
+        if not (self.search or self.programmes):
+            raise ValueError("there is nothing to compute. Add a programme, or set search = true")
+        for name, programme in self.programmes.items():
+            for place, node in programme.walk(f"programmes.{name}"):
+                if isinstance(node, str):
+                    require_known(place, [node], "fault", ["sound", *faults])
+                else:
+                    require_known(f"{place}.check", [node.check], "check", checks)
+        return self
