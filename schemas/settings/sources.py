@@ -1,8 +1,115 @@
 """`[[sources]]`: how to read files that are not recognised unaided."""
 
+import difflib
+from collections.abc import Iterable
+from datetime import date
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from ..inputs import INPUTS
 from .base import Block
 
 
+def _as_text(value: Any) -> Any:
+    """TOML's numbers, booleans and dates, as they would stand in a cell."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, int | float | date) else value
+
+
+Cell = Annotated[str, BeforeValidator(_as_text)]
+AnyOf = Annotated[
+    list[Cell],
+    BeforeValidator(lambda value: value if isinstance(value, list) else [value]),
+    Field(min_length=1),
+]
+
+
 class Source(Block):
-    match: str
-    """Pattern of the file names that this block covers."""
+    """`[[sources]]`. Where several blocks cover a sheet, the first to set a key decides it."""
+
+    match: Annotated[str, Field(min_length=1)]
+    """The files that this block covers: a name or a path below logs/, with * and ? as wildcards."""
+    sheet: str | None = None
+    """The sheets of a workbook that it covers, with the same wildcards; by default, all."""
+    ignore: bool = False
+    """Leave these files or sheets unread."""
+    kind: str | None = None
+    """What the rows are: machines, components, operations, failures, maintenance, lifetimes or
+    life_intervals."""
+    columns: dict[str, str] = {}
+    """The header that holds each column, such as { machine_id = "Asset" }; "" leaves the column
+    unread. Columns that are not named here are recognised as usual."""
+    where: dict[str, AnyOf] = {}
+    """Keep only rows with one of these values under each header, such as { Type = ["PM01"] }."""
+    constants: dict[str, Cell] = {}
+    """The value of a column that the file lacks or leaves blank, such as { machine_id = "A" }."""
+    values: dict[str, dict[str, Cell]] = {}
+    """What a column's own words mean, such as { cause = { M = "technical" } }."""
+    units: dict[str, str] = {}
+    """The unit of a column whose header gives none or a wrong one, such as { hours = "min" }."""
+    fill_down: list[str] = []
+    """Columns in which a blank cell means the same as the cell above."""
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    """Number of the row that holds the headers; by default, it is looked for."""
+    encoding: str | None = None
+    """Encoding of a text file, such as cp1251; by default, it is detected."""
+    delimiter: Annotated[str, Field(pattern=r"^[\t ,;|:^~]$")] | None = None
+    """Character between the cells of a text file; by default, it is detected."""
+    day_first: bool | None = None
+    """Whether 01/02/2025 is 1 February; by default, each column's values decide."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark; by default, each column's values decide."""
+
+    def covers(self, name: str) -> bool:
+        """Whether `match` fits the path `name` below logs/, or the end of it, in any case."""
+        pattern = self.match.replace("\\", "/").removeprefix("./")
+        steps = ["logs", *name.split("/")]
+        return any(_fits("/".join(steps[start:]), pattern) for start in range(len(steps)))
+
+    def covers_sheet(self, sheet: str | None) -> bool:
+        """Whether the block applies to this sheet; None stands for the file as a whole."""
+        return self.sheet is None or (sheet is not None and _fits(sheet, self.sheet))
+
+    @field_validator("kind")
+    @classmethod
+    def _known_kind(cls, value: str) -> str:
+        if value not in INPUTS:
+            raise ValueError(f"that is not a kind of input. {_choices(value, INPUTS)}")
+        return value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str) -> str:
+        try:
+            "text".encode(value)
+        except (LookupError, ValueError):
+            raise ValueError('name an encoding such as "utf-8", "cp1251" or "cp1252"') from None
+        return value
+
+    @model_validator(mode="after")
+    def _known_columns(self) -> Self:
+        tables = [INPUTS[self.kind]] if self.kind else INPUTS.values()
+        known = dict.fromkeys(name for table in tables for name in table.column_names)
+        for key in ("columns", "constants", "values", "units", "fill_down"):
+            for name in getattr(self, key):
+                # The register keeps any further column, under the name that it is given here.
+                if name not in known and (self.kind, key) != ("machines", "columns"):
+                    owner = self.kind or "any input"
+                    raise ValueError(
+                        f"{key}.{name} is not a column of {owner}. {_choices(name, known)}"
+                    )
+        return self
+
+
+def _fits(name: str, pattern: str) -> bool:
+    # Brackets are common in file names, so they stand for themselves.
+    return fnmatchcase(name.strip().casefold(), pattern.strip().casefold().replace("[", "[[]"))
+
+
+def _choices(word: str, known: Iterable[str]) -> str:
+    if nearest := difflib.get_close_matches(word, list(known), n=1):
+        return f"Did you mean {nearest[0]}?"
+    return f"Choose from {', '.join(known)}"

@@ -17,13 +17,27 @@ REJECTED_SCHEMA = pa.schema(
 
 
 @dataclass(frozen=True)
+class Layout:
+    """How a sheet was taken. `columns` holds each column, its header, and how it was read."""
+
+    format: str
+    encoding: str | None = None
+    delimiter: str | None = None
+    header_row: int | None = None
+    columns: tuple[tuple[str, str, str], ...] = ()
+    ignored: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Sheet:
     """Rows read = accepted + rejected + filtered out.
 
     `rows` holds the accepted rows: `row_number` as the user's editor shows it, then every column
     of the kind in the types of `Table.arrow_schema`. Machines have one more, `attributes`: a JSON
     object of their other columns. `rejected` has one row for each rejected row. A sheet that
-    could not be used has no kind and no rows, and `problem` gives the cause and the remedy.
+    could not be used has no kind and no rows, and `problem` gives the cause and the remedy;
+    one that is no log, or is ignored on purpose, has a notice instead. `suggestion` is a
+    `[[sources]]` block to start from.
     """
 
     name: str | None
@@ -33,3 +47,5 @@ class Sheet:
     rows_filtered: int = 0
     notices: tuple[Notice, ...] = ()
     problem: str | None = None
+    layout: Layout | None = None
+    suggestion: str | None = None

@@ -1,0 +1,163 @@
+"""Looks up headers, units and category values in vocabulary.toml."""
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, lru_cache
+from pathlib import Path
+
+from ...schemas.inputs import INPUTS, METER_COLUMNS, WORK_COLUMNS
+from ...schemas.names import name_key
+
+_WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+_LONGEST_HEADER = 120
+
+# Columns in the user's own unit of usage, and the unit of each column that has a fixed one.
+USAGE_COLUMNS = ("usage", "usage_from", "usage_to", "entry")
+BASE_UNITS = {
+    **{column: unit for unit, column in (*WORK_COLUMNS.items(), *METER_COLUMNS.items())},
+    **dict.fromkeys(("repair_hours", "waiting_hours", "duration_hours", "mtbf_hours"), "h"),
+    **dict.fromkeys(("quantity", "count", "units_checked", "failed", "suspended"), "pieces"),
+    **dict.fromkeys(("part_cost", "failure_cost"), "money"),
+}
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    base: str
+    size: Fraction = Fraction(1)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A column that a header can stand for. Rank 0 is the column's own name."""
+
+    column: str
+    rank: int
+    weak: bool = False
+
+
+def words(entry: str) -> list[str]:
+    return _WORDS[entry].split("|")
+
+
+def _tokens(text: str) -> list[str]:
+    plain = unicodedata.normalize("NFKC", text.replace("№", " no ").replace("#", " no "))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
+    spaced = re.sub(r"(?<=[a-z])\(s\)", "s", spaced)  # "hour(s)" is not in seconds
+    return re.findall(r"[^\W_]+", spaced.replace("ё", "е"))
+
+
+@lru_cache(maxsize=1 << 14)
+def key(text: str) -> str:
+    """What two spellings of one word share. Numbers and bare signs keep their punctuation."""
+    return name_key("".join(_tokens(text)) if any(map(str.isalpha, text)) else text)
+
+
+def _lookup(entries: dict[str, str]) -> dict[str, str]:
+    return {key(word): name for name, text in entries.items() for word in (name, *text.split("|"))}
+
+
+_UNITS = {
+    key(word): Unit(name, entry["base"], Fraction(entry.get("size", 1)))
+    for name, entry in _WORDS["units"].items()
+    for word in (name, *entry["names"].split("|"))
+}
+MONTHS = {word: n for n, names in enumerate(_WORDS["months"], 1) for word in names.split("|")}
+VALUES = {column: _lookup(entries) for column, entries in _WORDS["values"].items()}
+
+
+def unit_named(text: str) -> Unit | None:
+    return _UNITS.get(key(text))
+
+
+@lru_cache(maxsize=1 << 12)
+def split_unit(header: str) -> tuple[str, Unit | None]:
+    """A header without the unit that ends it, and the unit that it states."""
+    tokens = _tokens(header)
+    for size in (2, 1):
+        if len(tokens) > size and (unit := unit_named(" ".join(tokens[-size:]))):
+            return " ".join(tokens[:-size]), unit
+    # "Acres worked" and "km" state a unit, but "Час ремонту" and "Год" do not.
+    if tokens and tokens[0] not in ("час", "год", "d", "s", "day"):
+        return header, unit_named(tokens[0])
+    return header, None
+
+
+@cache
+def _headers(kind: str) -> dict[str, list[Meaning]]:
+    found = defaultdict(list)
+    for column in INPUTS[kind].column_names:
+        shared, own = (_WORDS["headers"][part].get(column, "").split("|") for part in ("any", kind))
+        ranked = sorted(filter(None, (column, *shared, *own)), key=lambda word: word[0] == "?")
+        for rank, word in enumerate(ranked):
+            if all(meaning.column != column for meaning in found[key(word)]):
+                found[key(word)].append(Meaning(column, rank, word[0] == "?"))
+    return dict(found)
+
+
+def spellings(kind: str, column: str) -> list[str]:
+    """The keys of the headers that are particular to a column."""
+    return [
+        word
+        for word, found in _headers(kind).items()
+        if any(meaning.column == column and not meaning.weak for meaning in found)
+    ]
+
+
+def suits(unit: Unit, column: str) -> bool:
+    if column in USAGE_COLUMNS:
+        return unit.base not in ("pieces", "money")
+    return unit.base == BASE_UNITS.get(column)
+
+
+@lru_cache(maxsize=1 << 14)
+def meaning_of(header: str, kind: str) -> Meaning | None:
+    """The one column of `kind` that the header stands for."""
+    if len(header) > _LONGEST_HEADER:
+        return None
+    known = _headers(kind)
+    stem, unit = split_unit(header)
+    found = known.get(key(header), [])
+    if not found and unit:
+        found = [meaning for meaning in known.get(key(stem), []) if suits(unit, meaning.column)]
+    # A remark in brackets is harmless unless it may be a unit or a code, as in "Status (0=failed)".
+    if not found and (
+        remarked := re.fullmatch(r"(.+?)\s*[(\[（]([^=]*|1 ?= ?[fy].*)[)\]）]", header)
+    ):
+        measures = {*USAGE_COLUMNS, *BASE_UNITS} - {"failed"}
+        found = [m for m in known.get(key(remarked[1]), []) if m.column not in measures]
+    return found[0] if len(found) == 1 else None
+
+
+@lru_cache(maxsize=1 << 14)
+def is_known_header(text: str) -> bool:
+    return any(map(str.isalpha, text)) and any(meaning_of(text.strip(), kind) for kind in INPUTS)
+
+
+def means_survival(header: str) -> bool:
+    """Whether "yes" under this header says that a part did not fail."""
+    return bool(re.search("censor|suspen|surviv|ценз|призупин|приостанов", header.lower()))
+
+
+def _is_named(name: str, beginnings: str) -> bool:
+    pattern = beginnings.replace("$", r"(?![^\W\d])")
+    return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", " ".join(_tokens(name))))
+
+
+def is_aside(sheet: str) -> bool:
+    return _is_named(sheet, _WORDS["asides"])
+
+
+def kind_named(name: str) -> str | None:
+    """The kind that the name of a sheet, file or folder points to."""
+    kinds = {kind for kind, text in _WORDS["names"].items() if _is_named(name, text)}
+    # In "fleet failures" or "repair hours", the other word only says whose or what.
+    for general in ("machines", "components", "operations"):
+        if len(kinds) > 1:
+            kinds.discard(general)
+    return kinds.pop() if len(kinds) == 1 else None

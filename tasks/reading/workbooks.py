@@ -1,0 +1,149 @@
+"""XLSX, XLS and ODS, through calamine, with what it leaves out taken from the XML."""
+
+import posixpath
+import re
+import zipfile
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from ...schemas.errors import UnreadableFile
+from . import limits
+from .cells import Cells, Grid
+
+Place = tuple[int, int]  # row and column, from 0
+Range = tuple[Place, Place]
+
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_CELL = rb'<(?:\w+:)?c r="([A-Z]%b)(\d+)"'
+# calamine gives an error, and a formula that was never calculated, as an empty cell.
+_ERROR = re.compile(_CELL % b"+" + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
+_UNCALCULATED = re.compile(
+    _CELL % b"+" + rb'(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+)
+_FAR_RIGHT = re.compile(_CELL % b"{2,}" + rb"[^>]*(?<!/)>")
+_FILLED_ROW = re.compile(rb'(?s:.*)<(?:\w+:)?c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
+
+
+class Workbook:
+    """The sheets of a workbook, each read only when it is asked for."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.format = self._check_archive() if zipfile.is_zipfile(path) else "XLS"
+        with path.open("rb") as file:
+            self._book = CalamineWorkbook.from_filelike(file)
+        sheets = self._book.sheets_metadata
+        self.sheet_names = [sheet.name for sheet in sheets if sheet.typ == SheetTypeEnum.WorkSheet]
+
+    def grid(self, name: str) -> Grid:
+        faults = self._scan_xlsx(name) if self.format == "XLSX" else {}
+        sheet = self._book.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (0, 0)
+        _check_extent(last_row + 1, last_column + 1)
+        rows = sheet.to_python(skip_empty_area=False)
+        for (row, column), text in faults.items():
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
+        ranges = self._ods_merges[name] if self.format == "ODS" else sheet.merged_cell_ranges
+        merged = defaultdict(list)
+        for (top, left), (bottom, _) in ranges or ():
+            if top < len(rows) and left < len(rows[top]) and rows[top][left] != "":
+                merged[left] += range(top + 2, min(bottom + 1, len(rows)) + 1)
+        columns = [_cells(column) for column in zip(*rows, strict=True)]
+        return Grid(columns, np.arange(len(rows)) + 1, self.format, name, merged=dict(merged))
+
+    def _check_archive(self) -> str:
+        with zipfile.ZipFile(self._path) as archive:
+            size, names = sum(part.file_size for part in archive.infolist()), archive.namelist()
+        remedy = "Save its sheets as CSV files"
+        limits.refuse_above(limits.UNPACKED_BYTES, size, "bytes when unpacked", remedy)
+        formats = {"xl/workbook.xml": "XLSX", "xl/workbook.bin": "XLSB", "content.xml": "ODS"}
+        for part, name in formats.items():
+            if part in names:
+                return name
+        raise UnreadableFile(
+            "It is an archive or a document, not a workbook. Put the tables themselves in logs/."
+        )
+
+    def _scan_xlsx(self, name: str) -> dict[Place, str]:
+        """The cells without a value. It refuses a sheet that calamine could not hold in memory."""
+        with zipfile.ZipFile(self._path) as archive:
+            xml = archive.read(_xlsx_part(archive, name))
+        if (far := {cell[1] for cell in _FAR_RIGHT.finditer(xml)}) and (
+            last := _FILLED_ROW.match(xml)
+        ):
+            _check_extent(int(last[1]), max(map(_column_index, far)) + 1)
+        faults = {}
+        for pattern, mark, prefix in ((_ERROR, b't="e"', ""), (_UNCALCULATED, b"</f>", "=")):
+            for column, row, text in pattern.findall(xml) if mark in xml else ():
+                faults[int(row) - 1, _column_index(column)] = prefix + text.decode()
+        return faults
+
+    @cached_property
+    def _ods_merges(self) -> dict[str, list[Range]]:
+        merges: dict[str, list[Range]] = defaultdict(list)
+        with zipfile.ZipFile(self._path) as archive:
+            xml = archive.read("content.xml")
+        if b"number-rows-spanned" in xml:
+            for table in ElementTree.fromstring(xml).iter(f"{_ODS}table"):
+                merges[table.get(f"{_ODS}name", "")] += _ods_ranges(table)
+        return merges
+
+
+def _check_extent(rows: int, columns: int) -> None:
+    limits.check_columns(columns)
+    remedy = "Delete stray cells far from the table, or save the sheet as CSV"
+    limits.refuse_above(limits.SHEET_CELLS, rows * columns, "cells in its used range", remedy)
+
+
+def _xlsx_part(archive: zipfile.ZipFile, name: str) -> str:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == name)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = next(node.attrib["Target"] for node in links if node.get("Id") == link)
+    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+
+
+def _column_index(letters: bytes) -> int:
+    return sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+
+
+def _ods_ranges(table: ElementTree.Element) -> Iterator[Range]:
+    top = 0
+    for row in table.iter(f"{_ODS}table-row"):
+        left = 0
+        for cell in row:
+            if (height := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
+                yield (top, left), (top + height - 1, left)
+            left += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+        top += int(row.get(f"{_ODS}number-rows-repeated", 1))
+
+
+def _cells(column: Iterable[Any]) -> Cells:
+    # The type is part of the key because True == 1.
+    codes: dict[tuple[type, Any], int] = {}
+    rows = np.array([codes.setdefault((type(value), value), len(codes)) for value in column])
+    distinct = Cells.join(
+        [Cells.of([cell_text(value) for _, value in codes], typed=typed) for typed in (False, True)]
+    )
+    typed = np.array([kind is not str for kind, _ in codes])
+    return distinct.take((np.arange(len(codes)) + len(codes) * typed)[rows])
+
+
+def cell_text(value: Any) -> str:
+    """A stored value as text that reads back as the same value."""
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value).total_seconds()), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else str(value)
