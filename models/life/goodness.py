@@ -1,0 +1,67 @@
+"""Whether a fitted model expects failures at the ages where they happened."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from .lives import Floats, Lives
+
+_FEWEST_FAILURES = 15
+_FALSE_ALARMS = 0.005
+# With thousands of failures every model is provably wrong; this much is wrong enough to matter.
+_MISPLACED_SHARE = 0.05
+
+POOR_FIT_NOTE = (
+    "The failures came at other ages than this model expects, as when two failure modes mix; "
+    "trust the survival curve over it."
+)
+
+
+def fits_poorly(lives: Lives, hazard: Callable[[Floats], Floats], design_effect: float) -> bool:
+    """A chi-square test of observed against expected failures, in 4 to 10 bands of age."""
+    if lives.failures < _FEWEST_FAILURES:
+        return False
+    observed, expected = _failures_by_band(lives, hazard)
+    if (
+        len(observed) < 2
+        or np.abs(observed - expected).sum() / 2 < _MISPLACED_SHARE * observed.sum()
+    ):
+        return False
+    expected = np.maximum(expected, 1e-12)
+    deviance = 2 * (special.xlogy(observed, observed / expected) - observed + expected).sum()
+    return bool(special.chdtrc(len(observed) - 1, deviance / design_effect) < _FALSE_ALARMS)
+
+
+def _inner_edges(lives: Lives) -> Floats:
+    """Ages that split the failures into equal groups."""
+    bands = min(max(lives.failures // 8, 4), 10)
+    ages = lives.usage_to[lives.failed]
+    order = np.argsort(ages, kind="stable")
+    reached = np.cumsum(lives.count[lives.failed][order])
+    edges = np.unique(
+        ages[order][np.searchsorted(reached, np.arange(1, bands) * reached[-1] / bands)]
+    )
+    return edges[edges < ages.max()]
+
+
+def _failures_by_band(lives: Lives, hazard: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+    inner = _inner_edges(lives)
+    size = len(lives.usage)
+    hazards = hazard(np.concatenate((lives.usage, lives.entry, inner)))
+    ended, began = hazards[:size], hazards[size : 2 * size]
+    edges = np.concatenate(([0], hazards[2 * size :], [np.inf]))[:, None]
+    expected = (np.minimum(edges, ended) - np.minimum(edges, began)) @ lives.count
+    exact = lives.count * (lives.failed & ~lives.in_interval)
+    observed = np.bincount(np.searchsorted(inner, lives.usage), exact, len(inner) + 1)
+    if (spans := lives.in_interval).any():
+        # A failure in an interval is spread over it as the model would have it.
+        width = np.maximum(hazard(lives.usage_to[spans]) - ended[spans], 1e-12)
+        into = np.clip(edges - ended[spans], 0, width)
+        weight = lives.count[spans] / -np.expm1(-width)
+        failing = -np.expm1(-into)
+        observed = observed + np.diff(failing @ weight)
+        expected = expected + (failing - np.exp(-width) * into) @ weight
+    return observed, expected[1:] - expected[:-1]

@@ -1,0 +1,165 @@
+"""Whether lives differ between groups of machines: log-rank tests and Weibull life ratios."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from .limits import Estimate, Machines, normal_score
+from .lives import NO_MACHINE, Floats, Lives
+from .parametric import FEWEST_FAILURES, fit_distribution, too_few_note
+from .survival import failures_by_age
+
+
+@dataclass(frozen=True)
+class GroupEffect:
+    """One level against the reference level."""
+
+    status: str
+    note: str = ""
+    p_value: float = math.nan
+    life_ratio: Estimate = field(default_factory=Estimate)
+
+
+def compare_levels(reference: Lives, others: list[Lives], confidence: float) -> list[GroupEffect]:
+    """Each of the other levels against `reference`, which must have failures."""
+    ratios = _log_life_ratios(reference, others, confidence)
+    return [
+        _effect(reference, lives, *ratio, confidence)
+        for lives, ratio in zip(others, ratios, strict=True)
+    ]
+
+
+def holm(p_values: Floats) -> Floats:
+    """p-values that bound the chance of any false alarm among all the tests. NaN is no test."""
+    order = np.argsort(p_values, kind="stable")[: np.count_nonzero(~np.isnan(p_values))]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)
+
+
+def _effect(
+    reference: Lives, lives: Lives, log_ratio: float, error: float, confidence: float
+) -> GroupEffect:
+    pair = reference, lives
+    both = _pooled(pair)
+    ages, failing = failures_by_age(both, both.usage)
+    at_risk = [group.at_risk(ages) for group in pair]
+    if not (at_risk[0] * at_risk[1]).any():
+        note = "No failure came at an age at which both levels were under observation."
+        return GroupEffect("too_few_failures", note)
+    clustering = _clustering(pair, ages, np.append(0, np.cumsum(failing / sum(at_risk))))
+    if clustering is None:
+        note = "A level rests on one machine, so its effect cannot be told from that machine's own."
+        return GroupEffect("too_few_machines", note)
+    design_effect, freedom = clustering
+    root = math.sqrt(_log_rank(pair))
+    p_value = 2 * float(
+        max(special.ndtr(-root), special.stdtr(freedom, -root / design_effect**0.5))
+    )
+    if lives.failures == 0:
+        note = "No part failed at this level, so there is a test but no life ratio."
+        return GroupEffect("no_failures", note, p_value)
+    if math.isnan(log_ratio + error):
+        return GroupEffect("not_fitted", "The Weibull regression found no maximum.", p_value)
+    student = math.sqrt(design_effect) * float(special.stdtrit(freedom, (1 + confidence) / 2))
+    reach = error * max(normal_score(confidence), student)
+    logs = log_ratio, log_ratio - reach, log_ratio + reach
+    ratio = Estimate(*(math.exp(log) if abs(log) < 40 else math.nan for log in logs))
+    fewest = min(lives.failures, reference.failures)
+    if fewest < FEWEST_FAILURES:
+        return GroupEffect("too_few_failures", too_few_note(fewest), p_value, ratio)
+    return GroupEffect("ok", "", p_value, ratio)
+
+
+def _pooled(groups: tuple[Lives, ...]) -> Lives:
+    """The groups' lives end to end, without their machines."""
+    names = "usage", "usage_to", "failed", "entry", "count"
+    columns = {name: np.concatenate([getattr(group, name) for group in groups]) for name in names}
+    return Lives(**columns, machine=np.full(len(columns["usage"]), NO_MACHINE))
+
+
+def _log_rank(pair: tuple[Lives, Lives]) -> float:
+    from lifelines.statistics import multivariate_logrank_test
+
+    lives = _pooled(pair)
+    group = np.repeat([0, 1], [len(side.usage) for side in pair])
+    # lifelines' test knows no late entry. Taking away a life that is suspended at the age of entry
+    # leaves exactly the parts at risk.
+    late = lives.entry > 0
+    result = multivariate_logrank_test(
+        np.append(lives.usage, lives.entry[late]),
+        np.append(group, group[late]),
+        np.append(lives.failed, np.zeros(late.sum(), dtype=bool)),
+        weights=np.append(lives.count, -lives.count[late]),
+    )
+    return max(float(result.test_statistic), 0)
+
+
+def _clustering(
+    pair: tuple[Lives, Lives], ages: Floats, hazard: Floats
+) -> tuple[float, float] | None:
+    """The design effect of a comparison and its degrees of freedom; None with a lone machine."""
+    if not any(lives.share_machines for lives in pair):
+        return 1.0, math.inf
+    between = within = unsteadiness = 0.0
+    for lives in pair:
+        leaves, enters = np.searchsorted(ages, [lives.usage, lives.entry], "right")
+        exposure = hazard[leaves] - hazard[enters]
+        machines, expected = Machines(lives, exposure), float(exposure @ lives.count)
+        if not machines.several:
+            return None
+        # How far each machine's failures lie from its share of the level's.
+        scatter = machines.variance(lives.failed - exposure * lives.failures / expected)
+        between += (scatter / lives.failures if lives.failures else 1) / expected
+        within += 1 / expected
+        unsteadiness += 1 / expected**2 / machines.degrees_of_freedom
+    return between / within, within**2 / unsteadiness
+
+
+def _log_life_ratios(reference: Lives, others: list[Lives], confidence: float) -> Floats:
+    """For each other level, its coefficient and standard error in one Weibull regression."""
+    import pandas as pd
+    from lifelines import WeibullAFTFitter
+    from lifelines.exceptions import ConvergenceError
+
+    found = np.full((len(others), 2), np.nan)
+    fitted = [index for index, lives in enumerate(others) if lives.failures]
+    groups = reference, *(others[index] for index in fitted)
+    lives = _pooled(groups)
+    pooled = fit_distribution(lives, "weibull", confidence)
+    if not fitted or math.isnan(pooled.scale.value):
+        return found
+    level = np.repeat(np.arange(len(groups)), [len(group.usage) for group in groups])
+    names = [f"level{index}" for index in fitted]
+    # On this scale the pooled fit is the unit exponential, where the regression starts.
+    shape, scale = pooled.shape.value, pooled.scale.value
+    data = pd.DataFrame(
+        {name: (level == place + 1).astype(float) for place, name in enumerate(names)}
+        | {
+            "usage": np.maximum((lives.usage / scale) ** shape, 1e-20),
+            "entry": (lives.entry / scale) ** shape,
+            "failed": lives.failed,
+            "count": lives.count,
+        }
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            fitter = WeibullAFTFitter().fit(
+                data,
+                "usage",
+                "failed",
+                weights_col="count",
+                entry_col="entry",
+                initial_point=np.zeros(len(names) + 2),
+            )
+        except ConvergenceError:
+            return found
+    for column, values in enumerate((fitter.params_, fitter.standard_errors_)):
+        found[fitted, column] = values["lambda_"][names].to_numpy() / shape
+    return found

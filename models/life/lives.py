@@ -1,0 +1,194 @@
+"""A cohort's lives, checked and put in one canonical order."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+NO_MACHINE = -1
+_DIGITS = 12
+_INSTANT = 1e-9
+_NARROWEST_INTERVAL = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """Distinct lives, sorted by usage, so that no result depends on how the rows were written.
+
+    A failure lies between `usage` and `usage_to`; the two are equal for an exact failure and
+    for a suspension. `machine` numbers the machines from 0.
+    """
+
+    usage: Floats
+    usage_to: Floats
+    failed: Flags
+    entry: Floats
+    count: Floats
+    machine: NDArray[np.intp]
+
+    @cached_property
+    def failures(self) -> int:
+        return int(self.count @ self.failed)
+
+    @cached_property
+    def in_interval(self) -> Flags:
+        return self.usage_to > self.usage
+
+    @property
+    def middle(self) -> Floats:
+        return (self.usage + self.usage_to) / 2
+
+    @cached_property
+    def started(self) -> Lives:
+        """Without the lives that ended at usage 0, which no life distribution describes."""
+        return self if self.usage_to.all() else self.where(self.usage_to > 0)
+
+    @property
+    def failed_on_arrival(self) -> int:
+        return self.failures - self.started.failures
+
+    @cached_property
+    def share_machines(self) -> bool:
+        """Whether some machine carried more than one of the lives."""
+        known = self.machine != NO_MACHINE
+        return bool(known.any() and np.bincount(self.machine[known], self.count[known]).max() > 1)
+
+    def where(self, keep: Flags) -> Lives:
+        columns = self.usage, self.usage_to, self.failed, self.entry, self.count, self.machine
+        usage, usage_to, failed, entry, count, machine = (column[keep] for column in columns)
+        return Lives(usage, usage_to, failed.astype(bool), entry, count, machine.astype(np.intp))
+
+    def between(self, start: float, end: float) -> Lives:
+        """What was observed from usage `start` to `end`."""
+        kept = self.where((self.entry < end) & ((self.usage_to > start) | (start == 0)))
+        kept = kept.where(kept.usage >= start)
+        cut = kept.usage_to > end
+        usage = np.minimum(kept.usage, end)
+        return replace(
+            kept,
+            usage=usage,
+            usage_to=np.where(cut, usage, kept.usage_to),
+            failed=kept.failed & ~cut,
+            entry=np.maximum(kept.entry, start),
+        )
+
+    def at_risk(self, usage: Floats) -> Floats:
+        """Parts under observation just before each usage, and not yet known to have failed."""
+        late = np.where(self.entry > 0, self.count, 0)
+        return total_from(self.usage_to, self.count, usage) - total_from(self.entry, late, usage)
+
+
+def total_from(values: Floats, weights: Floats, cuts: Floats) -> Floats:
+    """The weight of the values at or above each cut."""
+    order = np.argsort(values, kind="stable")
+    below = np.concatenate(([0.0], np.cumsum(weights[order])))
+    return below[-1] - below[np.searchsorted(values[order], cuts)]
+
+
+def tidy(usage: Floats) -> Floats:
+    """Round to 12 digits, so that floating-point noise neither makes nor breaks a tie."""
+    magnitude = np.floor(np.log10(np.where(usage > 1e-200, usage, 1)))
+    places = _DIGITS - 1 - magnitude
+    power = 10.0 ** np.abs(places)
+    if (places >= 0).all():
+        return np.rint(usage * power) / power
+    return np.where(places >= 0, np.rint(usage * power) / power, np.rint(usage / power) * power)
+
+
+def require(holds: Any, message: str) -> None:
+    """Raise a ValueError that names the first item for which `holds` is false."""
+    holds = np.asarray(holds)
+    if not holds.all():
+        raise ValueError(message + (f" (see index {holds.argmin()})" if holds.ndim else ""))
+
+
+def numbers(name: str, values: ArrayLike, size: int | None = None, *, gaps: bool = False) -> Floats:
+    """A vector of finite numbers, none negative. With `size`, one number stands for all."""
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must hold numbers") from None
+    if array.ndim == 0:
+        array = np.full(1 if size is None else size, array)
+    require(array.ndim == 1, f"{name} must be one-dimensional")
+    require(size in (None, len(array)), f"{name} has {len(array)} values, where {size} are needed")
+    sound = (array >= 0) & (array < np.inf)
+    require(sound | np.isnan(array) if gaps else sound, f"{name} must be finite and not negative")
+    return array
+
+
+def whole_numbers(name: str, values: ArrayLike, size: int) -> Floats:
+    array = numbers(name, values, size)
+    require(array == np.rint(array), f"{name} must hold whole numbers")
+    return array
+
+
+def require_probability(name: str, value: float) -> None:
+    require(0 < value < 1, f"{name} must lie between 0 and 1, not {value}")
+
+
+def require_positive(**values: float | None) -> None:
+    for name, value in values.items():
+        require(value is None or 0 < value < np.inf, f"{name} must be above 0, not {value}")
+
+
+def as_lives(
+    usage: ArrayLike,
+    failed: ArrayLike,
+    *,
+    entry: ArrayLike | None = None,
+    usage_to: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    machine_id: ArrayLike | None = None,
+) -> Lives:
+    """Check the columns of a table of lives, and merge the rows that are alike."""
+    lower = upper = tidy(numbers("usage", usage))
+    size = len(lower)
+    broke = numbers("failed", failed, size)
+    require((broke == 0) | (broke == 1), "failed must be true or false")
+    weight = np.ones(size) if count is None else whole_numbers("count", count, size)
+    if usage_to is not None:
+        given = tidy(numbers("usage_to", usage_to, size, gaps=True))
+        require(~(given < lower), "usage_to must not be below usage")
+        require(~(given > lower) | (broke == 1), "usage_to is for failures: leave it NaN otherwise")
+        upper = np.where(given > lower * (1 + _NARROWEST_INTERVAL), given, lower)
+    began = np.zeros(size)
+    if entry is not None:
+        began = tidy(numbers("entry", entry, size))
+        require(began <= lower, "entry must not be above usage")
+        # A part that failed as observation began was at risk for an instant; one that left was not.
+        unseen = (began == upper) & (began > 0)
+        weight = np.where(unseen & (broke == 0), 0, weight)
+        began = np.where(unseen, began * (1 - _INSTANT), began)
+    rows = np.array([_machine_numbers(machine_id, size), began, broke, upper, lower])
+    return _merged(rows, weight)
+
+
+def _machine_numbers(machine_id: ArrayLike | None, size: int) -> NDArray[np.intp]:
+    numbered = np.full(size, NO_MACHINE, dtype=np.intp)
+    if machine_id is None:
+        return numbered
+    ids = np.asarray(machine_id, dtype=object)
+    require(ids.shape == (size,), f"machine_id has {ids.size} values, where {size} are needed")
+    names = ids.astype(str)
+    known = ~np.isin(names, ("None", "nan", "<NA>"))
+    numbered[known] = np.unique(names[known], return_inverse=True)[1]
+    return numbered
+
+
+def _merged(rows: Floats, weight: Floats) -> Lives:
+    order = np.lexsort(rows)
+    order = order[weight[order] > 0]
+    rows = rows[:, order]
+    first = np.ones(len(order), dtype=bool)
+    first[1:] = (rows[:, 1:] != rows[:, :-1]).any(axis=0)
+    count = np.bincount(np.cumsum(first) - 1, weight[order]).astype(float)
+    machine, entry, failed, upper, lower = np.ascontiguousarray(rows[:, first])
+    return Lives(lower, upper, failed == 1, entry, count, machine.astype(np.intp))

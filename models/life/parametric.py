@@ -1,0 +1,175 @@
+"""Maximum-likelihood fits of the Weibull, lognormal and exponential distributions."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from .goodness import POOR_FIT_NOTE, fits_poorly
+from .laws import Law, Lognormal
+from .likelihood import LognormalLikelihood, WeibullLikelihood
+from .limits import Estimate
+from .lives import Lives, as_lives, require, require_positive, require_probability
+from .region import Region, maximise
+
+Distribution = Literal["weibull", "lognormal", "exponential"]
+DISTRIBUTIONS: tuple[Distribution, ...] = ("weibull", "lognormal", "exponential")
+
+FEWEST_FAILURES = 3
+_CLEAR_AIC_LEAD = 4
+_MANY_ON_ARRIVAL = 0.05
+_B10_HAZARD = -math.log(0.9)
+
+
+@dataclass(frozen=True)
+class LifeFit:
+    """A fitted life distribution. A lognormal's `shape` is σ, and its `scale` the median e^μ."""
+
+    distribution: Distribution
+    status: str
+    note: str
+    shape: Estimate = field(default_factory=Estimate)
+    scale: Estimate = field(default_factory=Estimate)
+    b10: Estimate = field(default_factory=Estimate)
+    log_likelihood: float = math.nan
+    aic: float = math.nan
+    _lives: Lives | None = field(default=None, repr=False, compare=False)
+    _region: Region | None = field(default=None, repr=False, compare=False)
+
+    def life(self, reliability: float) -> Estimate:
+        """The usage that this share of parts survive: 0.9 gives B10."""
+        require_probability("reliability", reliability)
+        if self._region is None:
+            # With no failures there is still a lower limit, at a constant failure rate.
+            return Estimate(low=-math.log(reliability) * self.scale.low)
+        return _life(self._region, float(self._region.law.z_at(-math.log(reliability))))
+
+    def reliability(self, usage: float) -> Estimate:
+        """The share of parts that survive `usage`."""
+        require_positive(usage=usage)
+        if (region := self._region) is None:
+            return Estimate(low=math.exp(-usage / self.scale.low))
+        best, worst = region.level_limits(region.relative(usage))
+        laws = region.law, worst, best
+        return Estimate(*(math.exp(-law.hazard(usage)) if law else math.nan for law in laws))
+
+
+def fit_life(
+    usage: ArrayLike,
+    failed: ArrayLike,
+    *,
+    distribution: Distribution = "weibull",
+    entry: ArrayLike | None = None,
+    usage_to: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    machine_id: ArrayLike | None = None,
+    confidence: float = 0.95,
+) -> LifeFit:
+    """Fit a life distribution, with profile-likelihood limits.
+
+    `usage` is the age at failure or suspension, and `entry` the age when observation began. Where
+    `usage_to` is not NaN, the part failed between `usage` and it. A row stands for `count` parts.
+    The limits widen where lives with one `machine_id` are alike. Data that allow no estimate give
+    NaN and a `status`; data that make no sense raise ValueError.
+    """
+    require(distribution in DISTRIBUTIONS, f"distribution must be one of {DISTRIBUTIONS}")
+    require_probability("confidence", confidence)
+    lives = as_lives(
+        usage, failed, entry=entry, usage_to=usage_to, count=count, machine_id=machine_id
+    )
+    return fit_distribution(lives, distribution, confidence)
+
+
+def fit_distribution(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
+    fit = replace(_fit(lives.started, distribution, confidence), _lives=lives)
+    if not (on_arrival := lives.failed_on_arrival):
+        return fit
+    many = fit.status == "ok" and on_arrival > _MANY_ON_ARRIVAL * lives.failures
+    note = f"Failed on arrival (usage 0): {on_arrival}. The fit describes the parts that started."
+    status = "failed_on_arrival" if many else fit.status
+    return replace(fit, status=status, note=f"{fit.note} {note}".strip())
+
+
+def working_fit(fits: dict[Distribution, LifeFit]) -> LifeFit:
+    """The fit that forecasts and decisions rest on.
+
+    The lowest AIC is often the exponential merely because failures are few, and its narrow limits
+    would then claim to know that the part does not age. The Weibull keeps that doubt.
+    """
+    weibull, lognormal, exponential = (fits[name] for name in DISTRIBUTIONS)
+    if weibull._region is None or weibull.status == "too_few_failures":
+        return exponential
+    return lognormal if lognormal.aic < weibull.aic - _CLEAR_AIC_LEAD else weibull
+
+
+def _fit(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
+    if lives.failures == 0:
+        return _without_failures(lives, distribution, confidence)
+    likelihood = LognormalLikelihood if distribution == "lognormal" else WeibullLikelihood
+    region = maximise(likelihood(lives), confidence, free_slope=distribution != "exponential")
+    if region is None:
+        note = (
+            "The likelihood has no finite maximum: the failures do not show how lives are spread, "
+            "as when all came at the longest usage. More failures will settle it."
+        )
+        return LifeFit(distribution, "no_maximum", note)
+    shape, scale = _shape(region), _life(region, 0)
+    b10 = _life(region, float(region.law.z_at(_B10_HAZARD)))
+    status, note = _verdict(region, (shape, scale, b10) if region.free_slope else (scale,))
+    if region.on_one_machine:
+        note = f"{note} All lives are from one machine, so the limits hold for it alone.".strip()
+    aic = 2 * (1 + region.free_slope) - 2 * region.log_likelihood
+    return LifeFit(
+        distribution, status, note, shape, scale, b10, region.log_likelihood, aic, _region=region
+    )
+
+
+def too_few_note(failures: int) -> str:
+    return f"Rests on {'one failure' if failures == 1 else f'{failures} failures'} only."
+
+
+def _verdict(region: Region, estimates: tuple[Estimate, ...]) -> tuple[str, str]:
+    lives = region.lives
+    if lives.failures < FEWEST_FAILURES:
+        return "too_few_failures", too_few_note(lives.failures)
+    design_effect = max(region.design_effect((0, 1) if region.free_slope else (1, 0)), 1)
+    if fits_poorly(lives, region.law.hazard, design_effect):
+        return "poor_fit", POOR_FIT_NOTE
+    if any(math.isnan(estimate.low + estimate.high) for estimate in estimates):
+        return "weakly_identified", "The data leave a limit open: too few failures or machines."
+    return "ok", ""
+
+
+def _without_failures(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
+    exposure = float((lives.usage - lives.entry) @ lives.count)
+    if distribution == "lognormal" or exposure == 0:
+        return LifeFit(distribution, "no_failures", "No part has failed in service.")
+    shortest = exposure / -math.log(1 - confidence)
+    note = (
+        "No part has failed in service. The lower limits are one-sided, and assume independent "
+        "parts with a constant failure rate."
+    )
+    scale, b10 = Estimate(low=shortest), Estimate(low=shortest * _B10_HAZARD)
+    return LifeFit(distribution, "no_failures", note, scale=scale, b10=b10)
+
+
+def _shape(region: Region) -> Estimate:
+    if not region.free_slope:
+        return Estimate(1.0)
+    slope, low, high = (
+        law.slope if law else math.nan for law in (region.law, *region.slope_limits())
+    )
+    if isinstance(region.law, Lognormal):
+        return Estimate(1 / slope, 1 / high, 1 / low)
+    return Estimate(slope, low, high)
+
+
+def _life(region: Region, z: float) -> Estimate:
+    def usage(law: Law | None) -> float:
+        log_life = law.log_scale + z / law.slope if law else math.inf
+        return math.exp(log_life) if abs(log_life) < 700 else math.nan
+
+    return Estimate(*map(usage, (region.law, *region.life_limits(z))))

@@ -1,0 +1,139 @@
+"""Maxima and profile limits of a function of two parameters, by safeguarded Newton steps.
+
+A surface takes the parameter of interest and the nuisance parameter. Everything here is on plain
+floats: a fit takes some fifty evaluations, and SciPy's optimisers would cost more than they do.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# The value, its two first derivatives, and the second ones: interest, mixed, nuisance.
+Terms = tuple[float, float, float, float, float, float]
+Surface = Callable[[float, float], Terms]
+Bounds = tuple[float, float]
+
+EXACT = 1e-11
+ROUGH = 1e-3
+
+
+class Point(NamedTuple):
+    """The best nuisance parameter at one value of interest, and the profile's shape there."""
+
+    interest: float
+    nuisance: float
+    value: float
+    slope: float
+    curvature: float
+    drift: float
+    """Change of the best nuisance parameter with the parameter of interest."""
+    at_bound: bool
+    """Whether the nuisance parameter was stopped by its bounds."""
+
+
+def clip(value: float, bounds: Bounds) -> float:
+    return min(max(value, bounds[0]), bounds[1])
+
+
+def find_root(
+    evaluate: Callable[[float], tuple[float, float, bool]], start: float, bounds: Bounds
+) -> bool:
+    """Seek the zero of a falling function; false if it lies beyond the bounds.
+
+    `evaluate` gives the value, the slope and whether that is close enough. It keeps its own record:
+    its last call was at the answer.
+    """
+    x, below, above = clip(start, bounds), -math.inf, math.inf
+    reach, last = 1.0, math.inf
+    for _ in range(200):
+        value, slope, done = evaluate(x)
+        if done or above - below < 1e-11:
+            return True
+        if math.isnan(value):
+            break
+        if x == (bounds[1] if value > 0 else bounds[0]):
+            return False
+        below, above = (x, above) if value > 0 else (below, x)
+        size = abs(value / slope) if slope < 0 else math.inf
+        slow = size > 0.7 * last
+        if above - below < math.inf:
+            size = (above - below) / 2 if slow or not size < above - below else size
+        elif slow or not size <= reach:
+            size = min(reach, max(2 * last, size))
+            reach *= 2
+        x, last = clip(x + size if value > 0 else x - size, bounds), size
+    raise ArithmeticError("the search for a root did not converge")
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A surface, maximised over the nuisance parameter."""
+
+    surface: Surface
+    interest_bounds: Bounds
+    nuisance_bounds: Bounds
+
+    def at(self, interest: float, start: float, tolerance: float = EXACT) -> Point:
+        """The profile at `interest`. The search ends when under `tolerance` is left to gain."""
+        low, high = self.nuisance_bounds
+        seen: list[tuple[float, Terms]] = []
+
+        def evaluate(nuisance: float) -> tuple[float, float, bool]:
+            terms = self.surface(interest, nuisance)
+            seen.append((nuisance, terms))
+            slope, curvature = terms[2], terms[5]
+            near = abs(slope) < -0.1 * curvature and slope * slope < -2 * tolerance * curvature
+            return slope, curvature, near and low < nuisance - slope / curvature < high
+
+        inside = find_root(evaluate, start, self.nuisance_bounds)
+        nuisance, (value, d_i, d_n, d_ii, d_in, d_nn) = seen[-1]
+        if not inside or abs(d_n) >= -d_nn:
+            return Point(interest, nuisance, value, d_i, d_ii, 0.0, not inside)
+        step, drift = -d_n / d_nn, -d_in / d_nn
+        value, slope, curvature = value + d_n * step / 2, d_i + d_in * step, d_ii + d_in * drift
+        return Point(interest, nuisance + step, value, slope, curvature, drift, False)
+
+    def follow(self, point: Point, interest: float, tolerance: float = EXACT) -> Point:
+        """The profile at `interest`, reached along the ridge from `point`."""
+        move = clip(point.drift * (interest - point.interest), (-3, 3))
+        return self.at(interest, point.nuisance + move, tolerance)
+
+    def summit(self, start: Point, bounds: Bounds | None = None) -> tuple[Point, bool]:
+        """The maximum uphill of `start`, and whether it lies inside the bounds."""
+        path = [start]
+
+        def evaluate(interest: float) -> tuple[float, float, bool]:
+            point = path[-1]
+            if interest != point.interest:
+                tolerance = ROUGH if abs(interest - point.interest) > 0.01 else EXACT
+                path.append(point := self.follow(point, interest, tolerance))
+            return point.slope, point.curvature, abs(point.slope) < -1e-7 * point.curvature
+
+        inside = find_root(evaluate, start.interest, bounds or self.interest_bounds)
+        return path[-1], inside
+
+    def limit(self, top: Point, score: float) -> Point | None:
+        """Where the signed root of twice the fall from `top` is `score`; None if nowhere."""
+        path, steps = [top], [0.0]
+        side = bool(score > 0)
+
+        def evaluate(interest: float) -> tuple[float, float, bool]:
+            path.append(point := self.follow(path[-1], interest, ROUGH))
+            root = math.copysign(math.sqrt(max(2 * (top.value - point.value), 1e-12)), score)
+            gap, slope = score - root, point.slope / root
+            done = abs(gap) < 0.01 and abs(gap) < -0.05 * slope
+            steps.append(-gap / slope if done else 0.0)
+            return gap, slope, done
+
+        error = 1 / math.sqrt(-top.curvature) if top.curvature < 0 else 1
+        start = top.interest + clip(score * error, (-2, 2))
+        far = self.interest_bounds[side]
+        if (far <= top.interest) if side else (far >= top.interest):
+            return None
+        if not find_root(evaluate, start, (top.interest, far) if side else (far, top.interest)):
+            return None
+        point, step = path[-1], steps[-1]
+        return Point(point.interest + step, point.nuisance + point.drift * step, *point[2:])

@@ -1,0 +1,73 @@
+"""How many failures the parts now in service, and their replacements, will have."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .laws import Law
+from .lives import Floats
+
+_AGE_BINS, _HORIZON_BINS = 24, 10
+_STEPS_PER_LIFE, _FEWEST_STEPS, _MOST_STEPS = 16, 64, 4096
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+class Fleet:
+    """Parts in service. Many parts are pooled with others of about their age and horizon."""
+
+    def __init__(self, age: Floats, horizon: Floats, count: Floats) -> None:
+        order = np.lexsort((count, horizon, age))
+        order = order[(horizon * count)[order] > 0]
+        age, horizon, count = age[order], horizon[order], count[order]
+        pairs, cell = np.unique(age + 1j * horizon, return_inverse=True)
+        self.count, self.age, self.horizon = np.bincount(cell, count), pairs.real, pairs.imag
+        if len(pairs) > _AGE_BINS * _HORIZON_BINS:
+            self._pool()
+        self.usage_ahead = float(self.horizon @ self.count)
+
+    def _pool(self) -> None:
+        def bins(values: Floats, number: int) -> np.ndarray:
+            # Equal in both size and width, so that neither the crowd nor an outlier is blurred.
+            rank = np.searchsorted(np.sort(values), values) / len(values)
+            return (number * (rank + np.sqrt(values / (values.max() or 1))) / 2).astype(int)
+
+        key = bins(self.age, _AGE_BINS) * (_HORIZON_BINS + 1) + bins(self.horizon, _HORIZON_BINS)
+        cell = np.unique(key, return_inverse=True)[1]
+        count, ahead = np.bincount(cell, self.count), self.count * self.horizon
+        self.age = np.bincount(cell, ahead * self.age) / np.bincount(cell, ahead)
+        self.horizon, self.count = np.bincount(cell, ahead) / count, count
+
+    def failures(self, law: Law) -> tuple[float, float]:
+        """The mean and variance of the fleet's failures over the horizon."""
+        # Past this hazard a part fails at once, and more would only lose digits.
+        so_far = np.minimum(law.hazard(self.age), 1e6)
+        chance = -np.expm1(so_far - np.maximum(law.hazard(self.age + self.horizon), so_far))
+        hazard = so_far[:, None] - np.log1p(-chance[:, None] * (1 + _NODES) / 2)
+        first = law.usage_at(np.maximum(hazard, 1e-300)) - self.age[:, None]
+        left = self.horizon[:, None] - first.clip(0)
+        usage, mean, square = _renewals(law, float(self.horizon.max()))
+        each = chance * (np.interp(left, usage, mean) @ _WEIGHTS) / 2
+        each_square = chance * (np.interp(left, usage, square) @ _WEIGHTS) / 2
+        return float(each @ self.count), float((each_square - each**2) @ self.count)
+
+
+def _renewals(law: Law, horizon: float) -> tuple[Floats, Floats, Floats]:
+    """E[N] and E[N²] along usage, where N counts a failure at 0 and all that follow it.
+
+    Lives are put on a lattice in a way that keeps their mean, so the long-run rate is exact
+    however many renewals there are, and the renewal equation is solved by Fourier transform.
+    """
+    lives = horizon / float(law.limited_mean(np.array([horizon]))[0])
+    steps = 2 ** int(np.ceil(np.log2(np.clip(_STEPS_PER_LIFE * lives, _FEWEST_STEPS, _MOST_STEPS))))
+    width = horizon / (steps - 1)
+    surviving = np.diff(law.limited_mean(width * np.arange(steps + 1))) / width
+    # Damping keeps the transform's wrap-around out of the part that is used.
+    damping = 1e-3 ** (np.arange(steps) / steps)
+    size = 4 * steps
+    renewing = np.fft.rfft(damping, size) / np.fft.rfft(surviving * damping, size)
+    mean, pairs = np.cumsum(
+        np.fft.irfft([renewing, renewing**2], size)[:, :steps] / damping, axis=1
+    )
+    square = 2 * pairs - mean
+    usage = np.append(0, width * (np.arange(steps) + 0.5))
+    return usage, np.append(1, mean), np.append(1, square)

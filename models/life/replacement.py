@@ -1,0 +1,107 @@
+"""Planned replacement: the age at which replacing a sound part costs least per unit of usage."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .laws import Law, Lognormal
+from .limits import Estimate
+from .lives import Floats, require_positive
+from .parametric import LifeFit
+
+_LEAST_SAVING = 1e-3
+# Ages are tried at these cumulative hazards, out to where no part is left.
+_LOG_HAZARDS = np.linspace(math.log(1e-12), math.log(200), 60)
+
+
+@dataclass(frozen=True)
+class ReplacementPlan:
+    """The best age, and the share of the cost of running to failure that it saves.
+
+    The cost rates are per part and unit of usage.
+    """
+
+    status: str
+    note: str
+    age: Estimate = field(default_factory=Estimate)
+    saving: Estimate = field(default_factory=Estimate)
+    planned_cost_rate: float = math.nan
+    unplanned_cost_rate: float = math.nan
+
+
+def plan_replacement(
+    fit: LifeFit, *, part_cost: float | None, failure_cost: float | None
+) -> ReplacementPlan:
+    """Plan replacement by age. `failure_cost` is the whole cost of a failure, the part included."""
+    require_positive(part_cost=part_cost, failure_cost=failure_cost)
+    region = fit._region
+    if region is None or fit.status == "too_few_failures":
+        return ReplacementPlan(fit.status, fit.note)
+    if doubt := _doubt_about_wear(fit):
+        return ReplacementPlan(*doubt)
+    if part_cost is None or failure_cost is None:
+        note = "The part wears out. Give its part_cost and failure_cost to get a replacement age."
+        return ReplacementPlan("no_costs", note)
+    ratio = part_cost / failure_cost
+    age, saving = _best_age(region.law, ratio)
+    if math.isnan(age):
+        note = "At these costs planned replacement saves nothing: run the part to failure."
+        return ReplacementPlan("no_saving", note)
+    pivot = region.pivot(lambda law: np.nan_to_num(_best_age(law, ratio)[0], nan=age))
+    edges = (*region.slope_limits(), *region.level_limits(pivot))
+    ages, savings = np.array([_best_age(law, ratio) if law else (math.nan,) * 2 for law in edges]).T
+    unplanned = failure_cost / float(region.law.limited_mean(region.law.usage_at(np.array(200.0))))
+    return ReplacementPlan(
+        fit.status,
+        fit.note,
+        Estimate(age, float(np.nanmin([age, *ages])), float(np.max([age, *ages]))),
+        Estimate(saving, float(savings[0]), float(savings[1])),
+        unplanned * (1 - saving),
+        unplanned,
+    )
+
+
+def _doubt_about_wear(fit: LifeFit) -> tuple[str, str] | None:
+    # A lognormal's failure rate rises through most of life only where σ is under about 1.
+    shape = fit.shape
+    steepness, least = shape.value, shape.low
+    if fit._region and isinstance(fit._region.law, Lognormal):
+        steepness, least = 1 / shape.value, 1 / shape.high
+    if steepness <= 1:
+        return "no_wear_out", (
+            "The failure rate is flat or falls with age, so planned replacement will not help."
+        )
+    if not least > 1:
+        return "no_wear_out", (
+            "The data do not show that the failure rate rises with age, so there is no ground "
+            "for planned replacement yet."
+        )
+    return None
+
+
+def _best_age(law: Law, cost_ratio: float) -> tuple[float, float]:
+    """The age and its saving; NaN and 0 where running to failure is as cheap."""
+
+    def cost_rate(log_hazard: Floats) -> Floats:
+        hazard = np.exp(log_hazard)
+        cost = cost_ratio * np.exp(-hazard) - np.expm1(-hazard)
+        return cost / law.limited_mean(law.usage_at(hazard))
+
+    grid, rates = _LOG_HAZARDS, cost_rate(_LOG_HAZARDS)
+    to_failure = rates[-1]
+    for _ in range(2):
+        best = int(np.clip(rates.argmin(), 1, len(grid) - 2))
+        grid = np.linspace(grid[best - 1], grid[best + 1], 21)
+        rates = cost_rate(grid)
+    best = int(np.clip(rates.argmin(), 1, len(grid) - 2))
+    before, least, after = rates[best - 1 : best + 2]
+    saving = float(1 - least / to_failure)
+    if saving < _LEAST_SAVING:
+        return math.nan, 0.0
+    vertex = grid[best] + (grid[1] - grid[0]) * (before - after) / (
+        2 * (before - 2 * least + after)
+    )
+    return float(law.usage_at(np.exp(vertex))), saving

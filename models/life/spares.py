@@ -1,0 +1,108 @@
+"""Spares: failures ahead, with limits that hold both chance and the doubt in the fit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .limits import Estimate
+from .lives import Floats, Lives, numbers, require_probability, whole_numbers
+from .parametric import LifeFit
+from .region import Region
+from .renewal import Fleet
+
+# Normal scores at which the doubt about the mean count is weighed, and those at which it is solved.
+_SCORES = np.linspace(-4.5, 4.5, 121)
+_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+_SOLVED_SCORES = -2.0, 1.3, 2.4
+
+
+@dataclass(frozen=True)
+class SparesForecast:
+    """Expected failures with prediction limits, and the stock that meets the service level."""
+
+    status: str
+    note: str
+    failures: Estimate = field(default_factory=Estimate)
+    stock: int | None = None
+
+
+def forecast_spares(
+    fit: LifeFit,
+    age: ArrayLike,
+    horizon: ArrayLike,
+    *,
+    count: ArrayLike = 1,
+    service_level: float = 0.95,
+    confidence: float = 0.95,
+) -> SparesForecast:
+    """Failures of parts of the given ages, and of their replacements, over `horizon` more usage."""
+    require_probability("service_level", service_level)
+    require_probability("confidence", confidence)
+    ages = numbers("age", age)
+    size = len(ages)
+    fleet = Fleet(ages, numbers("horizon", horizon, size), whole_numbers("count", count, size))
+    if fleet.usage_ahead == 0:
+        return SparesForecast("ok", "No usage lies ahead.", Estimate(0, 0, 0), 0)
+    lives, status, note = fit._lives, fit.status, fit.note
+    if fit._region is not None:
+        expected, means, variances = _doubt(fit._region, fleet)
+    elif lives is not None and status == "no_failures" and fit.scale.low > 0:
+        exposure = (lives.usage - lives.entry) @ lives.count
+        means = variances = -special.log_ndtr(-_SCORES) * fleet.usage_ahead / exposure
+        expected = math.nan
+        note = "No part has failed in service; the limits assume a constant failure rate."
+    else:
+        return SparesForecast(status, note)
+    # Each replacement may itself fail on arrival, and then needs another.
+    tries = _tries(lives) if lives else 1
+    means, variances = means * tries, variances * tries**2 + means * tries * (tries - 1)
+    tail = (1 - confidence) / 2
+    low, high, stock = _quantiles(means, variances, np.array([tail, 1 - tail, service_level]))
+    return SparesForecast(status, note, Estimate(expected * tries, low, high), int(stock))
+
+
+def _tries(lives: Lives) -> float:
+    fitted_new = lives.started.count @ (lives.started.entry == 0)
+    return 1 + lives.failed_on_arrival / max(float(fitted_new), 1)
+
+
+def _doubt(region: Region, fleet: Fleet) -> tuple[float, Floats, Floats]:
+    """The expected count, and its mean and variance at each of the normal scores."""
+    expected, variance = fleet.failures(region.law)
+    pivot = region.pivot(lambda law: fleet.failures(law)[0])
+    edge, widening = region.level_edge(pivot), region.widening(pivot)
+    found = [(0.0, expected, variance)]
+    for score in _SOLVED_SCORES:
+        # Where the data leave this edge open, a nearer one gives the trend.
+        for nearer in (score, score / 2.1, score / 4.3, score / 9):
+            if law := edge(nearer * widening):
+                found.append((nearer, *fleet.failures(law)))
+                break
+    scores, means, variances = np.array(sorted(found)).T
+    # The cube root of a count's mean is close to normal.
+    roots = np.maximum.accumulate(np.cbrt(means))
+    slopes = np.diff(roots) / np.diff(scores) if len(found) > 1 else np.zeros(1)
+    beyond = _SCORES - _SCORES.clip(scores[0], scores[-1])
+    root = np.interp(_SCORES, scores, roots) + beyond * np.where(beyond < 0, slopes[0], slopes[-1])
+    spread = np.interp(_SCORES, scores, (variances + 1e-12) / (means + 1e-12))
+    return expected, root.clip(0) ** 3, root.clip(0) ** 3 * spread
+
+
+def _quantiles(means: Floats, variances: Floats, levels: Floats) -> list[float]:
+    """The least counts that cover each level, over the mixture of these means."""
+    means = means + 1e-12
+    spread = np.maximum(variances / means, 1e-3)
+    low = np.full(len(levels), -1.0)
+    high = np.full(len(levels), math.ceil((means + 8 * np.sqrt(means * spread)).max()) + 8.0)
+    while (high - low > np.maximum(1, 1e-9 * high)).any():
+        middle = np.ceil((low + high) / 2)
+        # Poisson's distribution, stretched to the variance.
+        covered = special.gammaincc((middle[:, None] + 0.5) / spread + 0.5, means / spread)
+        enough = covered @ _WEIGHTS >= levels
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return high.tolist()

@@ -1,0 +1,121 @@
+"""Result tables of observed and fitted reliability, and the columns that cohort tables share."""
+
+from ..table import Column, Table, amount, count, share, status_and_note, text, with_limits
+
+COHORT = text("cohort", "The cohort", required=True)
+UNIT = text("unit", "The cohort's unit of usage")
+FIT_TROUBLES = (
+    "no_failures",
+    "too_few_failures",
+    "no_maximum",
+    "weakly_identified",
+    "poor_fit",
+    "failed_on_arrival",
+    "guessed_positions",
+    "doubtful_ages",
+    "not_fitted",
+)
+
+
+def distribution(meaning: str, *, required: bool = False) -> Column:
+    choices = "weibull", "lognormal", "exponential"
+    return Column("distribution", "text", meaning, required, choices=choices)
+
+
+_OBSERVED = (
+    Column(
+        "estimator",
+        "text",
+        "How reliability was estimated",
+        choices=("life_table", "kaplan_meier", "turnbull"),
+    ),
+    amount(
+        "given_usage",
+        "Reliability is that of parts which reached this age, in `unit`; 0 unless late entry "
+        "hides the young ages",
+    ),
+    *status_and_note("no_failures", "conditional", "cut_short"),
+)
+
+LIFE_TABLE = Table(
+    "life_table",
+    "Failures, suspensions and reliability by interval of usage.",
+    (
+        COHORT,
+        UNIT,
+        amount("usage_from", "Lower edge of the interval, in `unit`", required=True),
+        amount("usage_to", "Upper edge, which belongs to the interval, in `unit`", required=True),
+        count("failed", "Parts that failed, or were found failed, in the interval"),
+        count("suspended", "Parts that left observation unfailed in it"),
+        count("at_risk", "Parts under observation as it opens"),
+        amount(
+            "effective_at_risk",
+            "at_risk less the weighted suspensions, parts; NULL for other estimators",
+        ),
+        *with_limits(share("reliability", "Share of parts that survive usage_to")),
+        *_OBSERVED,
+    ),
+    key=("cohort", "usage_from"),
+    example_query="SELECT cohort, usage_to, failed, suspended, reliability FROM life_table "
+    "ORDER BY cohort, usage_to",
+)
+
+SURVIVAL_CURVES = Table(
+    "survival_curves",
+    "Observed reliability after each failure and at the last usage seen, with pointwise limits.",
+    (
+        COHORT,
+        UNIT,
+        amount("usage", "Age, in `unit`", required=True),
+        count("at_risk", "Parts under observation just before this age or interval"),
+        *with_limits(share("reliability", "Share of parts that survive this age")),
+        *_OBSERVED,
+    ),
+    key=("cohort", "usage"),
+    example_query="SELECT cohort, min(usage) AS first_below_90 FROM survival_curves "
+    "WHERE reliability < 0.9 AND given_usage = 0 GROUP BY cohort",
+)
+
+LIFE_FITS = Table(
+    "life_fits",
+    "Life distributions by maximum likelihood, with profile-likelihood limits.",
+    (
+        COHORT,
+        UNIT,
+        distribution("The life distribution", required=True),
+        *with_limits(
+            amount("shape", "Weibull shape (above 1 is wear-out), or lognormal σ; a ratio")
+        ),
+        *with_limits(
+            amount("scale", "Weibull scale, lognormal median e^μ or exponential mean, in `unit`")
+        ),
+        *with_limits(amount("b10", "Usage by which 10% of parts fail, in `unit`")),
+        Column("log_likelihood", "real", "Maximum of the log-likelihood, with usage in `unit`"),
+        Column("aic", "real", "Akaike's information criterion; lower is better within a cohort"),
+        Column("is_best", "boolean", "Whether this fit has the cohort's lowest AIC", True),
+        count("failed_on_arrival", "Failures at usage 0, which the fit leaves out"),
+        *status_and_note(*FIT_TROUBLES),
+    ),
+    key=("cohort", "distribution"),
+    example_query="SELECT cohort, shape, b10, b10_low, b10_high, unit, status FROM life_fits "
+    "WHERE distribution = 'weibull' ORDER BY cohort",
+)
+
+PERCENT_LIVES = Table(
+    "percent_lives",
+    "γ-percent lives: the usage that γ% of parts survive. The 90% life is B10.",
+    (
+        COHORT,
+        UNIT,
+        count("percent", "γ, the share of parts that survive, %", required=True),
+        *with_limits(
+            amount("observed_life", "From the survival curve, in `unit`; NULL beyond its reach")
+        ),
+        *with_limits(amount("fitted_life", "From the fitted distribution, in `unit`")),
+        distribution("The distribution behind fitted_life"),
+        *status_and_note(*FIT_TROUBLES, "extrapolated"),
+    ),
+    key=("cohort", "percent"),
+    example_query="SELECT cohort, observed_life, fitted_life, unit FROM percent_lives "
+    "WHERE percent = 90 ORDER BY cohort",
+)
