@@ -12,7 +12,7 @@ from ...schemas.settings.sources import Source
 from .cells import UNCLOSED_QUOTE, Cells, Grid, Mask, pc
 from .headers import Header, has_digit
 from .kinds import Mapping
-from .ledger import Ledger, quoted
+from .ledger import Ledger, plural, quoted
 from .vocabulary import words
 
 _TOTAL = "|".join(words("totals"))
@@ -115,12 +115,12 @@ def reject_shifted(body: Grid, header: Header, header_width: int | None, ledger:
         if usual > max(fitting) and body.columns[usual - 1].blank.all():
             fitting.add(usual)
         unfit = ledger.open & ~np.isin(body.widths, list(fitting))
-        for width in np.unique(body.widths[unfit]):
+        for width in np.unique(body.widths[unfit]).tolist():
             remedy = "Quote any cell that holds" if width > named else "End each blank cell with"
             reject(
                 body.widths == width,
-                f"The row has {width} cells where the header has {named}, so they may be shifted. "
-                f"{remedy} {body.delimiter!r}.",
+                f"The row has {plural(width, 'cell')} where the header has {named}, so they "
+                f"may be shifted. {remedy} {body.delimiter!r}.",
             )
     reject(
         _spilled(body, named),

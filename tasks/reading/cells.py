@@ -136,10 +136,11 @@ class Cells:
         rows = len(self.codes)
         return Cells.join([self, other]).take(np.arange(rows) + rows * self.rows(self.blank))
 
-    def filled_down(self, allowed: Mask) -> Cells:
-        """With the cell above in each blank cell of the allowed rows."""
-        own = np.where(self.rows(self.blank) & allowed, 0, np.arange(len(self.codes)))
-        return self.take(np.maximum.accumulate(own))
+    def filled_down(self, allowed: Mask, trusted: Mask) -> Cells:
+        """Fills the allowed rows' blanks from the last filled cell above, if its row is trusted."""
+        own = np.arange(len(self.codes))
+        above = np.maximum.accumulate(np.where(self.rows(self.blank) & allowed, 0, own))
+        return self.take(np.where(trusted[above], above, own))
 
 
 def _narrow(codes: Indices, values: pa.Array) -> Indices:

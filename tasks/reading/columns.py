@@ -158,7 +158,7 @@ def _parse_text(column: Column, cells: Cells) -> Parsed:
         return Parsed(cells, _each(cells, lambda text: category(column.name, text), pa.string()))
     values, faults = cells.values, []
     if column.name != "note":
-        spoilt = matches(values, r"\x{FFFD}|\x00|^#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)$")
+        spoilt = matches(values, r"\x{FFFD}|\x00|^#([A-Z]+|DIV/0)[!?]$")
         faults.append((spoilt, "It holds a spreadsheet error or damaged text. Type it again."))
     if column.name in _ID_COLUMNS:
         rounded = matches(values, r"^\d[.,]\d+E\+\d\d$")
@@ -177,7 +177,9 @@ def _schema(kind: str) -> pandera.DataFrameSchema:
 
 def _validate(kind: str, column: Column, parsed: Parsed) -> None:
     """Adds what Pandera finds. Its checks look at one value each, so each is checked once."""
-    values = parsed.values
+    values, schema = parsed.values, _schema(kind).columns[column.name]
+    if schema.nullable and not schema.checks:
+        return
     if pa.types.is_integer(values.type):
         series = values.to_pandas(types_mapper=lambda _: pd.Int64Dtype())
     elif pa.types.is_date(values.type):
@@ -186,7 +188,7 @@ def _validate(kind: str, column: Column, parsed: Parsed) -> None:
         series = values.to_pandas(types_mapper=_PANDAS_TYPES.get)
     frame = series.to_frame(column.name)
     try:
-        _schema(kind).columns[column.name].validate(frame, lazy=True, inplace=True)
+        schema.validate(frame, lazy=True, inplace=True)
     except pandera.errors.SchemaErrors as errors:
         for check, cases in errors.failure_cases.groupby("check", sort=False):
             chosen = np.zeros(len(values), bool)

@@ -11,7 +11,7 @@ import pyarrow as pa
 from ...schemas.errors import UnreadableFile
 from .cells import Cells, Mask, matches, pc
 from .ledger import Ledger
-from .parsed import Parsed, prevailing
+from .parsed import Parsed, are_few, prevailing
 from .vocabulary import MONTHS
 
 # A time of day without a date is held on this day until its row's date is known.
@@ -26,7 +26,7 @@ _TIME = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})([-./]?)(\d\d?)\2(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-./ ]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
-_SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
+_SERIAL = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_WORD = re.compile(r" ?(?:р|г|року|года)?\.?$")
 
@@ -65,21 +65,28 @@ class Dates:
 
     def parse(self, declared: bool | None, usual: bool | None, ledger: Ledger) -> Parsed:
         """`usual` is the order that the header or the sheet's other dates show."""
-        shown = self.votes().any() or self._doubtful.any()
-        order = declared if declared is not None or not shown else self._settle(usual, ledger)
+        unsure = self._doubtful | self._only(True) | self._only(False)
+        order, faults = declared, []
+        if order is None and unsure.any():
+            try:
+                order = self._settle(unsure, usual, ledger)
+            except UnreadableFile as error:
+                if not are_few(self.cells, unsure):
+                    raise
+                faults.append((unsure, str(error)))
         day_first = order is not False
-        values = self._read[day_first]
-        unread = ~self._fits[day_first] & ~self.cells.blank
-        faults = [
-            (self._only(not day_first), f"The column's dates are {_ORDER_NAMES[day_first]}, and "
-             "this one is not. Write it like the others."),
-            (unread, "It is not a date. Write a whole date, such as 2025-05-31 or 31.05.2025."),
-        ]  # fmt: skip
+        name, values = _ORDER_NAMES[day_first], self._read[day_first]
+        reason = f"The column's dates are {name}, and this one is not. Write it like the others."
+        faults.append((self._only(not day_first), reason))
+        reason = "It is not a date. Write a whole date, such as 2025-05-31 or 31.05.2025."
+        faults.append((~self._fits[day_first] & ~self.cells.blank, reason))
         if not self._with_time:
             values = values.cast(pa.date32(), safe=False)
-        return Parsed(self.cells, values, faults, [_ORDER_NAMES[day_first]] if shown else [])
+        return Parsed(
+            self.cells, values, faults, [name] if order is not None and unsure.any() else []
+        )
 
-    def _settle(self, usual: bool | None, ledger: Ledger) -> bool:
+    def _settle(self, unsure: Mask, usual: bool | None, ledger: Ledger) -> bool:
         def refuse(cause: str) -> UnreadableFile:
             return UnreadableFile(
                 f"In {self.column}, {cause}. Set day_first = true or day_first = false in "
@@ -90,17 +97,19 @@ class Dates:
             return ledger.example(self.cells, chosen)
 
         votes, values = self.votes(), self.cells.values
-        unsure = self._doubtful | self._only(True) | self._only(False)
         short = unsure & matches(values, r"^\d\d-\d\d-\d\d\b")
         if short.any():
             raise refuse(f"{example(short)} may begin or end with the year")
         dotted = matches(values, r"^\d+\.")
-        order = prevailing(*votes.tolist())
+        # Hardly anyone puts the month first between dots, so a few such dates are slips.
+        all_dotted = dotted[unsure].all()
+        order = True if all_dotted and votes[0] > votes[1] else prevailing(*votes.tolist())
         if order is None and votes.any():
             first, second = example(self._only(True)), example(self._only(False))
             raise refuse(f"{first} has the day first but {second} the month")
-        if order is False and (self._doubtful & dotted).any() and not dotted[unsure].all():
-            raise refuse(f"{example(self._doubtful & dotted)} may be day first, unlike the rest")
+        if order is False and (self._doubtful & dotted).any() and (votes[1] < 3 or not all_dotted):
+            first, second = example(self._doubtful & dotted), example(self._only(False))
+            raise refuse(f"{first} seems to have the day first but {second} the month")
         if order is None and usual is None and not dotted[self._doubtful].all():
             raise refuse(
                 f"{example(self._doubtful & ~dotted)} may have the day or the month first, and no "
@@ -139,34 +148,35 @@ def order_stated(header: str) -> bool | None:
     return None
 
 
+def _either_way(moment: datetime | None) -> Readings:
+    return moment, moment
+
+
 def _readings(text: str, with_time: bool) -> Readings:
     try:
         if _ISO.fullmatch(text):
-            moments = (datetime.fromisoformat(text),) * 2
+            moments = _either_way(datetime.fromisoformat(text))
         else:
             moments = _spelled_out(text, with_time)
     except (ValueError, OverflowError):
         return None, None
-    first, second = (m if m and _in_range(m, with_time) else None for m in moments)
+    bare_time = with_time and _TIME.match(text.lower())
+    first, second = (m if m and (bare_time or 1900 < m.year < 2200) else None for m in moments)
     return first, second
-
-
-def _in_range(moment: datetime, with_time: bool) -> bool:
-    return 1900 < moment.year < 2200 or (with_time and moment.date() == NO_DAY.date())
 
 
 def _spelled_out(text: str, with_time: bool) -> Readings:
     text = " ".join(unicodedata.normalize("NFKC", text).lower().lstrip("'").split())
     if _SERIAL.fullmatch(text):
         seconds = round(float(text.replace(",", ".")) * 86400)
-        return (_SERIAL_ZERO + timedelta(seconds=seconds),) * 2
+        return _either_way(_SERIAL_ZERO + timedelta(seconds=seconds))
     since_midnight = timedelta()
     if clock := _TIME.search(text):
         text = text[: clock.start()]
         if with_time:
             since_midnight = _since_midnight(clock)
         if not text:
-            return (NO_DAY + since_midnight,) * 2
+            return _either_way(NO_DAY + since_midnight)
     first, second = (day and day + since_midnight for day in _days(text))
     return first, second
 
@@ -186,7 +196,7 @@ def _since_midnight(clock: re.Match[str]) -> timedelta:
 def _days(text: str) -> Readings:
     text = _YEAR_WORD.sub("", _WEEKDAY.sub("", text))
     if (found := _YEAR_FIRST.fullmatch(text)) and (found[2] or len(text) == 8):
-        return (_day(found[1], found[3], found[4]),) * 2
+        return _either_way(_day(found[1], found[3], found[4]))
     if found := _YEAR_LAST.fullmatch(text):
         return _day(found[4], found[3], found[1]), _day(found[4], found[1], found[3])
     parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b", "", text))
@@ -195,7 +205,7 @@ def _days(text: str) -> Readings:
     if (len(parts), len(numbers), len(months)) != (3, 2, 1):
         return None, None
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return (_day(year, months[0], day),) * 2
+    return _either_way(_day(year, months[0], day))
 
 
 def _day(year: str, month: str | int, day: str) -> datetime | None:

@@ -37,7 +37,7 @@ def detect_encoding(path: Path, declared: str | None) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 20 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
-    if b"\0" in start or start.startswith(b"%PDF"):
+    if len(re.findall(rb"[\0-\x08]", start)) > 2 + len(start) / 100 or start.startswith(b"%PDF"):
         raise UnreadableFile(
             "It is not a table in a known format. Save it as CSV, XLSX, XLS, ODS or Parquet."
         )

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...schemas.errors import UnreadableFile
 from ...schemas.settings.sources import Source
-from ...warehouse.database import connect
+from ...warehouse.database import connect, literal
 from . import limits
 from .cells import UNCLOSED_QUOTE, Cells, Grid, Indices, matches
 from .decoding import blocks, detect_encoding
@@ -78,20 +78,18 @@ def _read_lines(path: Path, delimiter: str, width: int) -> Body | None:
     row_numbers = _filled_lines(path)
     if row_numbers is None:
         return None
+    pattern = re.sub(r"[*?\[]", r"[\g<0>]", str(path.absolute()))
+    types = {f"c{index}": "VARCHAR" for index in range(width)}
     # No cell is a line break, so only the cells that a short row lacks come back as NULL.
-    query = """FROM read_csv($path, columns = $columns, delim = $delimiter, header = false,
-        auto_detect = false, quote = '"', escape = '"', nullstr = chr(10), null_padding = true,
-        compression = 'none', hive_partitioning = false, buffer_size = 4194304)"""
-    arguments = {
-        "path": re.sub(r"[*?\[]", r"[\g<0>]", str(path.absolute())),
-        "columns": {f"c{index}": "VARCHAR" for index in range(width)},
-        "delimiter": delimiter,
-    }
+    query = f"""FROM read_csv({literal(pattern)}, columns = {types}, delim = {literal(delimiter)},
+        header = false, auto_detect = false, quote = '"', escape = '"', nullstr = chr(10),
+        null_padding = true, compression = 'none', hive_partitioning = false,
+        buffer_size = 4194304)"""
     parts: list[list[Cells]] = [[] for _ in range(width)]
     widths = []
     try:
         with connect() as connection:
-            for batch in connection.execute(query, arguments).to_arrow_reader(1_000_000):
+            for batch in connection.sql(query).to_arrow_reader(1_000_000):
                 widths.append(np.zeros(len(batch), np.int16))
                 for column, texts in zip(parts, batch.columns, strict=True):
                     absent = texts.null_count == len(texts)

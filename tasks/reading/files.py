@@ -13,7 +13,7 @@ from ...schemas.errors import UnreadableFile
 from ...schemas.notice import Notice
 from ...schemas.settings.sources import Source
 from . import limits
-from .cells import Grid
+from .cells import Grid, Indices
 from .delimited import read_delimited
 from .headers import find_header
 from .kinds import Unrecognised, hinted_kind
@@ -59,7 +59,7 @@ def read_sheets(path: Path, name: str, sources: Sequence[Source]) -> list[Sheet]
     """As `read_file`, but a file that cannot be used comes back as sheets that say why."""
     sources = [source for source in sources if source.covers(name)]
     whole = _merged([source for source in sources if source.sheet is None])
-    if whole.ignore:
+    if whole.ignore and all(source.sheet is None for source in sources):
         return [_ignored(None)]
     try:
         with _opening():
@@ -133,37 +133,39 @@ def _read_sheet(load: Callable[[], Grid], name: str, sources: list[Source]) -> l
     grid = grid.take(grid.filled_rows())
     if not len(grid.row_numbers):
         return [_aside(grid.sheet, "blank_sheet", "The sheet is blank.")]
-    # Blocks that filter for different kinds share the rows: each takes its own from what is left.
-    filters = {s.kind: s for s in reversed(sources) if s.where and s.kind}
-    shares = [s for s in sources if filters.get(s.kind or "") is s] if len(filters) > 1 else []
+    # Blocks with a kind and a filter share the rows: each takes its own from what is left.
+    shares = [source for source in sources if source.where and source.kind]
     general = [source for source in sources if source not in shares]
-    sheets, left = [], np.ones(len(grid.row_numbers), bool)
-    for source in [_merged([share, *general]) for share in shares] or [_merged(sources)]:
+    blocks = [[share, *general] for share in shares] if len(shares) > 1 else [sources]
+    sheets, taken = [], np.zeros(0, int)
+    for source in map(_merged, blocks):
         if sheets:
-            left &= ~np.isin(grid.row_numbers, _rows_taken(sheets[-1]))
+            taken = np.concatenate([taken, _rows_taken(sheets[-1])])
             sheets[-1] = _without_filtered(sheets[-1])
-        sheets.append(_read_share(grid, name, source, left))
+        sheets.append(_read_share(grid, name, source, taken))
         if not sheets[-1].kind:
             return sheets[-1:]
     return sheets
 
 
-def _rows_taken(sheet: Sheet) -> np.ndarray:
+def _rows_taken(sheet: Sheet) -> Indices:
     tables = [table for table in (sheet.rows, sheet.rejected) if table is not None]
     return np.concatenate([table["row_number"].to_numpy() for table in tables])
 
 
 def _without_filtered(sheet: Sheet) -> Sheet:
-    notices = tuple(notice for notice in sheet.notices if notice.code != "filtered_by_where")
+    """The last share of a sheet counts, and tells of, the rows that no share took."""
+    told_later = ("filtered_by_where", "totals_rows", "repeated_header", "title_rows")
+    notices = tuple(notice for notice in sheet.notices if notice.code not in told_later)
     return replace(sheet, rows_filtered=0, notices=notices)
 
 
-def _read_share(grid: Grid, name: str, source: Source, left: np.ndarray) -> Sheet:
+def _read_share(grid: Grid, name: str, source: Source, taken: Indices) -> Sheet:
     header, hint = find_header(grid, source), hinted_kind(name, grid.sheet)
     aside = _aside(grid.sheet, "not_a_log", "The sheet does not look like a log, and was not read.")
     optional = grid.sheet is not None and source.sheet is None
     try:
-        sheet = read_table(grid, header, hint, source, left)
+        sheet = read_table(grid, header, hint, source, taken)
     except UnreadableFile as error:
         sheet = Sheet(grid.sheet, None, None, problem=str(error))
         if isinstance(error, Unrecognised):

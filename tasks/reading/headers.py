@@ -75,13 +75,15 @@ def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
         wide = 2 * filled[index] >= max(filled[index : index + 5])
         data_follow = index + 1 == len(rows) or has_digit(rows[index + 1])
         if wide and data_follow and not numbers[index] and known(row) >= 2:
-            return index
+            return rows.index(row)
     merits = [(known(row), not numbers[i], filled[i]) for i, row in enumerate(rows)]
     return max(range(len(rows)), key=lambda i: (merits[i][0] >= 2, merits[i][1], *merits[i]))
 
 
 def _only_units(row: Row) -> bool:
-    return all(not cell or cell in words("blanks") or unit_named(cell) for cell in row)
+    return all(
+        not cell.strip("$€£₴%") or cell in words("blanks") or unit_named(cell) for cell in row
+    )
 
 
 def _stack(upper: Row, lower: Row) -> Row:
@@ -89,7 +91,7 @@ def _stack(upper: Row, lower: Row) -> Row:
     names, group = [], ""
     for top, bottom in zip(upper, lower, strict=True):
         group = top or group
-        if not bottom or bottom in words("blanks"):
+        if not any(map(str.isalnum, bottom)) or bottom in words("blanks"):
             names.append(top)
         elif group and (is_known_header(f"{group} {bottom}") or unit_named(bottom)):
             names.append(f"{group} {bottom}")

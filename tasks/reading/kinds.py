@@ -1,6 +1,7 @@
 """Which kind of input a sheet is, and which header holds each of its columns."""
 
 import difflib
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -41,7 +42,10 @@ class Mapping:
 
     @property
     def evidence(self) -> float:
-        return sum(0.4 if self.meaning(column).weak else 1 for column in self.claims)
+        return sum(
+            0.1 if column in _INCIDENTAL else 0.4 if self.meaning(column).weak else 1
+            for column in self.claims
+        )
 
     @property
     def missing(self) -> list[str]:
@@ -101,6 +105,8 @@ def recognise(header: Header, hint: str | None, source: Source, ledger: Ledger) 
     if mapping.missing:
         raise Unrecognised(_missing_message(header, mapping))
     _check_rival_headers(header, mapping, ledger)
+    if "repair_hours" in mapping.claims and "repair_hours" not in source.columns:
+        _warn_of_downtime(header.names[mapping.columns["repair_hours"]], ledger)
     return mapping
 
 
@@ -113,33 +119,33 @@ def likeliest(mappings: dict[str, Mapping], hint: str | None) -> Mapping:
 
 
 def _choose(mappings: dict[str, Mapping], hint: str | None, ledger: Ledger) -> Mapping | None:
+    def assume(mapping: Mapping, doubt: str) -> Mapping:
+        remedy = "To settle it, name the file or sheet after its kind, or set kind in [[sources]]."
+        ledger.note("kind_assumed", f"It was read as {mapping.kind}, {doubt}. {remedy}", "warning")
+        return mapping
+
     complete = [m for m in mappings.values() if not m.missing and _plausible(m, mappings, hint)]
     if not complete:
         guess = likeliest(mappings, hint)
         return guess if guess.missing else None
     best = max(complete, key=lambda mapping: mapping.evidence)
-    if hint and (named := mappings[hint]) is not best:
+    if hint:
+        named = mappings[hint]
         if named in complete and (named.telling(best) or not best.telling(named)):
             return named
-        if hint in DATED_KINDS and named.missing and not best.telling(named):
+        if hint in DATED_KINDS and not best.telling(named):
             return named
-        if hint in DATED_KINDS:
-            message = (
-                f"It is named like {hint} but has the columns of {best.kind}, and was read so."
-            )
-            ledger.note(
-                "kind_assumed", f"{message} To settle it, set kind in [[sources]].", "warning"
-            )
-    elif not hint and best.kind == "failures" and not best.telling(mappings["maintenance"]):
-        if set(best.claims) <= {"machine_id", "date", "note", "quantity"}:
-            return None
-        ledger.note(
-            "kind_assumed",
-            "Its rows were read as failures, though they could be planned maintenance. To settle "
-            "it, put failures or maintenance in its name, or set kind in [[sources]].",
-            "warning",
-        )
-    return best
+    if any(other.telling(best) and other.evidence > best.evidence - 0.5 for other in complete):
+        return None
+    if hint in DATED_KINDS:
+        return assume(best, f"for its columns, though it is named like {hint}")
+    if best.kind != "failures" or best.telling(mappings["maintenance"]):
+        return best
+    if {"component", "record_id", "action", "started_at", "repair_hours"} & set(best.claims):
+        return assume(best, "though its rows could be planned maintenance")
+    if mappings["operations"] in complete:
+        return assume(mappings["operations"], "though its rows could be failures or maintenance")
+    return None
 
 
 def _plausible(mapping: Mapping, mappings: dict[str, Mapping], hint: str | None) -> bool:
@@ -151,6 +157,9 @@ def _plausible(mapping: Mapping, mappings: dict[str, Mapping], hint: str | None)
     if mapping.kind not in REGISTERS:
         return True
     own = set(mapping.claims) - {"machine_id"}
+    logs = [m for m in mappings.values() if m.kind not in REGISTERS]
+    if mapping.kind == "components" and any(not m.missing and m.evidence > 1 for m in logs):
+        return False
     if hint == mapping.kind:
         return bool(own - {"model"}) or not any(not m.missing and m.telling(mapping) for m in dated)
     others = [m for m in mappings.values() if m is not mapping]
@@ -218,6 +227,15 @@ def _check_rival_headers(header: Header, mapping: Mapping, ledger: Ledger) -> No
         if best.rank == rival.rank:
             remedy = "Rename one" if one == other else f"Choose one, as with {setting}"
             raise UnreadableFile(f"Two headers, {one} and {other}, stand for {column}. {remedy}.")
-        if best.rank and (best.weak or not rival.weak):
+        if best.weak or not rival.weak:
             message = f"{column} was read from {one}, not {other}. To change that, set {setting}."
             ledger.note("header_chosen", message, "warning", column)
+
+
+def _warn_of_downtime(name: str, ledger: Ledger) -> None:
+    if re.search("down ?time|прост[іо]", name.lower()):
+        message = (
+            f"{quoted(name)} was read as repair_hours. If it includes waiting for parts or people, "
+            "readiness comes out too low: move that time to waiting_hours."
+        )
+        ledger.note("downtime_as_repair", message, "warning", "repair_hours")

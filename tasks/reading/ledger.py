@@ -37,6 +37,13 @@ class Ledger:
         self.row_numbers = self.row_numbers[self.open]
         self.open = np.ones(len(self.row_numbers), bool)
 
+    def withdraw(self, row_numbers: Indices) -> None:
+        """Takes rows that are accounted for elsewhere off these books."""
+        if len(row_numbers):
+            self.open &= ~np.isin(self.row_numbers, row_numbers)
+            rejected = self.rejected()
+            self._rejected = [rejected.filter(~np.isin(rejected["row_number"], row_numbers))]
+
     def reject(self, rows: Mask, column: str | None, cells: Cells, reason: str) -> None:
         if not (rows := rows & self.open).any():
             return

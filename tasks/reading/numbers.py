@@ -11,7 +11,7 @@ import pyarrow as pa
 from ...schemas.errors import UnreadableFile
 from .cells import Cells, Mask, matches, pc
 from .ledger import Ledger
-from .parsed import Parsed, prevailing
+from .parsed import Parsed, are_few, prevailing
 from .vocabulary import Unit, unit_named
 
 _MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
@@ -86,7 +86,7 @@ class Numbers:
             against = self._only(_other(declared)) & ~self._typed
             faults.append((against, f"It lacks the {_MARK_NAMES[declared]} that [[sources]] sets."))
         elif mark is None:
-            reason = "The column mixes decimal marks, so this has two readings."
+            reason = "Its mark may be a decimal mark or a thousands separator."
             faults.append((doubtful, f"{reason} Set decimal in [[sources]]."))
         if votes.all() and not declared:
             ledger.note(
@@ -101,9 +101,11 @@ class Numbers:
             parsed.remarks.append(_MARK_NAMES[mark])
         return parsed
 
-    def _assume(self, doubtful: Mask, plain: bool, ledger: Ledger) -> str:
+    def _assume(self, doubtful: Mask, plain: bool, ledger: Ledger) -> str | None:
         if plain and not (doubtful & matches(self._texts, ",")).any():
             return "."
+        if are_few(self.cells, doubtful):
+            return None
         raise UnreadableFile(
             f"In {self.column}, {ledger.example(self.cells, doubtful)} may have a decimal mark or "
             'a thousands separator, and no other value tells. Set decimal = "." or decimal = "," '

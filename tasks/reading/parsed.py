@@ -28,3 +28,8 @@ def prevailing(for_it: int, against: int) -> bool | None:
     if for_it == against or max(for_it, against) < _OVERWHELMING * min(for_it, against):
         return None
     return for_it > against
+
+
+def are_few(cells: Cells, chosen: Mask) -> bool:
+    """Whether ambiguous values are slips, which cost their own rows, rather than a habit."""
+    return _OVERWHELMING * cells.count(chosen) <= cells.count(~cells.blank)

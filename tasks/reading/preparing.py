@@ -11,7 +11,7 @@ from ...schemas.inputs import INPUTS
 from ...schemas.settings.sources import Source
 from ...schemas.table import Column
 from .body import value_key
-from .cells import Cells, Grid, matches, pc
+from .cells import Cells, Grid, Mask, matches, pc
 from .columns import category
 from .headers import Header
 from .kinds import Mapping
@@ -25,17 +25,18 @@ _NO_DATE = (
 )
 
 
-def fill_down(body: Grid, mapping: Mapping, source: Source) -> Grid:
+def fill_down(body: Grid, mapping: Mapping, source: Source, data_rows: Mask) -> Grid:
     """Repeats merged cells, and those of `fill_down`. A merged amount counts once."""
     amounts = {c.name for c in INPUTS[mapping.kind].columns if c.type in ("real", "integer")}
     once = {index for column, index in mapping.columns.items() if column in amounts}
-    columns = list(body.columns)
+    columns, every = list(body.columns), np.ones(len(data_rows), bool)
     for index, row_numbers in body.merged.items():
         if index not in once:
-            columns[index] = columns[index].filled_down(np.isin(body.row_numbers, row_numbers))
+            merged = np.isin(body.row_numbers, row_numbers)
+            columns[index] = columns[index].filled_down(merged, every)
     for column, index in mapping.columns.items():
         if column in source.fill_down:
-            columns[index] = columns[index].filled_down(np.ones(len(body.row_numbers), bool))
+            columns[index] = columns[index].filled_down(every, data_rows)
     return replace(body, columns=columns)
 
 

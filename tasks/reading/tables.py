@@ -8,7 +8,7 @@ import pyarrow as pa
 from ...schemas.inputs import INPUTS
 from ...schemas.settings.sources import Source
 from .body import apply_where, drop_non_data, reject_shifted
-from .cells import Grid, Mask
+from .cells import Grid, Indices
 from .columns import parse_columns
 from .decoding import CODE_PAGES
 from .headers import Header, has_digit
@@ -26,9 +26,11 @@ def bare_layout(grid: Grid, header: Header) -> Layout:
     return Layout(grid.format, grid.encoding, grid.delimiter, header_row)
 
 
-def read_table(grid: Grid, header: Header, hint: str | None, source: Source, left: Mask) -> Sheet:
-    """Reads the rows below the header that are `left`, not yet taken by another source."""
-    body = grid.take(left & (np.arange(len(left)) > header.last))
+def read_table(
+    grid: Grid, header: Header, hint: str | None, source: Source, taken: Indices
+) -> Sheet:
+    """Reads the rows below the header whose numbers another source has not `taken`."""
+    body = grid.take(np.arange(len(grid.row_numbers)) > header.last)
     ledger = Ledger(grid.sheet, body.row_numbers)
     mapping = recognise(header, hint, source, ledger)
     above = grid.head(header.last + 1)
@@ -39,7 +41,8 @@ def read_table(grid: Grid, header: Header, hint: str | None, source: Source, lef
     drop_non_data(body, header, above, mapping, ledger)
     header_width = None if grid.widths is None else int(grid.widths[header.last])
     reject_shifted(body, header, header_width, ledger)
-    body = fill_down(_compact(body, ledger), mapping, source)
+    body = fill_down(body, mapping, source, ledger.open)
+    ledger.withdraw(taken)
     apply_where(body, header, source, ledger)
     body = _compact(body, ledger)
     if not source.kind:

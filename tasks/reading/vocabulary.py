@@ -141,7 +141,8 @@ def is_known_header(text: str) -> bool:
 
 def means_survival(header: str) -> bool:
     """Whether "yes" under this header says that a part did not fail."""
-    return bool(re.search("censor|suspen|surviv|ценз|призупин|приостанов", header.lower()))
+    pattern = r"(is |right )?(censor|suspen|surviv|ценз|призупин|приостанов)"
+    return bool(re.match(pattern, " ".join(_tokens(header))))
 
 
 def _is_named(name: str, beginnings: str) -> bool:

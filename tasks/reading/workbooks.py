@@ -1,12 +1,12 @@
 """XLSX, XLS and ODS, through calamine, with what it leaves out taken from the XML."""
 
+import io
 import posixpath
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import timedelta
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -26,7 +26,7 @@ _CELL = rb'<(?:\w+:)?c r="([A-Z]%b)(\d+)"'
 # calamine gives an error, and a formula that was never calculated, as an empty cell.
 _ERROR = re.compile(_CELL % b"+" + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
 _UNCALCULATED = re.compile(
-    _CELL % b"+" + rb'(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+    _CELL % b"+" + rb'(?![^>]* t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
 )
 _FAR_RIGHT = re.compile(_CELL % b"{2,}" + rb"[^>]*(?<!/)>")
 _FILLED_ROW = re.compile(rb'(?s:.*)<(?:\w+:)?c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
@@ -38,6 +38,7 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         self._path = path
         self.format = self._check_archive() if zipfile.is_zipfile(path) else "XLS"
+        self._ods_merges = _scan_ods(path) if self.format == "ODS" else {}
         with path.open("rb") as file:
             self._book = CalamineWorkbook.from_filelike(file)
         sheets = self._book.sheets_metadata
@@ -52,7 +53,7 @@ class Workbook:
         for (row, column), text in faults.items():
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
-        ranges = self._ods_merges[name] if self.format == "ODS" else sheet.merged_cell_ranges
+        ranges = self._ods_merges.get(name) or sheet.merged_cell_ranges
         merged = defaultdict(list)
         for (top, left), (bottom, _) in ranges or ():
             if top < len(rows) and left < len(rows[top]) and rows[top][left] != "":
@@ -81,21 +82,12 @@ class Workbook:
             last := _FILLED_ROW.match(xml)
         ):
             _check_extent(int(last[1]), max(map(_column_index, far)) + 1)
-        faults = {}
-        for pattern, mark, prefix in ((_ERROR, b't="e"', ""), (_UNCALCULATED, b"</f>", "=")):
-            for column, row, text in pattern.findall(xml) if mark in xml else ():
-                faults[int(row) - 1, _column_index(column)] = prefix + text.decode()
-        return faults
-
-    @cached_property
-    def _ods_merges(self) -> dict[str, list[Range]]:
-        merges: dict[str, list[Range]] = defaultdict(list)
-        with zipfile.ZipFile(self._path) as archive:
-            xml = archive.read("content.xml")
-        if b"number-rows-spanned" in xml:
-            for table in ElementTree.fromstring(xml).iter(f"{_ODS}table"):
-                merges[table.get(f"{_ODS}name", "")] += _ods_ranges(table)
-        return merges
+        errors = _ERROR.findall(xml) if b't="e"' in xml else []
+        if b"</f>" in xml:
+            errors += [(*place, b"#UNCALCULATED!") for place in _UNCALCULATED.findall(xml)]
+        return {
+            (int(row) - 1, _column_index(column)): text.decode() for column, row, text in errors
+        }
 
 
 def _check_extent(rows: int, columns: int) -> None:
@@ -117,26 +109,37 @@ def _column_index(letters: bytes) -> int:
     return sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def _ods_ranges(table: ElementTree.Element) -> Iterator[Range]:
-    top = 0
-    for row in table.iter(f"{_ODS}table-row"):
-        left = 0
-        for cell in row:
-            if (height := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
-                yield (top, left), (top + height - 1, left)
-            left += int(cell.get(f"{_ODS}number-columns-repeated", 1))
-        top += int(row.get(f"{_ODS}number-rows-repeated", 1))
+def _scan_ods(path: Path) -> dict[str, list[Range]]:
+    """The merged cells of each sheet. It refuses a sheet that calamine could not hold in memory."""
+    with zipfile.ZipFile(path) as archive:
+        xml = archive.read("content.xml")
+    if not re.search(rb'number-rows-(?:spanned|repeated="\d{5})', xml):
+        return {}
+    merges, ranges, top, width = {}, [], 0, 0
+    for _, node in ElementTree.iterparse(io.BytesIO(xml)):
+        if node.tag == f"{_ODS}table":
+            merges[node.get(f"{_ODS}name", "")], ranges, top, width = ranges, [], 0, 0
+        elif node.tag == f"{_ODS}table-row":
+            left, below = 0, top + int(node.get(f"{_ODS}number-rows-repeated", 1))
+            for cell in node:
+                if (height := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
+                    ranges.append(((top, left), (top + height - 1, left)))
+                left += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+                if len(cell):
+                    width = max(width, left)
+                    _check_extent(below, width)
+            top = below
+            node.clear()
+    return merges
 
 
 def _cells(column: Iterable[Any]) -> Cells:
     # The type is part of the key because True == 1.
     codes: dict[tuple[type, Any], int] = {}
     rows = np.array([codes.setdefault((type(value), value), len(codes)) for value in column])
-    distinct = Cells.join(
-        [Cells.of([cell_text(value) for _, value in codes], typed=typed) for typed in (False, True)]
-    )
+    texts = Cells.of([cell_text(value) for _, value in codes])
     typed = np.array([kind is not str for kind, _ in codes])
-    return distinct.take((np.arange(len(codes)) + len(codes) * typed)[rows])
+    return Cells(rows, texts.values.take(texts.codes), typed)
 
 
 def cell_text(value: Any) -> str:

@@ -1,0 +1,172 @@
+import io
+import zipfile
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+
+import openpyxl
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+import xlwt
+from odf import opendocument, table, text
+
+from fieldready.schemas.errors import UnreadableFile
+
+HEADER = ["machine_id", "date", "hours"]
+DAY = datetime(2025, 5, 1)
+ROWS = [HEADER, ["007", DAY, 1.234], [7, datetime(2025, 5, 2), 8]]
+CSV = "machine_id,date,hours\n007,2025-05-01,1.234\n7,2025-05-02,8\n"
+
+
+def _saved(save):
+    file = io.BytesIO()
+    save(file)
+    return file.getvalue()
+
+
+def _xls(rows, merge=None):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Log")
+    for r, row in enumerate(rows):
+        for c, value in enumerate(row):
+            style = xlwt.easyxf(num_format_str="yyyy-mm-dd" if c == 1 else "general")
+            if value is not None:
+                sheet.write(r, c, value, style)
+    if merge:
+        sheet.merged_ranges.append(merge)
+    return _saved(book.save)
+
+
+def _ods(rows):
+    """A cell is its text, or the text and its attributes; a row may be a number of empty rows."""
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Log")
+    for cells in rows:
+        empty = isinstance(cells, int)
+        row = table.TableRow(numberrowsrepeated=cells if empty else 1)
+        for cell in [""] if empty else cells:
+            content, attributes = cell if isinstance(cell, tuple) else (cell, {})
+            node = table.TableCell(**attributes, **({"valuetype": "string"} if content else {}))
+            if content:
+                node.addElement(text.P(text=content))
+            row.addElement(table.CoveredTableCell() if content is None else node)
+        sheet.addElement(row)
+    book.spreadsheet.addElement(sheet)
+    return _saved(book.write)
+
+
+def test_every_format_gives_the_rows_of_the_csv_whatever_its_extension(read, xlsx):
+    frame = pd.DataFrame(ROWS[1:], columns=HEADER)
+    for content in (
+        xlsx({"Log": ROWS}),
+        xlsx({"Log": ROWS}, date_1904=True),
+        _xls(ROWS),
+        _saved(lambda file: frame.to_excel(file, index=False, engine="odf")),
+        _saved(frame.astype({"machine_id": str}).to_parquet),
+    ):
+        assert read(content, "log.csv").data == read(CSV, "log.xlsx").data
+
+
+def test_parquet_types_are_read_and_rows_count_from_one(read):
+    columns = {
+        "machine_id": pa.array(["A", "B"]).dictionary_encode(),
+        "record_id": [7.0, None],
+        "started_at": pa.array([datetime(2025, 5, 1, 22)] * 2, pa.timestamp("ns", "Europe/Kyiv")),
+        "repair_hours": [timedelta(minutes=90), None],
+        "waiting_hours": [Decimal("1.250"), Decimal(-1)],
+    }
+    sheet = read(_saved(lambda file: pq.write_table(pa.table(columns), file)), decimal=",")
+    assert (sheet["record_id"], sheet["date"]) == (["7"], [date(2025, 5, 2)])
+    assert (sheet["repair_hours"], sheet["waiting_hours"]) == ([1.5], [1.25])
+    assert (sheet["row_number"], sheet.rejected) == ([1], [(2, "waiting_hours")])
+
+
+def test_one_workbook_holds_several_kinds_and_sheets_that_are_no_logs(read_all, xlsx):
+    sheets = {
+        "Read me": [["Filled in by the workshop"], ["Ask before editing"]],
+        "Парк": [["Інв. №", "Марка"], ["A", "КПС-8"]],
+        "Sheet3": ROWS,
+        "ТО": [["Машина", "Дата"], ["A", DAY]],
+        "Summary": [["Machine", "Model", "Total"], ["A", "КПС-8", 9]],
+        "Blank": [],
+        "Відмови": [["Агрегат", "Дата", "Вузол"], ["A", DAY, "лапа"]],
+    }
+    read = read_all(xlsx(sheets))
+    kinds = [None, "machines", "operations", "maintenance", None, None, None]
+    assert [sheet.kind for sheet in read] == kinds
+    assert [sheet.sheet.name for sheet in read if sheet.sheet.problem] == ["Відмови"]
+    assert "machine_id" in read[-1].sheet.problem
+    assert all(read[index].notices and not read[index].warnings for index in (0, 4, 5))
+
+
+def test_a_workbook_with_no_log_is_refused(read, xlsx):
+    with pytest.raises(UnreadableFile, match="None of its sheets"):
+        read(xlsx({"Notes": [["Call the dealer"]]}))
+
+
+def test_a_merged_machine_id_covers_its_rows_and_no_others(read, xlsx):
+    rows = [HEADER, ["A", DAY, 1], [None, DAY, 2], [None, DAY, 3]]
+    day = "2025-05-01"
+    spanned = ("A", {"numberrowsspanned": 2})
+    for content in (
+        xlsx({"Log": rows}, lambda sheet, _: sheet.merge_range("A2:A3", "A")),
+        _xls(rows, (1, 2, 0, 0)),
+        _ods([HEADER, [spanned, day, "1"], [None, day, "2"], ["", day, "3"]]),
+    ):
+        sheet = read(content)
+        assert (sheet["machine_id"], sheet.rejected) == (["A", "A"], [(4, "machine_id")])
+
+
+def test_merged_hours_count_once(read, xlsx):
+    rows = [HEADER, ["A", DAY], ["A", DAY]]
+    sheet = read(xlsx({"Log": rows}, lambda sheet, _: sheet.merge_range("C2:C3", 9)))
+    assert (sheet["hours"], sheet.filtered) == ([9], 1)
+
+
+def test_rows_are_numbered_as_the_spreadsheet_shows_them(read, xlsx):
+    rows = [[], [], [None, *HEADER], [], [None, "A", DAY, 1]]
+    assert read(xlsx({"Log": rows}))["row_number"] == [5]
+    assert read(_ods([2, HEADER, 1, ["A", "2025-05-01", "1"]]))["row_number"] == [5]
+
+
+def test_stored_times_are_durations_and_text_beside_them_keeps_its_comma(read):
+    book = openpyxl.Workbook()
+    book.active.append(["machine_id", "date", "repair_hours"])
+    for hours in (time(1, 30), timedelta(hours=26, minutes=15), "2,5", 1.234, True):
+        book.active.append(["A", DAY, hours])
+    sheet = read(_saved(book.save))
+    assert sheet["repair_hours"] == [1.5, 26.25, 2.5, 1.234]
+    assert sheet.rejected == [(6, "repair_hours")]
+
+
+def test_an_error_or_an_uncalculated_formula_is_not_taken_for_a_blank(read):
+    book = openpyxl.Workbook()
+    book.active.append(["machine_id", "date", "repair_hours"])
+    for machine, hours in (("A", "#DIV/0!"), ("A", "=1+1"), ("#REF!", 1), ("A", 2)):
+        book.active.append([machine, DAY, hours])
+    sheet = read(_saved(book.save))
+    assert sheet.rejected == [(2, "repair_hours"), (3, "repair_hours"), (4, "machine_id")]
+
+
+def test_dates_that_a_spreadsheet_may_have_swapped_are_pointed_out(read, xlsx):
+    days = [datetime(2025, 11, 5), datetime(2025, 12, 5), "13/05/2025", "14/05/2025"]
+    sheet = read(xlsx({"Log": [HEADER, *(["A", day, 1] for day in days)]}))
+    assert sheet.warnings == ["dates_may_be_swapped"]
+
+
+def test_a_stray_far_cell_is_refused_before_it_fills_the_memory(read, xlsx):
+    with pytest.raises(UnreadableFile, match="16,384 columns"):
+        read(xlsx({"Log": ROWS}, lambda sheet, _: sheet.write("XFD1048576", "x")))
+    with pytest.raises(UnreadableFile, match="cells in its used range"):
+        read(xlsx({"Log": ROWS}, lambda sheet, _: sheet.write("ZZ1048576", "x")))
+    with pytest.raises(UnreadableFile, match="cells in its used range"):
+        read(_ods([HEADER, 1_000_000, [("", {"numbercolumnsrepeated": 900}), "x"]]))
+
+
+def test_a_zip_of_other_files_is_refused(read):
+    def save(file):
+        with zipfile.ZipFile(file, "w") as archive:
+            archive.writestr("log.csv", CSV)
+
+    with pytest.raises(UnreadableFile, match="archive"):
+        read(_saved(save))
