@@ -8,13 +8,19 @@ from typing import Literal
 class Notice:
     """A row of the `notices` table. The message gives the cause and the remedy.
 
-    A warning may change a result; info only says how the data were taken.
+    A warning may change a result; info says how the data were taken; advice, what to add.
     """
 
     code: str
     message: str
-    level: Literal["warning", "info"] = "warning"
+    level: Literal["warning", "info", "advice"] = "warning"
     subject: str | None = None
     file: str | None = None
     sheet: str | None = None
     row_number: int | None = None
+
+
+def place_of(file: str | None, sheet: str | None = None, row_number: int | None = None) -> str:
+    """Where a fault is, as the user would look for it."""
+    parts = file, sheet and f"sheet {sheet}", row_number and f"row {row_number}"
+    return ", ".join(str(part) for part in parts if part)

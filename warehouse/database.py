@@ -56,10 +56,9 @@ def column_definitions(table: Table) -> str:
     return ", ".join(f'"{column.name}" {column.sql_type}' for column in table.columns)
 
 
-def insert(connection: Connection, table: str, rows: Any) -> None:
-    """Appends a DataFrame or an Arrow table, by column name."""
+def insert(connection: Connection, table: str, rows: Any, **constants: Any) -> None:
+    """Appends a DataFrame or an Arrow table by column name, with any constant columns."""
+    columns = "".join(f", ${name} AS {name}" for name in constants)
     connection.register("incoming", rows)
-    try:
-        connection.execute(f"INSERT INTO {table} BY NAME FROM incoming")
-    finally:
-        connection.unregister("incoming")
+    connection.execute(f"INSERT INTO {table} BY NAME SELECT *{columns} FROM incoming", constants)
+    connection.unregister("incoming")

@@ -32,6 +32,10 @@ class RunRecord:
     settings_sha256: str | None = None
     settings: str | None = None
     counts: dict[str, int] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def mark_interrupted(self) -> None:
+        self.outcome, self.error = "failed", "The run was interrupted. Run it again."
 
     @property
     def exit_code(self) -> int:
@@ -59,7 +63,7 @@ def close_interrupted_run(workspace: Workspace) -> RunRecord | None:
     record = last_run(workspace)
     if record is None or record.outcome != "running":
         return None
-    record.outcome, record.error = "failed", "The run was interrupted. Run it again."
+    record.mark_interrupted()
     save_run(workspace, record)
     return record
 

@@ -4,7 +4,8 @@ All of it can be rebuilt from logs/ and the archive, so a store that is damaged,
 code wrote, is discarded and needs no migration.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import duckdb
@@ -42,7 +43,7 @@ class Store:
         return None
 
     def _create(self, code_fingerprint: str) -> Connection:
-        discard_store(self._workspace)
+        self._workspace.discard_store()
         connection = self._connect()
         connection.execute(script("store"))
         for kind, table in INPUTS.items():
@@ -69,13 +70,25 @@ class Store:
     def value(self, query: str, parameters: Sequence[Any] = ()) -> Any:
         return self.rows(query, parameters)[0][0]
 
-    def append(self, table: str, rows: Any) -> None:
-        insert(self.connection, table, rows)
+    def append(self, table: str, rows: Any, **constants: Any) -> None:
+        insert(self.connection, table, rows, **constants)
+
+    def put(self, table: str, rows: pd.DataFrame) -> None:
+        """Makes a temporary table of a DataFrame."""
+        self.connection.register("incoming", rows)
+        self.connection.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM incoming")
+        self.connection.unregister("incoming")
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):
+                self.connection.rollback()
+            raise
+        self.connection.commit()
 
     def close(self) -> None:
         self.connection.close()
-
-
-def discard_store(workspace: Workspace) -> None:
-    workspace.store.with_suffix(".duckdb.wal").unlink(missing_ok=True)
-    workspace.store.unlink(missing_ok=True)

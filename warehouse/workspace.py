@@ -28,6 +28,7 @@ class Workspace:
         self.store = self.private / "store.duckdb"
         self.scratch = self.private / "scratch"
         self.prefect_home = self.private / "prefect"
+        self.service = self.private / "service.json"
         self._format = self.private / "format.json"
         self._lock = FileLock(self.private / "run.lock", thread_local=False)
 
@@ -59,6 +60,10 @@ class Workspace:
 
     def is_busy(self) -> bool:
         return is_held(Path(self._lock.lock_file))
+
+    def discard_store(self) -> None:
+        self.store.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        self.store.unlink(missing_ok=True)
 
     def _prepare(self) -> None:
         # What a killed run left half-written goes first, which also frees a full disk.

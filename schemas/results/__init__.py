@@ -1,1 +1,13 @@
-"""The published tables."""
+"""The published tables, by the chapter of the reference that describes them."""
+
+from . import cohort_estimates, control, fleet, readiness, records, studies
+
+CHAPTERS = {
+    "Machines and lives": fleet.TABLES,
+    "Part life and spares": cohort_estimates.TABLES,
+    "Readiness and trends": readiness.TABLES,
+    "Built-in control": control.TABLES,
+    "Design studies": studies.TABLES,
+    "Runs and data quality": records.TABLES,
+}
+RESULTS = {table.name: table for tables in CHAPTERS.values() for table in tables}

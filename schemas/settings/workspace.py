@@ -31,9 +31,10 @@ class CohortSettings(Block):
     """Share of parts that should reach target_usage."""
     horizon: Positive | None = None
     """Usage ahead of every part in the spares forecast, in place of its machine's usual usage."""
-    original_parts: bool = True
+    original_parts: bool | None = None
     """Whether a machine that is first logged in mid-life still had its original parts then.
-    If false, those first lives are left out."""
+    If false, those first lives are left out. By default it is assumed, with a warning where that
+    is unlikely."""
 
     @model_validator(mode="after")
     def _hold_one(self) -> Self:

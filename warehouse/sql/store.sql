@@ -23,6 +23,8 @@ CREATE TABLE read_rejected (
 
 CREATE TABLE read_notices (
     sheet_id INTEGER,
+    file VARCHAR,
+    sheet VARCHAR,
     row_number BIGINT,
     code VARCHAR,
     level VARCHAR,

@@ -1,0 +1,81 @@
+"""Result tables of the fleet itself: its machines, cohorts and lives."""
+
+from ..table import Column, Table, amount, count, text
+
+MODEL = text("model", "The machine model", required=True)
+MACHINE_ID = text("machine_id", "The machine", required=True)
+COMPONENT = text("component", "The kind of part", required=True)
+SEASON = text("season", "Such as 2025 or 2025/26; all pools the seasons", required=True)
+MACHINE_UNIT = text("unit", "Unit of usage: h where hours are logged, else ha, km or days")
+_COHORT = text("cohort", "Name of the cohort", required=True)
+
+MACHINES = Table(
+    "machines",
+    "Every machine in the register or the logs, and the span of its usage log.",
+    (
+        MACHINE_ID,
+        MODEL,
+        Column("commissioned_on", "date", "Day on which it entered service"),
+        Column("retired_on", "date", "Its last day in service"),
+        text("attributes", "The register's other columns, as a JSON object"),
+        MACHINE_UNIT,
+        Column("logged_from", "date", "First day of its usage log"),
+        Column("logged_to", "date", "Last day of its usage log"),
+        amount("start_usage", "Its age on logged_from, in unit"),
+        amount("end_usage", "Its age on logged_to, in unit"),
+    ),
+    key=("machine_id",),
+)
+
+COHORTS = Table(
+    "cohorts",
+    "Parts that are fitted together: one component of one model, or a file of lives.",
+    (
+        _COHORT,
+        text("model", "The machine model; NULL for lives that were given as such"),
+        text("component", "The kind of part; NULL for lives that were given as such"),
+        text("unit", "Unit of this cohort's usage in every table; NULL if the file gave none"),
+        count("n_units", "Lives, failed or not"),
+        count("n_failed", "Lives that ended in failure"),
+        count("n_machines", "Machines that carried them"),
+        count("n_guessed", "Failures with no position, for which the oldest part was taken"),
+        amount("total_usage", "Usage observed over all lives, in unit"),
+        text("note", "What was assumed in building the lives, where it may bias the estimates"),
+    ),
+    key=("cohort",),
+    example_query="SELECT cohort, n_failed, n_units FROM cohorts ORDER BY n_failed DESC",
+)
+
+LIVES = Table(
+    "lives",
+    "Each part's life, or count lives that are alike. Usage is in the cohort's unit.",
+    (
+        _COHORT,
+        count("life", "Number of the life within its cohort", required=True),
+        text("machine_id", "The machine that carried the part"),
+        text("position", "Its position, where the log names it"),
+        amount("usage", "Age at failure or suspension, in the cohort's unit", required=True),
+        amount("usage_to", "Given where it failed between usage and usage_to, in the same unit"),
+        Column("failed", "boolean", "Whether the life ended in failure", True),
+        amount("entry", "Age when observation began, in the cohort's unit", required=True),
+        count("count", "Parts that this row stands for", required=True),
+        Column(
+            "ending",
+            "text",
+            "How it ended: failure, planned replacement, still in_service, or otherwise suspended",
+            choices=("failure", "planned", "in_service", "suspended"),
+        ),
+        Column("ended_on", "date", "Day of the failure or planned replacement"),
+        Column("position_guessed", "boolean", "Whether the oldest part was taken for want of one"),
+        text("source_file", "File under logs/ that holds the row which ended the life"),
+        text("source_sheet", "That row's sheet"),
+        count("source_row", "That row's number, as an editor shows it"),
+    ),
+    key=("cohort", "life"),
+    example_query=(
+        "SELECT cohort, machine_id, usage, source_file, source_row\n"
+        "FROM lives WHERE failed ORDER BY usage LIMIT 10"
+    ),
+)
+
+TABLES = (MACHINES, COHORTS, LIVES)

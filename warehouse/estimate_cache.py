@@ -1,0 +1,53 @@
+"""Estimates in the store, so that a cohort whose inputs are unchanged is never fitted twice."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from ..schemas.table import Table
+from .database import column_definitions
+from .store import Store
+
+
+class EstimateCache:
+    """`tables` all have the column `subject`, such as cohort, which says whose rows they are."""
+
+    def __init__(self, store: Store, subject: str, tables: Sequence[Table]) -> None:
+        self._store, self._subject, self._tables = store, subject, tables
+        for table in tables:
+            store.connection.execute(
+                f"CREATE TABLE IF NOT EXISTS cached_{table.name} "
+                f"(row_order BIGINT, {column_definitions(table)})"
+            )
+
+    def stale(self, digests: Mapping[str, str]) -> list[str]:
+        """The subjects whose inputs, by their digests, are not those that were fitted."""
+        query = "SELECT subject, digest FROM cached_subjects WHERE step = ?"
+        cached = dict(self._store.rows(query, [self._subject]))
+        return [name for name, digest in digests.items() if cached.get(name) != digest]
+
+    def update(
+        self, digests: Mapping[str, str], batches: Sequence[Mapping[str, pd.DataFrame]]
+    ) -> None:
+        """Stores the stale subjects' new rows, and drops the subjects that have gone."""
+        store = self._store
+        unchanged = ["", *(digests.keys() - set(self.stale(digests)))]
+        with store.transaction():
+            for table in self._tables:
+                store.connection.execute(
+                    f"DELETE FROM cached_{table.name} WHERE {self._subject} NOT IN "
+                    "(SELECT unnest(?))",
+                    [unchanged],
+                )
+                if frames := [batch[table.name] for batch in batches if len(batch[table.name])]:
+                    rows = pd.concat(frames, ignore_index=True).reset_index(names="row_order")
+                    store.append(f"cached_{table.name}", rows)
+            store.connection.execute("DELETE FROM cached_subjects WHERE step = ?", [self._subject])
+            subjects = pd.DataFrame(list(digests.items()), columns=["subject", "digest"])
+            store.append("cached_subjects", subjects, step=self._subject)
+
+    def read(self, table: Table) -> pd.DataFrame:
+        return self._store.frame(
+            f"SELECT * EXCLUDE (row_order) FROM cached_{table.name} "
+            f"ORDER BY {self._subject}, row_order"
+        )

@@ -1,0 +1,46 @@
+"""How other commands find a workspace's running service."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+
+from filelock import FileLock, Timeout
+
+from ..schemas.errors import FieldreadyError
+from .atomic import read_json, write_json
+from .workspace import Workspace, is_held
+
+
+@dataclass(frozen=True)
+class ServiceRecord:
+    api_url: str
+    webhook_url: str | None
+
+
+@contextmanager
+def sole_service(workspace: Workspace) -> Iterator[None]:
+    workspace.private.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(workspace.service.with_suffix(".lock"))
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        raise FieldreadyError(
+            f"{workspace.root} is already being served. Stop that service first."
+        ) from None
+    try:
+        workspace.service.unlink(missing_ok=True)
+        yield
+    finally:
+        workspace.service.unlink(missing_ok=True)
+        lock.release()
+
+
+def announce_service(workspace: Workspace, record: ServiceRecord) -> None:
+    write_json(workspace.service, asdict(record))
+
+
+def read_service(workspace: Workspace) -> ServiceRecord | None:
+    """None unless the service is alive: a killed one leaves its record, but not its lock."""
+    fields = read_json(workspace.service)
+    alive = fields and is_held(workspace.service.with_suffix(".lock"))
+    return ServiceRecord(**fields) if alive else None

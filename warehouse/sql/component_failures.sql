@@ -1,0 +1,37 @@
+-- Each listed or failed component, its technical failures, and the hours behind them.
+WITH failed AS (
+    SELECT
+        model,
+        component,
+        count(*) AS all_failures,
+        count(*) FILTER (unit = 'h') AS failures,
+        avg(known_hours) AS mttr_hours,
+        count(*) FILTER (detected_by = 'onboard') / nullif(count(detected_by), 0)
+            AS completeness_observed
+    FROM stops JOIN machine_units USING (machine_no)
+    WHERE cause = 'technical' AND component IS NOT NULL
+    GROUP BY ALL
+), worked AS (
+    SELECT model, sum(usage)::DOUBLE AS hours
+    FROM machine_seasons
+    WHERE unit = 'h' AND getvariable('has_failure_log')
+    GROUP BY ALL
+)
+SELECT
+    model,
+    component,
+    coalesce(model_parts.quantity, components.quantity, 1) AS quantity,
+    components.row_key IS NOT NULL AS is_listed,
+    monitored,
+    ambiguity_group,
+    nullif(mtbf_hours, 0) AS mtbf_hours,
+    coalesce(all_failures, 0) AS all_failures,
+    coalesce(failures, 0) AS failures,
+    coalesce(hours, 0) AS hours,
+    mttr_hours,
+    completeness_observed
+FROM components
+FULL JOIN failed USING (model, component)
+LEFT JOIN model_parts USING (model, component)
+LEFT JOIN worked USING (model)
+ORDER BY model, component;

@@ -1,0 +1,136 @@
+-- Every life, from the logs or given as such. Needs slots: the position of each removal.
+-- Variable: renewed, the cohorts whose machines no longer had their original parts.
+CREATE OR REPLACE TEMP TABLE logged_lives AS
+WITH endings AS (
+    SELECT
+        part_no, slot, removal_no, usage, failed, side, row_key, date, position_guessed,
+        1 AS count,
+        max(position) OVER (PARTITION BY part_no, slot) AS position
+    FROM removals JOIN slots USING (removal_no)
+), last_parts AS (
+    SELECT part_no, slot, 1 AS count, any_value(position) AS position FROM endings GROUP BY ALL
+    UNION ALL
+    -- The parts that never left, which are most of the sample.
+    SELECT part_no, -1, quantity - count(DISTINCT slot) AS untouched, NULL
+    FROM machine_parts LEFT JOIN endings USING (part_no)
+    GROUP BY part_no, quantity
+    HAVING untouched > 0
+), chained AS (
+    SELECT
+        *,
+        lag(usage) OVER turn AS fitted_at,
+        lag(side) OVER turn < 0 AS fitted_before_log,
+        lag(failed) OVER turn AS follows_failure
+    FROM (
+        FROM endings
+        UNION ALL BY NAME
+        SELECT last_parts.*, end_usage AS usage, false AS failed, 0 AS side
+        FROM last_parts JOIN machine_parts USING (part_no)
+    )
+    WINDOW turn AS (PARTITION BY part_no, slot ORDER BY removal_no NULLS LAST)
+)
+SELECT
+    cohort, machine_no, machine_id, slot, removal_no, position, failed, count, row_key,
+    round(usage - coalesce(fitted_at, 0), 6) AS usage,
+    if(fitted_at IS NULL, start_usage, 0) AS entry,
+    CASE
+        WHEN failed THEN 'failure'
+        WHEN row_key IS NOT NULL THEN 'planned'
+        WHEN in_service THEN 'in_service'
+        ELSE 'suspended'
+    END AS ending,
+    date AS ended_on,
+    failed AND position_guessed AS position_guessed,
+    if(ending = 'in_service', horizon_usage, NULL) AS horizon_usage,
+    -- Such a life is left out: nobody knows when its part was fitted.
+    CASE
+        WHEN fitted_at IS NOT NULL THEN fitted_before_log AND (follows_failure OR start_usage > 0)
+        ELSE opens_in_mid_life AND list_contains(getvariable('renewed')::VARCHAR[], cohort)
+    END AS is_ageless
+FROM chained JOIN machine_parts USING (part_no)
+WHERE side >= 0
+    -- A removal that opens the log only starts a life: the one that it ends was never watched.
+    AND NOT (opens_in_mid_life AND fitted_at IS NULL AND usage = start_usage AND row_key IS NOT NULL);
+
+-- Lives that were given under the name of a logged cohort may be the same parts, so stay apart.
+CREATE OR REPLACE TEMP MACRO given_name(name) AS
+    if(name IN (SELECT DISTINCT cohort FROM machine_parts), name || ' (given)', name);
+
+CREATE OR REPLACE TEMP TABLE given_lives AS
+    SELECT * REPLACE (given_name(given.cohort) AS cohort), if(failed, 'failure', 'suspended') AS ending
+    FROM (
+        FROM lifetimes
+        UNION ALL BY NAME
+        SELECT row_key, cohort, unit, usage_from AS usage, usage_to, true AS failed, failed AS count
+        FROM life_intervals
+        UNION ALL BY NAME
+        SELECT
+            row_key, cohort, unit, (usage_from + usage_to) / 2 AS usage, false AS failed,
+            suspended AS count
+        FROM life_intervals
+    ) AS given
+    WHERE count > 0;
+
+CREATE OR REPLACE TEMP TABLE lives AS
+    SELECT
+        cohort,
+        row_number() OVER (
+            PARTITION BY cohort
+            ORDER BY machine_no, slot, removal_no NULLS LAST, usage, failed DESC, usage_to, entry,
+                count, machine_id, row_key
+        ) AS life,
+        machine_no, machine_id, position, usage, usage_to, failed, coalesce(entry, 0) AS entry,
+        count, ending, ended_on, position_guessed, horizon_usage,
+        file AS source_file,
+        sheet AS source_sheet,
+        row_number_of(row_key) AS source_row
+    FROM (FROM logged_lives WHERE NOT is_ageless UNION ALL BY NAME FROM given_lives)
+    LEFT JOIN sheets ON sheet_no = sheet_no_of(row_key);
+
+-- A cohort's own intervals frame its life table, if they are all that it has and do not overlap.
+CREATE OR REPLACE TEMP TABLE cohort_intervals AS
+    SELECT * EXCLUDE (overlaps_earlier) REPLACE (given_name(summed.cohort) AS cohort)
+    FROM (
+        SELECT
+            cohort, usage_from, usage_to,
+            sum(failed)::BIGINT AS failed,
+            sum(suspended)::BIGINT AS suspended,
+            usage_from < lag(usage_to) OVER (PARTITION BY cohort ORDER BY usage_from, usage_to)
+                AS overlaps_earlier
+        FROM life_intervals ANTI JOIN lifetimes USING (cohort)
+        GROUP BY cohort, usage_from, usage_to
+    ) AS summed
+    QUALIFY bool_or(overlaps_earlier) OVER (PARTITION BY summed.cohort) IS NOT TRUE;
+
+CREATE OR REPLACE TEMP TABLE cohorts AS
+WITH described AS (
+    SELECT
+        cohort, family, model, component, unit, design_safety_factor, part_cost, failure_cost,
+        sum(machine_parts.quantity)::BIGINT AS n_positions
+    FROM machine_parts JOIN model_parts USING (model, component, unit)
+    GROUP BY ALL
+    UNION ALL BY NAME
+    SELECT cohort, max(unit) AS unit FROM given_lives GROUP BY ALL
+), counted AS (
+    SELECT
+        cohort,
+        sum(count)::BIGINT AS n_units,
+        sum(count * failed::INTEGER)::BIGINT AS n_failed,
+        nullif(count(DISTINCT machine_id), 0) AS n_machines,
+        count(*) FILTER (position_guessed) AS n_guessed,
+        sum(count * (coalesce((usage + usage_to) / 2, usage) - entry) ORDER BY life) AS total_usage
+    FROM lives GROUP BY ALL
+), late_entries AS (
+    -- How many of the parts taken as original would have failed unseen, at the cohort's own rate.
+    SELECT cohort, sum(count * (1 - exp(-entry * n_failed / total_usage))) AS n_doubtful
+    FROM lives JOIN counted USING (cohort)
+    WHERE machine_no IS NOT NULL AND entry > 0 AND total_usage > 0
+    GROUP BY ALL
+), ageless AS (
+    SELECT cohort, sum(count)::BIGINT AS n_ageless_in_service
+    FROM logged_lives WHERE is_ageless AND ending = 'in_service' GROUP BY ALL
+)
+FROM described
+JOIN counted USING (cohort)
+LEFT JOIN late_entries USING (cohort)
+LEFT JOIN ageless USING (cohort);
