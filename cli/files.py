@@ -1,0 +1,91 @@
+"""Puts files into logs/, from outside or from the archive. What they replace is archived first."""
+
+import difflib
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..schemas.errors import UsageError
+from ..warehouse.archive import Archive, sha256_of
+from ..warehouse.atomic import replacing
+from ..warehouse.workspace import Workspace
+from .terminal import show_table, tell
+
+
+def add_files(workspace: Workspace, files: Sequence[Path], *, replace: bool) -> None:
+    """Copies all of the files, or none."""
+    incoming: dict[str, Path] = {}
+    with workspace.locked(tell):
+        for file in files:
+            if file.resolve().is_relative_to(workspace.logs.resolve()):
+                continue
+            if file.name in incoming and sha256_of(incoming[file.name]) != sha256_of(file):
+                raise UsageError(
+                    f"Two different files are named {file.name}. Rename one, or put them in "
+                    "subfolders of logs/."
+                )
+            target = workspace.logs / file.name
+            if target.exists() and not replace and sha256_of(target) != sha256_of(file):
+                raise UsageError(
+                    f"logs/{file.name} exists and differs from {file}. Add --replace if this one "
+                    "corrects it, or rename it if it holds other data."
+                )
+            incoming[file.name] = file
+        archive = Archive(workspace)
+        for name, file in incoming.items():
+            _put(workspace, archive, file, name)
+
+
+def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
+    """By default, the last version that was readable and is not the one now in logs/."""
+    with workspace.locked(tell):
+        archive = Archive(workspace)
+        name = _archived_name(archive, name)
+        history, target = archive.files[name], workspace.logs / name
+        hashes = [entry["sha256"] for entry in history.versions]
+        if version is None:
+            present = sha256_of(target) if target.exists() else None
+            others = [sha256 for sha256 in hashes if sha256 != present]
+            if not others:
+                raise UsageError(f"logs/{name} is already its only archived version.")
+            chosen = history.last_good if history.last_good in others else others[-1]
+            version = len(hashes) - hashes[::-1].index(str(chosen))
+        elif version > len(hashes):
+            raise UsageError(f"{name} has {len(hashes)} versions. --list shows them.")
+        _put(workspace, archive, archive.path(hashes[version - 1]), name)
+    tell(f"Restored version {version} of logs/{name}. `fieldready run` brings it into the results.")
+
+
+def list_versions(workspace: Workspace, name: str | None) -> None:
+    workspace.check_format()
+    archive = Archive(workspace)
+    names = [_archived_name(archive, name)] if name else sorted(archive.files)
+    show_table(
+        ["file", "version", "archived (UTC)", "bytes"],
+        [
+            (file, number, entry["archived_at"][:19], archive.path(entry["sha256"]).stat().st_size)
+            for file in names
+            for number, entry in enumerate(archive.files[file].versions, 1)
+        ],
+    )
+
+
+def _archived_name(archive: Archive, typed: str) -> str:
+    typed = typed.replace("\\", "/")
+    for name in (typed, typed.removeprefix("logs/")):
+        if name in archive.files:
+            return name
+    nearest = difflib.get_close_matches(typed, archive.files, n=1, cutoff=0.5)
+    remedy = f"Did you mean {nearest[0]}?" if nearest else "`fieldready restore --list` shows all."
+    raise UsageError(f"No file named {typed} is archived. {remedy}")
+
+
+def _put(workspace: Workspace, archive: Archive, source: Path, name: str) -> None:
+    target = workspace.logs / name
+    if target.exists():
+        if (present := sha256_of(target)) == sha256_of(source):
+            return
+        archive.keep(name, present)
+        archive.save()
+    with replacing(target) as draft:
+        shutil.copyfile(source, draft)

@@ -1,0 +1,257 @@
+"""The commands. Each imports what it needs when it runs, so that the quick ones stay quick."""
+
+import os
+import sys
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from ..schemas.errors import FieldreadyError, UsageError
+from .terminal import Progress, say, tell
+
+if TYPE_CHECKING:
+    from ..warehouse.workspace import Workspace
+
+app = typer.Typer(
+    help="From a machine fleet's seasonal logs to reliability results. Start with: fieldready demo",
+    epilog="Exit codes: 0 done; 1 failed, earlier results untouched; 2 wrong usage or settings; "
+    "3 published, but rows or files were rejected.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Where = Annotated[Path, Option("--workspace", "-w", metavar="DIR", help="The workspace.")]
+NewFolder = Annotated[Path, Argument(metavar="DIR", file_okay=False, help="The folder to make.")]
+Direct = Annotated[bool, Option("--direct", help="Run the same steps with no Prefect server.")]
+HERE = Path()
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"fieldready {version('fieldready')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
+    from ..warehouse.workspace import Workspace
+
+    if not (new or folder.is_dir()):
+        raise UsageError(f"There is no folder {folder}. `fieldready init {folder}` makes one.")
+    return Workspace(folder)
+
+
+def _recompute(
+    workspace: "Workspace", *, direct: bool, force: bool = False, as_of: datetime | None = None
+) -> int:
+    from ..flows.direct import conduct_directly
+    from ..flows.orchestrated import conduct_through_prefect
+    from ..flows.pipeline import recompute
+    from .findings import show_findings
+    from .outcome import tell_data_quality, tell_run
+
+    conduct = conduct_directly if direct else conduct_through_prefect
+    with Progress.shown() as progress:
+        record, is_new = recompute(
+            workspace, conduct, force=force, as_of=as_of and as_of.date(), progress=progress
+        )
+    if is_new:
+        tell_run(record)
+    else:
+        tell("Nothing has changed, so the results stand. --force recomputes them.")
+    tell_data_quality(workspace)
+    show_findings(workspace)
+    return record.exit_code
+
+
+@app.command()
+def demo(folder: NewFolder = Path("demo"), direct: Direct = False) -> None:
+    """Run a real cultivator study and a small simulated fleet."""
+    from .scaffold import make_demo
+
+    workspace = _workspace(folder, new=True)
+    tell(f"The demo is in {workspace.root}. Its cultivator study is real, and its fleet simulated.")
+    make_demo(workspace)
+    raise typer.Exit(_recompute(workspace, direct=direct))
+
+
+@app.command()
+def init(folder: NewFolder) -> None:
+    """Make a workspace, with settings and blank templates."""
+    from .scaffold import make_blank
+
+    make_blank(_workspace(folder, new=True))
+    tell(
+        f"Put your files in {folder / 'logs'}, then: fieldready run -w {folder}\n"
+        f"{folder / 'templates'} has a blank of each kind, if you want one to fill in."
+    )
+
+
+@app.command()
+def simulate(
+    folder: NewFolder,
+    machines: Annotated[int, Option(min=1, max=100_000, help="Size of the fleet.")] = 30,
+    seasons: Annotated[int, Option(min=1, max=50, help="Years of logs, up to 2025.")] = 4,
+    seed: Annotated[int, Option(min=0, help="The same seed gives the same files.")] = 0,
+) -> None:
+    """Make a workspace of simulated logs, with their true parameters."""
+    from .scaffold import make_simulated
+
+    make_simulated(_workspace(folder, new=True), machines=machines, seasons=seasons, seed=seed)
+    tell(
+        f"Simulated logs are in {folder / 'logs'}, and what they were drawn from is in "
+        f"{folder / 'true_parameters.json'}. Next: fieldready run -w {folder}"
+    )
+
+
+@app.command()
+def run(
+    files: Annotated[
+        list[Path] | None,
+        Argument(metavar="[FILE]...", exists=True, dir_okay=False, help="Files to copy to logs/."),
+    ] = None,
+    folder: Where = HERE,
+    force: Annotated[bool, Option("--force", help="Parse and fit everything anew.")] = False,
+    direct: Direct = False,
+    as_of: Annotated[
+        datetime | None,
+        Option(formats=["%Y-%m-%d"], metavar="DATE", help="Back-test: leave out later rows."),
+    ] = None,
+    replace: Annotated[
+        bool, Option("--replace", help="Let a FILE replace a different one of its name.")
+    ] = False,
+) -> None:
+    """Read the logs, recompute, and publish the results."""
+    workspace = _workspace(folder, new=bool(files))
+    if files:
+        from .files import add_files
+
+        add_files(workspace, files, replace=replace)
+    elif not any(path.exists() for path in (workspace.logs, workspace.settings, workspace.private)):
+        raise FieldreadyError(
+            f"{workspace.root} has no logs/ folder, so nothing was published. Name a workspace "
+            "with -w, or files to start one here: `fieldready run FILE...`."
+        )
+    raise typer.Exit(_recompute(workspace, direct=direct, force=force, as_of=as_of))
+
+
+@app.command()
+def check(
+    files: Annotated[list[Path], Argument(metavar="FILE...", exists=True, dir_okay=False)],
+    folder: Where = HERE,
+) -> None:
+    """Say how files would be read, and store nothing."""
+    from ..schemas.settings import load_settings
+    from .check import check_files
+
+    workspace = _workspace(folder)
+    raise typer.Exit(check_files(files, load_settings(workspace.settings), workspace.logs))
+
+
+@app.command()
+def query(
+    sql: Annotated[str, Argument(metavar="SQL", help='Such as "SHOW TABLES".')],
+    folder: Where = HERE,
+    form: Annotated[Literal["table", "csv", "json"], Option("--format")] = "table",
+) -> None:
+    """Query the results in DuckDB's SQL."""
+    from .query import answer_query
+
+    answer_query(_workspace(folder), sql, form)
+
+
+@app.command()
+def export(
+    target: Annotated[Path, Argument(metavar="DIR", file_okay=False, help="Where to write.")],
+    folder: Where = HERE,
+    form: Annotated[Literal["xlsx", "csv", "parquet"], Option("--format")] = "xlsx",
+) -> None:
+    """Write every result table as XLSX, CSV or Parquet."""
+    from ..warehouse.database import open_results
+    from ..warehouse.export import export_results
+
+    workspace = _workspace(folder)
+    if target.resolve().is_relative_to(workspace.logs.resolve()):
+        raise UsageError("Results in logs/ would be read as logs. Export to another folder.")
+    with open_results(workspace) as connection:
+        for path in export_results(connection, target, form):
+            say(str(path))
+
+
+@app.command()
+def status(folder: Where = HERE) -> None:
+    """Show last runs, files and problems; exit 1 if failed or overdue."""
+    from .status import show_status
+
+    raise typer.Exit(show_status(_workspace(folder)))
+
+
+@app.command()
+def restore(
+    name: Annotated[str | None, Argument(metavar="NAME", help="Its path under logs/.")] = None,
+    folder: Where = HERE,
+    version: Annotated[
+        int | None, Option(min=1, help="Which one; by default, the last good one that differs.")
+    ] = None,
+    listing: Annotated[bool, Option("--list", help="List the archived versions.")] = False,
+) -> None:
+    """Bring an archived version of a file back into logs/."""
+    from .files import list_versions, restore_file
+
+    if listing:
+        list_versions(_workspace(folder), name)
+    elif name is None:
+        raise UsageError("Name the file to restore. --list shows what is archived.")
+    else:
+        restore_file(_workspace(folder), name, version)
+
+
+@app.command()
+def serve(
+    folder: Where = HERE,
+    port: Annotated[
+        int | None, Option(min=0, max=65535, help="Of Prefect's UI; by default 4200, if free.")
+    ] = None,
+) -> None:
+    """Keep the results current: nightly, and when files arrive."""
+    from ..flows.service import serve
+    from .outcome import tell_run
+
+    workspace = _workspace(folder)
+    if not (workspace.logs.is_dir() or workspace.settings.exists()):
+        raise UsageError(f"{workspace.root} is no workspace. Name one with -w, or `init` it.")
+    serve(workspace, port=port, tell=tell, on_run=tell_run)
+    tell("Stopped.")
+
+
+def main() -> None:
+    # Every array here is small, and the cores are better spent on batches than within one.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows would otherwise be in a code page that lacks Cyrillic or Greek.
+        getattr(stream, "reconfigure", lambda **_: None)(encoding="utf-8", errors="replace")
+    try:
+        app(prog_name="fieldready")
+    except FieldreadyError as error:
+        tell(str(error), "red")
+        sys.exit(error.exit_code)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        tell(f"{place}{error.strerror or error}. Mend that, and try again.", "red")
+        sys.exit(1)

@@ -1,0 +1,55 @@
+"""Makes new workspaces: blank, simulated, or the demo."""
+
+from pathlib import Path
+
+from ..schemas.errors import UsageError
+from ..schemas.inputs import INPUTS
+from ..warehouse.workspace import Workspace
+
+_EXAMPLES = Path(__file__).parent / "examples"
+_DEMO_FLEET = {"machines": 24, "seasons": 4, "seed": 1}
+
+
+def make_blank(workspace: Workspace) -> None:
+    """Adds what is missing, and changes nothing that is there."""
+    with workspace.locked():
+        workspace.logs.mkdir(exist_ok=True)
+        _write_if_absent(workspace.settings, _example("fieldready.toml"))
+        for kind, table in INPUTS.items():
+            header = ",".join(table.column_names) + "\n"
+            _write_if_absent(workspace.root / "templates" / f"{kind}.csv", header)
+
+
+def make_simulated(workspace: Workspace, *, machines: int, seasons: int, seed: int) -> None:
+    from ..tasks.simulate import simulate_fleet
+
+    if workspace.logs.is_dir() and any(workspace.logs.iterdir()):
+        raise UsageError(
+            f"{workspace.logs} already holds files, and simulated logs must not mix with them. "
+            "Name a new folder."
+        )
+    workspace.check_format()
+    simulate_fleet(workspace, machines=machines, seasons=seasons, seed=seed)
+    _write_if_absent(workspace.settings, _example("fieldready.toml"))
+
+
+def make_demo(workspace: Workspace) -> None:
+    """A demo that is already there is kept as it is, with any changes of the user's."""
+    study = workspace.logs / "cultivator_study.csv"
+    if study.exists():
+        return
+    if workspace.settings.exists():
+        raise UsageError(f"{workspace.root} is already a workspace. Name a new folder.")
+    make_simulated(workspace, **_DEMO_FLEET)
+    workspace.settings.write_text(_example("demo.toml") + _example("studies.toml"), "utf-8")
+    _write_if_absent(study, _example(study.name))
+
+
+def _example(name: str) -> str:
+    return (_EXAMPLES / name).read_text(encoding="utf-8")
+
+
+def _write_if_absent(path: Path, text: str) -> None:
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,98 @@
+"""How a workspace stands: its last runs, files, problems and next scheduled run."""
+
+from datetime import UTC, datetime
+
+from ..flows.schedule import is_overdue, next_run_after
+from ..schemas.errors import FieldreadyError
+from ..schemas.settings import Settings, load_settings
+from ..tasks.scan import run_fingerprint, scan_logs
+from ..warehouse.database import open_results
+from ..warehouse.run_log import RunRecord, read_runs
+from ..warehouse.service_record import read_service
+from ..warehouse.workspace import Workspace
+from .outcome import describe_run, problems
+from .terminal import say, show_table
+
+_RUNS_SHOWN = 5
+_FILES_SHOWN = 20
+
+
+def show_status(workspace: Workspace) -> int:
+    """Returns 1, for a monitor, when the last run failed or the results are overdue or absent."""
+    workspace.check_format()
+    is_busy = workspace.is_busy()
+    runs = read_runs(workspace, last=_RUNS_SHOWN)
+    if runs and runs[0].outcome == "running" and not (is_busy or workspace.is_busy()):
+        runs[0].mark_interrupted()
+    if runs:
+        show_table(
+            ["started", "by", "outcome", ""],
+            [
+                (_local(run.started_at), run.trigger, run.outcome, describe_run(run).split("\n")[0])
+                for run in runs
+            ],
+            "Last runs",
+        )
+    if workspace.results.exists():
+        _show_files(workspace)
+        if lines := [*(runs[0].warnings if runs else ()), *problems(workspace)]:
+            say("\nProblems", "bold")
+            say("\n".join(lines), "yellow")
+    say()
+    settings = load_settings(workspace.settings)
+    due = f"{next_run_after(settings, datetime.now(UTC)):%Y-%m-%d %H:%M %Z}"
+    if service := read_service(workspace):
+        say(
+            f"The service is running, with Prefect at {service.api_url}. Next scheduled run: {due}."
+        )
+    else:
+        say(f"Next scheduled run: {due}, but only while `fieldready serve` is running; it is not.")
+    finished = next((run for run in runs if run.outcome != "running"), None)
+    trouble = _trouble(workspace, settings, finished)
+    if trouble is None and finished:
+        say(_freshness(workspace, settings, finished))
+    else:
+        say(str(trouble), "red")
+    return 1 if trouble else 0
+
+
+def _local(moment: str) -> str:
+    return f"{datetime.fromisoformat(moment).astimezone():%Y-%m-%d %H:%M:%S}"
+
+
+def _show_files(workspace: Workspace) -> None:
+    with open_results(workspace) as connection:
+        files = connection.execute(
+            "SELECT concat_ws(': ', file, sheet), kind, rows_read, rows_accepted, rows_rejected,"
+            " status FROM source_files ORDER BY status = 'ok', rows_rejected DESC, rowid"
+        ).fetchall()
+    say()
+    headers = ["file", "kind", "rows", "accepted", "rejected", "status"]
+    show_table(headers, files[:_FILES_SHOWN], "Files")
+    if len(files) > _FILES_SHOWN:
+        say(f"{len(files) - _FILES_SHOWN:,} more are in the table source_files.")
+
+
+def _trouble(workspace: Workspace, settings: Settings, last: RunRecord | None) -> str | None:
+    if last and last.outcome == "failed":
+        return f"The last run failed. {last.error}"
+    if not (last and last.checked_at and workspace.results.exists()):
+        return "There are no results yet. Put files in logs/, and run `fieldready run`."
+    if is_overdue(settings, datetime.fromisoformat(last.checked_at)):
+        return (
+            f"The results are overdue: they were last current at {_local(last.checked_at)}. "
+            "Run `fieldready run`, or keep `fieldready serve` running."
+        )
+    return None
+
+
+def _freshness(workspace: Workspace, settings: Settings, last: RunRecord) -> str:
+    try:
+        files = scan_logs(workspace, settings)
+    except FieldreadyError:
+        files = []
+    if run_fingerprint(files, settings, last.as_of) != last.fingerprint:
+        return "The logs, the settings or fieldready have changed since the last run."
+    if last.as_of:
+        return f"The results are a back-test as of {last.as_of}. `fieldready run` ends it."
+    return "The results are up to date."

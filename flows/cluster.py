@@ -1,0 +1,68 @@
+"""Fits batches of cohorts on a Dask cluster.
+
+A batch travels as plain data to a pure function, not as a Prefect task, so that a worker needs
+neither the workspace nor the Prefect server, which listens on this computer's loopback alone.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..schemas.errors import FieldreadyError, UsageError
+from ..tasks.scan import code_fingerprint
+
+_CONNECT_SECONDS = 10
+_WITHOUT_WORKERS_SECONDS = 60
+
+
+def map_on_cluster(
+    address: str, function: Callable[..., Any], batches: Sequence[tuple[Any, ...]]
+) -> list[Any]:
+    """Dask itself hands the batches of a lost worker to another."""
+    try:
+        from distributed import KilledWorker
+        from prefect_dask import DaskTaskRunner
+    except ImportError:
+        raise UsageError(
+            "dask_scheduler is set, but the dask extra is not installed. "
+            "Install fieldready with [dask], or remove the setting."
+        ) from None
+
+    runner = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
+    try:
+        with runner:
+            client = runner.client
+            futures = [
+                client.submit(_work, code_fingerprint(), function, *batch, pure=False)
+                for batch in batches
+            ]
+            _wait(client, futures)
+            return [future.result() for future in futures]
+    except (OSError, KilledWorker) as error:
+        raise ConnectionError(
+            f"the Dask cluster at {address} did not do the work ({error}). "
+            "Start it, or remove dask_scheduler from the settings."
+        ) from None
+    except ImportError as error:
+        raise FieldreadyError(
+            f"A Dask worker lacks a package ({error}). Install it there."
+        ) from None
+
+
+def _wait(client: Any, futures: Sequence[Any]) -> None:
+    """Dask would wait for ever on a cluster that has no workers."""
+    last_staffed = time.monotonic()
+    while not all(future.done() for future in futures):
+        time.sleep(0.2)
+        if client.nthreads():
+            last_staffed = time.monotonic()
+        elif time.monotonic() - last_staffed > _WITHOUT_WORKERS_SECONDS:
+            raise TimeoutError("it has no workers")
+
+
+def _work(expected_code: str, function: Callable[..., Any], *batch: Any) -> Any:
+    if code_fingerprint() != expected_code:
+        raise FieldreadyError(
+            "A Dask worker has another version of fieldready. Install this one there, and restart it."
+        )
+    return function(*batch)

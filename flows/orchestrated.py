@@ -1,0 +1,15 @@
+"""Takes a run through Prefect, on whichever server the workspace has or can start."""
+
+from ..tasks.run import Run
+from .pipeline import Progress
+from .server import prefect_server
+
+
+def conduct_through_prefect(run: Run, progress: Progress) -> None:
+    with prefect_server(run.workspace) as server:
+        progress("Starting Prefect (--direct skips this)" if server.process else "Joining Prefect")
+        # Imported here, while the server starts.
+        from .refresh import run_as_flow
+
+        server.wait_until_ready()
+        run_as_flow(run, progress)

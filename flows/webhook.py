@@ -1,0 +1,41 @@
+"""Tells the user's webhook of a failed run."""
+
+import json
+
+from ..schemas.errors import UsageError
+from ..schemas.settings import load_settings
+from ..warehouse.run_log import RunRecord
+from ..warehouse.service_record import read_service
+from ..warehouse.workspace import Workspace
+
+_TIMEOUT_SECONDS = 10
+
+
+def notify_failure(workspace: Workspace, record: RunRecord) -> None:
+    """A webhook that cannot be reached is a warning on the record."""
+    if not (url := _webhook_url(workspace)):
+        return
+    from http.client import HTTPException
+    from urllib.request import Request, urlopen
+
+    body = {
+        "text": f"fieldready: the run in {workspace.root} failed. {record.error}",
+        "workspace": str(workspace.root),
+        "run_id": record.run_id,
+        "trigger": record.trigger,
+        "error": record.error,
+    }
+    try:
+        request = Request(url, json.dumps(body).encode(), {"Content-Type": "application/json"})
+        urlopen(request, timeout=_TIMEOUT_SECONDS).close()
+    except (OSError, ValueError, HTTPException) as error:
+        record.warnings.append(f"The webhook was not told ({error}). Check webhook_url.")
+
+
+def _webhook_url(workspace: Workspace) -> str | None:
+    try:
+        return load_settings(workspace.settings).webhook_url
+    except (UsageError, OSError):
+        # Broken settings are a failure to report, so the service keeps the last good address.
+        service = read_service(workspace)
+        return service and service.webhook_url
