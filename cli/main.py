@@ -195,6 +195,24 @@ def export(
 
 
 @app.command()
+def report(
+    cohorts: Annotated[list[str], Argument(metavar="COHORT...", help="As in the table cohorts.")],
+    folder: Where = HERE,
+    output: Annotated[Path, Option(metavar="FILE", dir_okay=False)] = Path("cohorts.html"),
+) -> None:
+    """Draw the charts of cohorts that report.html leaves to the tables."""
+    from ..report.page import write_report
+    from ..warehouse.atomic import replacing
+    from ..warehouse.database import open_results
+
+    workspace = _workspace(folder)
+    open_results(workspace).close()
+    with replacing(output) as draft:
+        write_report(workspace.results, draft, cohorts=cohorts)
+    say(str(output))
+
+
+@app.command()
 def status(folder: Where = HERE) -> None:
     """Show last runs, files and problems; exit 1 if failed or overdue."""
     from .status import show_status

@@ -63,6 +63,6 @@ def _wait(client: Any, futures: Sequence[Any]) -> None:
 def _work(expected_code: str, function: Callable[..., Any], *batch: Any) -> Any:
     if code_fingerprint() != expected_code:
         raise FieldreadyError(
-            "A Dask worker has another version of fieldready. Install this one there, and restart it."
+            "A Dask worker has another version of fieldready. Install this one, and restart it."
         )
     return function(*batch)

@@ -64,7 +64,7 @@ class Server:
 def prefect_server(
     workspace: Workspace, *, port: int | None = None, with_ui: bool = False
 ) -> Iterator[Server]:
-    """The workspace's service, else PREFECT_API_URL, else a server that lives as long as the block."""
+    """The workspace's service, else PREFECT_API_URL, else a server for the length of the block."""
     service = read_service(workspace)
     named = os.environ.get("PREFECT_API_URL")
     if not named:

@@ -75,7 +75,7 @@ def _placeholders(
 
 
 class _Chain:
-    def __init__(self, machine: Integers, day: Integers, reading: Floats, most_a_day: float):
+    def __init__(self, machine: Integers, day: Integers, reading: Floats, most_a_day: float) -> None:
         self.machine, self.day, self.reading, self.most_a_day = machine, day, reading, most_a_day
         self.verdict = np.zeros(len(reading), np.int8)
         self.restarts: list[tuple[int, float]] = []  # where, and what to add from there on

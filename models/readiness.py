@@ -131,7 +131,7 @@ def changing_flow_readiness(flows_per_hour: ArrayLike, mean_repair_hours: ArrayL
 
 
 def cycle_density(hours: ArrayLike, first_flow: float, second_flow: float) -> Floats:
-    """Density of the time to one failure at each of two flows per hour; Erlang if they are equal."""
+    """Density of the time to one failure at each of two flows per hour; Erlang if equal."""
     hours = np.asarray(hours, float)
     slow, fast = sorted((first_flow, second_flow))
     return slow * fast * hours * np.exp(-slow * hours) * special.exprel((slow - fast) * hours)

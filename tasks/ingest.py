@@ -16,7 +16,7 @@ Sheets = list[dict[str, Any]]
 
 
 def ingest(run: Run) -> None:
-    """Leaves the temporary table `sheets`: one row for each sheet or file, in the order of names."""
+    """Leaves the temporary table `sheets`: a row for each sheet or file, in order of name."""
     versions = {f.name: run.archive.keep(f.name, f.sha256) for f in run.files if f.sha256}
     run.archive.save()
     reader = _Reader(run)

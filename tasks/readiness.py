@@ -15,7 +15,7 @@ from .run import Run
 # A machine's scatter of repair times leans on its model's, worth this many repairs at the most.
 _BORROWED_REPAIRS = 10
 _NOTES = {
-    "no_failure_log": "There is no log of failures. Add one, with only its header if none occurred.",
+    "no_failure_log": "There is no log of failures. Add one, of only a header if none occurred.",
     "no_usage": "No usage is logged for this time. Add the operations.",
     "no_hours": "No operating hours are logged, so there are only rates per unit of usage.",
     "no_failures": "No failure occurred, so only the lower limits tell anything.",

@@ -98,7 +98,7 @@ def _usage_before_log(run: Run, unit: str, log: UsageLog, machines: pd.DataFrame
 
 
 def _usage_ahead(run: Run, unit: str, log: UsageLog, machines: pd.DataFrame) -> Floats:
-    """What each machine did in the same part of recent years; failing that, what its fellows did."""
+    """What each machine did in the same part of recent years; if it is new, what others did."""
     machine = machines.index.to_numpy()
     tomorrow = run.store.value("SELECT day_of(getvariable('today'))") + 1
     whole_years, rest_days = divmod(run.settings.horizon_days, _YEAR)

@@ -1,10 +1,26 @@
 """Helpers that tests in several folders share."""
 
+import os
+import subprocess
+import sys
+import time
+from datetime import date, timedelta
 from pathlib import Path
+from textwrap import dedent
 
+import pandas as pd
 import pytest
 
+from fieldready.flows.direct import conduct_directly
+from fieldready.flows.pipeline import recompute
+from fieldready.schemas.results import RESULTS
+from fieldready.warehouse.database import open_results
+from fieldready.warehouse.workspace import Workspace
+
 ROOT = Path(__file__).resolve().parent.parent
+COMMAND = str(Path(sys.executable).with_name("fieldready"))
+# All but the tables that tell of the runs themselves.
+COMPUTED_TABLES = [name for name in RESULTS if name not in ("runs", "indicator_history")]
 
 
 def shared_data(name):
@@ -13,3 +29,79 @@ def shared_data(name):
     if not path.exists():
         pytest.skip(f"../shared/data/{name} is absent")
     return path
+
+
+def make_workspace(folder, settings="", **csv_texts):
+    """A workspace with logs/NAME.csv for each keyword."""
+    workspace = Workspace(folder)
+    workspace.logs.mkdir(parents=True, exist_ok=True)
+    workspace.settings.write_text(dedent(settings), encoding="utf-8")
+    for name, text in csv_texts.items():
+        write_log(workspace, name, text)
+    return workspace
+
+
+def write_log(workspace, name, text):
+    lines = [line.strip() for line in text.strip().splitlines()]
+    (workspace.logs / f"{name}.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def daily_hours(*machines, days=10, hours=10, start="2025-04-01"):
+    """Operations of machines that work the same hours every day."""
+    first = date.fromisoformat(start)
+    lines = [f"{m},{first + timedelta(n)},{hours}" for m in machines for n in range(days)]
+    return "\n".join(["machine_id,date,hours", *lines])
+
+
+def run(workspace, **options):
+    """Runs in this process, with no Prefect, and returns the record of the run that stands."""
+    record = recompute(workspace, conduct_directly, **options).record
+    assert not rows(workspace, "FROM notices WHERE code = 'estimate_withheld'")
+    return record
+
+
+def rows(workspace, sql):
+    with open_results(workspace) as connection:
+        return connection.execute(sql).fetchall()
+
+
+def one_row(workspace, sql):
+    """The only row of a query, by column name."""
+    with open_results(workspace) as connection:
+        [row] = connection.sql(sql).to_arrow_table().to_pylist()
+    return row
+
+
+def assert_same_results(workspace, other):
+    with open_results(workspace) as left, open_results(other) as right:
+        for name in COMPUTED_TABLES:
+            frames = (side.execute(f"FROM {name}").df() for side in (left, right))
+            pd.testing.assert_frame_equal(*frames, check_exact=True, obj=name)
+
+
+def environment(**added):
+    """This process's, less whatever names a Prefect server."""
+    return {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")} | added
+
+
+def fieldready(*arguments, cwd=None, **variables):
+    """Runs the installed command, as a user would."""
+    done = subprocess.run(
+        [COMMAND, *map(str, arguments)],
+        cwd=cwd,
+        env=environment(**variables),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=400,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def wait_for(condition, what, seconds=240):
+    """Polls until `condition` gives something; the limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.2)
+    return found
