@@ -140,7 +140,7 @@ class FunctionGraph:
             for name in hazard.modules:
                 costs[name] += hazard.cost * hazards[hazard.name] / len(hazard.modules)
         return GraphResult(
-            *all_some_none(list(self.sequences.values()), works),
+            *all_some_none(self.sequences.values(), works),
             *self._output_and_cost(modules),
             function_probabilities=functions,
             hazard_probabilities=hazards,

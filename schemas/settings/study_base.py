@@ -49,5 +49,5 @@ def require_known(place: str, names: Iterable[str], kind: str, known: Collection
         if name in known:
             continue
         nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.5)
-        remedy = f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {', '.join(known)}"
+        remedy = f'The nearest is "{nearest[0]}"' if nearest else f"Use one of: {', '.join(known)}"
         raise ValueError(f'{place} names "{name}", which is not a {kind} of this study. {remedy}')
