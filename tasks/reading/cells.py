@@ -118,7 +118,7 @@ class Cells:
         codes = self.codes[rows]
         used = np.zeros(len(self.values), bool)
         used[codes] = True
-        values = self.values.filter(used)
+        values = self.values if used.all() else self.values.filter(used)
         return Cells(_narrow(np.cumsum(used) - 1, values)[codes], values, self.typed[used])
 
     def rewritten(self, chosen: Mask, texts: Iterable[str]) -> Cells:

@@ -1,21 +1,23 @@
-"""CSV and its relatives: through DuckDB where a line is a row, else record by record."""
+"""CSV and its relatives: through DuckDB where a line is a row, else in batches of lines."""
 
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from pathlib import Path
+from typing import TextIO
 
 import duckdb
 import numpy as np
+import pyarrow as pa
 
 from ...schemas.errors import UnreadableFile
 from ...schemas.settings.sources import Source
 from ...warehouse.database import connect, literal
 from . import limits
-from .cells import UNCLOSED_QUOTE, Cells, Grid, Indices, matches
+from .cells import UNCLOSED_QUOTE, Cells, Grid, Indices, pc
 from .decoding import blocks, detect_encoding
 from .vocabulary import is_known_header
 
@@ -23,7 +25,7 @@ from .vocabulary import is_known_header
 FAST_PATH_BYTES = 500_000
 _DELIMITERS = "\t;|,"  # in order of preference: commas also occur inside numbers and headers
 _SAMPLE_CHARACTERS = 1 << 15
-_BATCH_CELLS = 1 << 19
+_BATCH_CHARACTERS = 1 << 23
 _SPARE_COLUMNS = 2
 
 Record = tuple[int, int, list[str]]  # first line, width, cells
@@ -47,13 +49,14 @@ def read_delimited(path: Path, source: Source) -> Grid:
             body = _read_lines(path, delimiter, width + _SPARE_COLUMNS)
         if body is None:
             file.seek(0)
-            body = _collect(_records(file, delimiter))
+            body = _joined(list(_read_batches(file, delimiter)))
     columns, row_numbers, widths = body
     return Grid(columns, row_numbers, "text", None, encoding, delimiter, widths)
 
 
 def _sample_rows(sample: str, delimiter: str) -> list[list[str]]:
-    records = islice(_records(io.StringIO(sample, newline=""), delimiter), 60)
+    lines = io.StringIO(sample, newline="")
+    records, _ = _records(list(islice(lines, 60)), lines, delimiter)
     return [cells for _, _, cells in records]
 
 
@@ -85,26 +88,27 @@ def _read_lines(path: Path, delimiter: str, width: int) -> Body | None:
         header = false, auto_detect = false, quote = '"', escape = '"', nullstr = chr(10),
         null_padding = true, compression = 'none', hive_partitioning = false,
         buffer_size = 4194304)"""
-    parts: list[list[Cells]] = [[] for _ in range(width)]
-    widths = []
+    batches, done = [], 0
     try:
         with connect() as connection:
             for batch in connection.sql(query).to_arrow_reader(1_000_000):
-                widths.append(np.zeros(len(batch), np.int16))
-                for column, texts in zip(parts, batch.columns, strict=True):
-                    absent = texts.null_count == len(texts)
-                    column.append(Cells.of(texts) if not absent else _blank(len(texts)))
-                    widths[-1] += texts.is_valid().to_numpy(zero_copy_only=False)
+                given = [texts for texts in batch.columns if texts.null_count < len(batch)]
+                widths = np.zeros(len(batch), np.int16)
+                for texts in given:
+                    widths += texts.is_valid().to_numpy(zero_copy_only=False)
+                columns = list(map(Cells.of, given))
+                # A row may go on beyond the last column, and readers differ over a stray quote.
+                if len(given) == width or any(map(_has_stray_quote, columns)):
+                    return None
+                batches.append((columns, row_numbers[done : done + len(batch)], widths))
+                done += len(batch)
     except (duckdb.Error, OSError):
         return None
-    if not widths or sum(map(len, widths)) != len(row_numbers):
-        return None
-    used = max(int(batch.max()) for batch in widths)
-    columns = [Cells.join(parts.pop(0)) for _ in range(used)]
-    # A row may go on beyond the last column, and readers differ over a misplaced quote.
-    if used == width or any(matches(cells.values, '^"').any() for cells in columns):
-        return None
-    return columns, row_numbers, np.concatenate(widths)
+    return _joined(batches) if done == len(row_numbers) else None
+
+
+def _has_stray_quote(cells: Cells) -> bool:
+    return bool(pc.any(pc.starts_with(cells.values, '"')).as_py())
 
 
 def _filled_lines(path: Path) -> Indices | None:
@@ -122,34 +126,61 @@ def _filled_lines(path: Path) -> Indices | None:
     return np.concatenate(numbers)
 
 
-def _records(lines: Iterable[str], delimiter: str) -> Iterator[Record]:
-    """Each record. A quote that is never closed costs its own line, not the lines after it."""
-    lines, number = iter(lines), 0
-    again: list[str] = []  # lines to read once more, the next one last
+def _read_batches(file: TextIO, delimiter: str) -> Iterator[Body]:
+    """Only a batch that holds quotes is read record by record."""
+    number = 0
+    while lines := file.readlines(_BATCH_CHARACTERS):
+        texts = pc.utf8_rtrim(pa.array(lines), "\r\n")
+        if delimiter == " " or pc.any(pc.match_substring(texts, '"')).as_py():
+            records, number = _records(lines, file, delimiter, number)
+            numbers, widths, rows = zip(*records, strict=True) if records else ((), (), ())
+            cells = pa.array(rows, pa.list_(pa.string()))
+        else:
+            filled = pc.binary_length(texts).to_numpy() > 0
+            cells = pc.split_pattern(texts.filter(filled), delimiter)
+            numbers, widths = np.flatnonzero(filled) + number + 1, pc.list_value_length(cells)
+            number += len(lines)
+        yield _columns(cells), np.array(numbers, np.int32), np.array(widths, np.int16)
 
-    def pending(taken: list[str]) -> Iterator[str]:
-        while line := again.pop() if again else next(lines, ""):
+
+def _columns(rows: pa.ListArray) -> list[Cells]:
+    starts, flat = rows.offsets.to_numpy(), rows.values
+    lengths = np.diff(starts)
+    limits.check_columns(width := int(lengths.max(initial=0)))
+    return [Cells.of(flat.take(pa.array(starts[:-1] + i, mask=lengths <= i))) for i in range(width)]
+
+
+def _records(
+    lines: list[str], following: Iterator[str], delimiter: str, number: int = 0
+) -> tuple[list[Record], int]:
+    """The records that begin in `lines`, after line `number`, and the last line that they use.
+
+    A quote that is never closed costs its own line, not the lines after it.
+    """
+    records, unread = [], lines[::-1]
+
+    def further(taken: list[str]) -> Iterator[str]:
+        while line := unread.pop() if unread else next(following, ""):
             taken.append(line)
             yield line
 
-    while line := again.pop() if again else next(lines, ""):
-        number += 1
-        if '"' not in line:
-            if text := line.rstrip("\r\n"):
-                cells = text.split(delimiter) if delimiter != " " else text.split()
-                yield number, len(cells), cells
+    while unread:
+        line, taken, number = unread.pop(), [], number + 1
+        if not (text := line.rstrip("\r\n")):
             continue
-        taken: list[str] = []
-        cells = _quoted(chain([line], pending(taken)), delimiter, strict=True)
-        if cells is None or _swallows_rows(line, taken, len(cells), delimiter):
-            again.extend(reversed(taken))
-            taken = []
-            cells = _quoted([line.rstrip("\r\n") + "\n"], delimiter, strict=False)
+        if '"' not in text:
+            cells = text.split(delimiter if delimiter != " " else None)
+        else:
+            cells = _quoted(chain([line], further(taken)), delimiter, strict=True)
+        if cells is None or (taken and _swallows_rows(line, taken, len(cells), delimiter)):
+            unread.extend(reversed(taken))
+            cells, taken = _quoted([text + "\n"], delimiter, strict=False), []
             if cells is None or cells[-1].endswith("\n"):
-                yield number, UNCLOSED_QUOTE, line.split(delimiter)
+                records.append((number, UNCLOSED_QUOTE, text.split(delimiter)))
                 continue
-        yield number, len(cells), cells
+        records.append((number, len(cells), cells))
         number += len(taken)
+    return records, number
 
 
 def _quoted(lines: Iterable[str], delimiter: str, *, strict: bool) -> list[str] | None:
@@ -170,17 +201,11 @@ def _blank(rows: int) -> Cells:
     return Cells.constant("", rows)
 
 
-def _collect(records: Iterator[Record]) -> Body:
-    parts: list[list[Cells]] = []
-    row_numbers, widths = [np.zeros(0, np.int32)], [np.zeros(0, np.int16)]
-    while batch := list(islice(records, _BATCH_CELLS // len(parts) if parts else 2000)):
-        numbers, sizes, rows = zip(*batch, strict=True)
-        width = max(1, *map(len, rows))
-        limits.check_columns(width)
-        earlier = sum(map(len, row_numbers))
-        parts += [[_blank(earlier)] if earlier else [] for _ in range(width - len(parts))]
-        for column, texts in zip_longest(parts, zip_longest(*rows, fillvalue="")):
-            column.append(Cells.of(texts) if texts else _blank(len(rows)))
-        row_numbers.append(np.array(numbers, np.int32))
-        widths.append(np.array(sizes, np.int16))
-    return list(map(Cells.join, parts)), np.concatenate(row_numbers), np.concatenate(widths)
+def _joined(batches: list[Body]) -> Body:
+    """The batches one below another, with blank cells where one has fewer columns."""
+    columns = []
+    while any(own for own, _, _ in batches):
+        parts = [own.pop(0) if own else _blank(len(numbers)) for own, numbers, _ in batches]
+        columns.append(Cells.join(parts))
+    numbers, widths = ([np.zeros(0, np.int16), *(b[part] for b in batches)] for part in (1, 2))
+    return columns, np.concatenate(numbers), np.concatenate(widths)

@@ -73,6 +73,10 @@ def read_sheets(path: Path, name: str, sources: Sequence[Source]) -> list[Sheet]
             sheets += [_ignored(sheet)] if _merged(own).ignore else _read_sheet(load, name, own)
         except UnreadableFile as error:
             sheets.append(Sheet(sheet, None, None, problem=str(error)))
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            # A form that nobody foresaw must not stop the other files.
+            problem = f"fieldready failed on it ({error!r}). Save it as plain CSV, and report this."
+            sheets.append(Sheet(sheet, None, None, problem=problem))
     for source in sources:
         if sheets and None not in loaders and not any(map(source.covers_sheet, loaders)):
             message = f'It has no sheet "{source.sheet}", which [[sources]] names.'

@@ -20,6 +20,8 @@ _FORM = (
     r"(?:[eE][+-]?\d{{1,3}})?$"
 )
 _FORMS = {".": _FORM.format(".", ","), ",": _FORM.format(",", ".")}
+# Most values of a large file: a point that cannot be a thousands separator. They get one look.
+_EVIDENT = r"^\d+\.(?:\d\d?|\d{4,})$"
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _WITH_UNIT = re.compile(r"([\d.,+\-:'’ ]+?) ?([^\W\d][^\d]*)")
@@ -34,9 +36,17 @@ class Numbers:
         self._sizes: dict[Fraction, list[int]] = {}
         self._foreign = np.zeros(len(cells.values), bool)
         self._typed = cells.typed.copy()
-        odd = matches(cells.values, r"[^0-9.,]")
-        texts = map(self._tidy, np.flatnonzero(odd).tolist(), cells.texts(odd))
-        self._texts = cells.rewritten(odd, texts).values
+        self._evident = matches(cells.values, _EVIDENT)
+        self._rest = cells.values.filter(~self._evident)
+        if (odd := self._matches(r"[^0-9.,]")).any():
+            texts = map(self._tidy, np.flatnonzero(odd).tolist(), cells.texts(odd))
+            self._rest = cells.rewritten(odd, texts).values.filter(~self._evident)
+
+    def _matches(self, pattern: str) -> Mask:
+        """Which of the values that are not evident fit the pattern."""
+        found = ~self._evident
+        found[~self._evident] = matches(self._rest, pattern)
+        return found
 
     def _tidy(self, index: int, text: str) -> str:
         """The bare number. Any unit beside it is noted."""
@@ -59,8 +69,8 @@ class Numbers:
     @cached_property
     def _fits(self) -> dict[str, Mask]:
         """Which values are numbers under each decimal mark."""
-        fits = {mark: matches(self._texts, form) for mark, form in _FORMS.items()}
-        return {".": fits["."], ",": fits[","] & ~self._typed}
+        fits = {mark: self._matches(form) for mark, form in _FORMS.items()}
+        return {".": fits["."] | self._evident, ",": fits[","] & ~self._typed}
 
     def _only(self, mark: str) -> Mask:
         return self._fits[mark] & ~self._fits[_other(mark)]
@@ -71,7 +81,7 @@ class Numbers:
 
     def parse(self, declared: str | None, usual: str | None, plain: bool, ledger: Ledger) -> Parsed:
         """`usual` is the sheet's mark; a `plain` file is separated by commas."""
-        doubtful = self._fits["."] & self._fits[","] & matches(self._texts, "[.,]")
+        doubtful = self._fits["."] & self._fits[","] & self._matches("[.,]")
         votes = self.votes()
         mark = declared or mark_shown(votes)
         if mark is None and doubtful.any() and not votes.any():
@@ -102,7 +112,7 @@ class Numbers:
         return parsed
 
     def _assume(self, doubtful: Mask, plain: bool, ledger: Ledger) -> str | None:
-        if plain and not (doubtful & matches(self._texts, ",")).any():
+        if plain and not (doubtful & self._matches(",")).any():
             return "."
         if are_few(self.cells, doubtful):
             return None
@@ -114,9 +124,11 @@ class Numbers:
 
     def _convert(self, valid: Mask, commas: Mask) -> pa.Array:
         numbers = np.zeros(len(valid))
-        for chosen, mark in ((valid & ~commas, "."), (commas, ",")):
+        evident, rest = self._evident, ~self._evident
+        numbers[evident] = self.cells.values.filter(evident).cast(pa.float64()).to_numpy()
+        for chosen, mark in ((valid & rest & ~commas, "."), (commas, ",")):
             if chosen.any():
-                bare = pc.replace_substring(self._texts.filter(chosen), _other(mark), "")
+                bare = pc.replace_substring(self._rest.filter(chosen[rest]), _other(mark), "")
                 numbers[chosen] = pc.replace_substring(bare, ",", ".").cast(pa.float64()).to_numpy()
         with np.errstate(over="ignore"):
             scaled = _scaled(numbers, self.unit.size if self.unit else Fraction(1))

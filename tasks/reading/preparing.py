@@ -85,7 +85,9 @@ def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells
         nothing += words("unknowns")
     if column.name in _OPEN_ENDED:
         nothing += words("open_ends")
-    found = pc.is_in(pc.utf8_lower(cells.values), pa.array(nothing)).to_numpy(zero_copy_only=False)
+    found = cells.lettered | (cells.lengths <= len("---"))
+    lowered = pc.utf8_lower(cells.values.filter(found))
+    found[found] = pc.is_in(lowered, pa.array(nothing)).to_numpy(zero_copy_only=False)
     if column.name in _OPEN_ENDED:
         found |= matches(cells.values, _NO_DATE)
     if column.required or not found.any():

@@ -124,6 +124,9 @@ def test_the_fast_and_the_slow_path_agree(read, monkeypatch):
     for seed in range(40):
         monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 10**9)
         slow = read(_untidy_log(seed)).sheet
+        with monkeypatch.context() as patch:
+            patch.setattr(delimited, "_BATCH_CHARACTERS", 40)
+            assert read(_untidy_log(seed)).sheet == slow, seed
         monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 0)
         assert read(_untidy_log(seed)).sheet == slow, seed
     assert 15 <= sum(body is not None for body in by_duckdb) < 40
@@ -132,7 +135,7 @@ def test_the_fast_and_the_slow_path_agree(read, monkeypatch):
 def test_a_large_file_with_a_few_bad_rows_stays_on_the_fast_path(read, monkeypatch):
     lines = ["machine_id,date,hours", *(f"M{n},2025-05-01,{n % 12}" for n in range(40_000))]
     lines[100], lines[20_000], lines[30_000] = "", "M1,2025-05-01,7,5", "M1,2025-05-01,oops"
-    monkeypatch.delattr(delimited, "_collect")
+    monkeypatch.delattr(delimited, "_read_batches")
     sheet = read("\r\n".join(lines))
     assert sheet.rejected == [(20_001, None), (30_001, "hours")]
     assert (len(sheet.data), sheet["row_number"][-1]) == (39_997, 40_001)

@@ -42,7 +42,7 @@ def test_any_cells_are_accounted_for_and_what_is_accepted_is_valid(read, kind):
         try:
             sheet = read(text, kind=kind, decimal=".")
         except UnreadableFile as error:
-            assert error.__cause__ is None
+            assert "fieldready failed" not in str(error)
             continue
         numbers = sheet["row_number"] + [number for number, _ in sheet.rejected]
         assert len(set(numbers)) + sheet.filtered == sum(map(any, rows))
@@ -62,6 +62,7 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(read_all, xlsx):
         content[draw.randrange(len(content))] = draw.randrange(256)
         try:
             assert read_all(bytes(content), "failures.csv")
-        except UnreadableFile:
+        except UnreadableFile as error:
+            assert "fieldready failed" not in str(error)
             refused += 1
     assert 0 < refused < 75
