@@ -24,6 +24,7 @@ from ..models.life import (
     plan_replacement,
 )
 from ..models.life.grouping import bin_lives
+from ..models.life.inverse import invert, without_failures
 from ..models.life.lives import Lives, as_lives
 from ..models.life.parametric import DISTRIBUTIONS, Distribution, fit_distribution, working_fit
 from ..schemas.results.cohort_estimates import COHORT_TABLES
@@ -142,8 +143,12 @@ class _Cohort:
         names = "at_risk", "reliability", "reliability_low", "reliability_high", "estimator"
         caveat = _pick(curve, "given_usage", "status", "note")
         counts = _pick(table, "usage_from", "usage_to", "failed", "suspended", "effective_at_risk")
-        yield "life_table", counts | _pick(table, *names) | caveat
         yield "survival_curves", _pick(curve, "usage", *names) | caveat
+        width = self.settings.interval_width
+        if width and not math.isclose(width, table.usage_to[0] - table.usage_from[0]):
+            unused = "interval_width is not used: the data come in intervals, or it is too narrow."
+            caveat["note"] = f"{curve.note} {unused}".strip()
+        yield "life_table", counts | _pick(table, *names) | caveat
 
     def _percent_lives(self) -> Found:
         fit = working_fit(self.fits)
@@ -158,7 +163,12 @@ class _Cohort:
             yield "percent_lives", row
 
     def _inverse(self) -> Found:
-        return inverse_rows(self.settings, self.table, self.fits["weibull"], self.confidence)
+        settings, weibull = self.settings, self.fits["weibull"]
+        if self.lives.failures == 0:
+            return inverse_rows(settings, without_failures(settings.cv), 0)
+        held = settings.omega0, settings.safety_factor
+        fits = invert(self.table, weibull, settings.cv, *held, self.confidence)
+        return inverse_rows(settings, fits, self.table.usage_to[-1])
 
     def _spares(self) -> Found:
         in_service = ~np.isnan(self.columns["horizon_usage"])

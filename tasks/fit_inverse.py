@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.life import Estimate, InverseFit, LifeFit, LifeTable, load_strength_reliability
-from ..models.life.inverse import invert
+from ..models.life import Estimate, InverseFit, InverseFits, load_strength_reliability
 from .fit_rows import Rows
 
 METHODS = ("least_squares", "likelihood")
@@ -18,11 +17,8 @@ _STRONGER = (1.05, 1.1, 1.2)
 _CURVE_POINTS = 20
 
 
-def inverse_rows(
-    cohort: Any, table: LifeTable, weibull: LifeFit, confidence: float
-) -> Iterator[tuple[str, Rows]]:
+def inverse_rows(cohort: Any, fits: InverseFits, longest: float) -> Iterator[tuple[str, Rows]]:
     """Table names with their rows. `cohort` has the cohort's settings, None where unset."""
-    fits = invert(table, weibull, cohort.cv, cohort.omega0, cohort.safety_factor, confidence)
     for method, fit in zip(METHODS, (fits.least_squares, fits.likelihood), strict=True):
         yield "inverse_fits", {"method": method, **_fit_row(cohort, fit)}
         if not math.isnan(fit.safety_factor.value):
@@ -31,8 +27,7 @@ def inverse_rows(
                 yield "inverse_sensitivity", row
     if fits.valley:
         yield "inverse_valley", vars(fits.valley)
-    longest = max(table.usage_to[-1], cohort.target_usage or 0)
-    for rows in _curves(fits.least_squares, longest):
+    for rows in _curves(fits.least_squares, max(longest, cohort.target_usage or 0)):
         yield "safety_factor_curves", rows
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from .lives import Floats, Lives
+from .lives import Array, Lives
 
 _FEWEST_FAILURES = 15
 _FALSE_ALARMS = 0.005
@@ -20,7 +20,7 @@ POOR_FIT_NOTE = (
 )
 
 
-def fits_poorly(lives: Lives, hazard: Callable[[Floats], Floats], design_effect: float) -> bool:
+def fits_poorly(lives: Lives, hazard: Callable[[Array], Array], design_effect: float) -> bool:
     """A chi-square test of observed against expected failures, in 4 to 10 bands of age."""
     if lives.failures < _FEWEST_FAILURES:
         return False
@@ -35,25 +35,24 @@ def fits_poorly(lives: Lives, hazard: Callable[[Floats], Floats], design_effect:
     return bool(special.chdtrc(len(observed) - 1, deviance / design_effect) < _FALSE_ALARMS)
 
 
-def _inner_edges(lives: Lives) -> Floats:
+def _inner_edges(lives: Lives) -> Array:
     """Ages that split the failures into equal groups."""
     bands = min(max(lives.failures // 8, 4), 10)
     ages = lives.usage_to[lives.failed]
-    order = np.argsort(ages, kind="stable")
-    reached = np.cumsum(lives.count[lives.failed][order])
-    edges = np.unique(
-        ages[order][np.searchsorted(reached, np.arange(1, bands) * reached[-1] / bands)]
-    )
-    return edges[edges < ages.max()]
+    order = ages.argsort()
+    ages, reached = ages[order], lives.count[lives.failed][order].cumsum()
+    edges = ages[reached.searchsorted(np.arange(1, bands) * lives.failures / bands)]
+    return edges[edges < np.concatenate((edges[1:], ages[-1:]))]
 
 
-def _failures_by_band(lives: Lives, hazard: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
+def _failures_by_band(lives: Lives, hazard: Callable[[Array], Array]) -> tuple[Array, Array]:
     inner = _inner_edges(lives)
-    size = len(lives.usage)
-    hazards = hazard(np.concatenate((lives.usage, lives.entry, inner)))
-    ended, began = hazards[:size], hazards[size : 2 * size]
-    edges = np.concatenate(([0], hazards[2 * size :], [np.inf]))[:, None]
-    expected = (np.minimum(edges, ended) - np.minimum(edges, began)) @ lives.count
+    hazards = hazard(np.concatenate((lives.usage, inner)))
+    ended = hazards[: len(lives.usage)]
+    edges = np.concatenate(([0], hazards[len(ended) :], [np.inf]))[:, None]
+    expected = np.minimum(edges, ended) @ lives.count
+    if lives.entry.any():
+        expected -= np.minimum(edges, hazard(lives.entry)) @ lives.count
     exact = lives.count * (lives.failed & ~lives.in_interval)
     observed = np.bincount(np.searchsorted(inner, lives.usage), exact, len(inner) + 1)
     if (spans := lives.in_interval).any():

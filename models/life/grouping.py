@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .limits import normal_score
 from .lives import (
-    Floats,
+    Array,
     Lives,
     as_lives,
     numbers,
@@ -36,15 +36,15 @@ class LifeTable:
     """
 
     estimator: str
-    usage_from: Floats
-    usage_to: Floats
-    failed: Floats
-    suspended: Floats
-    at_risk: Floats
-    effective_at_risk: Floats
-    reliability: Floats
-    reliability_low: Floats
-    reliability_high: Floats
+    usage_from: Array
+    usage_to: Array
+    failed: Array
+    suspended: Array
+    at_risk: Array
+    effective_at_risk: Array
+    reliability: Array
+    reliability_low: Array
+    reliability_high: Array
     curve: SurvivalCurve
     _lives: Lives = field(repr=False)
 
@@ -93,13 +93,14 @@ def grouped_life_table(
         usage_to=np.concatenate((upper, np.full(size, np.nan))),
         count=np.concatenate((broken, left)),
     )
-    at_risk, effective, *reliability = _weighted(broken, left, normal_score(confidence))
-    shown = ~np.isnan(reliability[0])
-    columns = (column[shown] for column in (lower, upper, at_risk, *reliability))
-    curve = SurvivalCurve("life_table", *columns)  # pyright: ignore[reportArgumentType]
-    return LifeTable(
-        "life_table", lower, upper, broken, left, at_risk, effective, *reliability, curve, lives
-    )
+    weighted = _weighted(broken, left, normal_score(confidence))
+    at_risk, _, reliability, low, high = weighted
+    shown = ~np.isnan(reliability)
+    steps = lower[shown], upper[shown], at_risk[shown]
+    curve = SurvivalCurve("life_table", *steps, reliability[shown], low[shown], high[shown])
+    if lives.failures == 0:
+        curve = replace(curve, status="no_failures", note="No part has failed.")
+    return LifeTable("life_table", lower, upper, broken, left, *weighted, curve, lives)
 
 
 def bin_lives(lives: Lives, width: float | None, confidence: float) -> LifeTable:
@@ -121,8 +122,8 @@ def bin_lives(lives: Lives, width: float | None, confidence: float) -> LifeTable
 
 
 def _weighted(
-    failed: Floats, suspended: Floats, score: Floats | float
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    failed: Array, suspended: Array, score: Array | float
+) -> tuple[Array, Array, Array, Array, Array]:
     """At risk, effectively at risk, and reliability with its limits."""
     leaving = failed + suspended
     at_risk = np.cumsum(leaving[::-1])[::-1]
@@ -135,20 +136,20 @@ def _weighted(
     return at_risk, effective, reliability, *band(reliability, variance, score)
 
 
-def _read_off(curve: SurvivalCurve, usage: Floats) -> tuple[Floats, Floats, Floats]:
+def _read_off(curve: SurvivalCurve, usage: Array) -> tuple[Array, Array, Array]:
     """The curve at each usage; NaN outside it, and inside a step whose failures have no date."""
     passed = np.searchsorted(curve.usage, usage, "right")
     unknown = np.append(curve.usage_from, np.inf)[passed] < usage * (1 - 1e-12)
     unknown |= (usage <= curve.given_usage) | (usage > curve.usage[-1])
 
-    def read(values: Floats, at_first: float) -> Floats:
+    def read(values: Array, at_first: float) -> Array:
         return np.where(unknown, np.nan, np.append(at_first, values)[passed])
 
     low, high = read(curve.reliability_low, np.nan), read(curve.reliability_high, 1)
     return read(curve.reliability, 1), low, high
 
 
-def _edges(lives: Lives, width: float | None) -> Floats:
+def _edges(lives: Lives, width: float | None) -> Array:
     last = float(lives.usage_to.max()) or 1.0
     if width is None and lives.in_interval.any():
         spans = lives.in_interval
@@ -157,11 +158,12 @@ def _edges(lives: Lives, width: float | None) -> Floats:
         )
         if 4 <= len(inspections) <= _MOST_INSPECTIONS:
             return inspections
-    if width is None:
-        power = 10 ** math.floor(math.log10(last / _USUAL_INTERVALS))
-        widths = (power * step for step in (1, 2, 2.5, 5, 10))
-        width = min(widths, key=lambda w: abs(math.log(last / w / _USUAL_INTERVALS)))
-    else:
-        width *= math.ceil(last / width / _MOST_INTERVALS)
-    edges = tidy(np.arange(math.ceil(last / width) + 2) * float(width))
+    step = width * math.ceil(last / width / _MOST_INTERVALS) if width else _round_width(last)
+    edges = tidy(np.arange(math.ceil(last / step) + 2.0) * step)
     return edges[: np.searchsorted(edges, last) + 1]
+
+
+def _round_width(last: float) -> float:
+    exact = last / _USUAL_INTERVALS
+    widths = 10.0 ** math.floor(math.log10(exact)) * np.array([1, 2, 2.5, 5, 10])
+    return float(widths[np.abs(np.log(widths / exact)).argmin()])

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .limits import Estimate, Machines, normal_score
-from .lives import NO_MACHINE, Floats, Lives
+from .lives import NO_MACHINE, Array, Lives
 from .parametric import FEWEST_FAILURES, fit_distribution, too_few_note
 from .survival import failures_by_age
 
@@ -29,12 +29,12 @@ def compare_levels(reference: Lives, others: list[Lives], confidence: float) -> 
     """Each of the other levels against `reference`, which must have failures."""
     ratios = _log_life_ratios(reference, others, confidence)
     return [
-        _effect(reference, lives, *ratio, confidence)
-        for lives, ratio in zip(others, ratios, strict=True)
+        _effect(reference, lives, log_ratio, error, confidence)
+        for lives, (log_ratio, error) in zip(others, ratios, strict=True)
     ]
 
 
-def holm(p_values: Floats) -> Floats:
+def holm(p_values: Array) -> Array:
     """p-values that bound the chance of any false alarm among all the tests. NaN is no test."""
     order = np.argsort(p_values, kind="stable")[: np.count_nonzero(~np.isnan(p_values))]
     adjusted = np.full(len(p_values), np.nan)
@@ -101,7 +101,7 @@ def _log_rank(pair: tuple[Lives, Lives]) -> float:
 
 
 def _clustering(
-    pair: tuple[Lives, Lives], ages: Floats, hazard: Floats
+    pair: tuple[Lives, Lives], ages: Array, hazard: Array
 ) -> tuple[float, float] | None:
     """The design effect of a comparison and its degrees of freedom; None with a lone machine."""
     if not any(lives.share_machines for lives in pair):
@@ -121,7 +121,7 @@ def _clustering(
     return between / within, within**2 / unsteadiness
 
 
-def _log_life_ratios(reference: Lives, others: list[Lives], confidence: float) -> Floats:
+def _log_life_ratios(reference: Lives, others: list[Lives], confidence: float) -> Array:
     """For each other level, its coefficient and standard error in one Weibull regression."""
     import pandas as pd
     from lifelines import WeibullAFTFitter

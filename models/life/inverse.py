@@ -10,10 +10,10 @@ import numpy as np
 from .goodness import POOR_FIT_NOTE, fits_poorly
 from .grouping import LifeTable
 from .inverse_search import OPEN, Best, Limits, Search, omega_grid
-from .inverse_surfaces import LOG_EXPONENTS, LogLikelihood, Squares
+from .inverse_surfaces import LOG_EXPONENTS, LogLikelihood, Squares, influences_on
 from .laws import log_usage
-from .limits import Estimate, normal_score
-from .lives import Floats, Lives, require, require_positive, require_probability
+from .limits import Estimate, Machines, normal_score
+from .lives import Array, require, require_positive, require_probability
 from .load_strength import loads_survived, log_tail, required_safety_factor, weibull_shape
 from .parametric import FEWEST_FAILURES, LifeFit, fit_distribution, too_few_note
 from .profile import Point
@@ -57,11 +57,11 @@ class InverseFit:
 class Valley:
     """Each method's best K̄ along ω₀. It is NaN where ω₀ is too low for any K̄ to do."""
 
-    omega0: Floats
-    safety_factor: Floats
-    phi: Floats
-    likelihood_safety_factor: Floats
-    log_likelihood: Floats
+    omega0: Array
+    safety_factor: Array
+    phi: Array
+    likelihood_safety_factor: Array
+    log_likelihood: Array
 
 
 @dataclass(frozen=True)
@@ -100,9 +100,13 @@ def invert(
 ) -> InverseFits:
     lives = table._lives.started
     if lives.failures == 0:
-        nothing = InverseFit("no_failures", "No part has failed in service.", cv)
-        return InverseFits(nothing, nothing)
+        return without_failures(cv)
     return _Inversion(table, weibull, cv, omega0, safety_factor, confidence).fits()
+
+
+def without_failures(cv: float) -> InverseFits:
+    nothing = InverseFit("no_failures", "No part has failed in service.", cv)
+    return InverseFits(nothing, nothing)
 
 
 class _Inversion:
@@ -122,15 +126,16 @@ class _Inversion:
         grid = omega_grid(rate, float(lives.usage_to.max()))
         self.likelihood = Search(LogLikelihood(lives), grid)
         self.squares = _squares(table, free_parameters=1 if omega0 or safety_factor else 2)
-        self.score = _score(lives, weibull, confidence)
-        self.design_effect = (self.score / normal_score(confidence)) ** 2
+        self.confidence = confidence
+        self.ridge = self.likelihood.valley()
+        self.free = self.likelihood.free(self.ridge)
+        self.scores = self._scores()
 
     def fits(self) -> InverseFits:
-        ridge = self.likelihood.valley()
-        free = self.likelihood.free(ridge)
+        ridge, free = self.ridge, self.free
         best = self._held(self.likelihood) or free
         limits = self._limits(best)
-        refuted = 2 * (free.value - best.value) > self.score**2
+        refuted = 2 * (free.value - best.value) > self.scores[0 if self.omega0 else 1] ** 2
         by_likelihood = self._describe(best, limits, refuted)
         if self.squares is None:
             note = "The life table has too few intervals after a failure; narrow interval_width."
@@ -147,6 +152,18 @@ class _Inversion:
             by_squares = replace(by_squares, status="poor_fit", note=by_likelihood.note)
         return InverseFits(by_squares, by_likelihood, self._valley(floor, ridge))
 
+    def _scores(self) -> list[float]:
+        """How far the limits of ω₀, K̄ and B10 reach; further where machines differ."""
+        plain = normal_score(self.confidence)
+        if not self.lives.share_machines:
+            return [plain] * 3
+        # Near the exponential limit the two parameters act as one, and have no separate influence.
+        at = self.free if self.free.log_a < 1 else self.likelihood.with_exponent(1)
+        exposure, influences = influences_on(self.lives, at.log_omega, at.log_a)
+        machines = Machines(self.lives, exposure)
+        effects = map(machines.design_effect, influences)
+        return [max(plain, machines.score(effect, self.confidence)) for effect in effects]
+
     def _held(self, search: Search) -> Best | None:
         if self.omega0:
             return search.with_omega(math.log(self.omega0))
@@ -156,12 +173,11 @@ class _Inversion:
 
     def _limits(self, best: Best) -> tuple[Limits, Limits, Limits]:
         """Limits of ln ω₀, ln a and ln B10."""
-        search, score = self.likelihood, self.score
+        search, (by_omega, by_factor, by_b10) = self.likelihood, self.scores
         if not (self.omega0 or self.safety_factor):
-            finders = search.omega_limits, search.exponent_limits, search.b10_limits
-            omegas, exponents, lives = (find(best, score) for find in finders)
-            return omegas, exponents, lives
-        low, high = search.held_limits(best, score, omega_held=bool(self.omega0))
+            omegas = search.omega_limits(best, by_omega)
+            return omegas, search.exponent_limits(best, by_factor), search.b10_limits(best, by_b10)
+        low, high = search.held_limits(best, by_b10, omega_held=bool(self.omega0))
         if self.omega0:
             return (
                 OPEN,
@@ -199,7 +215,7 @@ class _Inversion:
             return "too_few_failures", too_few_note(self.lives.failures)
         if fit.wears_out:
             return "poor_fit", (
-                f"The part wears out (Weibull shape {self.weibull.shape.value:.2g}), which this "
+                f"The part wears out (Weibull shape {self.weibull.shape.value:.2f}), which this "
                 "model cannot describe: its failure rate can only fall. Do not design from it."
             )
         if refuted:
@@ -208,10 +224,10 @@ class _Inversion:
                 "limits that the failures allow; the result is only as good as that value."
             )
 
-        def hazard(usage: Floats) -> Floats:
+        def hazard(usage: Array) -> Array:
             return -log_tail(math.exp(best.log_a), best.log_omega + log_usage(usage).clip(-600))[1]
 
-        if fits_poorly(self.lives, hazard, self.design_effect):
+        if fits_poorly(self.lives, hazard, (self.scores[0] / normal_score(self.confidence)) ** 2):
             return "poor_fit", POOR_FIT_NOTE
         return self._identification(fit, best)
 
@@ -233,7 +249,7 @@ class _Inversion:
         return "weakly_identified", " ".join(notes)
 
     def _valley(self, floor: list[Point] | None, ridge: list[Point]) -> Valley:
-        def factors(points: list[Point]) -> Floats:
+        def factors(points: list[Point]) -> Array:
             log_a = np.array([math.nan if point.at_bound else point.nuisance for point in points])
             return np.exp(-log_a / self.shape)
 
@@ -251,17 +267,6 @@ def _squares(table: LifeTable, free_parameters: int) -> Squares | None:
     if (reliability < 1).sum() < free_parameters:
         return None
     return Squares(table.usage_to[known], reliability, table.curve.given_usage)
-
-
-def _score(lives: Lives, weibull: LifeFit, confidence: float) -> float:
-    """Machines that differ widen these limits as they do the Weibull's level or slope."""
-    region = weibull._region or fit_distribution(lives, "exponential", confidence)._region
-    if region is None or not lives.share_machines:
-        return normal_score(confidence)
-    ages = lives.middle[lives.failed]
-    typical = math.exp(np.average(np.log(ages), weights=lives.count[lives.failed]))
-    level = region.score((1, -region.relative(typical)))
-    return max(level, region.score((0, 1))) if region.free_slope else level
 
 
 def _log_b10(log_omega: float, log_a: float) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .inverse_surfaces import LOG_EXPONENTS, Objective, by_b10, differentiated
-from .lives import Floats
+from .lives import Array
 from .load_strength import loads_survived
 from .profile import ROUGH, Bounds, Point, Profile
 
@@ -28,7 +28,7 @@ class Best(NamedTuple):
     bounded: bool
 
 
-def omega_grid(rate: float, longest: float) -> Floats:
+def omega_grid(rate: float, longest: float) -> Array:
     """ln ω₀ from below the mean failure rate, up to where loads are past counting."""
     top = math.log(1e5 * max(1, 1 / (rate * longest)))
     return math.log(rate) + np.concatenate(([-0.5], top * np.linspace(0, 1, 17) ** 1.7))
@@ -39,7 +39,7 @@ class Search:
     """An objective, over the range of ω₀ that `grid` spans."""
 
     objective: Objective
-    grid: Floats
+    grid: Array
 
     @property
     def _omegas(self) -> Bounds:

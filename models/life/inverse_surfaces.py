@@ -9,14 +9,14 @@ from functools import cache
 import numpy as np
 
 from .laws import log_usage
-from .lives import Floats, Lives
+from .lives import Array, Lives
 from .load_strength import loads_survived, log_tail
 from .profile import Surface, Terms
 
 # At the upper bound the model cannot be told from the exponential law.
 LOG_EXPONENTS = math.log(1e-7), math.log(200)
 
-Objective = Callable[[Floats, Floats], Floats]
+Objective = Callable[[Array, Array], Array]
 """Values at several points at once, given as columns of ln ω₀ and ln a."""
 
 _STEP = 2e-3
@@ -42,13 +42,13 @@ def differentiated(objective: Objective, *, swap: bool = False) -> Surface:
 class Squares:
     """−φ² against observed reliabilities, scaled to the size of a log-likelihood."""
 
-    def __init__(self, usage: Floats, reliability: Floats, given_usage: float) -> None:
+    def __init__(self, usage: Array, reliability: Array, given_usage: float) -> None:
         self._conditional = given_usage > 0
         self._y = np.log(np.append(given_usage, usage) if self._conditional else usage)
         self._reliability = reliability
         self._scale = 100 / float(np.sum((1 - reliability) ** 2))
 
-    def __call__(self, log_omega: Floats, log_a: Floats) -> Floats:
+    def __call__(self, log_omega: Array, log_a: Array) -> Array:
         log_r = log_tail(np.exp(log_a), log_omega + self._y)[1]
         if self._conditional:
             log_r = log_r[:, 1:] - log_r[:, :1]
@@ -75,7 +75,7 @@ class LogLikelihood:
         self._lower, self._upper = index.reshape(2, -1) + len(nodes)
         self._count = lives.count[spans]
 
-    def __call__(self, log_omega: Floats, log_a: Floats) -> Floats:
+    def __call__(self, log_omega: Array, log_a: Array) -> Array:
         tail, log_r = log_tail(np.exp(log_a), log_omega + self._y)
         total = tail[:, : self._nodes] @ self._failing + log_r[:, : self._nodes] @ self._surviving
         if len(self._count):
@@ -84,7 +84,7 @@ class LogLikelihood:
         return total + self._failures * log_a[:, 0] + self._jacobian
 
 
-def _on_nodes(y: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def _on_nodes(y: Array, weights: Array) -> tuple[Array, Array]:
     """Move weights onto an even grid, keeping the sum of any cubic in y."""
     if len(y) == 0 or len(y) <= np.ptp(y) / _NODE_SPACING + 4:
         return y, weights
@@ -96,8 +96,27 @@ def _on_nodes(y: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return y.min() + (used - 1) * _NODE_SPACING, np.array(moved)
 
 
+def influences_on(lives: Lives, log_omega: float, log_a: float) -> tuple[Array, Array]:
+    """Each row's exposure, and one part's influence on ln ω₀, ln a and ln B10, up to a factor."""
+    exponents = log_a + _STENCIL[1, :5]
+    y = log_usage(np.array([lives.usage, lives.usage_to, lives.entry])).clip(-600)[:, None]
+    (tail, _, _), (lower, upper, entry) = log_tail(
+        np.exp(exponents), log_omega + _STENCIL[0, :5] + y
+    )
+    in_interval = lower + np.log(-np.expm1(np.minimum(upper - lower, -1e-300)))
+    failing = np.where(lives.in_interval, in_interval, tail + exponents)
+    each = np.where(lives.failed, failing, lower) - entry
+    exposure = entry[0] - (lower[0] + upper[0]) / 2
+    scores = each[[1, 3]] - each[[2, 4]]
+    # Away from the maximum the scores do not sum to nothing, which is no sign of unlike machines.
+    scores -= np.outer(scores @ lives.count / (exposure @ lives.count), exposure)
+    influence = np.linalg.pinv((scores * lives.count) @ scores.T) @ scores
+    steepness = np.diff(np.sinh(_b10_loads()(exponents[[4, 3], 0])))[0] / (2 * _STEP)
+    return exposure, np.array([*influence, steepness * influence[1] - influence[0]])
+
+
 @cache
-def _b10_loads() -> Callable[[Floats], Floats]:
+def _b10_loads() -> Callable[[Array], Array]:
     """asinh(ln x) at which reliability is 0.9, as a smooth function of ln a."""
     from scipy.interpolate import CubicSpline
 

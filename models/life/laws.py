@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .lives import Floats
+from .lives import Array
 
 LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 
-def log_usage(usage: Any) -> Floats:
+def log_usage(usage: Any) -> Array:
     """The logarithm, with usage 0 taken as far below any other."""
     return np.where(usage > 0, np.log(np.maximum(usage, 1e-300)), -1e9)
 
@@ -27,42 +27,42 @@ class Law(ABC):
     log_scale: float
     slope: float
 
-    def z(self, usage: Any) -> Floats:
+    def z(self, usage: Any) -> Array:
         return self.slope * (log_usage(usage) - self.log_scale)
 
-    def hazard(self, usage: Any) -> Floats:
+    def hazard(self, usage: Any) -> Array:
         return self.standard_hazard(self.z(usage))
 
-    def usage_at(self, hazard: Any) -> Floats:
+    def usage_at(self, hazard: Any) -> Array:
         return np.exp(np.minimum(self.log_scale + self.z_at(hazard) / self.slope, 700))
 
     @abstractmethod
-    def limited_mean(self, usage: Floats) -> Floats:
+    def limited_mean(self, usage: Array) -> Array:
         """Mean life of a part that is removed at `usage` if it gets that far."""
 
     @staticmethod
     @abstractmethod
-    def standard_hazard(z: Any) -> Floats: ...
+    def standard_hazard(z: Any) -> Array: ...
 
     @staticmethod
     @abstractmethod
-    def z_at(hazard: Any) -> Floats: ...
+    def z_at(hazard: Any) -> Array: ...
 
     @staticmethod
     @abstractmethod
-    def log_density(z: Floats) -> tuple[Floats, Floats]:
-        """The log density of z, and its derivative."""
+    def log_rate(z: Array) -> tuple[Array, Array]:
+        """The log of the failure rate along z, and its derivative."""
 
     @staticmethod
     @abstractmethod
-    def log_between(lower: Floats, upper: Floats) -> Floats:
-        """The log probability of an interval of z, accurate in both tails."""
+    def log_rise(lower: Array, upper: Array) -> Array:
+        """The log of the hazard gathered over an interval of z, accurate in both tails."""
 
 
 class Weibull(Law):
     """R(t) = exp(−(t / scale)^slope). The exponential law has slope 1."""
 
-    def limited_mean(self, usage: Floats) -> Floats:
+    def limited_mean(self, usage: Array) -> Array:
         hazard, power = self.hazard(usage), 1 / self.slope
         early = np.minimum(hazard, 1)
         series = usage * np.exp(-early) * special.hyp1f1(1, 1 + power, early)
@@ -70,47 +70,47 @@ class Weibull(Law):
         return np.where(hazard < 1, series, mean * special.gammainc(power, hazard))
 
     @staticmethod
-    def standard_hazard(z: Any) -> Floats:
+    def standard_hazard(z: Any) -> Array:
         return np.exp(np.minimum(z, 300))
 
     @staticmethod
-    def z_at(hazard: Any) -> Floats:
+    def z_at(hazard: Any) -> Array:
         return np.log(hazard)
 
     @staticmethod
-    def log_density(z: Floats) -> tuple[Floats, Floats]:
-        hazard = Weibull.standard_hazard(z)
-        return z - hazard, 1 - hazard
+    def log_rate(z: Array) -> tuple[Array, Array]:
+        return z, np.ones_like(z)
 
     @staticmethod
-    def log_between(lower: Floats, upper: Floats) -> Floats:
-        log_rise = upper + np.log(-np.expm1(lower - upper))
-        log_chance = np.log(-np.expm1(-np.exp(np.clip(log_rise, -30, 30))))
-        return np.where(log_rise < -30, log_rise, log_chance) - Weibull.standard_hazard(lower)
+    def log_rise(lower: Array, upper: Array) -> Array:
+        return upper + np.log(-np.expm1(lower - upper))
 
 
 class Lognormal(Law):
     """ln t is normal, with median `scale` and σ = 1 / slope."""
 
-    def limited_mean(self, usage: Floats) -> Floats:
+    def limited_mean(self, usage: Array) -> Array:
         z, sigma = self.z(usage), 1 / self.slope
         failing = np.exp(self.log_scale + sigma**2 / 2 + special.log_ndtr(z - sigma))
         return failing + usage * special.ndtr(-z)
 
     @staticmethod
-    def standard_hazard(z: Any) -> Floats:
+    def standard_hazard(z: Any) -> Array:
         return -special.log_ndtr(-z)
 
     @staticmethod
-    def z_at(hazard: Any) -> Floats:
+    def z_at(hazard: Any) -> Array:
         return -special.ndtri_exp(-hazard)
 
     @staticmethod
-    def log_density(z: Floats) -> tuple[Floats, Floats]:
-        return -z * z / 2 - LOG_ROOT_TWO_PI, -z
+    def log_rate(z: Array) -> tuple[Array, Array]:
+        log_rate = -z * z / 2 - LOG_ROOT_TWO_PI - special.log_ndtr(-z)
+        return log_rate, np.exp(np.minimum(log_rate, 50)) - z
 
     @staticmethod
-    def log_between(lower: Floats, upper: Floats) -> Floats:
-        near = special.log_ndtr(np.minimum(upper, -lower))
-        far = special.log_ndtr(np.minimum(lower, -upper))
-        return near + np.log(-np.expm1(far - near))
+    def log_rise(lower: Array, upper: Array) -> Array:
+        def log_hazard(z: Array) -> Array:
+            late = np.log(-special.log_ndtr(-np.maximum(z, -30)))
+            return np.where(z < -30, special.log_ndtr(z), late)
+
+        return Weibull.log_rise(log_hazard(lower), log_hazard(upper))

@@ -13,11 +13,11 @@ import numpy as np
 from scipy import special
 
 from .laws import LOG_ROOT_TWO_PI, Law, Lognormal, Weibull, log_usage
-from .lives import Floats, Lives
+from .lives import Array, Lives
 from .profile import Surface, Terms
 
 
-def _moments(y: Floats, weight: Floats) -> Floats:
+def _moments(y: Array, weight: Array) -> Array:
     """Weights that turn a function of y into its sums with 1, y and y²."""
     return np.array([weight, weight * y, weight * y * y])
 
@@ -43,7 +43,7 @@ class Likelihood(ABC):
             upper = np.log(lives.usage_to[spans] / longest)
             self._intervals = self._y[spans], upper, lives.count[spans]
 
-    def _survivals(self, keep: np.ndarray) -> tuple[Floats, Floats]:
+    def _survivals(self, keep: Array) -> tuple[Array, Array]:
         """Log usages whose ln R enters the sum, and their moments; an entry counts against it."""
         y = np.concatenate((self._y[keep], self._entry_y))
         return y, _moments(y, np.concatenate((self.lives.count[keep], -self._entry_count)))
@@ -62,36 +62,43 @@ class Likelihood(ABC):
 
     @abstractmethod
     def _point_terms(self, a: float, b: float) -> Terms:
-        """The part that comes from exact failures, suspensions and entries."""
+        """The part that comes from exact failures, and from the usage known to be survived."""
 
-    def _interval_terms(self, a: float, b: float, y0: Floats, y1: Floats, count: Floats) -> Floats:
-        # Far in the upper tail only the direction matters, and rounding would swamp it.
-        shift = a + np.maximum(b * y0 - a - 15, 0)
-        z0, z1 = b * y0 - shift, b * y1 - shift
-        log_chance = self.family.log_between(z0, z1)
-        (log_f0, bend0), (log_f1, bend1) = map(self.family.log_density, (z0, z1))
-        g0, g1 = -np.exp(log_f0 - log_chance), np.exp(log_f1 - log_chance)
-        h0, h1 = g0 * bend0, g1 * bend1
-        d_a, d_b = -(g0 + g1), g0 * y0 + g1 * y1
-        d_aa = h0 + h1 - d_a * d_a
-        d_ab = -h0 * y0 - h1 * y1 - d_a * d_b
-        d_bb = h0 * y0 * y0 + h1 * y1 * y1 - d_b * d_b
-        return np.array([log_chance, d_a, d_b, d_aa, d_ab, d_bb]) @ count
+    def _interval_terms(self, a: float, b: float, y0: Array, y1: Array, count: Array) -> Array:
+        """The chance of failing in an interval, for a part that reached it."""
+        z0, z1 = b * y0 - a, b * y1 - a
+        rise, log_chance = self._failing(z0, z1)
+        (log_rate0, bend0), (log_rate1, bend1) = map(self.family.log_rate, (z0, z1))
+        # Each edge's pull is split into two factors, which apart neither overflow nor vanish.
+        u0, u1 = (np.exp(rate - rise / 2 - log_chance) for rate in (log_rate0, log_rate1))
+        half = np.exp(-rise / 2)
+        u_a, u_b = u0 - u1, u1 * y1 - u0 * y0
+        h0, h1 = -half * u0 * bend0, half * u1 * bend1
+        d_aa = h0 + h1 - u_a * u_a
+        d_ab = -h0 * y0 - h1 * y1 - u_a * u_b
+        d_bb = h0 * y0 * y0 + h1 * y1 * y1 - u_b * u_b
+        return np.array([log_chance, half * u_a, half * u_b, d_aa, d_ab, d_bb]) @ count
 
-    def scores(self, a: float, b: float) -> Floats:
+    def _failing(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """The hazard over an interval of z, and the log of the chance of failing in it."""
+        log_rise = self.family.log_rise(lower, upper)
+        rise = np.exp(np.clip(log_rise, -30, 50))
+        return rise, np.where(log_rise < -30, log_rise, np.log(-np.expm1(-rise)))
+
+    def scores(self, a: float, b: float) -> Array:
         """The gradient that one part of each row contributes, as two rows."""
         step, each = 1e-5, self._each
         by_a = each(a + step, b) - each(a - step, b)
         by_b = (each(a, b * (1 + step)) - each(a, b * (1 - step))) / b
         return np.array([by_a, by_b]) / (2 * step)
 
-    def _each(self, a: float, b: float) -> Floats:
+    def _each(self, a: float, b: float) -> Array:
         z, family = b * self._y - a, self.family
         each = -family.standard_hazard(z)
-        each[self._exact] = family.log_density(z[self._exact])[0] + math.log(b)
+        each[self._exact] += family.log_rate(z[self._exact])[0] + math.log(b)
         if self._intervals is not None:
             lower, upper, _ = self._intervals
-            each[self.lives.in_interval] = family.log_between(b * lower - a, b * upper - a)
+            each[self.lives.in_interval] += self._failing(b * lower - a, b * upper - a)[1]
         each[self.lives.entry > 0] += family.standard_hazard(b * self._entry_y - a)
         return each
 
@@ -133,14 +140,14 @@ class WeibullLikelihood(Likelihood):
 
     def __init__(self, lives: Lives) -> None:
         super().__init__(lives)
-        self._points, self._weights = self._survivals(~lives.in_interval)
+        self._points, self._weights = self._survivals(lives.usage > 0)
         self._slope, self._sums = math.nan, [0.0, 0.0, 0.0]
 
     def _point_terms(self, a: float, b: float) -> Terms:
         # The data enter through three sums that depend on b alone.
         if b != self._slope:
             self._slope, self._sums = b, self._weights.dot(np.exp(b * self._points)).tolist()
-        (s0, s1, s2), rate, r = self._sums, math.exp(min(-a, 300)), self._failures
+        (s0, s1, s2), rate, r = self._sums, math.exp(-a if a > -300 else 300), self._failures
         h0, h1, h2 = rate * s0, rate * s1, rate * s2
         value = r * (math.log(b) - a) + b * self._sum_y - h0 + self._jacobian
         return value, h0 - r, r / b + self._sum_y - h1, -h0, h1, -r / (b * b) - h2
@@ -151,7 +158,7 @@ class LognormalLikelihood(Likelihood):
 
     def __init__(self, lives: Lives) -> None:
         super().__init__(lives)
-        self._points, self._weights = self._survivals(~lives.failed)
+        self._points, self._weights = self._survivals(~self._exact & (lives.usage > 0))
 
     def _point_terms(self, a: float, b: float) -> Terms:
         z = b * self._points - a

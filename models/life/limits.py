@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .lives import NO_MACHINE, Floats, Lives
+from .lives import NO_MACHINE, Array, Lives
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,10 @@ class Machines:
     leverage, and the number of equal machines that the fleet is worth.
     """
 
-    def __init__(self, lives: Lives, exposure: Floats) -> None:
+    def __init__(self, lives: Lives, exposure: Array) -> None:
         alone = lives.machine == NO_MACHINE
         self._unit = np.where(alone, lives.machine.max() + np.cumsum(alone), lives.machine)
+        self._count = lives.count
         self._parts = np.where(alone, 1, lives.count)
         self._repeats = np.ones(self._unit.max() + 1)
         self._repeats[self._unit[alone]] = lives.count[alone]
@@ -43,14 +44,18 @@ class Machines:
         self.several = bool(share.max() < 1 - 1e-9)
         self.degrees_of_freedom = max(1 / float(share**2 @ self._repeats) - 1, 1)
         # A fit passes close to a machine that carries much of the data, which hides its scatter.
-        self._weights = self._repeats / (1 - share) if self.several else 0 * share
+        self._weights = self._repeats / (1 - share) ** 2 if self.several else 0 * share
 
-    def _totals(self, per_part: Floats) -> Floats:
+    def _totals(self, per_part: Array) -> Array:
         return np.bincount(self._unit, self._parts * per_part)
 
-    def variance(self, influence: Floats) -> float:
+    def variance(self, influence: Array) -> float:
         """The sandwich variance of an estimate on which one part of each row has `influence`."""
         return float(self._totals(influence) ** 2 @ self._weights)
+
+    def design_effect(self, influence: Array) -> float:
+        """That variance, over the one that independent parts with these influences would give."""
+        return self.variance(influence) / max(float(influence**2 @ self._count), 1e-300)
 
     def score(self, design_effect: float, confidence: float) -> float:
         """Student's score for limits, in the standard errors that independent parts would give."""

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+Array = NDArray[Any]
 
 NO_MACHINE = -1
 _DIGITS = 12
@@ -26,23 +25,23 @@ class Lives:
     for a suspension. `machine` numbers the machines from 0.
     """
 
-    usage: Floats
-    usage_to: Floats
-    failed: Flags
-    entry: Floats
-    count: Floats
-    machine: NDArray[np.intp]
+    usage: Array
+    usage_to: Array
+    failed: Array
+    entry: Array
+    count: Array
+    machine: Array
 
     @cached_property
     def failures(self) -> int:
         return int(self.count @ self.failed)
 
     @cached_property
-    def in_interval(self) -> Flags:
+    def in_interval(self) -> Array:
         return self.usage_to > self.usage
 
     @property
-    def middle(self) -> Floats:
+    def middle(self) -> Array:
         return (self.usage + self.usage_to) / 2
 
     @cached_property
@@ -60,39 +59,31 @@ class Lives:
         known = self.machine != NO_MACHINE
         return bool(known.any() and np.bincount(self.machine[known], self.count[known]).max() > 1)
 
-    def where(self, keep: Flags) -> Lives:
+    def where(self, keep: Array) -> Lives:
         columns = self.usage, self.usage_to, self.failed, self.entry, self.count, self.machine
-        usage, usage_to, failed, entry, count, machine = (column[keep] for column in columns)
-        return Lives(usage, usage_to, failed.astype(bool), entry, count, machine.astype(np.intp))
+        return Lives(*(column[keep] for column in columns))
 
     def between(self, start: float, end: float) -> Lives:
-        """What was observed from usage `start` to `end`."""
-        kept = self.where((self.entry < end) & ((self.usage_to > start) | (start == 0)))
-        kept = kept.where(kept.usage >= start)
-        cut = kept.usage_to > end
-        usage = np.minimum(kept.usage, end)
-        return replace(
-            kept,
-            usage=usage,
-            usage_to=np.where(cut, usage, kept.usage_to),
-            failed=kept.failed & ~cut,
-            entry=np.maximum(kept.entry, start),
-        )
+        """What was observed of exact lives from usage `start` to `end`."""
+        entered = (self.entry < end) | (self.entry == 0)
+        kept = self.where(entered & ((self.usage > start) | (start == 0)))
+        usage, failed = np.minimum(kept.usage, end), kept.failed & (kept.usage <= end)
+        return Lives(usage, usage, failed, np.maximum(kept.entry, start), kept.count, kept.machine)
 
-    def at_risk(self, usage: Floats) -> Floats:
+    def at_risk(self, usage: Array) -> Array:
         """Parts under observation just before each usage, and not yet known to have failed."""
         late = np.where(self.entry > 0, self.count, 0)
         return total_from(self.usage_to, self.count, usage) - total_from(self.entry, late, usage)
 
 
-def total_from(values: Floats, weights: Floats, cuts: Floats) -> Floats:
+def total_from(values: Array, weights: Array, cuts: Array) -> Array:
     """The weight of the values at or above each cut."""
     order = np.argsort(values, kind="stable")
     below = np.concatenate(([0.0], np.cumsum(weights[order])))
     return below[-1] - below[np.searchsorted(values[order], cuts)]
 
 
-def tidy(usage: Floats) -> Floats:
+def tidy(usage: Array) -> Array:
     """Round to 12 digits, so that floating-point noise neither makes nor breaks a tie."""
     magnitude = np.floor(np.log10(np.where(usage > 1e-200, usage, 1)))
     places = _DIGITS - 1 - magnitude
@@ -104,12 +95,14 @@ def tidy(usage: Floats) -> Floats:
 
 def require(holds: Any, message: str) -> None:
     """Raise a ValueError that names the first item for which `holds` is false."""
-    holds = np.asarray(holds)
-    if not holds.all():
-        raise ValueError(message + (f" (see index {holds.argmin()})" if holds.ndim else ""))
+    if isinstance(holds, np.ndarray):
+        if np.count_nonzero(holds) < holds.size:
+            raise ValueError(f"{message} (see index {holds.argmin()})")
+    elif not holds:
+        raise ValueError(message)
 
 
-def numbers(name: str, values: ArrayLike, size: int | None = None, *, gaps: bool = False) -> Floats:
+def numbers(name: str, values: ArrayLike, size: int | None = None, *, gaps: bool = False) -> Array:
     """A vector of finite numbers, none negative. With `size`, one number stands for all."""
     try:
         array = np.asarray(values, dtype=float)
@@ -124,7 +117,7 @@ def numbers(name: str, values: ArrayLike, size: int | None = None, *, gaps: bool
     return array
 
 
-def whole_numbers(name: str, values: ArrayLike, size: int) -> Floats:
+def whole_numbers(name: str, values: ArrayLike, size: int) -> Array:
     array = numbers(name, values, size)
     require(array == np.rint(array), f"{name} must hold whole numbers")
     return array
@@ -171,7 +164,7 @@ def as_lives(
     return _merged(rows, weight)
 
 
-def _machine_numbers(machine_id: ArrayLike | None, size: int) -> NDArray[np.intp]:
+def _machine_numbers(machine_id: ArrayLike | None, size: int) -> Array:
     numbered = np.full(size, NO_MACHINE, dtype=np.intp)
     if machine_id is None:
         return numbered
@@ -183,12 +176,16 @@ def _machine_numbers(machine_id: ArrayLike | None, size: int) -> NDArray[np.intp
     return numbered
 
 
-def _merged(rows: Floats, weight: Floats) -> Lives:
-    order = np.lexsort(rows)
-    order = order[weight[order] > 0]
-    rows = rows[:, order]
-    first = np.ones(len(order), dtype=bool)
-    first[1:] = (rows[:, 1:] != rows[:, :-1]).any(axis=0)
-    count = np.bincount(np.cumsum(first) - 1, weight[order]).astype(float)
-    machine, entry, failed, upper, lower = np.ascontiguousarray(rows[:, first])
+def _merged(rows: Array, weight: Array) -> Lives:
+    """`rows` has one row for each column of the lives, with usage last."""
+    order = rows[-1].argsort()
+    usage = rows[-1][order]
+    if np.count_nonzero(usage[1:] == usage[:-1]) or not weight.all():
+        order = np.lexsort(rows)
+        order = order[weight[order] > 0]
+        first = np.diff(rows[:, order], prepend=-np.inf).any(axis=0)
+        order, count = order[first], np.bincount(np.cumsum(first) - 1, weight[order]).astype(float)
+    else:
+        count = weight[order]
+    machine, entry, failed, upper, lower = rows.take(order, axis=1)
     return Lives(lower, upper, failed == 1, entry, count, machine.astype(np.intp))

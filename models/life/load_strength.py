@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .lives import Floats, numbers, require, require_positive, require_probability
+from .lives import Array, numbers, require, require_positive, require_probability
 
 StressLaw = Literal["weibull", "normal", "lognormal"]
 _LAWS = ("weibull", "normal", "lognormal")
@@ -39,7 +39,7 @@ def weibull_shape(cv: float) -> float:
     return _root(excess, 0.1, 1e4)
 
 
-def log_tail(a: Any, log_x: Any) -> tuple[Floats, Floats]:
+def log_tail(a: Any, log_x: Any) -> tuple[Array, Array]:
     """ln(γ(1 + a, x) / xᵃ), which gives the density, and ln R."""
     x = np.exp(np.minimum(log_x, 700))
     share = special.gammainc(1 + a, x)
@@ -56,7 +56,7 @@ def loads_survived(a: float, reliability: float) -> float:
     """ln x at which reliability has fallen to the given level."""
     level = math.log(reliability)
     # R lies between e⁻ˣ and Γ(1 + a) / xᵃ.
-    low, high = math.log(-level) - 1, (math.lgamma(1 + a) - level) / a + 1
+    low, high = math.log(-level) - 1, 2 * (abs(math.lgamma(1 + a)) - level) / a + 1
     return _root(lambda log_x: float(log_tail(a, np.float64(log_x))[1]) - level, low, high)
 
 
@@ -69,7 +69,7 @@ def load_strength_reliability(
     strength_cv: float | None = None,
     load_law: StressLaw = "weibull",
     strength_law: StressLaw = "weibull",
-) -> Floats:
+) -> Array:
     """Reliability at each usage, under `omega0` extreme loads per unit of usage.
 
     `safety_factor` is mean strength over mean load. `cv` is the load's coefficient of variation,
@@ -89,7 +89,7 @@ def load_strength_reliability(
     return np.array([np.exp(-x * breaking) @ weight for x in loads]) / weight.sum()
 
 
-def _quantile(law: StressLaw, cv: float, score: Floats) -> Floats:
+def _quantile(law: StressLaw, cv: float, score: Array) -> Array:
     """The value at each normal score, for a mean of 1."""
     if law == "normal":
         return 1 + cv * score
@@ -100,7 +100,7 @@ def _quantile(law: StressLaw, cv: float, score: Floats) -> Floats:
     return (-special.log_ndtr(-score)) ** (1 / shape) / math.gamma(1 + 1 / shape)
 
 
-def _exceedance(law: StressLaw, cv: float, value: Floats) -> Floats:
+def _exceedance(law: StressLaw, cv: float, value: Array) -> Array:
     """The chance of a load above each value, for a mean load of 1."""
     if law == "normal":
         return special.ndtr((1 - value) / cv)

@@ -75,7 +75,9 @@ def fit_life(
     The limits widen where lives with one `machine_id` are alike. Data that allow no estimate give
     NaN and a `status`; data that make no sense raise ValueError.
     """
-    require(distribution in DISTRIBUTIONS, f"distribution must be one of {DISTRIBUTIONS}")
+    require(
+        distribution in DISTRIBUTIONS, "distribution must be one of weibull, lognormal, exponential"
+    )
     require_probability("confidence", confidence)
     lives = as_lives(
         usage, failed, entry=entry, usage_to=usage_to, count=count, machine_id=machine_id
@@ -84,13 +86,13 @@ def fit_life(
 
 
 def fit_distribution(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
-    fit = replace(_fit(lives.started, distribution, confidence), _lives=lives)
+    fit = _fit(lives.started, distribution, confidence)
     if not (on_arrival := lives.failed_on_arrival):
         return fit
     many = fit.status == "ok" and on_arrival > _MANY_ON_ARRIVAL * lives.failures
     note = f"Failed on arrival (usage 0): {on_arrival}. The fit describes the parts that started."
     status = "failed_on_arrival" if many else fit.status
-    return replace(fit, status=status, note=f"{fit.note} {note}".strip())
+    return replace(fit, status=status, note=f"{fit.note} {note}".strip(), _lives=lives)
 
 
 def working_fit(fits: dict[Distribution, LifeFit]) -> LifeFit:
@@ -99,9 +101,7 @@ def working_fit(fits: dict[Distribution, LifeFit]) -> LifeFit:
     The lowest AIC is often the exponential merely because failures are few, and its narrow limits
     would then claim to know that the part does not age. The Weibull keeps that doubt.
     """
-    weibull, lognormal, exponential = (fits[name] for name in DISTRIBUTIONS)
-    if weibull._region is None or weibull.status == "too_few_failures":
-        return exponential
+    weibull, lognormal = fits["weibull"], fits["lognormal"]
     return lognormal if lognormal.aic < weibull.aic - _CLEAR_AIC_LEAD else weibull
 
 
@@ -115,7 +115,7 @@ def _fit(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit
             "The likelihood has no finite maximum: the failures do not show how lives are spread, "
             "as when all came at the longest usage. More failures will settle it."
         )
-        return LifeFit(distribution, "no_maximum", note)
+        return LifeFit(distribution, "no_maximum", note, _lives=lives)
     shape, scale = _shape(region), _life(region, 0)
     b10 = _life(region, float(region.law.z_at(_B10_HAZARD)))
     status, note = _verdict(region, (shape, scale, b10) if region.free_slope else (scale,))
@@ -123,7 +123,7 @@ def _fit(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit
         note = f"{note} All lives are from one machine, so the limits hold for it alone.".strip()
     aic = 2 * (1 + region.free_slope) - 2 * region.log_likelihood
     return LifeFit(
-        distribution, status, note, shape, scale, b10, region.log_likelihood, aic, _region=region
+        distribution, status, note, shape, scale, b10, region.log_likelihood, aic, lives, region
     )
 
 
@@ -146,14 +146,14 @@ def _verdict(region: Region, estimates: tuple[Estimate, ...]) -> tuple[str, str]
 def _without_failures(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
     exposure = float((lives.usage - lives.entry) @ lives.count)
     if distribution == "lognormal" or exposure == 0:
-        return LifeFit(distribution, "no_failures", "No part has failed in service.")
+        return LifeFit(distribution, "no_failures", "No part has failed in service.", _lives=lives)
     shortest = exposure / -math.log(1 - confidence)
     note = (
         "No part has failed in service. The lower limits are one-sided, and assume independent "
         "parts with a constant failure rate."
     )
     scale, b10 = Estimate(low=shortest), Estimate(low=shortest * _B10_HAZARD)
-    return LifeFit(distribution, "no_failures", note, scale=scale, b10=b10)
+    return LifeFit(distribution, "no_failures", note, scale=scale, b10=b10, _lives=lives)
 
 
 def _shape(region: Region) -> Estimate:

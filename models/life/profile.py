@@ -35,7 +35,8 @@ class Point(NamedTuple):
 
 
 def clip(value: float, bounds: Bounds) -> float:
-    return min(max(value, bounds[0]), bounds[1])
+    low, high = bounds
+    return low if value < low else high if value > high else value
 
 
 def find_root(
@@ -47,24 +48,24 @@ def find_root(
     its last call was at the answer.
     """
     x, below, above = clip(start, bounds), -math.inf, math.inf
-    reach, last = 1.0, math.inf
+    reach, step, newton = 1.0, math.inf, math.inf
     for _ in range(200):
         value, slope, done = evaluate(x)
-        if done or above - below < 1e-11:
+        if done or value == 0 or above - below < 1e-11:
             return True
         if math.isnan(value):
             break
         if x == (bounds[1] if value > 0 else bounds[0]):
             return False
         below, above = (x, above) if value > 0 else (below, x)
-        size = abs(value / slope) if slope < 0 else math.inf
-        slow = size > 0.7 * last
+        before, newton = newton, abs(value / slope) if slope < 0 else math.inf
+        slow = not newton < 0.7 * before
         if above - below < math.inf:
-            size = (above - below) / 2 if slow or not size < above - below else size
-        elif slow or not size <= reach:
-            size = min(reach, max(2 * last, size))
-            reach *= 2
-        x, last = clip(x + size if value > 0 else x - size, bounds), size
+            step = (above - below) / 2 if slow or newton >= above - below else newton
+        else:
+            step = min(max(2 * step, newton) if slow else newton, reach)
+            reach *= 2 if step == reach else 1
+        x = clip(x + step if value > 0 else x - step, bounds)
     raise ArithmeticError("the search for a root did not converge")
 
 
@@ -122,8 +123,8 @@ class Profile:
 
         def evaluate(interest: float) -> tuple[float, float, bool]:
             path.append(point := self.follow(path[-1], interest, ROUGH))
-            root = math.copysign(math.sqrt(max(2 * (top.value - point.value), 1e-12)), score)
-            gap, slope = score - root, point.slope / root
+            root = math.copysign(math.sqrt(max(2 * (top.value - point.value), 0)), score)
+            gap, slope = score - root, point.slope / root if root else 0.0
             done = abs(gap) < 0.01 and abs(gap) < -0.05 * slope
             steps.append(-gap / slope if done else 0.0)
             return gap, slope, done

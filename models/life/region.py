@@ -11,7 +11,7 @@ import numpy as np
 from .laws import Law
 from .likelihood import Likelihood
 from .limits import Machines, normal_score
-from .lives import Floats
+from .lives import Array
 from .profile import Point, Profile, clip
 
 _LOG_SLOPES = math.log(0.02), math.log(1e4)
@@ -46,12 +46,8 @@ class Region:
     """The parameters that the data do not rule out. Gradients are by the likelihood's a and b."""
 
     def __init__(self, likelihood: Likelihood, top: Point, confidence: float, free: bool) -> None:
-        self._likelihood, self._top, self.confidence, self.free_slope = (
-            likelihood,
-            top,
-            confidence,
-            free,
-        )
+        self._likelihood, self._top = likelihood, top
+        self.confidence, self.free_slope = confidence, free
         self._a, self._b = top.nuisance, math.exp(top.interest)
         self.law = likelihood.law(self._a, self._b)
         self.log_likelihood = top.value
@@ -68,14 +64,14 @@ class Region:
         return Machines(self.lives, exposure)
 
     @cached_property
-    def _covariance(self) -> Floats:
+    def _covariance(self) -> Array:
         *_, d_aa, d_ab, d_bb = self._likelihood.terms(self._a, self._b)
         if not self.free_slope:
             return np.diag([-1 / d_aa, 0])
         return np.array([[-d_bb, d_ab], [d_ab, -d_aa]]) / (d_aa * d_bb - d_ab * d_ab)
 
     @cached_property
-    def _influence(self) -> Floats:
+    def _influence(self) -> Array:
         return self._covariance @ self._likelihood.scores(self._a, self._b)
 
     @property
@@ -88,14 +84,14 @@ class Region:
             return 1.0
         vector = np.array(gradient)
         variance = self._machines.variance(vector @ self._influence)
-        return variance / float(vector @ self._covariance @ vector)
+        return variance / abs(float(vector @ self._covariance @ vector))
 
     def score(self, gradient: Gradient) -> float:
         """How far the limits of a quantity reach, as a signed likelihood root."""
         if not self.lives.share_machines:
             return self._plain_score
         clustered = self._machines.score(self.design_effect(gradient), self.confidence)
-        return max(self._plain_score, clustered)
+        return max(self._plain_score, clustered * self._small_sample)
 
     def slope_limits(self) -> tuple[Law | None, Law | None]:
         """The flattest and the steepest law."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .laws import Law
-from .lives import Floats
+from .lives import Array
 
 _AGE_BINS, _HORIZON_BINS = 24, 10
 _STEPS_PER_LIFE, _FEWEST_STEPS, _MOST_STEPS = 16, 64, 4096
@@ -15,7 +15,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 class Fleet:
     """Parts in service. Many parts are pooled with others of about their age and horizon."""
 
-    def __init__(self, age: Floats, horizon: Floats, count: Floats) -> None:
+    def __init__(self, age: Array, horizon: Array, count: Array) -> None:
         order = np.lexsort((count, horizon, age))
         order = order[(horizon * count)[order] > 0]
         age, horizon, count = age[order], horizon[order], count[order]
@@ -26,7 +26,7 @@ class Fleet:
         self.usage_ahead = float(self.horizon @ self.count)
 
     def _pool(self) -> None:
-        def bins(values: Floats, number: int) -> np.ndarray:
+        def bins(values: Array, number: int) -> Array:
             # Equal in both size and width, so that neither the crowd nor an outlier is blurred.
             rank = np.searchsorted(np.sort(values), values) / len(values)
             return (number * (rank + np.sqrt(values / (values.max() or 1))) / 2).astype(int)
@@ -51,7 +51,7 @@ class Fleet:
         return float(each @ self.count), float((each_square - each**2) @ self.count)
 
 
-def _renewals(law: Law, horizon: float) -> tuple[Floats, Floats, Floats]:
+def _renewals(law: Law, horizon: float) -> tuple[Array, Array, Array]:
     """E[N] and E[N²] along usage, where N counts a failure at 0 and all that follow it.
 
     Lives are put on a lattice in a way that keeps their mean, so the long-run rate is exact

@@ -9,7 +9,7 @@ import numpy as np
 
 from .laws import Law, Lognormal
 from .limits import Estimate
-from .lives import Floats, require_positive
+from .lives import Array, require_positive
 from .parametric import LifeFit
 
 _LEAST_SAVING = 1e-3
@@ -41,7 +41,11 @@ def plan_replacement(
     if region is None or fit.status == "too_few_failures":
         return ReplacementPlan(fit.status, fit.note)
     if doubt := _doubt_about_wear(fit):
-        return ReplacementPlan(*doubt)
+        # Early failures and wear-out together can pass for a flat rate.
+        poor = fit.status == "poor_fit"
+        return (
+            ReplacementPlan(fit.status, fit.note) if poor else ReplacementPlan("no_wear_out", doubt)
+        )
     if part_cost is None or failure_cost is None:
         note = "The part wears out. Give its part_cost and failure_cost to get a replacement age."
         return ReplacementPlan("no_costs", note)
@@ -56,7 +60,8 @@ def plan_replacement(
     unplanned = failure_cost / float(region.law.limited_mean(region.law.usage_at(np.array(200.0))))
     return ReplacementPlan(
         fit.status,
-        fit.note,
+        fit.note
+        or ("No part has been seen at this age." if age > region.lives.usage.max() else ""),
         Estimate(age, float(np.nanmin([age, *ages])), float(np.max([age, *ages]))),
         Estimate(saving, float(savings[0]), float(savings[1])),
         unplanned * (1 - saving),
@@ -64,18 +69,16 @@ def plan_replacement(
     )
 
 
-def _doubt_about_wear(fit: LifeFit) -> tuple[str, str] | None:
+def _doubt_about_wear(fit: LifeFit) -> str | None:
     # A lognormal's failure rate rises through most of life only where σ is under about 1.
     shape = fit.shape
     steepness, least = shape.value, shape.low
     if fit._region and isinstance(fit._region.law, Lognormal):
         steepness, least = 1 / shape.value, 1 / shape.high
     if steepness <= 1:
-        return "no_wear_out", (
-            "The failure rate is flat or falls with age, so planned replacement will not help."
-        )
+        return "The failure rate is flat or falls with age, so planned replacement will not help."
     if not least > 1:
-        return "no_wear_out", (
+        return (
             "The data do not show that the failure rate rises with age, so there is no ground "
             "for planned replacement yet."
         )
@@ -85,7 +88,7 @@ def _doubt_about_wear(fit: LifeFit) -> tuple[str, str] | None:
 def _best_age(law: Law, cost_ratio: float) -> tuple[float, float]:
     """The age and its saving; NaN and 0 where running to failure is as cheap."""
 
-    def cost_rate(log_hazard: Floats) -> Floats:
+    def cost_rate(log_hazard: Array) -> Array:
         hazard = np.exp(log_hazard)
         cost = cost_ratio * np.exp(-hazard) - np.expm1(-hazard)
         return cost / law.limited_mean(law.usage_at(hazard))

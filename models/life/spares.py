@@ -9,16 +9,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .laws import Weibull
 from .limits import Estimate
-from .lives import Floats, Lives, numbers, require_probability, whole_numbers
+from .lives import Array, Lives, numbers, require_probability, whole_numbers
 from .parametric import LifeFit
 from .region import Region
 from .renewal import Fleet
 
 # Normal scores at which the doubt about the mean count is weighed, and those at which it is solved.
 _SCORES = np.linspace(-4.5, 4.5, 121)
-_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+_WEIGHTS = np.exp(-(_SCORES**2) / 2)
 _SOLVED_SCORES = -2.0, 1.3, 2.4
+
+_USUAL_SHAPES = 0.7, 1.0, 2.0, 3.0
+_SHAPES_ASSUMED = "The limits and the stock allow for Weibull shapes from 0.7 to 3."
+_WITHOUT_FAILURES = f"No part has failed in service. {_SHAPES_ASSUMED}"
+_WITHOUT_SHAPE = (
+    "The failures do not show how the part ages, so the expected count takes a constant failure "
+    f"rate. {_SHAPES_ASSUMED}"
+)
 
 
 @dataclass(frozen=True)
@@ -49,13 +58,11 @@ def forecast_spares(
     if fleet.usage_ahead == 0:
         return SparesForecast("ok", "No usage lies ahead.", Estimate(0, 0, 0), 0)
     lives, status, note = fit._lives, fit.status, fit.note
-    if fit._region is not None:
+    if fit._region is not None and status != "too_few_failures":
         expected, means, variances = _doubt(fit._region, fleet)
-    elif lives is not None and status == "no_failures" and fit.scale.low > 0:
-        exposure = (lives.usage - lives.entry) @ lives.count
-        means = variances = -special.log_ndtr(-_SCORES) * fleet.usage_ahead / exposure
-        expected = math.nan
-        note = "No part has failed in service; the limits assume a constant failure rate."
+    elif lives is not None and status != "not_fitted" and (lives.middle > lives.entry).any():
+        expected, means, variances = _doubt_without_shape(lives.started, fleet)
+        note = _WITHOUT_SHAPE if lives.started.failures else _WITHOUT_FAILURES
     else:
         return SparesForecast(status, note)
     # Each replacement may itself fail on arrival, and then needs another.
@@ -63,7 +70,9 @@ def forecast_spares(
     means, variances = means * tries, variances * tries**2 + means * tries * (tries - 1)
     tail = (1 - confidence) / 2
     low, high, stock = _quantiles(means, variances, np.array([tail, 1 - tail, service_level]))
-    return SparesForecast(status, note, Estimate(expected * tries, low, high), int(stock))
+    if (expected := expected * tries) > 0:
+        low, high = min(low, math.floor(expected)), max(high, math.ceil(expected))
+    return SparesForecast(status, note, Estimate(expected, low, high), int(stock))
 
 
 def _tries(lives: Lives) -> float:
@@ -71,7 +80,7 @@ def _tries(lives: Lives) -> float:
     return 1 + lives.failed_on_arrival / max(float(fitted_new), 1)
 
 
-def _doubt(region: Region, fleet: Fleet) -> tuple[float, Floats, Floats]:
+def _doubt(region: Region, fleet: Fleet) -> tuple[float, Array, Array]:
     """The expected count, and its mean and variance at each of the normal scores."""
     expected, variance = fleet.failures(region.law)
     pivot = region.pivot(lambda law: fleet.failures(law)[0])
@@ -83,6 +92,34 @@ def _doubt(region: Region, fleet: Fleet) -> tuple[float, Floats, Floats]:
             if law := edge(nearer * widening):
                 found.append((nearer, *fleet.failures(law)))
                 break
+    return expected, *_at_all_scores(found)
+
+
+def _doubt_without_shape(lives: Lives, fleet: Fleet) -> tuple[float, Array, Array]:
+    """The same for each of the usual Weibull shapes, under Jeffreys' prior on the failure rate."""
+    longest = float(lives.middle.max())
+    scores = np.array([0, *_SOLVED_SCORES])
+    failing = special.gammaincinv(lives.failures + 0.5, special.ndtr(scores))
+
+    def law(shape: float, failures: float) -> Weibull:
+        exposure = (
+            (lives.middle / longest) ** shape - (lives.entry / longest) ** shape
+        ) @ lives.count
+        return Weibull(math.log(longest) + math.log(exposure / failures) / shape, shape)
+
+    doubts = [
+        _at_all_scores(
+            [(u, *fleet.failures(law(shape, n))) for u, n in zip(scores, failing, strict=True)]
+        )
+        for shape in _USUAL_SHAPES
+    ]
+    means, variances = np.concatenate(doubts, axis=1)
+    expected = fleet.failures(law(1, lives.failures))[0] if lives.failures else math.nan
+    return expected, means, variances
+
+
+def _at_all_scores(found: list[tuple[float, float, float]]) -> tuple[Array, Array]:
+    """Means and variances at every score, from those at a few."""
     scores, means, variances = np.array(sorted(found)).T
     # The cube root of a count's mean is close to normal.
     roots = np.maximum.accumulate(np.cbrt(means))
@@ -90,12 +127,12 @@ def _doubt(region: Region, fleet: Fleet) -> tuple[float, Floats, Floats]:
     beyond = _SCORES - _SCORES.clip(scores[0], scores[-1])
     root = np.interp(_SCORES, scores, roots) + beyond * np.where(beyond < 0, slopes[0], slopes[-1])
     spread = np.interp(_SCORES, scores, (variances + 1e-12) / (means + 1e-12))
-    return expected, root.clip(0) ** 3, root.clip(0) ** 3 * spread
+    return root.clip(0) ** 3, root.clip(0) ** 3 * spread
 
 
-def _quantiles(means: Floats, variances: Floats, levels: Floats) -> list[float]:
+def _quantiles(means: Array, variances: Array, levels: Array) -> list[float]:
     """The least counts that cover each level, over the mixture of these means."""
-    means = means + 1e-12
+    means, weights = means + 1e-12, np.resize(_WEIGHTS, len(means))
     spread = np.maximum(variances / means, 1e-3)
     low = np.full(len(levels), -1.0)
     high = np.full(len(levels), math.ceil((means + 8 * np.sqrt(means * spread)).max()) + 8.0)
@@ -103,6 +140,6 @@ def _quantiles(means: Floats, variances: Floats, levels: Floats) -> list[float]:
         middle = np.ceil((low + high) / 2)
         # Poisson's distribution, stretched to the variance.
         covered = special.gammaincc((middle[:, None] + 0.5) / spread + 0.5, means / spread)
-        enough = covered @ _WEIGHTS >= levels
+        enough = covered @ weights >= levels * weights.sum()
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     return high.tolist()

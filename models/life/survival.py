@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .limits import Estimate, Machines, normal_score
-from .lives import Floats, Lives, as_lives, require, require_probability, total_from
+from .lives import Array, Lives, as_lives, require, require_probability, total_from
 from .turnbull import turnbull
 
 _FEW_AT_RISK = 4
@@ -26,12 +26,12 @@ class SurvivalCurve:
     """
 
     estimator: str
-    usage_from: Floats
-    usage: Floats
-    at_risk: Floats
-    reliability: Floats
-    reliability_low: Floats
-    reliability_high: Floats
+    usage_from: Array
+    usage: Array
+    at_risk: Array
+    reliability: Array
+    reliability_low: Array
+    reliability_high: Array
     given_usage: float = 0.0
     status: str = "ok"
     note: str = ""
@@ -44,7 +44,7 @@ class SurvivalCurve:
         curves = self.reliability, self.reliability_low, self.reliability_high
         return Estimate(*(self._crossing(curve, reliability) for curve in curves))
 
-    def _crossing(self, curve: Floats, level: float) -> float:
+    def _crossing(self, curve: Array, level: float) -> float:
         reached = np.flatnonzero(curve <= level + 1e-12)
         if len(reached) == 0:
             return math.nan
@@ -96,7 +96,7 @@ def estimate_curve(lives: Lives, confidence: float) -> SurvivalCurve:
     )
 
 
-def band(reliability: Floats, variance: Floats, score: Floats | float) -> tuple[Floats, Floats]:
+def band(reliability: Array, variance: Array, score: Array | float) -> tuple[Array, Array]:
     """Limits on the scale ln(−ln R), from the variance of ln R. They stay within 0 and 1."""
     inside = np.where((reliability > 0) & (reliability < 1), reliability, np.nan)
     stretch = np.exp(np.minimum(score * np.sqrt(np.abs(variance)) / -np.log(inside), 300))
@@ -104,7 +104,7 @@ def band(reliability: Floats, variance: Floats, score: Floats | float) -> tuple[
     return np.where(reliability == 0, 0, low), np.where(reliability == 1, 1, high)
 
 
-def _kaplan_meier(lives: Lives) -> tuple[Floats, Floats, Floats]:
+def _kaplan_meier(lives: Lives) -> tuple[Array, Array, Array]:
     """Failure ages, the reliability after each, and Greenwood's variance of its logarithm."""
     ages, failing = failures_by_age(lives, lives.usage)
     if len(ages) == 0:
@@ -120,7 +120,7 @@ def _kaplan_meier(lives: Lives) -> tuple[Floats, Floats, Floats]:
     return ages, fitter.survival_function_.to_numpy()[:, 0], variance
 
 
-def failures_by_age(lives: Lives, ended: Floats) -> tuple[Floats, Floats]:
+def failures_by_age(lives: Lives, ended: Array) -> tuple[Array, Array]:
     ages, index = np.unique(ended[lives.failed], return_inverse=True)
     return ages, np.bincount(index, lives.count[lives.failed]).astype(float)
 
@@ -169,7 +169,7 @@ def _caveat(lives: Lives, start: float, end: float) -> tuple[str, str]:
     return status, " ".join(notes)
 
 
-def band_scores(lives: Lives, start: float, usage: Floats, confidence: float) -> Floats:
+def band_scores(lives: Lives, start: float, usage: Array, confidence: float) -> Array:
     """How many standard errors the band reaches at each usage, more where machines differ."""
     plain = np.full(len(usage), normal_score(confidence))
     if not lives.share_machines:
@@ -194,6 +194,5 @@ def band_scores(lives: Lives, start: float, usage: Floats, confidence: float) ->
         out, into = np.minimum(leaves, step), np.minimum(enters, step)
         influence = jump * (leaves <= step) - (expected[out] - expected[into])
         machines = Machines(lives, hazard[out] - hazard[into])
-        independent = max(float(influence**2 @ lives.count), 1e-300)
-        scores.append(machines.score(machines.variance(influence) / independent, confidence))
+        scores.append(machines.score(machines.design_effect(influence), confidence))
     return np.maximum(plain, np.interp(usage, ages[checkpoints - 1], scores))

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .lives import Floats, Lives
+from .lives import Array, Lives
 
 _MOST_ROUNDS = 3000
 _MOST_STEPS_WITH_LIMITS = 600
@@ -21,10 +21,10 @@ _NEGLIGIBLE_FAILURES = 1e-3
 class Steps:
     """The ranges of usage in which reliability falls, and the share that fails in each."""
 
-    usage_from: Floats
-    usage_to: Floats
-    hazard: Floats
-    variance: Floats
+    usage_from: Array
+    usage_to: Array
+    hazard: Array
+    variance: Array
     """Of ln R from the first step to each; NaN where the steps are too many to invert."""
 
 
@@ -34,17 +34,18 @@ def turnbull(lives: Lives, start: float, end: float) -> Steps:
     hazard, failing = _self_consistent(lives, upper)
     kept = failing > _NEGLIGIBLE_FAILURES
     lower, upper, hazard = lower[kept], upper[kept], hazard[kept]
+    lower = np.where(np.nextafter(lower, np.inf) == upper, upper, lower)
     shown = ((upper > start) | (start == 0)) & (upper <= end)
     return Steps(lower[shown], upper[shown], hazard[shown], _variance(lives, upper, hazard, shown))
 
 
-def _opens(lives: Lives) -> Floats:
+def _opens(lives: Lives) -> Array:
     """The usage after which each failure came; just before it for an exact one."""
     exact = lives.failed & ~lives.in_interval
     return np.where(exact, np.nextafter(lives.usage, -1), lives.usage)
 
 
-def _innermost(lives: Lives) -> tuple[Floats, Floats]:
+def _innermost(lives: Lives) -> tuple[Array, Array]:
     """The ranges with no observation's edge inside, which alone can hold probability."""
     opens = np.unique(_opens(lives))
     closes = np.unique(np.concatenate((lives.usage_to[lives.failed], lives.entry[lives.entry > 0])))
@@ -52,18 +53,18 @@ def _innermost(lives: Lives) -> tuple[Floats, Floats]:
     return opens[before[before > 0] - 1], closes[first[before > 0]]
 
 
-def _ranges(lives: Lives, steps: Floats) -> tuple[np.ndarray, np.ndarray]:
+def _ranges(lives: Lives, steps: Array) -> tuple[Array, Array]:
     """For each failed row, the first step that it may have failed in, and one past the last."""
     edges = _opens(lives)[lives.failed], lives.usage_to[lives.failed]
     return np.searchsorted(steps, edges[0], "right"), np.searchsorted(steps, edges[1], "right")
 
 
-def _self_consistent(lives: Lives, steps: Floats) -> tuple[Floats, Floats]:
+def _self_consistent(lives: Lives, steps: Array) -> tuple[Array, Array]:
     """Share out each failure over its steps, re-estimate the hazards, and repeat."""
     size, count = len(steps), lives.count[lives.failed]
     first, past = _ranges(lives, steps)
 
-    def spread(begin: np.ndarray, stop: np.ndarray, weight: Floats) -> Floats:
+    def spread(begin: Array, stop: Array, weight: Array) -> Array:
         change = np.bincount(begin, weight, size + 1) - np.bincount(stop, weight, size + 1)
         return np.cumsum(change)[:size]
 
@@ -87,7 +88,7 @@ def _self_consistent(lives: Lives, steps: Floats) -> tuple[Floats, Floats]:
     return np.where(hazard > 1 - 1e-6, 1, hazard), failing
 
 
-def _variance(lives: Lives, steps: Floats, hazard: Floats, shown: np.ndarray) -> Floats:
+def _variance(lives: Lives, steps: Array, hazard: Array, shown: Array) -> Array:
     """From the observed information, which gives Greenwood's formula where nothing overlaps."""
     size = len(steps)
     if size > _MOST_STEPS_WITH_LIMITS:
