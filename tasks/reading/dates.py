@@ -16,6 +16,7 @@ from .vocabulary import MONTHS
 
 # A time of day without a date is held on this day until its row's date is known.
 NO_DAY = datetime(1, 1, 1)
+DATE_LIKE = r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1\d\d"
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _ORDER_NAMES = {True: "day first", False: "month first"}
 

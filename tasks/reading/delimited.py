@@ -18,6 +18,7 @@ from ...schemas.settings.sources import Source
 from ...warehouse.database import connect, literal
 from . import limits
 from .cells import UNCLOSED_QUOTE, Cells, Grid, Indices, pc
+from .dates import DATE_LIKE
 from .decoding import blocks, detect_encoding
 from .vocabulary import is_known_header
 
@@ -192,9 +193,13 @@ def _quoted(lines: Iterable[str], delimiter: str, *, strict: bool) -> list[str] 
 
 def _swallows_rows(first: str, further: list[str], width: int, delimiter: str) -> bool:
     """Whether the lines of one quoted cell are really whole rows between two stray quotes."""
-    lines = [line for line in (first, *further) if line.strip()]
-    whole = (line.count(delimiter) >= width - 1 and re.search(r"\d", line) for line in lines)
-    return len(lines) > 1 and all(whole)
+    mark = DATE_LIKE if re.search(DATE_LIKE, first) else r"\d"
+    own = max(first.count(delimiter), 2)
+    return any(
+        (line.count(delimiter) >= width - 1 or line.count(delimiter) == own)
+        and re.search(mark, line)
+        for line in further
+    )
 
 
 def _blank(rows: int) -> Cells:

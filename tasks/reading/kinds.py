@@ -198,7 +198,7 @@ def _missing_message(header: Header, mapping: Mapping) -> str:
     example = quoted(nearest or "HEADER")
     seen = f"The nearest header is {quoted(nearest)}." if nearest else ""
     if spare and not nearest:
-        seen = f"Headers that are not known: {', '.join(map(quoted, spare[:12]))}."
+        seen = f"Its other headers are {', '.join(map(quoted, spare[:12]))}."
     return (
         f"It looks like {mapping.kind}, but has no column for {wanted}. {seen} Add or rename the "
         f"column, or map it in [[sources]]: columns = {{ {column} = {example} }}."

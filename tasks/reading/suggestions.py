@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from ...schemas.inputs import INPUTS
 from ...schemas.settings.sources import Source
 from .cells import Grid
+from .dates import DATE_LIKE
 from .headers import Header
 from .kinds import likeliest, map_columns, nearest_header, unused_headers
 from .vocabulary import is_aside, is_known_header, kind_named
 
-_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1\d\d")
 _SETTLING = {
     "day_first": "day_first = true  # false if the month comes first",
     "decimal": 'decimal = ","  # the mark before the fraction: "," or "."',
@@ -21,7 +21,7 @@ _SETTLING = {
 def _dated_headers(grid: Grid, header: Header) -> Iterator[str]:
     rows = grid.head(header.last + 21)[header.last + 1 :]
     for index, name in enumerate(header.names):
-        if 2 * sum(bool(_DATE.match(row[index])) for row in rows) > len(rows):
+        if 2 * sum(bool(re.match(DATE_LIKE, row[index])) for row in rows) > len(rows):
             yield name
 
 

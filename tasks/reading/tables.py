@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from ...schemas.inputs import INPUTS
+from ...schemas.inputs import INPUTS, METER_COLUMNS, WORK_COLUMNS
 from ...schemas.settings.sources import Source
 from .body import apply_where, drop_non_data, reject_shifted
 from .cells import Grid, Indices
@@ -18,7 +18,7 @@ from .preparing import attributes, doubt_kind, fill_down, prepare, without_misfi
 from .rules import Rows, apply_rules, settle_usage_unit
 from .sheet import Layout, Sheet
 from .units import usage_unit
-from .vocabulary import USAGE_COLUMNS, is_known_header
+from .vocabulary import USAGE_COLUMNS, is_known_header, meaning_of
 
 
 def bare_layout(grid: Grid, header: Header) -> Layout:
@@ -133,17 +133,7 @@ def _note_ignored(
     """Says which columns went unread, and warns of one that was probably meant to be read."""
     filters = {header.names[header.find(name)[0]] for name in source.where}
     spare = [name for name in unused_headers(header, mapping) if name not in filters]
-    settled = {*mapping.claims, *source.columns, *(notice.subject for notice in ledger.notices)}
-    for column in INPUTS[mapping.kind].column_names if spare else ():
-        if column in settled or column == "note":
-            continue
-        if nearest := nearest_header(spare[:50], mapping.kind, column, 0.86):
-            message = (
-                f"{quoted(nearest)} was not read, but resembles {column}. If it is that, name it "
-                f"so, with any unit, or set columns = {{ {column} = {quoted(nearest)} }} in "
-                "[[sources]]."
-            )
-            ledger.note("header_resembles", message, "warning", column)
+    _warn_of_near_misses(spare[:50], mapping, source, ledger)
     ignored = [] if mapping.kind == "machines" else spare
     for index, (name, cells) in enumerate(zip(header.names, body.columns, strict=True)):
         if not name and not cells.blank.all():
@@ -151,3 +141,24 @@ def _note_ignored(
     if ignored:
         ledger.note("ignored_columns", f"Ignored columns: {', '.join(map(quoted, ignored))}.")
     return tuple(ignored)
+
+
+def _warn_of_near_misses(
+    spare: list[str], mapping: Mapping, source: Source, ledger: Ledger
+) -> None:
+    settled = {*mapping.claims, *source.columns, *(notice.subject for notice in ledger.notices)}
+    # Beside an event, "Hours" may be a reading, a repair time, or the work since the last event.
+    work = {}
+    if mapping.kind in ("failures", "maintenance"):
+        work = {m.column: name for name in spare if (m := meaning_of(name, "operations"))}
+    readings = {METER_COLUMNS[unit]: work.get(column) for unit, column in WORK_COLUMNS.items()}
+    for column in INPUTS[mapping.kind].column_names if spare else ():
+        if column in settled or column == "note":
+            continue
+        if nearest := readings.get(column) or nearest_header(spare, mapping.kind, column, 0.86):
+            message = (
+                f"{quoted(nearest)} was not read, but may be {column}. If it is that, name it so, "
+                f"with any unit, or set columns = {{ {column} = {quoted(nearest)} }} in "
+                "[[sources]]."
+            )
+            ledger.note("header_resembles", message, "warning", column)

@@ -22,6 +22,7 @@ Place = tuple[int, int]  # row and column, from 0
 Range = tuple[Place, Place]
 
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_ODS_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _CELL = rb'<(?:\w+:)?c r="([A-Z]%b)(\d+)"'
 # calamine gives an error, and a formula that was never calculated, as an empty cell.
 _ERROR = re.compile(_CELL % b"+" + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
@@ -38,14 +39,16 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         self._path = path
         self.format = self._check_archive() if zipfile.is_zipfile(path) else "XLS"
-        self._ods_merges = _scan_ods(path) if self.format == "ODS" else {}
+        self._ods = _scan_ods(path) if self.format == "ODS" else {}
         with path.open("rb") as file:
             self._book = CalamineWorkbook.from_filelike(file)
         sheets = self._book.sheets_metadata
         self.sheet_names = [sheet.name for sheet in sheets if sheet.typ == SheetTypeEnum.WorkSheet]
 
     def grid(self, name: str) -> Grid:
-        faults = self._scan_xlsx(name) if self.format == "XLSX" else {}
+        ranges, faults = self._ods.get(name, ([], {}))
+        if self.format == "XLSX":
+            faults = self._scan_xlsx(name)
         sheet = self._book.get_sheet_by_name(name)
         last_row, last_column = sheet.end or (0, 0)
         _check_extent(last_row + 1, last_column + 1)
@@ -53,9 +56,8 @@ class Workbook:
         for (row, column), text in faults.items():
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
-        ranges = self._ods_merges.get(name) or sheet.merged_cell_ranges
         merged = defaultdict(list)
-        for (top, left), (bottom, _) in ranges or ():
+        for (top, left), (bottom, _) in ranges or sheet.merged_cell_ranges or ():
             if top < len(rows) and left < len(rows[top]) and rows[top][left] != "":
                 merged[left] += range(top + 2, min(bottom + 1, len(rows)) + 1)
         columns = [_cells(column) for column in zip(*rows, strict=True)]
@@ -109,28 +111,31 @@ def _column_index(letters: bytes) -> int:
     return sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1])) - 1
 
 
-def _scan_ods(path: Path) -> dict[str, list[Range]]:
-    """The merged cells of each sheet. It refuses a sheet that calamine could not hold in memory."""
+def _scan_ods(path: Path) -> dict[str, tuple[list[Range], dict[Place, str]]]:
+    """Each sheet's merged cells and errors. It refuses one that calamine could not hold."""
     with zipfile.ZipFile(path) as archive:
         xml = archive.read("content.xml")
-    if not re.search(rb'number-rows-(?:spanned|repeated="\d{5})', xml):
+    if not re.search(rb'number-rows-(?:spanned|repeated="\d{5})|value-type="error"', xml):
         return {}
-    merges, ranges, top, width = {}, [], 0, 0
+    sheets, ranges, errors, top, width = {}, [], {}, 0, 0
     for _, node in ElementTree.iterparse(io.BytesIO(xml)):
         if node.tag == f"{_ODS}table":
-            merges[node.get(f"{_ODS}name", "")], ranges, top, width = ranges, [], 0, 0
+            sheets[node.get(f"{_ODS}name", "")] = ranges, errors
+            ranges, errors, top, width = [], {}, 0, 0
         elif node.tag == f"{_ODS}table-row":
             left, below = 0, top + int(node.get(f"{_ODS}number-rows-repeated", 1))
             for cell in node:
                 if (height := int(cell.get(f"{_ODS}number-rows-spanned", 1))) > 1:
                     ranges.append(((top, left), (top + height - 1, left)))
+                if cell.get(_ODS_TYPE) == "error":
+                    errors[top, left] = "".join(cell.itertext())
                 left += int(cell.get(f"{_ODS}number-columns-repeated", 1))
                 if len(cell):
                     width = max(width, left)
                     _check_extent(below, width)
             top = below
             node.clear()
-    return merges
+    return sheets
 
 
 def _cells(column: Iterable[Any]) -> Cells:

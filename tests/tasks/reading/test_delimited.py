@@ -66,6 +66,11 @@ def test_an_unclosed_quote_swallows_no_other_row(read, last_note):
     assert (sheet["machine_id"], sheet.rejected) == (["B", "C"], [(2, None)])
 
 
+def test_commas_in_a_notes_second_line_do_not_make_it_a_row(read):
+    note = "seal leak,\nsee orders 12, 13, 14, done"
+    assert read(f'{FAILURES}A,2025-05-01,x,"{note}"\n', "failures.csv")["note"] == [note]
+
+
 def test_a_quoted_word_inside_an_unquoted_note_is_harmless(read):
     sheet = read(FAILURES + 'A,2025-05-01,x,"Claas" belt\nB,2025-05-01,x,5" pipe\n', "failures.csv")
     assert sheet["note"] == ["Claas belt", '5" pipe']

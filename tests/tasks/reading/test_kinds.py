@@ -163,3 +163,11 @@ def test_a_header_with_two_readings_or_an_unknown_unit_is_not_guessed(header, ki
 def test_a_register_keeps_its_further_columns(read):
     sheet = read('machine_id,Region,soil\nA,"Київ ""1""",\n')
     assert [json.loads(text) for text in sheet["attributes"]] == [{"Region": 'Київ "1"'}]
+
+
+def test_usage_beside_a_failure_is_not_assumed_to_be_a_reading(read):
+    sheet = read("Машина;Дата;Вузол;Наробіток, га\nA;2025-05-01;лапа;1200\n", "відмови.csv")
+    assert (sheet["area_meter"], sheet.notices["header_resembles"].subject) == (
+        [None],
+        "area_meter",
+    )

@@ -148,6 +148,12 @@ def test_an_error_or_an_uncalculated_formula_is_not_taken_for_a_blank(read):
     assert sheet.rejected == [(2, "repair_hours"), (3, "repair_hours"), (4, "machine_id")]
 
 
+def test_an_error_in_an_ods_file_is_not_taken_for_a_blank(read):
+    calcext = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
+    error = ("#DIV/0!", {"stringvalue": "", "qattributes": {(calcext, "value-type"): "error"}})
+    assert read(_ods([HEADER, ["A", "2025-05-01", error]])).rejected == [(2, "hours")]
+
+
 def test_dates_that_a_spreadsheet_may_have_swapped_are_pointed_out(read, xlsx):
     days = [datetime(2025, 11, 5), datetime(2025, 12, 5), "13/05/2025", "14/05/2025"]
     sheet = read(xlsx({"Log": [HEADER, *(["A", day, 1] for day in days)]}))
