@@ -1,7 +1,104 @@
-"""Writes report.html."""
+"""Writes the report: one file that needs no network."""
 
+import base64
+import hashlib
+import re
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+
+from ..warehouse.database import open_read_only
+from .blocks import ROWS_SHOWN
+from .cohorts import chosen_cohorts, part_lives
+from .control import control
+from .decisions import decisions
+from .findings import all_clear, findings
+from .fleet import fleet
+from .quality import advice, banners, quality, troubles
+from .results import Results
+from .studies import studies
+from .wording import counted, percent
+
+_TEMPLATES = Path(__file__).with_name("templates")
+# Control characters, and those with which a name could reverse the figures beside it.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-def write_report(results: Path, target: Path) -> None:
-    target.write_text("")
+def write_report(results: Path, target: Path, *, cohorts: Sequence[str] = ()) -> None:
+    """The whole report of a results database, or with `cohorts` a page of those alone."""
+    with open_read_only(results) as connection:
+        published = Results(connection)
+        content = _cohort_page(published, cohorts) if cohorts else _whole_page(published)
+        confidence = published.settings.get("confidence")
+        html = _template().render(
+            content,
+            run=published.run,
+            banners=banners(published),
+            troubles=troubles(published),
+            confidence=percent(confidence, 4).text,
+        )
+    target.write_text(_CONTROLS.sub("\N{REPLACEMENT CHARACTER}", html), "utf-8", newline="\n")
+
+
+def _whole_page(results: Results) -> dict[str, Any]:
+    sections = (
+        build(results) for build in (decisions, fleet, part_lives, control, studies, quality)
+    )
+    return {
+        "title": "Fleet reliability",
+        "scope": _scope(results),
+        "summary": {
+            "findings": findings(results),
+            "all_clear": all_clear(results),
+            "advice": advice(results),
+        },
+        "sections": [section for section in sections if section],
+    }
+
+
+def _cohort_page(results: Results, names: Sequence[str]) -> dict[str, Any]:
+    sections = chosen_cohorts(results, names)
+    scope = [counted(len(sections), "cohort")]
+    return {"title": "Part life", "scope": scope, "summary": None, "sections": sections}
+
+
+def _scope(results: Results) -> list[str]:
+    size = results.first(
+        "SELECT count(*) AS machines, count(DISTINCT model) AS models, min(logged_from) AS since,"
+        " max(logged_to) AS until, (SELECT count(*) FROM cohorts) AS cohorts FROM machines"
+    )
+    counts = (size.machines, "machine"), (size.models, "model"), (size.cohorts, "cohort")
+    facts = [counted(count, noun) for count, noun in counts if count]
+    return [*facts, f"logs from {size.since} to {size.until}"] if size.since else facts
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    style, script = ((_TEMPLATES / name).read_text("utf-8") for name in ("report.css", "report.js"))
+    policy = (
+        f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
+        "img-src data:; base-uri 'none'; form-action 'none'"
+    )
+    constants: dict[str, Any] = {
+        "style": style,
+        "script": script,
+        "policy": policy,
+        "rows_shown": ROWS_SHOWN,
+    }
+    environment.globals.update(constants)
+    return environment.get_template("page.html")
+
+
+def _digest(source: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"

@@ -1,0 +1,67 @@
+"""The published tables, as the report reads them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+from types import SimpleNamespace
+from typing import Any
+
+from ..warehouse.database import Connection
+
+Record = Any  # a row of a query, with its columns as attributes
+
+
+class Records(list[Record]):
+    """The first rows of a query, and how many were left out."""
+
+    left_out = 0
+
+
+class Results:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self.run = self.first("FROM runs WHERE is_current")
+        self.settings: dict[str, Any] = json.loads((self.run and self.run.settings) or "{}")
+
+    def rows(self, sql: str, *parameters: object, most: int | None = None) -> Records:
+        cursor = self._connection.execute(f"{sql} LIMIT {most}" if most else sql, parameters)
+        names = [column[0] for column in cursor.description]
+        found = Records(
+            SimpleNamespace(**dict(zip(names, row, strict=True))) for row in cursor.fetchall()
+        )
+        if len(found) == most:
+            [count] = self.rows(f"SELECT count(*) AS n FROM ({sql})", *parameters)
+            found.left_out = count.n - len(found)
+        return found
+
+    def first(self, sql: str, *parameters: object) -> Record:
+        """The first row, or None."""
+        return next(iter(self.rows(f"{sql} LIMIT 1", *parameters)), None)
+
+    def of_each(
+        self, table: str, column: str, names: Iterable[str], *, order: str
+    ) -> dict[str, list[Record]]:
+        """The rows of a table or subquery for each of `names`; a name with none gives []."""
+        if not (names := list(names)):
+            return grouped([], column)
+        sql = f"FROM {table} WHERE {column} IN (SELECT unnest(?::VARCHAR[])) ORDER BY {order}"
+        return grouped(self.rows(sql, names), column)
+
+
+def grouped(records: Iterable[Record], column: str) -> dict[str, list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[getattr(record, column)].append(record)
+    return groups
+
+
+def thinned(source: str, *, within: str, along: str) -> str:
+    """A subquery of about as many rows of each curve as a chart can show.
+
+    The first ones all stay, since a logarithmic axis spreads them out.
+    """
+    return f"""(
+        SELECT *, row_number() OVER (PARTITION BY {within} ORDER BY {along}) AS point,
+            count(*) OVER (PARTITION BY {within}) AS points
+        FROM {source} QUALIFY point <= 20 OR point = points OR point % (points // 150 + 1) = 0
+    )"""

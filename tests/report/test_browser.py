@@ -1,0 +1,196 @@
+"""The report as a reader meets it, in headless Chromium."""
+
+import csv
+import io
+import math
+import re
+
+import pytest
+
+from support import make_workspace, one_row, rows, run
+
+MARKUP = '</script><img src=x onerror="alert(1)"><b>$a_1$ {{7*7}} \'&amp;'
+MODEL = "Нива <i>СК-5</i>"
+PART = "</svg><u>ремінь</u> `x`"
+LONG = "Ж" * 120
+
+
+def as_csv(*records):
+    text = io.StringIO()
+    csv.writer(text).writerows(records)
+    return text.getvalue()
+
+
+@pytest.fixture(scope="module")
+def odd_fleet(tmp_path_factory):
+    """Machine T-n works n hours a day. The one named MARKUP fails every day."""
+    names = [MARKUP, LONG, *(f"T-{n}" for n in range(1, 24)), *(f"U-{n}" for n in range(60))]
+    hours = dict.fromkeys(names, 10) | {f"T-{n}": n for n in range(1, 24)}
+    days = [f"2025-04-{day:02}" for day in range(1, 21)]
+    failures = [(MARKUP, day, PART, 1) for day in days]
+    failures += [(name, days[n % 20], PART, 2) for n, name in enumerate(names[1:])]
+    workspace = make_workspace(
+        tmp_path_factory.mktemp("odd"),
+        machines=as_csv(
+            ("machine_id", "model", "region"),
+            *((name, MODEL, "Полтава" if name == "U-59" else "south") for name in names),
+            ("idle", MODEL, "south"),
+        ),
+        operations=as_csv(
+            ("machine_id", "date", "hours"),
+            *((name, day, hours[name]) for name in names for day in days),
+            ("T-1", "<script>alert(2)</script>", 1),
+        ),
+        failures=as_csv(("machine_id", "date", "component", "repair_hours"), *failures),
+    )
+    run(workspace)
+    return workspace
+
+
+def machine_names(page):
+    return page.locator("#machines tbody th").evaluate_all(
+        "cells => cells.map(cell => cell.firstChild.textContent)"
+    )
+
+
+def open_folds(page):
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+
+
+def test_the_demo_has_every_part_and_chart(demo, visit):
+    page = visit(demo.report)
+    assert page.locator("h2").all_inner_texts() == page.locator("nav a").all_inner_texts()
+    assert page.locator("h2").count() == 7
+    assert set(page.locator("figcaption").all_text_contents()) >= {
+        "Survival and the fitted models",
+        "Weibull probability plot",
+        "The inverse fit's valley",
+        "Reliability for several safety factors",
+        "Structures against completeness",
+        "Readiness against the inspection period",
+        "Programme: best",
+    }
+    for anchor in ("trends", "readiness", "control"):
+        assert page.locator(f"#{anchor} .chart").count() == 3
+    assert "Simulated data" in page.locator("main > p").first.inner_text()
+
+
+def test_every_axis_has_a_unit_and_ticks(demo, visit):
+    page = visit(demo.report)
+    for title in set(page.locator(".x-title, .y-title").all_text_contents()):
+        assert re.search(r", (%|h|ha|per h|per ha|a ratio|in rel)|^Season$|per machine$", title)
+    fewest = page.locator(".plot").evaluate_all(
+        "plots => Math.min(...plots.flatMap(plot => ['text.y', 'text:not(.y)']"
+        ".map(ticks => plot.querySelectorAll(ticks).length)))"
+    )
+    assert fewest >= 2
+
+
+def test_every_link_leads_somewhere_and_opens_its_fold(demo, visit):
+    page = visit(demo.report)
+    assert page.evaluate("[...document.links].every(link => document.querySelector(link.hash))")
+    page.locator("#lives").get_by_role("link", name="CV-8/share").click()
+    assert page.locator("details[open] summary b").all_inner_texts() == ["CV-8/share"]
+
+
+def test_a_drawn_weibull_lies_where_its_axes_say(demo, visit):
+    fit = one_row(demo, "FROM life_fits WHERE cohort = 'CV-8/share' AND distribution = 'weibull'")
+    page = visit(demo.report)
+    plot = page.locator("details", has_text="CV-8/share").locator(".plot").first
+    ages, shares = (
+        [float(label.replace(",", "")) for label in plot.locator(ticks).all_text_contents()]
+        for ticks in ("text:not(.y)", "text.y")
+    )
+    path = [int(n) for n in plot.locator("path.second").get_attribute("d")[1:].split()]
+    assert len(path) > 40
+    for across, down in zip(path[::2], path[1::2], strict=True):
+        age, share = ages[-1] * across / 1000, shares[-1] - (shares[-1] - shares[0]) * down / 1000
+        expected = 100 * math.exp(-((age / fit["scale"]) ** fit["shape"]))
+        assert share == pytest.approx(expected, abs=0.3)
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_markup_in_names_stays_text(odd_fleet, visit, scripts):
+    page = visit(odd_fleet.report, scripts=scripts)
+    assert page.locator("img, i, u, td b, th b, main script:not([type])").count() == 0
+    assert MARKUP in page.locator("#machines tbody th").first.inner_text()
+    assert MARKUP in page.locator("#findings").inner_text()
+    assert page.locator("#trends figcaption").inner_text() == MODEL
+    assert page.locator("#lives summary b").inner_text() == f"{MODEL}/{PART}"
+    assert "<script>alert(2)</script>" in page.locator("#quality").inner_text()
+
+
+def test_the_policy_allows_only_the_pages_own_script_and_style(demo, visit):
+    policy = visit(demo.report).locator("meta[http-equiv]").get_attribute("content")
+    assert re.match(r"default-src 'none'; style-src 'sha256-\S+'; script-src 'sha256-\S+';", policy)
+
+
+def test_machines_sort_by_value_from_the_keyboard_with_blanks_last(odd_fleet, visit):
+    page = visit(odd_fleet.report)
+    table = page.locator("#machines")
+    table.get_by_role("button", name="Rate against").press("Enter")
+    table.get_by_role("button", name="Rate against").press("Enter")
+    table.get_by_role("button", name="Show more").press("Enter")
+    assert (machine_names(page)[0], machine_names(page)[-1]) == (MARKUP, "idle")
+    table.get_by_role("searchbox").fill("T-")
+    table.get_by_role("button", name="Usage").press("Enter")
+    assert machine_names(page) == [f"T-{n}" for n in range(1, 24)]  # 20 h before 100 h
+    table.get_by_role("button", name="Machine").press("Enter")
+    table.get_by_role("button", name="Machine").press("Space")
+    assert machine_names(page) == [f"T-{n}" for n in range(23, 0, -1)]
+    assert table.locator("[aria-sort=descending]").inner_text() == "Machine"
+
+
+def test_a_search_reaches_machines_beyond_the_first_page(odd_fleet, visit):
+    page = visit(odd_fleet.report)
+    assert len(machine_names(page)) == 50
+    assert "U-59" not in machine_names(page)
+    search = page.locator("#machines").get_by_role("searchbox")
+    search.fill("полтава нива")
+    assert machine_names(page) == ["U-59"]
+    search.fill("no such machine")
+    assert page.locator("#machines [role=status]").inner_text() == "Showing 0 of 0 found among 86."
+
+
+def test_the_script_draws_rows_as_the_page_does_without_it(odd_fleet, visit):
+    with_script, without = (visit(odd_fleet.report, scripts=on) for on in (True, False))
+    drawn, plain = (page.locator("#machines tbody").inner_html() for page in (with_script, without))
+    assert drawn == plain.replace("\n", "")
+    assert not without.locator("#machines input").is_visible()
+    assert "The first 50 of 86 rows" in without.locator("#machines").inner_text()
+
+
+@pytest.mark.parametrize("name", ["demo", "odd_fleet"])
+def test_a_phone_needs_no_sideways_scroll_and_chart_labels_stay_legible(name, request, visit):
+    page = visit(request.getfixturevalue(name).report, width=390)
+    open_folds(page)
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
+    faults = page.locator(".plot").evaluate_all(
+        """plots => plots.flatMap(plot => {
+            const labels = [...plot.querySelectorAll('text')];
+            const boxes = labels.map(label => label.getBoundingClientRect());
+            const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right
+                && a.top < b.bottom - 3 && b.top < a.bottom - 3;
+            return labels.filter((_, n) => boxes[n].height < 12 || boxes[n].left < 0
+                || boxes[n].right > 390 || boxes.some(other => meet(boxes[n], other))
+            ).map(label => label.textContent);
+        })"""
+    )
+    assert faults == []
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_folded_charts_are_printed(demo, visit, scripts):
+    page = visit(demo.report, scripts=scripts)
+    [(cohorts,)] = rows(demo, "SELECT count(*) FROM cohorts")
+    charts = page.locator("#lives figcaption", has_text="Survival and").filter(visible=True)
+    assert charts.count() == 0
+    if scripts:
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert charts.count() == cohorts
+        page.evaluate("dispatchEvent(new Event('afterprint'))")
+        assert charts.count() == 0
+    else:
+        height = page.locator("#lives").bounding_box()["height"]
+        page.emulate_media(media="print")
+        assert page.locator("#lives").bounding_box()["height"] > height + cohorts * 200
