@@ -13,8 +13,8 @@ from .lives import Array
 from .load_strength import loads_survived
 from .profile import ROUGH, Bounds, Point, Profile
 
-# Beyond this exponent, the model's failure rates differ between parts by under 2%.
-_EXPONENTIAL = math.log(50)
+# Nearer than this to the exponential limit, in ln ω₀ or in the objective, is the limit itself.
+_NEAR_OMEGA, _NEAR_VALUE = 0.02, 1e-4
 Limits = tuple[float, float]
 OPEN: Limits = math.nan, math.nan
 
@@ -81,10 +81,10 @@ class Search:
         if not inner:
             return limit
         index = max(range(len(inner)), key=lambda i: inner[i].value)
-        low = inner[index - 1].interest if index else limit.log_omega + math.exp(-_EXPONENTIAL)
+        low = inner[index - 1].interest if index else limit.log_omega + _NEAR_OMEGA
         high = inner[min(index + 1, len(inner) - 1)].interest
         top, inside = self.along_omega.summit(inner[index], (min(low, high), high))
-        if top.value <= limit.value or top.nuisance > _EXPONENTIAL:
+        if top.value < limit.value + _NEAR_VALUE or top.nuisance == LOG_EXPONENTS[1]:
             return limit
         return Best(top.interest, top.nuisance, top.value, inside or top.interest < self.grid[-1])
 

@@ -24,6 +24,10 @@ Edge = Callable[[float], Law | None]
 """The law at which a quantity's signed likelihood root is the given score; None if none is."""
 
 
+def slope_profile(likelihood: Likelihood) -> Profile:
+    return Profile(likelihood.by_slope, _LOG_SLOPES, _LEVELS)
+
+
 def maximise(likelihood: Likelihood, confidence: float, *, free_slope: bool) -> Region | None:
     """The region about the maximum, or None where the likelihood has no finite one."""
     lives = likelihood.lives
@@ -34,7 +38,7 @@ def maximise(likelihood: Likelihood, confidence: float, *, free_slope: bool) -> 
     if not (lives.usage > lives.entry).any():
         return None
     exposure = (lives.middle - lives.entry) @ lives.count / math.exp(likelihood.origin)
-    profile = Profile(likelihood.by_slope, _LOG_SLOPES, _LEVELS)
+    profile = slope_profile(likelihood)
     top, inside = profile.at(0, -float(likelihood.family.z_at(lives.failures / exposure))), True
     if free_slope:
         top, inside = profile.summit(top)
@@ -95,7 +99,7 @@ class Region:
 
     def slope_limits(self) -> tuple[Law | None, Law | None]:
         """The flattest and the steepest law."""
-        profile = Profile(self._likelihood.by_slope, _LOG_SLOPES, _LEVELS)
+        profile = slope_profile(self._likelihood)
 
         def edge(score: float) -> Law | None:
             point = profile.limit(self._top, score)
@@ -130,7 +134,7 @@ class Region:
         step, law, here = 1e-4, self._likelihood.law, quantity(self.law)
         by_a = quantity(law(self._a + step, self._b)) - here
         by_b = (quantity(law(self._a, self._b * (1 + step))) - here) / self._b
-        return clip(-by_b / by_a, _LOG_LIVES) if by_a else 0.0
+        return clip(-by_b / by_a, _LOG_LIVES) if abs(by_a) > 0 and not math.isnan(by_b) else 0.0
 
     def widening(self, y: float) -> float:
         """The factor on a normal score at `y` for few failures and for unlike machines."""

@@ -9,6 +9,7 @@ from .lives import Array
 
 _AGE_BINS, _HORIZON_BINS = 24, 10
 _STEPS_PER_LIFE, _FEWEST_STEPS, _MOST_STEPS = 16, 64, 4096
+_MOST_RENEWALS = 1e7
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
@@ -38,26 +39,29 @@ class Fleet:
         self.horizon, self.count = np.bincount(cell, ahead) / count, count
 
     def failures(self, law: Law) -> tuple[float, float]:
-        """The mean and variance of the fleet's failures over the horizon."""
+        """The mean and variance of the failures ahead; NaN if new parts would last no time."""
+        longest = float(self.horizon.max())
+        mean_life = float(law.limited_mean(np.array([longest]))[0])
+        if not mean_life * _MOST_RENEWALS > longest:
+            return np.nan, np.nan
         # Past this hazard a part fails at once, and more would only lose digits.
         so_far = np.minimum(law.hazard(self.age), 1e6)
         chance = -np.expm1(so_far - np.maximum(law.hazard(self.age + self.horizon), so_far))
         hazard = so_far[:, None] - np.log1p(-chance[:, None] * (1 + _NODES) / 2)
         first = law.usage_at(np.maximum(hazard, 1e-300)) - self.age[:, None]
         left = self.horizon[:, None] - first.clip(0)
-        usage, mean, square = _renewals(law, float(self.horizon.max()))
+        usage, mean, square = _renewals(law, longest, longest / mean_life)
         each = chance * (np.interp(left, usage, mean) @ _WEIGHTS) / 2
         each_square = chance * (np.interp(left, usage, square) @ _WEIGHTS) / 2
         return float(each @ self.count), float((each_square - each**2) @ self.count)
 
 
-def _renewals(law: Law, horizon: float) -> tuple[Array, Array, Array]:
+def _renewals(law: Law, horizon: float, lives: float) -> tuple[Array, Array, Array]:
     """E[N] and E[N²] along usage, where N counts a failure at 0 and all that follow it.
 
     Lives are put on a lattice in a way that keeps their mean, so the long-run rate is exact
     however many renewals there are, and the renewal equation is solved by Fourier transform.
     """
-    lives = horizon / float(law.limited_mean(np.array([horizon]))[0])
     steps = 2 ** int(np.ceil(np.log2(np.clip(_STEPS_PER_LIFE * lives, _FEWEST_STEPS, _MOST_STEPS))))
     width = horizon / (steps - 1)
     surviving = np.diff(law.limited_mean(width * np.arange(steps + 1))) / width

@@ -54,7 +54,7 @@ def plan_replacement(
     if math.isnan(age):
         note = "At these costs planned replacement saves nothing: run the part to failure."
         return ReplacementPlan("no_saving", note)
-    pivot = region.pivot(lambda law: np.nan_to_num(_best_age(law, ratio)[0], nan=age))
+    pivot = region.pivot(lambda law: _best_age(law, ratio)[0])
     edges = (*region.slope_limits(), *region.level_limits(pivot))
     ages, savings = np.array([_best_age(law, ratio) if law else (math.nan,) * 2 for law in edges]).T
     unplanned = failure_cost / float(region.law.limited_mean(region.law.usage_at(np.array(200.0))))

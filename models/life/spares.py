@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .laws import Weibull
+from .likelihood import WeibullLikelihood
 from .limits import Estimate
 from .lives import Array, Lives, numbers, require_probability, whole_numbers
 from .parametric import LifeFit
-from .region import Region
+from .region import Region, slope_profile
 from .renewal import Fleet
 
 # Normal scores at which the doubt about the mean count is weighed, and those at which it is solved.
@@ -21,8 +22,9 @@ _SCORES = np.linspace(-4.5, 4.5, 121)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2)
 _SOLVED_SCORES = -2.0, 1.3, 2.4
 
-_USUAL_SHAPES = 0.7, 1.0, 2.0, 3.0
-_SHAPES_ASSUMED = "The limits and the stock allow for Weibull shapes from 0.7 to 3."
+# Weibull shapes, and the weight assumed for each before any failure is seen.
+_USUAL_SHAPES = {0.7: 0.3, 1.0: 0.3, 2.0: 0.25, 3.0: 0.1, 5.0: 0.05}
+_SHAPES_ASSUMED = "The limits and the stock allow for Weibull shapes from 0.7 to 5."
 _WITHOUT_FAILURES = f"No part has failed in service. {_SHAPES_ASSUMED}"
 _WITHOUT_SHAPE = (
     "The failures do not show how the part ages, so the expected count takes a constant failure "
@@ -60,16 +62,21 @@ def forecast_spares(
     lives, status, note = fit._lives, fit.status, fit.note
     if fit._region is not None and status != "too_few_failures":
         expected, means, variances = _doubt(fit._region, fleet)
+        weights = _WEIGHTS
     elif lives is not None and status != "not_fitted" and (lives.middle > lives.entry).any():
         expected, means, variances = _doubt_without_shape(lives.started, fleet)
+        weights = np.outer(_shape_weights(lives.started), _WEIGHTS).ravel()
         note = _WITHOUT_SHAPE if lives.started.failures else _WITHOUT_FAILURES
     else:
         return SparesForecast(status, note)
+    if np.isnan(means).any():
+        note = "The fit gives new parts next to no life against this horizon. Check its unit."
+        return SparesForecast("weakly_identified", note)
     # Each replacement may itself fail on arrival, and then needs another.
     tries = _tries(lives) if lives else 1
     means, variances = means * tries, variances * tries**2 + means * tries * (tries - 1)
     tail = (1 - confidence) / 2
-    low, high, stock = _quantiles(means, variances, np.array([tail, 1 - tail, service_level]))
+    low, high, stock = _quantiles(means, variances, weights, [tail, 1 - tail, service_level])
     if (expected := expected * tries) > 0:
         low, high = min(low, math.floor(expected)), max(high, math.ceil(expected))
     return SparesForecast(status, note, Estimate(expected, low, high), int(stock))
@@ -89,8 +96,9 @@ def _doubt(region: Region, fleet: Fleet) -> tuple[float, Array, Array]:
     for score in _SOLVED_SCORES:
         # Where the data leave this edge open, a nearer one gives the trend.
         for nearer in (score, score / 2.1, score / 4.3, score / 9):
-            if law := edge(nearer * widening):
-                found.append((nearer, *fleet.failures(law)))
+            law = edge(nearer * widening)
+            if law and (counts := fleet.failures(law))[0] >= 0:
+                found.append((nearer, *counts))
                 break
     return expected, *_at_all_scores(found)
 
@@ -118,6 +126,16 @@ def _doubt_without_shape(lives: Lives, fleet: Fleet) -> tuple[float, Array, Arra
     return expected, means, variances
 
 
+def _shape_weights(lives: Lives) -> Array:
+    """The assumed weights, moved by what little the failures say."""
+    assumed = np.array(list(_USUAL_SHAPES.values()))
+    if lives.failures == 0:
+        return assumed
+    profile = slope_profile(WeibullLikelihood(lives))
+    support = np.array([profile.at(math.log(shape), 0).value for shape in _USUAL_SHAPES])
+    return assumed * np.exp(support - support.max())
+
+
 def _at_all_scores(found: list[tuple[float, float, float]]) -> tuple[Array, Array]:
     """Means and variances at every score, from those at a few."""
     scores, means, variances = np.array(sorted(found)).T
@@ -130,9 +148,9 @@ def _at_all_scores(found: list[tuple[float, float, float]]) -> tuple[Array, Arra
     return root.clip(0) ** 3, root.clip(0) ** 3 * spread
 
 
-def _quantiles(means: Array, variances: Array, levels: Array) -> list[float]:
+def _quantiles(means: Array, variances: Array, weights: Array, levels: list[float]) -> list[float]:
     """The least counts that cover each level, over the mixture of these means."""
-    means, weights = means + 1e-12, np.resize(_WEIGHTS, len(means))
+    means = means + 1e-12
     spread = np.maximum(variances / means, 1e-3)
     low = np.full(len(levels), -1.0)
     high = np.full(len(levels), math.ceil((means + 8 * np.sqrt(means * spread)).max()) + 8.0)
@@ -140,6 +158,6 @@ def _quantiles(means: Array, variances: Array, levels: Array) -> list[float]:
         middle = np.ceil((low + high) / 2)
         # Poisson's distribution, stretched to the variance.
         covered = special.gammaincc((middle[:, None] + 0.5) / spread + 0.5, means / spread)
-        enough = covered @ weights >= levels * weights.sum()
+        enough = covered @ weights / weights.sum() >= levels
         low, high = np.where(enough, low, middle), np.where(enough, middle, high)
     return high.tolist()
