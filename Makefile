@@ -1,0 +1,46 @@
+# Every target sets up .venv with what it needs. `make test PYTHON=python3.13` picks the interpreter
+# when .venv is first made.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint docs bench calibration
+
+demo: .venv/has-product
+	$(BIN)/fieldready demo demo
+
+test: .venv/has-dev
+	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+
+docs: .venv/has-product
+	$(BIN)/python docs/generate.py
+
+bench: .venv/has-bench
+	$(BIN)/python benchmarks/bench.py
+
+calibration: .venv/has-product
+	$(BIN)/python benchmarks/calibration.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fieldready needs Python 3.11 or later. Name one: make PYTHON=python3.13")'
+	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+
+.venv/has-product: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into .venv, which takes a minute or two the first time."
+	$(INSTALL) --constraint constraints.txt --editable .
+	@touch $@
+
+# The tests open the results with an old client too, which must not shadow the current one.
+.venv/has-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) --upgrade --no-deps --target .venv/duckdb1 duckdb==1.1.3
+	@touch $@
+
+.venv/has-bench: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --constraint constraints.txt --editable '.[bench]'
+	@touch $@
