@@ -1,0 +1,183 @@
+"""Times whole runs of the installed command, beside what they are compared with."""
+
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import duckdb
+import pandas as pd
+import psutil
+
+from fieldready.models.simulation import MachineModel, Part
+from fieldready.report.page import write_report
+from fieldready.schemas.inputs import OPERATIONS
+from fieldready.schemas.results import RESULTS
+from fieldready.tasks.simulate import simulate_fleet
+from fieldready.warehouse.database import open_results
+from fieldready.warehouse.run_log import last_run
+from fieldready.warehouse.workspace import Workspace
+
+COMMAND = str(Path(sys.executable).with_name("fieldready"))
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+Row = tuple[str, str, str]
+
+
+def timed(*arguments: object) -> tuple[float, float]:
+    """Seconds of one command, and the peak memory of all its processes together, GB."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen([COMMAND, *map(str, arguments)], **QUIET)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.2)
+    if process.returncode:
+        raise RuntimeError(f"{arguments} ended with {process.returncode}")
+    return time.perf_counter() - start, peak / 1e9
+
+
+def thousand_cohorts(folder: Path) -> Iterator[Row]:
+    from lifelines import KaplanMeierFitter, WeibullFitter
+    from weibull_speed import simulated_cohorts
+
+    cohorts = simulated_cohorts()
+    workspace = Workspace(folder)
+    workspace.logs.mkdir(parents=True)
+    pd.concat(
+        pd.DataFrame({"cohort": f"c{number}", "usage": usage, "failed": failed})
+        for number, (usage, failed) in enumerate(cohorts)
+    ).to_csv(workspace.logs / "lifetimes.csv", index=False)
+    seconds, _ = timed("run", "--direct", "-w", folder)
+    start = time.perf_counter()
+    for usage, failed in cohorts:
+        KaplanMeierFitter().fit(usage, failed)
+        WeibullFitter().fit(usage, failed)
+    loop = time.perf_counter() - start
+    yield (
+        "Whole `run --direct` on those cohorts, with every fit and the report",
+        "5× a lifelines loop of Kaplan–Meier and Weibull",
+        f"{loop / seconds:.1f}×: {seconds:.0f} s against {loop:.0f} s",
+    )
+
+
+def simulate_large(workspace: Workspace, n_models: int) -> None:
+    """Models of 100 machines and 10 components; a machine has about 1,000 days and 30 failures."""
+    part = Part("", quantity=4, mean_repair_hours=2, shape=1.5, scale=14_000)
+    parts = [replace(part, name=f"part {n}", shape=0.8 + n / 5, monitored=n < 6) for n in range(10)]
+    models = [MachineModel(f"M{n}", 5, [(80, 293)], 0.00125, parts) for n in range(n_models)]
+    simulate_fleet(workspace, machines=100 * n_models, seasons=8, seed=0, models=models)
+
+
+def floor_seconds(operations: Path) -> float:
+    """The least that any such tool must do: load, sum up each machine's work, and validate."""
+    start = time.perf_counter()
+    with duckdb.connect() as connection:
+        connection.execute(f"CREATE TABLE operations AS FROM '{operations}'")
+        connection.execute(
+            "CREATE TABLE summed AS SELECT *, sum(hours) OVER"
+            " (PARTITION BY machine_id ORDER BY date) AS usage FROM operations"
+        )
+        frame = connection.execute("FROM operations").df()
+    schema = OPERATIONS.pandera_schema().select_columns(list(frame.columns))
+    schema.validate(frame.astype({"machine_id": "string[pyarrow]"}))
+    return time.perf_counter() - start
+
+
+def results_of(workspace: Workspace) -> list[pd.DataFrame]:
+    with open_results(workspace) as connection:
+        names = (name for name in RESULTS if name not in ("runs", "indicator_history"))
+        return [connection.execute(f"FROM {name}").df() for name in names]
+
+
+def large_fleet(folder: Path) -> Iterator[Row]:
+    large, tenth = Workspace(folder / "large"), Workspace(folder / "tenth")
+    simulate_large(large, 100)
+    simulate_large(tenth, 10)
+    seconds, gigabytes = timed("run", "--direct", "-w", large.root)
+    floor = floor_seconds(large.logs / "simulated_operations.csv")
+    with open_results(large) as connection:
+        rows = dict(connection.execute("SELECT kind, rows_read FROM source_files").fetchall())
+    yield (
+        f"{rows['machines']:,} machines, {rows['operations'] / 1e6:.1f} million operations, "
+        f"{rows['failures']:,} failures, 1,000 cohorts, from CSV",
+        "at most 6× the floor, under 4 GB",
+        f"{seconds / floor:.1f}×: {seconds:.0f} s against {floor:.1f} s; {gigabytes:.1f} GB",
+    )
+    small, _ = timed("run", "--direct", "-w", tenth.root)
+    yield "That, against a tenth of it", "at most 12×", f"{seconds / small:.1f}×: {small:.0f} s"
+    start = time.perf_counter()
+    write_report(large.results, folder / "report.html")
+    size = f"{large.report.stat().st_size / 1e6:.1f} MB, {time.perf_counter() - start:.1f} s"
+    yield "Its report", "under 10 MB and 15 s", size
+    yield (
+        "`run` there when nothing has changed",
+        "under 2 s",
+        f"{timed('run', '-w', large.root)[0]:.1f} s",
+    )
+    yield one_more_day(large)
+
+
+def one_more_day(workspace: Workspace) -> Row:
+    """Five of the models work on the day after the last."""
+    ids = [f"M{model}-{number:03d}" for model in range(5) for number in range(1, 101)]
+    day = pd.DataFrame({"machine_id": ids, "date": "2025-10-21", "hours": 8})
+    day.to_csv(workspace.logs / "one_more_day.csv", index=False)
+    seconds, _ = timed("run", "--direct", "-w", workspace.root)
+    counts, updated = last_run(workspace).counts, results_of(workspace)
+    timed("run", "--direct", "--force", "-w", workspace.root)
+    same = all(map(pd.DataFrame.equals, updated, results_of(workspace)))
+    return (
+        "One more day's file there, from 5 of its 100 models",
+        "only that parsed and refitted; equal to a full run",
+        f"{seconds:.0f} s; {counts['files_parsed']} file, {counts['cohorts_fitted']} cohorts; "
+        + ("identical" if same else "DIFFERENT"),
+    )
+
+
+def demo(folder: Path) -> Iterator[Row]:
+    workspace = Workspace(folder)
+    yield "`demo`, with Prefect's first start", "", f"{timed('demo', folder)[0]:.0f} s"
+    for arguments in (["--help"], ["query", "FROM cohorts", "-w", folder]):
+        seconds = median(timed(*arguments)[0] for _ in range(5))
+        yield f"`{arguments[0]}`", "under 1 s", f"{seconds:.2f} s"
+    service = subprocess.Popen([COMMAND, "serve", "-w", folder, "--port", "0"], **QUIET)
+    try:
+        # The first waits for the service to start, and is not counted.
+        _, *delays = (landing_to_results(workspace, day) for day in range(1, 7))
+    finally:
+        service.terminate()
+        service.wait()
+    yield (
+        "From a file landing in the served demo to new results, worst of 5",
+        "15 s",
+        f"{max(delays):.1f} s",
+    )
+
+
+def landing_to_results(workspace: Workspace, day: int) -> float:
+    published = workspace.results.stat().st_mtime_ns
+    arriving = workspace.root / f"failures_{day}.csv"
+    arriving.write_text(f"machine_id,date,component\nSP-24-001,2025-09-{day:02d},pump\n")
+    start = time.perf_counter()
+    shutil.copy(arriving, workspace.logs)
+    while workspace.results.stat().st_mtime_ns == published:
+        if time.perf_counter() - start > 300:
+            raise TimeoutError("the service published nothing")
+        time.sleep(0.1)
+    seconds = time.perf_counter() - start
+    time.sleep(5)
+    return seconds
+
+
+def measure() -> Iterator[Row]:
+    for case in (thousand_cohorts, large_fleet, demo):
+        with TemporaryDirectory() as folder:
+            yield from case(Path(folder))
