@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Sequence
 
 from ..warehouse.database import Connection, open_results
 from ..warehouse.workspace import Workspace
@@ -37,7 +38,7 @@ def _limited(value: float | None, low: float | None, high: float | None, digits:
     return f"{_figure(value, digits)} ({limits})"
 
 
-def _table(title: str, headers: list[str], rows: list[tuple[object, ...]]) -> None:
+def _table(title: str, headers: list[str], rows: Sequence[tuple[object, ...]]) -> None:
     if rows:
         say()
         more = f", {_MOST_ROWS} of {len(rows):,}" if len(rows) > _MOST_ROWS else ""
@@ -120,7 +121,7 @@ def _studies(connection: Connection) -> None:
         " WHERE mttf_hours IS NOT NULL"
     ).fetchall()
     inspections = connection.execute(
-        "SELECT name, programme, readiness, best_readiness, best_period_hours"
+        "SELECT name, programme, period_hours, readiness, best_readiness, best_period_hours"
         " FROM inspection_results WHERE best_period_hours IS NOT NULL"
     ).fetchall()
     lines = [
@@ -128,9 +129,9 @@ def _studies(connection: Connection) -> None:
         for name, kind, *mttf in structures
     ]
     lines += [
-        f"{name}, {programme} programme: readiness {now:.3f}, or {best:.3f} if inspected every "
-        f"{_figure(period, 2)} h."
-        for name, programme, now, best, period in inspections
+        f"{name}, {programme} programme at every {period:g} h: readiness {now:.3f}; "
+        f"{best:.3f} at every {_figure(best_period, 2)} h."
+        for name, programme, period, now, best, best_period in inspections
     ]
     if lines:
         say("\nDesign studies", "bold")

@@ -21,7 +21,7 @@ def map_on_cluster(
     """Dask itself hands the batches of a lost worker to another."""
     try:
         from distributed import KilledWorker
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise UsageError(
             "dask_scheduler is set, but the dask extra is not installed. "

@@ -41,7 +41,7 @@ class Deployments:
         self._register("nightly", schedule=Cron(settings.schedule, timezone=timezone_of(settings)))
 
     def register_new_data(self) -> None:
-        trigger = DeploymentEventTrigger(expect={CHANGE_EVENT}, match=self._resource)
+        trigger = DeploymentEventTrigger(expect={CHANGE_EVENT}, match={**self._resource})
         self._register("new_data", triggers=[trigger])
 
     def _register(self, trigger: Trigger, **when: Any) -> None:

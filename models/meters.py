@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .limits import Flags, Floats, Integers
 
@@ -30,7 +31,7 @@ class CleanReadings:
     """`total` continues across a change of meter, and is NaN for a reading that is set aside."""
 
     total: Floats
-    verdict: Integers
+    verdict: NDArray[np.int8]
 
 
 def clean_readings(
@@ -75,7 +76,9 @@ def _placeholders(
 
 
 class _Chain:
-    def __init__(self, machine: Integers, day: Integers, reading: Floats, most_a_day: float) -> None:
+    def __init__(
+        self, machine: Integers, day: Integers, reading: Floats, most_a_day: float
+    ) -> None:
         self.machine, self.day, self.reading, self.most_a_day = machine, day, reading, most_a_day
         self.verdict = np.zeros(len(reading), np.int8)
         self.restarts: list[tuple[int, float]] = []  # where, and what to add from there on

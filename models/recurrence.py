@@ -98,7 +98,7 @@ def failure_trends(
         return np.bincount(machine, values, len(end)).astype(float)
 
     def by_group(values: Floats) -> Floats:
-        return np.bincount(group, values, group.max(initial=-1) + 1)
+        return np.bincount(group, values, group.max(initial=-1) + 1).astype(float)
 
     count = by_machine()
     lateness = by_machine((usage - start[machine]) / (end - start)[machine] - 0.5)

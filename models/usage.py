@@ -98,7 +98,9 @@ class UsageLog:
         worked = log.latest_day(machine, day)
         before_log = day < log.first_day[machine]
         stands_alone = (readings.at_day_end & (worked != day)) | (day > log.last_day[machine])
-        counts = (np.diff(machine) == 0) & (stands_alone[1:] | before_log[:-1])
+        log_starts = _key(machine, log.first_day[machine])
+        leads_in = (self._time < log_starts)[:-1] & ~before_log[1:]
+        counts = (np.diff(machine) == 0) & ((stands_alone | before_log)[1:] | leads_in)
         rise = np.diff(readings.total) - (latest[1:] - earliest[:-1])
         micro = np.zeros(len(day), np.int64)
         micro[1:] = np.round(np.where(counts, np.maximum(rise, 0), 0) * MICRO)
@@ -106,12 +108,10 @@ class UsageLog:
 
         # It is spread evenly over the days that the work log does not cover.
         to = np.flatnonzero(micro)
-        leads_in = before_log[to - 1] & ~before_log[to]
-        log_starts = _key(machine[to], log.first_day[machine[to]])
         log_stops = _key(machine[to], worked[to] + 1)
         since = self._time[to - 1]
-        self._gap_start = np.where(leads_in, since, np.maximum(since, log_stops))
-        self._gap_end = np.where(leads_in, log_starts, self._time[to])
+        self._gap_start = np.where(leads_in[to - 1], since, np.maximum(since, log_stops))
+        self._gap_end = np.where(leads_in[to - 1], log_starts[to], self._time[to])
         self._gap_machine, self._gap_work = machine[to], micro[to] / MICRO
         total = (total - total[self._first[machine]]) / MICRO
         self._gap_total = total[to]

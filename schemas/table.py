@@ -65,11 +65,13 @@ class Table:
         """`data` (whatever DataFrame takes) in this table's order and types; absent is NULL."""
         import pandas as pd
 
-        frame = pd.DataFrame(data).reset_index(drop=True)
+        frame = pd.DataFrame(data)
         if unknown := set(frame.columns) - set(self.column_names):
             raise ValueError(f"{self.name} declares no column {sorted(unknown)}")
-        types = {column.name: column.pandas_type for column in self.columns}
-        return frame.reindex(columns=self.column_names).astype(types)
+        frame = frame.reindex(columns=self.column_names)
+        # Array by array, which is several times quicker than DataFrame.astype on small tables.
+        arrays = {c.name: frame[c.name].array.astype(c.pandas_type) for c in self.columns}
+        return pd.DataFrame(arrays, copy=False)
 
     def arrow_schema(self) -> pa.Schema:
         import pyarrow as pa

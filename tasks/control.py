@@ -61,7 +61,7 @@ def assess_control(run: Run) -> None:
     run.keep(tables.MODEL_CONTROL, _with_notes(by_model)[tables.MODEL_CONTROL.column_names])
 
     by_machine = observed[observed["machine_id"].notna()].merge(summary, on="model")
-    status = np.where(by_machine["failures_attributed"] > 0, "ok", "not_observed")
+    status = (by_machine["failures_attributed"] > 0).map({True: "ok", False: "not_observed"})
     by_machine["status"] = by_machine["status"].where(
         by_machine["completeness_by_rate"].isna(), status
     )
@@ -82,11 +82,12 @@ def _with_rates(components: pd.DataFrame, confidence: float) -> pd.DataFrame:
     exposure = (part_hours + mtbf.where(leans, 0)).replace(0, np.nan)
     low, high = count_limits(evidence, confidence)
     has_field = part_hours > 0
+    field_exposure = exposure.where(has_field)
     return components.assign(
         evidence=evidence,
         failure_rate=(evidence / exposure).where(evidence > 0),
-        failure_rate_low=(low / exposure).where(has_field),
-        failure_rate_high=(high / exposure).where(has_field),
+        failure_rate_low=low / field_exposure,
+        failure_rate_high=high / field_exposure,
         rate_source=np.select(
             [leans & has_field, leans, has_field & (failures > 0)],
             ["blended", "catalogue", "field"],

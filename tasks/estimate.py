@@ -18,8 +18,8 @@ from .lives import settings_of
 from .run import Run
 
 _BATCH_SIZE = 25
-# Guessed failures a position, past which the oldest-part rule biases a fit (docs/accuracy.md).
-GUESSED_TURNOVER_LIMIT = 0.25
+# Guessed failures a position at which the oldest-part rule biases a shape by 10%: docs/accuracy.md.
+_GUESSED_TURNOVER_LIMIT = 0.2
 # Share of a cohort's lives that may rest on a doubtful age before that is said.
 _DOUBTFUL_SHARE_LIMIT = 0.1
 _HELD_AND_TARGETS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon"]
@@ -113,7 +113,7 @@ def _add_caveats(run: Run, cohorts: pd.DataFrame, original_parts: list[bool | No
     counts = cohorts.set_index("cohort")[
         ["n_guessed", "n_positions", "n_doubtful", "n_units", "n_ageless_in_service"]
     ].astype(float)
-    guessed = counts[counts["n_guessed"] > GUESSED_TURNOVER_LIMIT * counts["n_positions"]]
+    guessed = counts[counts["n_guessed"] > _GUESSED_TURNOVER_LIMIT * counts["n_positions"]]
     unsettled = np.array([choice is None for choice in original_parts], bool)
     doubtful = counts[
         unsettled & (counts["n_doubtful"] > _DOUBTFUL_SHARE_LIMIT * counts["n_units"])

@@ -81,7 +81,9 @@ def simulate_fleet(
 class _Fleet:
     """The machines of one model. `hours` has a row a machine and a column a possible workday."""
 
-    def __init__(self, random: np.random.Generator, model: MachineModel, size: int, years: range) -> None:
+    def __init__(
+        self, random: np.random.Generator, model: MachineModel, size: int, years: range
+    ) -> None:
         self._random, self._model = random, model
         self.ids = np.array([f"{model.name}-{n + 1:03d}" for n in range(size)], object)
         days = np.concatenate([np.arange(first - 1, last) for first, last in model.work_windows])

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from ..models.limits import share_limits
 from ..schemas.names import name_key
 from ..schemas.settings.study_base import FieldFed
 
@@ -152,15 +153,10 @@ class StudyInputs:
         return field["rate_source"], flow.map(lambda x: 1 / x) if key == "mtbf_hours" else flow
 
     def _completeness(self, field: Mapping[Any, Any], cohort: str) -> tuple[str, Estimate]:
-        from scipy.special import betaincinv
-
-        share, failures = field["completeness_observed"], field["failures"]
+        share, failures = field["completeness_observed"], field["failures_attributed"]
         if math.isnan(share) or not failures:
             if pd.notna(field["monitored"]) and not field["monitored"]:
                 return "catalogue", Estimate(0.0)
             raise NoFieldData(f"no failure of {cohort} says how it was found. Log detected_by.")
-        # Clopper and Pearson's limits.
-        seen, missed, tail = share * failures, (1 - share) * failures, (1 - self.confidence) / 2
-        low = float(betaincinv(seen, missed + 1, tail)) if seen else 0.0
-        high = float(betaincinv(seen + 1, missed, 1 - tail)) if missed else 1.0
-        return "field", Estimate(share, (low, high))
+        low, high = share_limits(round(share * failures), failures, self.confidence)
+        return "field", Estimate(share, (float(low), float(high)))

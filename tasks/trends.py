@@ -53,7 +53,7 @@ def find_trends(run: Run) -> None:
 def _cumulative(machines: pd.DataFrame, failures: pd.DataFrame, confidence: float) -> pd.DataFrame:
     curve = mean_cumulative_failures(
         failures["usage"],
-        machines.index.get_indexer(failures["machine_no"]),
+        machines.index.get_indexer(pd.Index(failures["machine_no"])),
         machines["end_usage"],
         start=machines["start_usage"],
         confidence=confidence,
@@ -67,7 +67,7 @@ def _trends(
     names, first, group = np.unique(machines[column], return_index=True, return_inverse=True)
     found = failure_trends(
         failures["usage"].to_numpy(float),
-        machines.index.get_indexer(failures["machine_no"]),
+        machines.index.get_indexer(pd.Index(failures["machine_no"])),
         start=machines["start_usage"].to_numpy(float),
         end=machines["end_usage"].to_numpy(float),
         group=group,

@@ -12,7 +12,8 @@ from .run import Run
 
 def validate_results(run: Run) -> None:
     for name, rows in run.results.items():
-        run.results[name] = _validated(run, RESULTS[name], rows)
+        if len(rows):
+            run.results[name] = _validated(run, RESULTS[name], rows)
 
 
 def _validated(run: Run, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
@@ -26,7 +27,7 @@ def _validated(run: Run, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
             raise ValueError(
                 f"{table.name}.{case['column']} has {case['failure_case']}, against {case['check']}"
             ) from None
-    cohorts = set(rows.loc[cases["index"].astype(int), "cohort"])
+    cohorts = set(rows["cohort"][rows.index.isin(cases["index"].astype(int))])
     message = (
         f"Its rows of {table.name} came out impossible, and are withheld. "
         "This is a fault in fieldready: please report it."

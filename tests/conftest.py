@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
@@ -6,7 +8,7 @@ import pytest
 
 from fieldready.cli.scaffold import make_demo
 from fieldready.warehouse.workspace import Workspace
-from support import run
+from support import copy_of_source, install, run
 
 
 @pytest.fixture(scope="session")
@@ -16,3 +18,19 @@ def demo(tmp_path_factory):
     make_demo(workspace)
     run(workspace)
     return workspace
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    options = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "-w", folder]
+    source = copy_of_source(folder / "source")
+    subprocess.run([sys.executable, "-m", "pip", "wheel", *options, source], check=True)
+    [built] = folder.glob("*.whl")
+    return built
+
+
+@pytest.fixture(scope="session")
+def installed(wheel, tmp_path_factory):
+    """The command of a wheel that is installed away from the checkout."""
+    return install(wheel, tmp_path_factory.mktemp("installed"))

@@ -1,9 +1,12 @@
 """Helpers that tests in several folders share."""
 
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 import time
+import venv
 from datetime import date, timedelta
 from pathlib import Path
 from textwrap import dedent
@@ -53,6 +56,22 @@ def daily_hours(*machines, days=10, hours=10, start="2025-04-01"):
     return "\n".join(["machine_id,date,hours", *lines])
 
 
+def small_fleet(folder, settings=""):
+    """Two machines with 100 hours each, and two failures."""
+    return make_workspace(
+        folder,
+        settings,
+        machines="machine_id,model\nA,M\nB,M",
+        components="model,component,quantity\nM,pump,1\nM,tine,4",
+        operations=daily_hours("A", "B"),
+        failures="machine_id,date,component,repair_hours\nA,2025-04-03,pump,2\nB,2025-04-07,tine,1",
+    )
+
+
+def count_failures(workspace):
+    return rows(workspace, "SELECT sum(failures) FROM model_readiness WHERE season = 'all'")[0][0]
+
+
 def run(workspace, **options):
     """Runs in this process, with no Prefect, and returns the record of the run that stands."""
     record = recompute(workspace, conduct_directly, **options).record
@@ -84,10 +103,10 @@ def environment(**added):
     return {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")} | added
 
 
-def fieldready(*arguments, cwd=None, **variables):
+def fieldready(*arguments, cwd=None, command=COMMAND, **variables):
     """Runs the installed command, as a user would."""
     done = subprocess.run(
-        [COMMAND, *map(str, arguments)],
+        [command, *map(str, arguments)],
         cwd=cwd,
         env=environment(**variables),
         capture_output=True,
@@ -96,6 +115,23 @@ def fieldready(*arguments, cwd=None, **variables):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def copy_of_source(folder):
+    """The checkout without what git ignores, so that a build leaves nothing behind in it."""
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "demo")
+    return shutil.copytree(ROOT, folder, ignore=ignored)
+
+
+def install(requirement, folder):
+    """Installs into a new environment, which borrows this one's dependencies. Gives the command."""
+    venv.create(folder)
+    python = folder / "bin" / "python"
+    libraries = sysconfig.get_path("purelib", vars={"base": folder})
+    Path(libraries, "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    options = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed"]
+    subprocess.run([python, "-m", "pip", "install", *options, requirement], check=True, cwd=folder)
+    return str(python.with_name("fieldready"))
 
 
 def wait_for(condition, what, seconds=240):

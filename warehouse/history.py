@@ -1,7 +1,7 @@
 """The headline indicators of each run, one Parquet file a run."""
 
 import pandas as pd
-import pyarrow.parquet
+import pyarrow.dataset
 
 from ..schemas.results.records import INDICATOR_HISTORY
 from .atomic import replacing
@@ -18,4 +18,4 @@ def read_indicators(workspace: Workspace) -> pd.DataFrame:
     paths = sorted(map(str, workspace.history.glob("[0-9]*.parquet")))
     if not paths:
         return INDICATOR_HISTORY.frame()
-    return INDICATOR_HISTORY.frame(pyarrow.parquet.read_table(paths, partitioning=None).to_pandas())
+    return INDICATOR_HISTORY.frame(pyarrow.dataset.dataset(paths).to_table().to_pandas())

@@ -153,7 +153,8 @@ COMPONENT_RATES = Table(
             choices=("field", "blended", "catalogue", "none"),
         ),
         amount("mttr_hours", "Mean of its known repair times, h"),
-        share("completeness_observed", "Share of its failures that the built-in control reported"),
+        count("failures_attributed", "Its technical failures whose detected_by is given"),
+        share("completeness_observed", "Share of those that the built-in control reported"),
     ),
     key=("model", "component"),
 )

@@ -50,7 +50,8 @@ def _explain(fault: Mapping[str, Any]) -> str:
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if not isinstance(fault["input"], dict | list):
         place = f"{place} = {fault['input']!r}"
-    return f"{place}: {reason}".removeprefix(": ").rstrip(".") + "."
+    sentence = f"{place}: {reason}".removeprefix(": ")
+    return sentence if sentence.endswith((".", "?")) else f"{sentence}."
 
 
 def _place(location: tuple[int | str, ...]) -> str:

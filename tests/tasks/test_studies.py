@@ -32,6 +32,7 @@ FIELD = {
     "failure_rate_high": 0.002,
     "rate_source": "field",
     "mttr_hours": 10.0,
+    "failures_attributed": 20,
     "completeness_observed": 0.9,
 }
 VALVE = {"model": "SP-24", "component": "section valve"}

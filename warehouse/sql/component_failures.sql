@@ -6,6 +6,7 @@ WITH failed AS (
         count(*) AS all_failures,
         count(*) FILTER (unit = 'h') AS failures,
         avg(known_hours) AS mttr_hours,
+        count(detected_by) AS failures_attributed,
         count(*) FILTER (detected_by = 'onboard') / nullif(count(detected_by), 0)
             AS completeness_observed
     FROM stops JOIN machine_units USING (machine_no)
@@ -29,6 +30,7 @@ SELECT
     coalesce(failures, 0) AS failures,
     coalesce(hours, 0) AS hours,
     mttr_hours,
+    coalesce(failures_attributed, 0) AS failures_attributed,
     completeness_observed
 FROM components
 FULL JOIN failed USING (model, component)

@@ -1,0 +1,164 @@
+"""Readiness and control through the whole flow, against cases worked by hand."""
+
+import math
+
+import pytest
+
+from support import daily_hours, make_workspace, one_row, rows, run
+
+
+def readiness(workspace, season="all", machine="A"):
+    run(workspace)
+    return one_row(
+        workspace, f"FROM machine_readiness WHERE machine_id = '{machine}' AND season = '{season}'"
+    )
+
+
+def assert_has(row, **expected):
+    assert {name: row[name] for name in expected} == pytest.approx(expected)
+
+
+def test_every_indicator_follows_its_definition(tmp_path):
+    workspace = make_workspace(
+        tmp_path,
+        "mission_hours = 8",
+        machines="machine_id,model\nA,M\nB,M",
+        operations=daily_hours("A", "B"),
+        failures="""
+            machine_id,date,component,cause,repair_hours,waiting_hours
+            A,2025-04-02,pump,technical,2,20
+            A,2025-04-03,pump,technical,4,
+            A,2025-04-04,belt,technical,,
+            A,2025-04-05,,technological,1,
+        """,
+        maintenance="machine_id,date,duration_hours\nA,2025-04-06,5",
+    )
+    assert_has(
+        readiness(workspace),
+        hours=100,
+        failures=4,
+        technical_rate=0.03,
+        technological_rate=0.01,
+        repairs_missing=1,
+        mtbf_hours=25,
+        mttr_hours=2.5,
+        readiness=100 / 110,
+        operational_readiness=100 / 110 * math.exp(-0.32),
+        technical_utilisation=100 / 115,
+        availability_with_waiting=100 / 130,
+        status="ok",
+    )
+    faultless = readiness(workspace, machine="B")
+    assert_has(faultless, readiness=1, mtbf_hours=None, status="no_failures")
+    assert 0 < faultless["readiness_low"] < 100 / 102.5
+    assert_has(one_row(workspace, "FROM model_readiness WHERE season = 'all'"), readiness=200 / 210)
+    assert_has(
+        one_row(workspace, "FROM component_downtime WHERE rank = 1"),
+        component="pump",
+        downtime_share=0.6,
+        readiness_gain=200 / 204 - 200 / 210,
+    )
+
+
+def test_seasons_that_span_two_years_give_the_changing_flow_check_value(tmp_path):
+    workspace = make_workspace(
+        tmp_path,
+        'season_start = "09-01"',
+        operations=daily_hours("A", days=20, start="2025-08-22"),
+        failures="""
+            machine_id,date,repair_hours
+            A,2025-08-31,2
+            A,2025-09-01,3
+            A,2025-09-05,5
+        """,
+    )
+    assert_has(readiness(workspace, "2024/25"), hours=100, failures=1)
+    assert_has(readiness(workspace, "2025/26"), hours=100, failures=2)
+    assert_has(readiness(workspace), readiness=200 / 210, changing_flow_readiness=150 / 156)
+
+
+def test_overlapping_orders_count_once_and_an_open_order_has_no_end(tmp_path):
+    workspace = make_workspace(
+        tmp_path,
+        operations=daily_hours("A"),
+        failures="""
+            machine_id,date,started_at,ended_at
+            A,2025-04-02,2025-04-02 09:00,2025-04-02 10:00
+            A,2025-04-02,2025-04-02 08:00,2025-04-02 16:00
+            A,2025-04-02,2025-04-02 15:00,2025-04-02 18:00
+            A,2025-04-05,2025-04-05 08:00,2025-04-05 10:00
+            A,2025-04-09,2025-04-09 08:00,
+        """,
+    )
+    assert_has(readiness(workspace), failures=5, repairs_missing=1, repair_hours=12 + 3)
+
+
+def test_no_repair_time_at_all_gives_no_readiness(tmp_path):
+    workspace = make_workspace(
+        tmp_path, operations=daily_hours("A"), failures="machine_id,date\nA,2025-04-02"
+    )
+    assert_has(readiness(workspace), mtbf_hours=100, readiness=None, status="no_repair_times")
+
+
+def test_a_season_of_work_with_no_failure_log_is_noticed(tmp_path):
+    last_year = daily_hours("A", start="2024-04-01")
+    failures = [f"A,2025-04-{day:02d}" for day in range(1, 11)]
+    workspace = make_workspace(
+        tmp_path,
+        old=last_year,
+        new=daily_hours("A"),
+        failures="\n".join(["machine_id,date", *failures]),
+    )
+    run(workspace)
+    notice = one_row(workspace, "FROM notices WHERE code = 'season_without_failures'")
+    assert "season 2024" in notice["message"]
+
+
+CATALOGUE = """
+    model,component,monitored,ambiguity_group,mtbf_hours
+    M,a,yes,,2500
+    M,b,yes,g,3333.3333333333
+    M,c,yes,g,5000
+    M,d,no,,10000
+"""
+
+
+def test_the_catalogue_alone_gives_the_control_check_values(tmp_path):
+    workspace = make_workspace(tmp_path, "target_readiness = 0.98", components=CATALOGUE)
+    run(workspace)
+    assert_has(
+        one_row(workspace, "FROM model_control"),
+        completeness_by_count=0.75,
+        completeness_by_rate=0.9,
+        rate_source="catalogue",
+        mean_units_pulled=14 / 9,
+        readiness_before_service=0.969020,
+        longest_service_interval_hours=110,
+    )
+    assert dict(rows(workspace, "SELECT units, share FROM control_depth")) == pytest.approx(
+        {1: 4 / 9, 2: 5 / 9}
+    )
+    assert_has(one_row(workspace, "FROM sensor_priorities"), component="d", completeness_gain=0.1)
+
+
+def test_field_failures_take_over_from_the_catalogue(tmp_path):
+    failures = [f"A,2025-04-0{day},a,onboard" for day in range(1, 7)]
+    failures += ["A,2025-04-07,d,operator", "A,2025-04-08,d,"]
+    workspace = make_workspace(
+        tmp_path,
+        machines="machine_id,model\nA,M",
+        components=CATALOGUE,
+        operations=daily_hours("A", days=100),
+        failures="\n".join(["machine_id,date,component,detected_by", *failures]),
+    )
+    run(workspace)
+    rates = {"a": 6 / 1000, "b": 1 / 4333.3333333333, "c": 1 / 6000, "d": 3 / 11000}
+    found = rows(workspace, "SELECT component, failure_rate FROM component_rates")
+    assert dict(found) == pytest.approx(rates)
+    assert_has(
+        one_row(workspace, "FROM control_completeness WHERE season = '2025'"),
+        completeness_by_rate=1 - rates["d"] / sum(rates.values()),
+        completeness_observed=6 / 7,
+        rate_source="blended",
+        status="ok",
+    )

@@ -1,0 +1,43 @@
+import subprocess
+import zipfile
+
+from support import ROOT, copy_of_source, fieldready, install
+
+LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models")
+
+
+def assert_demo_finds_the_published_answers(done):
+    assert done.returncode == 0, done.stderr
+    assert "cultivator-study: K̄ ≈ 1.07" in done.stdout
+    assert "do not bound the safety factor" in done.stdout
+    assert "K̄ ≈ 1.24 (1.23 to 1.29), with ω₀ held at 0.00097" in done.stdout
+    # Between the first line and the last there is only progress, and no noise from Prefect.
+    assert all(line.endswith("…") for line in done.stderr.splitlines()[1:-1]), done.stderr
+
+
+def test_the_wheel_holds_every_source_sql_template_and_example_file(wheel):
+    sources = {
+        f"fieldready/{path.relative_to(ROOT).as_posix()}"
+        for layer in LAYERS
+        for path in (ROOT / layer).rglob("*.*")
+        if path.suffix != ".pyc"
+    }
+    packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name}
+    assert packed == sources
+
+
+def test_the_wheel_runs_the_demo_through_prefect(installed, tmp_path):
+    done = fieldready("demo", command=installed, cwd=tmp_path, HOME=str(tmp_path))
+    assert_demo_finds_the_published_answers(done)
+    assert (tmp_path / "demo" / ".fieldready" / "prefect" / "prefect.db").exists()
+    assert not (tmp_path / ".prefect").exists()
+
+
+def test_an_install_from_a_git_url_runs_the_demo(tmp_path):
+    source = copy_of_source(tmp_path / "source")
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "."], [*author, "commit", "-m", "Snapshot"]):
+        subprocess.run(["git", *arguments], cwd=source, check=True, capture_output=True)
+    command = install(f"git+{source.as_uri()}", tmp_path / "environment")
+    done = fieldready("demo", "--direct", command=command, cwd=tmp_path)
+    assert_demo_finds_the_published_answers(done)
