@@ -8,6 +8,8 @@ from prefect import Task, flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
@@ -19,6 +21,7 @@ from .steps import RETRY_DELAYS_SECONDS, STEPS, Step, is_passing
 from .summary import run_summary
 
 FLOW_NAME = "fieldready"
+_DRAIN_SECONDS = 10
 
 
 @flow(name=FLOW_NAME, persist_result=False)
@@ -39,7 +42,16 @@ def run_as_flow(run: Run, progress: Progress) -> None:
     def command() -> None:
         conduct_as_tasks(run, progress)
 
-    command()
+    try:
+        command()
+    finally:
+        send_what_is_queued()
+
+
+def send_what_is_queued() -> None:
+    """Left until exit, when the server may be gone, Prefect would retry for over a minute."""
+    for worker in (APILogWorker, EventsWorker):
+        worker.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
 
 
 def conduct_as_tasks(run: Run, progress: Progress) -> None:

@@ -46,6 +46,7 @@ def serve(
             server = started.enter_context(prefect_server(workspace, port=port, with_ui=True))
             service = _Service(workspace, server, tell, on_run)
             service.register(settings)
+        started.callback(service.sign_off)
         started.enter_context(_running(service.runner, server))
         tell(f"Watching {workspace.logs}. Prefect's UI is at {server.ui_url}. Ctrl-C stops.")
         service.watch()
@@ -108,6 +109,11 @@ class _Service:
                     changed = False
                 self._deployments.announce_changes()
                 self._follow_runs()
+
+    def sign_off(self) -> None:
+        from .refresh import send_what_is_queued
+
+        send_what_is_queued()
 
     def _follow_runs(self) -> None:
         workspace = self._workspace

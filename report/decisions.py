@@ -15,11 +15,6 @@ from .wording import (
     predicted_count,
 )
 
-RANKED_MACHINES = """(
-    SELECT *, shrunk_rate_low / nullif(model_rate, 0) AS rate_ratio_low,
-        shrunk_rate_high / nullif(model_rate, 0) AS rate_ratio_high
-    FROM machine_ranking
-)"""
 _RUNNERS_UP = 5
 _NAMES_LISTED = 20
 _TRENDS = {"worsening": "Getting worse", "improving": "Getting better", "none": "No clear trend"}
@@ -166,7 +161,7 @@ def _sensors(results: Results) -> Topic:
 
 def _worse_machines(results: Results) -> Topic:
     machines = results.rows(
-        f"FROM {RANKED_MACHINES} WHERE status = 'ok' AND (flagged OR rank <= {_RUNNERS_UP})"
+        f"FROM machine_ranking WHERE status = 'ok' AND (flagged OR rank <= {_RUNNERS_UP})"
         " ORDER BY flagged DESC, rank",
         most=MOST_ROWS,
     )
@@ -196,7 +191,7 @@ def _trends(results: Results) -> Topic:
         "Model or machine": lambda r: Figure(r.name, "" if r.scope == "model" else r.model),
         "Verdict": lambda r: _TRENDS.get(r.trend),
         "Exponent": lambda r: estimate(r, "shape"),
-        "Adjusted p": lambda r: p_value(r.p_adjusted),
+        "Adjusted p": lambda r: p_value(r.adjusted_p_value),
         "Failures": lambda r: amount(r.failures),
     }
     models = results.rows(
@@ -252,7 +247,7 @@ def _groups(results: Results) -> Topic:
         "Life ratio": lambda r: estimate(r, "life_ratio", "×"),
         "Adjusted p": lambda r: p_value(r.adjusted_p_value),
         "Failures": lambda r: amount(r.n_failed)._replace(
-            detail=f"on {counted(r.machines, 'machine')}"
+            detail=f"on {counted(r.n_machines, 'machine')}"
         ),
     }
     attributes = " or ".join(sorted(grouped(effects, "attribute")))

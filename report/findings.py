@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from .cohorts import ageing
-from .decisions import RANKED_MACHINES
 from .results import Results
 from .wording import amount, counted, estimate, listed, percent, predicted_count
 
@@ -121,7 +120,7 @@ def _downtime(results: Results) -> Finding | None:
 
 
 def _worse(results: Results) -> Finding | None:
-    machines = results.rows(f"FROM {RANKED_MACHINES} WHERE status = 'ok' AND flagged ORDER BY rank")
+    machines = results.rows("FROM machine_ranking WHERE status = 'ok' AND flagged ORDER BY rank")
     if not machines:
         return None
     worst = machines[0]
@@ -136,7 +135,7 @@ def _worse(results: Results) -> Finding | None:
 def _worsening(results: Results) -> Finding | None:
     trends = results.rows(
         "FROM failure_trends WHERE status = 'ok' AND trend = 'worsening'"
-        " ORDER BY scope DESC, p_adjusted, name"
+        " ORDER BY scope DESC, adjusted_p_value, name"
     )
     if not trends:
         return None

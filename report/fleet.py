@@ -5,7 +5,6 @@ import json
 from . import axes
 from .blocks import MOST_CHARTS, MOST_ROWS, Fold, Grid, Section, Table, Text, Topic, not_drawn
 from .charts import Chart, Series, ys
-from .decisions import RANKED_MACHINES
 from .results import Record, Results
 from .wording import Figure, amount, estimate, percent
 
@@ -92,13 +91,13 @@ def _season_marks(seasons: list[Record]) -> list[Series]:
 
 def _machines(results: Results) -> Topic:
     machines = results.rows(
-        f"""
+        """
         SELECT machines.machine_id, machines.model, attributes, retired_on,
             r.unit, r.usage, r.failures, COLUMNS('^(readiness|mtbf_hours|rate_ratio)'),
             flagged, trend, coalesce(r.status, 'ok') AS status, r.note
         FROM machines
         LEFT JOIN machine_readiness AS r ON r.machine_id = machines.machine_id AND season = 'all'
-        LEFT JOIN {RANKED_MACHINES} AS ranked ON ranked.machine_id = machines.machine_id
+        LEFT JOIN machine_ranking AS ranked ON ranked.machine_id = machines.machine_id
         LEFT JOIN failure_trends ON scope = 'machine' AND name = machines.machine_id
         ORDER BY flagged DESC NULLS LAST, rank NULLS LAST, machines.machine_id
         """,

@@ -72,7 +72,9 @@ def _scope(results: Results) -> list[str]:
     )
     counts = (size.machines, "machine"), (size.models, "model"), (size.cohorts, "cohort")
     facts = [counted(count, noun) for count, noun in counts if count]
-    return [*facts, f"logs from {size.since} to {size.until}"] if size.since else facts
+    if size.since and size.until:
+        facts.append(f"logs from {size.since} to {size.until}")
+    return facts
 
 
 @cache

@@ -6,6 +6,7 @@ pandas, Arrow and Pandera are imported late, so that commands which need none st
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
@@ -26,6 +27,13 @@ _TYPES: dict[ColumnType, tuple[str, str, str]] = {
 }
 
 
+@cache
+def _pandas_dtype(kind: ColumnType) -> Any:
+    from pandas.api.types import pandas_dtype
+
+    return pandas_dtype(_TYPES[kind][1])
+
+
 @dataclass(frozen=True)
 class Column:
     """A column. Its meaning ends with its unit, and becomes its DuckDB comment."""
@@ -43,8 +51,8 @@ class Column:
         return _TYPES[self.type][0]
 
     @property
-    def pandas_type(self) -> str:
-        return _TYPES[self.type][1]
+    def pandas_type(self) -> Any:
+        return _pandas_dtype(self.type)
 
 
 @dataclass(frozen=True)
@@ -68,9 +76,11 @@ class Table:
         frame = pd.DataFrame(data)
         if unknown := set(frame.columns) - set(self.column_names):
             raise ValueError(f"{self.name} declares no column {sorted(unknown)}")
-        frame = frame.reindex(columns=self.column_names)
+        given, absent = dict(frame.items()), pd.Series(index=frame.index, dtype=float)
         # Array by array, which is several times quicker than DataFrame.astype on small tables.
-        arrays = {c.name: frame[c.name].array.astype(c.pandas_type) for c in self.columns}
+        arrays = {
+            c.name: given.get(c.name, absent).array.astype(c.pandas_type) for c in self.columns
+        }
         return pd.DataFrame(arrays, copy=False)
 
     def arrow_schema(self) -> pa.Schema:
@@ -78,6 +88,7 @@ class Table:
 
         return pa.schema([(c.name, pa.type_for_alias(_TYPES[c.type][2])) for c in self.columns])
 
+    @cache  # noqa: B019 (tables are constants)
     def pandera_schema(self) -> pandera.DataFrameSchema:
         """The Pandera schema of a frame in this table's types. It coerces nothing."""
         import numpy as np
@@ -95,11 +106,15 @@ class Table:
                 found.append(pandera.Check.isin(column.choices))
             return found
 
+        # One check of all the types: Pandera's own, column by column, takes a second a run.
+        types = {c.name: c.pandas_type for c in self.columns}
+        typed = pandera.Check(lambda frame: frame.dtypes.to_dict() == types, name="types")
         columns = {
-            c.name: pandera.Column(c.pandas_type, checks(c), nullable=not c.required)
-            for c in self.columns
+            c.name: pandera.Column(checks=checks(c), nullable=not c.required) for c in self.columns
         }
-        return pandera.DataFrameSchema(columns, unique=list(self.key) or None, name=self.name)
+        return pandera.DataFrameSchema(
+            columns, typed, unique=list(self.key) or None, name=self.name
+        )
 
 
 def text(name: str, meaning: str, *, required: bool = False) -> Column:

@@ -72,7 +72,7 @@ def _compare(levels: dict[str, Lives], confidence: float) -> list[Rows]:
         {
             "level": name,
             "reference_level": reference,
-            "machines": _machines(levels[name]),
+            "n_machines": _machines(levels[name]),
             "n_units": int(levels[name].count.sum()),
             "n_failed": levels[name].failures,
             **vars(effects[name]),

@@ -41,6 +41,8 @@ def _shrink(peers: pd.DataFrame, run: Run) -> pd.DataFrame:
         shrunk_rate_low=shrunk.rate_low,
         shrunk_rate_high=shrunk.rate_high,
         rate_ratio=shrunk.rate / shrunk.typical_rate,
+        rate_ratio_low=shrunk.rate_low / shrunk.typical_rate,
+        rate_ratio_high=shrunk.rate_high / shrunk.typical_rate,
         probability_worse=shrunk.probability_worse,
         status="ok",
     )

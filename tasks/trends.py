@@ -75,9 +75,9 @@ def _trends(
     )
     enough = found.failures >= _FEWEST_FAILURES
     rows = pd.DataFrame(asdict(found)).where(pd.Series(enough), axis=0)
-    rows["p_adjusted"] = adjust_for_many_tests(rows["p_value"])
+    rows["adjusted_p_value"] = adjust_for_many_tests(rows["p_value"])
     direction = np.where(rows.pop("quickens") > 0, "worsening", "improving")
-    trend = np.where(rows["p_adjusted"] < 1 - confidence, direction, "none")
+    trend = np.where(rows["adjusted_p_value"] < 1 - confidence, direction, "none")
     return FAILURE_TRENDS.frame(
         rows.assign(
             scope=scope,

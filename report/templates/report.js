@@ -2,7 +2,8 @@
 
 // Users' text enters the page only as text nodes.
 function element(tag, properties, ...children) {
-  const node = Object.assign(document.createElement(tag), properties);
+  const given = Object.entries(properties).filter(([, value]) => value !== "");
+  const node = Object.assign(document.createElement(tag), Object.fromEntries(given));
   node.append(...children);
   return node;
 }

@@ -53,7 +53,7 @@ GROUP_EFFECTS = Table(
         text("attribute", "The column of the machine register", required=True),
         text("level", "Its value", required=True),
         text("reference_level", "The level that it is compared with"),
-        count("machines", "Machines at this level"),
+        count("n_machines", "Machines at this level"),
         count("n_units", "Lives at this level"),
         count("n_failed", "Failures among them"),
         *with_limits(amount("life_ratio", "Life at this level over life at the reference level")),

@@ -1,5 +1,7 @@
 """Result tables of the inverse method."""
 
+from dataclasses import replace
+
 from ..table import Column, Table, amount, share, status_and_note, with_limits
 from .cohort_survival import COHORT, FIT_TROUBLES, UNIT
 
@@ -84,7 +86,7 @@ SAFETY_FACTOR_CURVES = Table(
     (
         COHORT,
         UNIT,
-        _SAFETY_FACTOR,
+        replace(_SAFETY_FACTOR, required=True),
         Column("is_fitted", "boolean", "Whether this is the part as it is in the field", True),
         amount("usage", "Age, in `unit`", required=True),
         share("reliability", "Share of parts that survive this age"),

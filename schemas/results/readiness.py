@@ -1,5 +1,7 @@
 """Result tables of readiness, and of what lowers it."""
 
+from dataclasses import replace
+
 from ..table import Column, Table, amount, count, share, status_and_note, text, with_limits
 from .fleet import COMPONENT, MACHINE_ID, MACHINE_UNIT, MODEL, SEASON
 
@@ -89,7 +91,7 @@ MACHINE_RANKING = Table(
         amount("observed_rate", "Its own failures per unit of usage"),
         amount("model_rate", "Failures of its model's typical machine, per unit of usage"),
         *with_limits(amount("shrunk_rate", "Best estimate of its failures per unit of usage")),
-        amount("rate_ratio", "shrunk_rate / model_rate"),
+        *with_limits(amount("rate_ratio", "shrunk_rate / model_rate")),
         share("probability_worse", "Chance that its true rate is above model_rate"),
         Column("flagged", "boolean", "Worse than its model, allowing for the number of machines"),
         *status_and_note("no_usage", "no_peers", "no_failures"),
@@ -104,7 +106,7 @@ CUMULATIVE_FAILURES = Table(
     (
         MODEL,
         amount("usage", "Age of the machine, in unit", required=True),
-        MACHINE_UNIT,
+        replace(MACHINE_UNIT, required=True),
         count("at_risk", "Machines watched at that age"),
         *with_limits(amount("mean_failures", "Failures a machine since the youngest age watched")),
         amount("standard_error", "Robust standard error of mean_failures; NULL for one machine"),
@@ -122,7 +124,7 @@ FAILURE_TRENDS = Table(
         count("failures", "Failures that the test rests on"),
         *with_limits(amount("shape", "Power-law exponent; above 1, failures quicken with age")),
         share("p_value", "Two-sided p-value of Laplace's test"),
-        share("p_adjusted", "The same, adjusted for the number of tests in its scope"),
+        share("adjusted_p_value", "The same, adjusted for the number of tests in its scope"),
         Column(
             "trend",
             "text",

@@ -1,5 +1,7 @@
 """Result tables of the runs themselves: what was read, set aside, assumed and published."""
 
+from dataclasses import replace
+
 from ..table import Column, Table, count, text
 
 _FILE = text("file", "Path under logs/")
@@ -27,7 +29,7 @@ RUNS = Table(
         text("error", "Why it failed"),
         text("warnings", "What it noticed at the time, such as a file that had lost rows"),
         Column("as_of", "date", "The last day that it counted, if it was a back-test"),
-        text("product_version", "Version of fieldready"),
+        text("product_version", "Version of fieldready", required=True),
         count("format_version", "Version of the workspace's format"),
         text("settings", "The settings with their defaults, as JSON, without the webhook"),
         text("settings_sha256", "SHA-256 of that JSON"),
@@ -45,7 +47,7 @@ SOURCE_FILES = Table(
     "source_files",
     "Each file under logs/, or each sheet of it, and what became of its rows.",
     (
-        _FILE,
+        replace(_FILE, required=True),
         _SHEET,
         text("kind", "The kind of input that it holds"),
         text("sha256", "SHA-256 of the version that counts"),
@@ -65,7 +67,7 @@ REJECTED_ROWS = Table(
     "rejected_rows",
     "Rows that were set aside. Mend the file, and the next run takes them in.",
     (
-        _FILE,
+        replace(_FILE, required=True),
         _SHEET,
         _ROW_NUMBER,
         text("column_name", "The column at fault"),

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -170,14 +169,9 @@ def _parse_text(column: Column, cells: Cells) -> Parsed:
     return Parsed(cells, pc.if_else(cells.blank, None, values), faults)
 
 
-@cache
-def _schema(kind: str) -> pandera.DataFrameSchema:
-    return INPUTS[kind].pandera_schema()
-
-
 def _validate(kind: str, column: Column, parsed: Parsed) -> None:
     """Adds what Pandera finds. Its checks look at one value each, so each is checked once."""
-    values, schema = parsed.values, _schema(kind).columns[column.name]
+    values, schema = parsed.values, INPUTS[kind].pandera_schema().columns[column.name]
     if schema.nullable and not schema.checks:
         return
     if pa.types.is_integer(values.type):

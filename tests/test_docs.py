@@ -1,0 +1,69 @@
+"""The docs are held to the product: their examples run, and their links lead somewhere."""
+
+import doctest
+import re
+import runpy
+
+import pytest
+
+from fieldready import models
+from fieldready.schemas.settings import load_settings
+from fieldready.warehouse.database import open_results
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def pages_with(language):
+    having = [page for page in PAGES if blocks(page, language)]
+    return pytest.mark.parametrize("page", having, ids=lambda page: page.name)
+
+
+def test_the_generated_pages_are_current():
+    generator = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+    for name in generator["PAGES"]:
+        assert (ROOT / "docs" / name).read_text("utf-8") == generator["text_of"](name), "make docs"
+
+
+@pages_with("python")
+def test_python_examples_print_what_they_show(page):
+    examples = "\n".join(blocks(page, "python"))
+    test = doctest.DocTestParser().get_doctest(examples, {}, page.name, str(page), 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert attempted > 0
+    assert failed == 0
+
+
+@pages_with("toml")
+def test_example_settings_load(page, tmp_path):
+    for block in blocks(page, "toml"):
+        (tmp_path / "fieldready.toml").write_text(block, "utf-8")
+        assert load_settings(tmp_path / "fieldready.toml").model_fields_set
+
+
+@pages_with("sql")
+def test_example_queries_run_on_the_demo(page, demo):
+    with open_results(demo) as connection:
+        for query in blocks(page, "sql"):
+            assert connection.execute(query).description
+
+
+def test_links_lead_to_files_and_headings_that_exist():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), (page.name, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+                slugs = {re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings}
+                assert anchor in slugs, (page.name, path, anchor)
+
+
+def test_every_page_and_public_name_is_listed():
+    readme, api = (path.read_text("utf-8") for path in (PAGES[0], ROOT / "docs" / "python.md"))
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [name for name in models.__all__ if f"`{name}`" not in api] == []
