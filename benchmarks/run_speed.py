@@ -11,16 +11,15 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-import duckdb
 import pandas as pd
+import pandera.pandas as pandera
 import psutil
 
 from fieldready.models.simulation import MachineModel, Part
 from fieldready.report.page import write_report
-from fieldready.schemas.inputs import OPERATIONS
 from fieldready.schemas.results import RESULTS
 from fieldready.tasks.simulate import simulate_fleet
-from fieldready.warehouse.database import open_results
+from fieldready.warehouse.database import connect, open_results
 from fieldready.warehouse.run_log import last_run
 from fieldready.warehouse.workspace import Workspace
 
@@ -79,15 +78,17 @@ def simulate_large(workspace: Workspace, n_models: int) -> None:
 def floor_seconds(operations: Path) -> float:
     """The least that any such tool must do: load, sum up each machine's work, and validate."""
     start = time.perf_counter()
-    with duckdb.connect() as connection:
+    with connect() as connection:
         connection.execute(f"CREATE TABLE operations AS FROM '{operations}'")
         connection.execute(
             "CREATE TABLE summed AS SELECT *, sum(hours) OVER"
             " (PARTITION BY machine_id ORDER BY date) AS usage FROM operations"
         )
         frame = connection.execute("FROM operations").df()
-    schema = OPERATIONS.pandera_schema().select_columns(list(frame.columns))
-    schema.validate(frame.astype({"machine_id": "string[pyarrow]"}))
+    columns = {"machine_id": pandera.Column(str), "date": pandera.Column("datetime64[us]")}
+    for name in frame.select_dtypes("number"):
+        columns[name] = pandera.Column(checks=pandera.Check.ge(0), nullable=True)
+    pandera.DataFrameSchema(columns).validate(frame)
     return time.perf_counter() - start
 
 

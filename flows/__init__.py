@@ -1,6 +1,10 @@
 """Prefect flows and deployments: order, retries, schedule and triggers."""
 
+import gc
 import os
+
+# At its default pace the collector walks the large libraries many times while they are imported.
+gc.set_threshold(100_000)
 
 # Prefect reports to its makers unless these are set before it is imported.
 os.environ |= {

@@ -25,14 +25,16 @@ def _key(machine: Integers, day: Integers | int) -> Integers:
 
 
 class WorkLog:
-    """Work by machine and day, sorted by both."""
+    """Work by machine and day, in any order. A day may have several rows."""
 
     def __init__(self, n_machines: int, machine: Integers, day: Integers, micro: Integers) -> None:
-        self._keys = _key(machine, day)
-        self._sum = np.concatenate([[0], np.cumsum(micro)])
-        edges = np.searchsorted(machine, np.arange(n_machines + 1))
+        keys = _key(machine, day)
+        order = np.argsort(keys, kind="stable")
+        self._keys = keys[order]
+        self._sum = np.concatenate([[0], np.cumsum(micro[order])])
+        edges = np.searchsorted(self._keys, _key(np.arange(n_machines + 1), NO_DAY))
         self._base = self._sum[edges[:-1]]
-        self._day = np.append(day, NO_DAY)
+        self._day = np.append(day[order], NO_DAY)
         self.has_work = edges[1:] > edges[:-1]
         self.first_day = np.where(self.has_work, self._day[edges[:-1]], -NO_DAY)
         self.last_day = np.where(self.has_work, self._day[edges[1:] - 1], NO_DAY)

@@ -34,7 +34,7 @@ def _simulated(results: Results) -> Text | None:
     if real:
         text = (
             "The logs whose names begin with simulated_ describe no real machine. "
-            f"That leaves {listed(real)}."
+            f"The other logs: {listed(real)}."
         )
     return Text(text, "notice", "Simulated data.")
 

@@ -8,7 +8,7 @@ from .charts import PENS, Chart, Series, points, xs, ys
 from .results import Record, Results, grouped
 from .wording import Figure, amount, estimate, in_words, percent
 
-_ORIGINS = {"exhaustive": "best of all trees", "heuristic": "best found, not proven best"}
+_ORIGINS = {"exhaustive": "of all trees", "heuristic": "found, but not proven"}
 _MEASURES = {"duplicate": "Duplicate", "protect": "Protect", "none": "Neither helps"}
 
 

@@ -178,7 +178,7 @@ class _Cohort:
         row = {"horizon_days": self.settings.horizon_days, "service_level": self.service_level}
         if count.sum() == 0:
             note = (
-                "No part is known to be in service with usage ahead. Set `horizon` for this cohort "
+                "No part is known to be in service with usage ahead. Set horizon for this cohort "
                 "to forecast its unfailed parts."
             )
             yield "spares_forecast", row | {"status": "no_horizon", "note": note}

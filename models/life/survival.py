@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -174,12 +175,20 @@ def band_scores(lives: Lives, start: float, usage: Array, confidence: float) -> 
     plain = np.full(len(usage), normal_score(confidence))
     if not lives.share_machines:
         return plain
+    ages, scores = _scores_at_checkpoints(lives, start, confidence)
+    return np.maximum(plain, np.interp(usage, ages, scores)) if scores else plain
+
+
+@lru_cache(maxsize=1)  # a cohort's curve and its life table both ask
+def _scores_at_checkpoints(
+    lives: Lives, start: float, confidence: float
+) -> tuple[Array, list[float]]:
     ended = lives.middle
     ages, failing = failures_by_age(lives, ended)
     counted = (ages > start) | (start == 0)
     ages, failing = ages[counted], failing[counted]
     if len(ages) == 0:
-        return plain
+        return ages, []
     late = lives.count * (lives.entry > 0)
     at_risk = total_from(ended, lives.count, ages) - total_from(lives.entry, late, ages)
     leaves = np.searchsorted(ages, ended, "right")
@@ -195,4 +204,4 @@ def band_scores(lives: Lives, start: float, usage: Array, confidence: float) -> 
         influence = jump * (leaves <= step) - (expected[out] - expected[into])
         machines = Machines(lives, hazard[out] - hazard[into])
         scores.append(machines.score(machines.design_effect(influence), confidence))
-    return np.maximum(plain, np.interp(usage, ages[checkpoints - 1], scores))
+    return ages[checkpoints - 1], scores
