@@ -2,7 +2,9 @@
 # when .venv is first made.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode
+# Without its compiled files, every command would start slowly.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint docs bench calibration
 
@@ -10,7 +12,7 @@ demo: .venv/has-product
 	$(BIN)/fieldready demo demo
 
 test: .venv/has-dev
-	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --quiet --numprocesses 3 --dist worksteal
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
@@ -26,21 +28,22 @@ bench: .venv/has-bench
 calibration: .venv/has-product
 	$(BIN)/python benchmarks/calibration.py
 
-$(BIN)/python:
+$(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fieldready needs Python 3.11 or later. Name one: make PYTHON=python3.13")'
-	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 
-.venv/has-product: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into .venv, which takes a minute or two the first time."
+.venv/has-product: pyproject.toml constraints.txt | $(BIN)/uv
+	@echo "Installing into .venv, which takes about a minute the first time."
 	$(INSTALL) --constraint constraints.txt --editable .
 	@touch $@
 
 # The tests open the results with an old client too, which must not shadow the current one.
-.venv/has-dev: pyproject.toml constraints.txt | $(BIN)/python
+.venv/has-dev: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
 	$(INSTALL) --upgrade --no-deps --target .venv/duckdb1 duckdb==1.1.3
 	@touch $@
 
-.venv/has-bench: pyproject.toml constraints.txt | $(BIN)/python
+.venv/has-bench: pyproject.toml constraints.txt | $(BIN)/uv
 	$(INSTALL) --constraint constraints.txt --editable '.[bench]'
 	@touch $@

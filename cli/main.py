@@ -200,7 +200,7 @@ def report(
     folder: Where = HERE,
     output: Annotated[Path, Option(metavar="FILE", dir_okay=False)] = Path("cohorts.html"),
 ) -> None:
-    """Draw the charts of cohorts that report.html leaves to the tables."""
+    """Draw the charts of any cohorts, on a page of their own."""
     from ..report.page import write_report
     from ..warehouse.atomic import replacing
     from ..warehouse.database import open_results

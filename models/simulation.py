@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
 
+from .life.load_strength import weibull_shape
 from .limits import Flags, Floats, Integers
 
 REPAIR_LOG_SIGMA = 0.6
@@ -40,7 +40,7 @@ class Part:
         if not (self.omega0 and self.safety_factor):
             raise ValueError(f"{self.name} needs shape and scale, or omega0 and safety_factor")
         # Drawn from the physics, not from the closed form that the inverse method fits.
-        exceeds = random.random(size) ** (self.safety_factor ** _weibull_shape(SHOCK_CV))
+        exceeds = random.random(size) ** (self.safety_factor ** weibull_shape(SHOCK_CV))
         return random.exponential(size=size) / (self.omega0 * np.maximum(exceeds, 1e-200))
 
 
@@ -62,13 +62,6 @@ class Removals:
     position: Integers
     usage: Floats
     failed: Flags
-
-
-def _weibull_shape(cv: float) -> float:
-    def excess(shape: float) -> float:
-        return special.gamma(1 + 2 / shape) / special.gamma(1 + 1 / shape) ** 2 - 1 - cv**2
-
-    return float(optimize.root_scalar(excess, bracket=(0.5, 500)).root)
 
 
 def draw_removals(random: np.random.Generator, part: Part, end: Floats, pace: Floats) -> Removals:

@@ -45,14 +45,20 @@ def percent(share: float | None, digits: int = 2) -> Figure:
     return Figure(_written(value, place, trim=True) + "%", key=_key(share))
 
 
-def estimate(record: Record, column: str, unit: str | None = None) -> Figure:
+def estimate(
+    record: Record, column: str, unit: str | None = None, *, decimals: int | None = None
+) -> Figure:
     """A column with its `_low` and `_high`. The unit % takes a share."""
     value, low, high = (getattr(record, column + end) for end in ("", "_low", "_high"))
-    return limited(value, low, high, unit)
+    return limited(value, low, high, unit, decimals)
 
 
 def limited(
-    value: float | None, low: float | None, high: float | None, unit: str | None = None
+    value: float | None,
+    low: float | None,
+    high: float | None,
+    unit: str | None = None,
+    decimals: int | None = None,
 ) -> Figure:
     key = _key(value)
     if unit == "%":
@@ -60,7 +66,7 @@ def limited(
     if value is None:
         ends = (x if x is None else number(x) for x in (low, high))
         return Figure(_with_unit(_range(*ends), unit) if low or high else "")
-    place = _deserved_place(value, low, high)
+    place = _deserved_place(value, low, high) if decimals is None else -decimals
 
     def write(x: float | None) -> str | None:
         if x is None:

@@ -1,4 +1,4 @@
-"""Fits the cohorts that have changed, in batches, and marks what their lives cannot bear."""
+"""Fits the cohorts that have changed, in batches."""
 
 import hashlib
 from collections.abc import Sequence
@@ -7,21 +7,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..schemas.notice import Notice
 from ..schemas.results.cohort_estimates import COHORT_TABLES, GROUP_EFFECTS
-from ..schemas.results.fleet import COHORTS
 from ..schemas.table import Table
 from ..warehouse.estimate_cache import EstimateCache
+from .caveats import add_caveats
 from .compare_groups import compare_groups, flag_group_effects
 from .fit_cohorts import fit_cohorts
 from .lives import settings_of
 from .run import Run
 
 _BATCH_SIZE = 25
-# Guessed failures a position at which the oldest-part rule biases a shape by 10%: docs/accuracy.md.
-_GUESSED_TURNOVER_LIMIT = 0.2
-# Share of a cohort's lives that may rest on a doubtful age before that is said.
-_DOUBTFUL_SHARE_LIMIT = 0.1
 _HELD_AND_TARGETS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon"]
 
 
@@ -56,7 +51,7 @@ def estimate_cohorts(run: Run) -> None:
     inputs = [options.drop(columns="horizon"), lives, intervals]
     run.record.counts["cohorts_fitted"] = _estimate(run, "cohort", fit, inputs, COHORT_TABLES)
     run.record.counts["cohorts"] = len(cohorts)
-    _add_caveats(run, cohorts, [block.original_parts for block in chosen])
+    add_caveats(run, cohorts, [block.original_parts for block in chosen])
 
 
 def compare_attributes(run: Run) -> None:
@@ -106,58 +101,3 @@ def _estimate(
     for table in tables:
         run.keep(table, cache.read(table))
     return len(stale)
-
-
-def _add_caveats(run: Run, cohorts: pd.DataFrame, original_parts: list[bool | None]) -> None:
-    """What was assumed in building a cohort's lives goes onto every estimate made from them."""
-    counts = cohorts.set_index("cohort")[
-        ["n_guessed", "n_positions", "n_doubtful", "n_units", "n_ageless_in_service"]
-    ].astype(float)
-    guessed = counts[counts["n_guessed"] > _GUESSED_TURNOVER_LIMIT * counts["n_positions"]]
-    unsettled = np.array([choice is None for choice in original_parts], bool)
-    doubtful = counts[
-        unsettled & (counts["n_doubtful"] > _DOUBTFUL_SHARE_LIMIT * counts["n_units"])
-    ]
-    ageless = counts[counts["n_ageless_in_service"] > 0]
-    notes = {
-        "guessed_positions": guessed["n_guessed"].map(
-            "{:.0f} failures name no position, so the oldest part was taken: enough to make the "
-            "part seem to wear out more than it does. Log the position of each failure.".format
-        ),
-        "doubtful_ages": doubtful["n_doubtful"].map(
-            "Parts on machines first logged in mid-life are taken as original, but about {:.0f} "
-            "would have been replaced by then. Set original_parts for this cohort.".format
-        ),
-    }
-    estimates = [
-        "life_fits",
-        "percent_lives",
-        "inverse_fits",
-        "spares_forecast",
-        "replacement_plans",
-    ]
-    for status, by_cohort in notes.items():
-        for name in estimates:
-            _mark(run.results[name], status, by_cohort)
-        run.notices |= {Notice(status, note, subject=str(name)) for name, note in by_cohort.items()}
-    left_out = ageless["n_ageless_in_service"].map(
-        "{:.0f} parts in service are of unknown age, and are not in this forecast.".format
-    )
-    _mark(run.results["spares_forecast"], "doubtful_ages", left_out)
-    described = cohorts.assign(note=None)[COHORTS.column_names]
-    for by_cohort in notes.values():
-        _append_note(described, described["cohort"].map(by_cohort))
-    run.keep(COHORTS, described)
-
-
-def _mark(estimates: pd.DataFrame, status: str, note_by_cohort: pd.Series) -> None:
-    caveat = estimates["cohort"].map(note_by_cohort)
-    estimates.loc[caveat.notna() & (estimates["status"] == "ok"), "status"] = status
-    _append_note(estimates, caveat)
-
-
-def _append_note(rows: pd.DataFrame, addition: pd.Series) -> None:
-    where = addition.notna()
-    if where.any():
-        joined = rows.loc[where, "note"].fillna("") + " " + addition[where]
-        rows.loc[where, "note"] = joined.str.strip()

@@ -136,6 +136,9 @@ def test_a_failure_that_opens_a_log_is_not_failed_on_arrival(tmp_path):
     assert lives(workspace) == [(0, False, 0, 1), (30, True, 0, 1)]
     assert rows(workspace, "SELECT cohort FROM cohorts") == [("unknown/pump",)]
     assert {"quantity_assumed", "add_hours", "add_machines"} <= codes(workspace)
+    for table in ("cohorts", "life_fits", "spares_forecast"):
+        said = f"SELECT bool_and(coalesce(note, '') LIKE '%quantity is assumed%') FROM {table}"
+        assert rows(workspace, said) == [(True,)]
 
 
 def test_a_part_changed_before_the_log_has_no_known_age(tmp_path):

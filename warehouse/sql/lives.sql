@@ -106,6 +106,7 @@ CREATE OR REPLACE TEMP TABLE cohorts AS
 WITH described AS (
     SELECT
         cohort, family, model, component, unit, design_safety_factor, part_cost, failure_cost,
+        row_key IS NULL AS is_unlisted,
         sum(machine_parts.quantity)::BIGINT AS n_positions
     FROM machine_parts JOIN model_parts USING (model, component, unit)
     GROUP BY ALL

@@ -1,0 +1,50 @@
+"""A workspace that a release has stored opens, whole, in every later one.
+
+Each zip was made by the release of its format, in two runs of simulated logs. Before the second,
+failures.csv gained a third row and maintenance.csv was deleted.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from fieldready.warehouse.workspace import FORMAT_VERSION, Workspace
+from support import count_failures, fieldready, rows, run
+
+
+def stored(version, folder):
+    shutil.unpack_archive(Path(__file__).with_name(f"format_{version}.zip"), folder)
+    return Workspace(folder)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_results_runs_history_and_archive_all_survive(version, tmp_path):
+    workspace = stored(version, tmp_path)
+    assert count_failures(workspace) == 3
+    assert fieldready("status", "-w", tmp_path).stdout.count("published") == 2
+
+    assert fieldready("restore", "failures.csv", "-w", tmp_path).returncode == 0
+    assert fieldready("restore", "maintenance.csv", "-w", tmp_path).returncode == 0
+    run(workspace)
+    assert rows(workspace, "SELECT count(*) FROM runs") == [(3,)]
+    history = "SELECT value FROM indicator_history WHERE indicator = 'failures' ORDER BY run_id"
+    assert rows(workspace, history) == [(2,), (3,), (2,)]
+    serviced = "SELECT maintenance_hours FROM model_readiness WHERE season = 'all'"
+    assert rows(workspace, serviced) == [(4,)]
+
+
+def test_a_newer_format_is_refused_and_left_as_it_is(tmp_path):
+    workspace = stored(FORMAT_VERSION, tmp_path)
+    stamp = {"format_version": FORMAT_VERSION + 1}
+    (workspace.private / "format.json").write_text(json.dumps(stamp))
+
+    def contents():
+        return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+    before = contents()
+    for command in (["run", "--direct"], ["status"], ["restore", "failures.csv"], ["serve"]):
+        done = fieldready(*command, "-w", tmp_path)
+        assert (done.returncode, "Upgrade fieldready" in done.stderr) == (1, True)
+    assert contents() == before
