@@ -19,7 +19,7 @@ def main() -> None:
 
     def bias(shape: float, turnover: float) -> str:
         ratios = calibrate_fleet.oldest_part_bias(shape, turnover)
-        return ", ".join(f"{ratio - 1:+.0%}" for ratio in ratios)
+        return ", ".join(f"{ratio - 1:+z.0%}" for ratio in ratios)
 
     turnovers = calibrate_fleet.TURNOVERS
     print_table(

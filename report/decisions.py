@@ -161,8 +161,8 @@ def _sensors(results: Results) -> Topic:
 
 def _worse_machines(results: Results) -> Topic:
     machines = results.rows(
-        f"FROM machine_ranking WHERE status = 'ok' AND (flagged OR rank <= {_RUNNERS_UP})"
-        " ORDER BY flagged DESC, rank",
+        "FROM machine_ranking WHERE status = 'ok' AND rate_ratio > 1"
+        f" AND (flagged OR rank <= {_RUNNERS_UP}) ORDER BY flagged DESC, rank",
         most=MOST_ROWS,
     )
     columns = {
