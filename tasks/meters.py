@@ -65,7 +65,9 @@ def trusted_readings(
     return readings, np.insert(row_key[kept], new, NO_ROW)
 
 
-def _report(run: Run, unit: str, row_key: Integers, reading: np.ndarray, verdict: Integers) -> None:
+def _report(
+    run: Run, unit: str, row_key: Integers, reading: np.ndarray, verdict: np.ndarray
+) -> None:
     doubted = np.flatnonzero(verdict != Verdict.KEPT)
     if not len(doubted):
         return
