@@ -2,7 +2,7 @@
 # when .venv is first made.
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 # Without its compiled files, every command would start slowly.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -34,7 +34,7 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 
 .venv/has-product: pyproject.toml constraints.txt | $(BIN)/uv
-	@echo "Installing into .venv, which takes about a minute the first time."
+	@echo "Installing into .venv."
 	$(INSTALL) --constraint constraints.txt --editable .
 	@touch $@
 

@@ -34,3 +34,8 @@ def wheel(tmp_path_factory):
 def installed(wheel, tmp_path_factory):
     """The command of a wheel that is installed away from the checkout."""
     return install(wheel, tmp_path_factory.mktemp("installed"))
+
+
+def pytest_collection_modifyitems(items):
+    """The service's tests take longest, so they start first and the others run beside them."""
+    items.sort(key=lambda item: item.path.name != "test_service.py")

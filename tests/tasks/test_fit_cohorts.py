@@ -124,7 +124,7 @@ def test_spares_count_the_parts_in_service_or_ask_for_a_horizon():
     with_parts, without = fitted(cohorts("a", "b"), rows)["spares_forecast"].itertuples()
     assert (with_parts.parts_in_service, with_parts.horizon) == (4, 15)
     assert without.status == "no_horizon"
-    assert "`horizon`" in without.note
+    assert "Set horizon" in without.note
 
 
 def test_a_grouped_cohort_keeps_its_edges_and_gets_its_design_figures():
