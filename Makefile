@@ -12,7 +12,7 @@ demo: .venv/has-product
 	$(BIN)/fieldready demo demo
 
 test: .venv/has-dev
-	$(BIN)/python -m pytest --quiet --numprocesses 3 --dist worksteal
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -91,7 +91,7 @@ class _Fleet:
         self._dates = (new_years[:, None] + days).ravel()
         # Most machines are there from the first season, and the rest join later.
         joins = np.where(random.random(size) < 0.7, 0, random.integers(len(years), size=size))
-        self._commissioned = new_years[joins] + 59
+        self._commissioned = new_years[joins] + np.timedelta64(59, "D")
         shape = size, len(self._dates)
         works = random.random(shape) < random.uniform(0.55, 0.8, (size, 1))
         hours = np.clip(random.normal(9, 2, shape), 2, 16).round(1)
