@@ -11,8 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/has-product
 	$(BIN)/fieldready demo demo
 
+# Three workers, since the tests of the service and the cluster spend much of their time waiting.
 test: .venv/has-dev
-	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal
+	$(BIN)/python -m pytest --quiet --numprocesses 3 --dist worksteal
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
