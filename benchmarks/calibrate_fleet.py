@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+from calibrate_lives import FAILURES
 
 from fieldready.flows.direct import conduct_directly
 from fieldready.flows.pipeline import recompute
@@ -18,7 +19,6 @@ from fieldready.tasks.simulate import LAST_SEASON, simulate_fleet
 from fieldready.warehouse.database import open_results
 from fieldready.warehouse.workspace import Workspace
 
-FAILURES = (5, 20, 100)
 TURNOVERS = (0.1, 0.2, 0.5, 1, 2)
 HOURS = 1000
 REPAIR_LOG_SIGMA = 0.8

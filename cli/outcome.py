@@ -1,6 +1,7 @@
 """Says on stderr how a run ended, and what in the data needs attention."""
 
 from ..schemas.notice import place_of
+from ..schemas.plain_text import counted
 from ..warehouse.database import Connection, open_results
 from ..warehouse.faults import describe_faults
 from ..warehouse.run_log import RunRecord
@@ -26,7 +27,7 @@ def describe_run(record: RunRecord) -> str:
         if counts[name]
     ]
     back_test = f" as of {record.as_of}" if record.as_of else ""
-    files = "1 file" if counts["files"] == 1 else f"{counts['files']:,} files"
+    files = counted(counts["files"], "file")
     return f"Published{back_test} from {files}: {', '.join(parts)}."
 
 
@@ -36,20 +37,19 @@ def tell_run(record: RunRecord) -> None:
         tell(warning, "yellow")
 
 
-def problems(workspace: Workspace) -> list[str]:
+def problems(connection: Connection) -> list[str]:
     """The first few rejections, and one warning of each kind."""
-    with open_results(workspace) as connection:
-        lines = describe_faults(connection, most=_MOST_SHOWN)
-        [(n_rejected,)] = connection.execute("SELECT count(*) FROM rejected_rows").fetchall()
-        if n_rejected > _MOST_SHOWN:
-            lines.append(f"All {n_rejected:,} rejected rows are in the table rejected_rows.")
-        return lines + _one_of_each_kind(connection, "warning")
+    lines = describe_faults(connection, most=_MOST_SHOWN)
+    [(n_rejected,)] = connection.execute("SELECT count(*) FROM rejected_rows").fetchall()
+    if n_rejected > _MOST_SHOWN:
+        lines.append(f"All {n_rejected:,} rejected rows are in the table rejected_rows.")
+    return lines + _one_of_each_kind(connection, "warning")
 
 
 def tell_data_quality(workspace: Workspace) -> None:
-    for line in problems(workspace):
-        tell(line, "yellow")
     with open_results(workspace) as connection:
+        for line in problems(connection):
+            tell(line, "yellow")
         for level in ("info", "advice"):
             for line in _one_of_each_kind(connection, level):
                 tell(line, "dim")

@@ -6,7 +6,7 @@ from ..flows.schedule import is_overdue, next_run_after
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings, load_settings
 from ..tasks.scan import run_fingerprint, scan_logs
-from ..warehouse.database import open_results
+from ..warehouse.database import Connection, open_results
 from ..warehouse.run_log import RunRecord, read_runs
 from ..warehouse.service_record import read_service
 from ..warehouse.workspace import Workspace
@@ -34,8 +34,10 @@ def show_status(workspace: Workspace) -> int:
             "Last runs",
         )
     if workspace.results.exists():
-        _show_files(workspace)
-        if lines := [*(runs[0].warnings if runs else ()), *problems(workspace)]:
+        with open_results(workspace) as connection:
+            _show_files(connection)
+            lines = [*(runs[0].warnings if runs else ()), *problems(connection)]
+        if lines:
             say("\nProblems", "bold")
             say("\n".join(lines), "yellow")
     say()
@@ -60,12 +62,11 @@ def _local(moment: str) -> str:
     return f"{datetime.fromisoformat(moment).astimezone():%Y-%m-%d %H:%M:%S}"
 
 
-def _show_files(workspace: Workspace) -> None:
-    with open_results(workspace) as connection:
-        files = connection.execute(
-            "SELECT concat_ws(': ', file, sheet), kind, rows_read, rows_accepted, rows_rejected,"
-            " status FROM source_files ORDER BY status = 'ok', rows_rejected DESC, rowid"
-        ).fetchall()
+def _show_files(connection: Connection) -> None:
+    files = connection.execute(
+        "SELECT concat_ws(': ', file, sheet), kind, rows_read, rows_accepted, rows_rejected,"
+        " status FROM source_files ORDER BY status = 'ok', rows_rejected DESC, rowid"
+    ).fetchall()
     say()
     headers = ["file", "kind", "rows", "accepted", "rejected", "status"]
     show_table(headers, files[:_FILES_SHOWN], "Files")

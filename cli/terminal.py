@@ -1,6 +1,5 @@
 """Prints to the terminal. Users' text stays text: no markup, no control characters."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Number
@@ -11,13 +10,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-# Control characters other than tab and line feed, and those that reverse the text's direction.
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+from ..schemas.plain_text import CONTROLS
+
 _messages = Console(stderr=True)
 
 
 def printable(text: str) -> str:
-    return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    return CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def say(text: str = "", style: str | None = None) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..schemas.plain_text import counted
 from .results import Record, Records
-from .wording import Figure, counted, in_words
+from .wording import Figure, in_words
 
 MOST_ROWS = 2000  # of a table that can be searched
 ROWS_SHOWN = 50  # of any table, at first and without scripts

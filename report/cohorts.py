@@ -5,10 +5,11 @@ from difflib import get_close_matches
 
 from ..schemas.errors import UsageError
 from ..schemas.names import name_key
+from ..schemas.plain_text import counted
 from .blocks import MOST_ROWS, Block, Fold, Grid, Section, Table, Text, Topic, caveat
 from .cohort_charts import safety_factor_chart, survival_chart, valley_charts, weibull_chart
 from .results import Record, Results, thinned
-from .wording import Figure, amount, counted, estimate, in_words, percent, predicted_count
+from .wording import Figure, amount, estimate, in_words, percent, predicted_count
 
 _MOST_COHORTS = 24
 _WITH_WEIBULL = """(

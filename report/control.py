@@ -1,10 +1,11 @@
 """What the built-in control catches, and what it lets gather between services."""
 
+from ..schemas.plain_text import counted
 from . import axes
 from .blocks import MOST_CHARTS, MOST_ROWS, Grid, Section, Table, Topic, caveat, not_drawn
 from .charts import Chart, Series, xs
 from .results import Record, Results
-from .wording import amount, counted, estimate, percent
+from .wording import amount, estimate, percent
 
 _SERVICES_DRAWN = 3
 

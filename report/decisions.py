@@ -1,19 +1,11 @@
 """What to order, what to replace, and where to look first."""
 
+from ..schemas.plain_text import counted
 from . import axes
 from .blocks import MOST_CHARTS, MOST_ROWS, Grid, Section, Table, Text, Topic, caveat, not_drawn
 from .charts import Chart, Series, band, points, stepped, xs, ys
 from .results import Record, Results, grouped, thinned
-from .wording import (
-    Figure,
-    amount,
-    counted,
-    estimate,
-    listed,
-    p_value,
-    percent,
-    predicted_count,
-)
+from .wording import Figure, amount, estimate, listed, p_value, percent, predicted_count
 
 _RUNNERS_UP = 5
 _NAMES_LISTED = 20

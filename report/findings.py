@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
+from ..schemas.plain_text import counted
 from .cohorts import ageing
 from .results import Results
-from .wording import amount, counted, estimate, listed, percent, predicted_count
+from .wording import amount, estimate, listed, percent, predicted_count
 
 _NAMED = 3
 

@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
+from ..schemas.plain_text import CONTROLS, counted
 from ..warehouse.database import open_read_only
 from .blocks import ROWS_SHOWN
 from .cohorts import chosen_cohorts, part_lives
@@ -20,11 +20,9 @@ from .fleet import fleet
 from .quality import advice, banners, quality, troubles
 from .results import Results
 from .studies import studies
-from .wording import counted, percent
+from .wording import percent
 
 _TEMPLATES = Path(__file__).with_name("templates")
-# Control characters, and those with which a name could reverse the figures beside it.
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def write_report(results: Path, target: Path, *, cohorts: Sequence[str] = ()) -> None:
@@ -40,7 +38,7 @@ def write_report(results: Path, target: Path, *, cohorts: Sequence[str] = ()) ->
             troubles=troubles(published),
             confidence=percent(confidence, 4).text,
         )
-    target.write_text(_CONTROLS.sub("\N{REPLACEMENT CHARACTER}", html), "utf-8", newline="\n")
+    target.write_text(CONTROLS.sub("\N{REPLACEMENT CHARACTER}", html), "utf-8", newline="\n")
 
 
 def _whole_page(results: Results) -> dict[str, Any]:

@@ -3,9 +3,10 @@
 from pathlib import PurePosixPath
 
 from ..schemas.notice import place_of
+from ..schemas.plain_text import counted
 from .blocks import MOST_ROWS, Section, Table, Text, Topic
 from .results import Record, Results
-from .wording import Figure, amount, counted, in_words, listed
+from .wording import Figure, amount, in_words, listed
 
 _OF_A_KIND = 20
 _MOST_CHARACTERS = 200

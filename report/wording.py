@@ -89,10 +89,6 @@ def predicted_count(record: Record, column: str) -> Figure:
     return figure._replace(detail=_range(None if low is None else f"{low:.0f}", f"{high:.0f}"))
 
 
-def counted(count: int | None, noun: str) -> str:
-    return f"{count or 0:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(names: Sequence[object], most: int = 3) -> str:
     """A, B and C; or A, B, C and 4 more."""
     words = [str(name) for name in names[:most]]

@@ -17,8 +17,8 @@ from typing import Literal, Self, get_args
 
 import numpy as np
 
+from ..limits import Floats
 from .guards import require_known, require_non_negative, require_positive, require_unique
-from .markov import Floats
 from .programmes import SOUND, Check, Fault, Programme
 
 PeriodLaw = Literal["fixed", "exponential"]

@@ -12,9 +12,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..limits import Floats
 from .guards import require_known, require_non_negative, require_unique
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..limits import Floats
 from .inspections import Inspection
-from .markov import Floats
 from .programmes import Programme, Step
 
 # Stands in for the endless loss to a fault that is never cured, so that curing one more pays.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..limits import tail_of
 from .guards import require_positive
 from .inspections import Inspection
 from .programmes import SOUND, Fault, Programme
@@ -37,8 +38,7 @@ def simulate_inspections(
     from scipy.special import stdtrit
 
     require_positive(inspections=inspections)
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must lie between 0 and 1, not {confidence}")
+    tail = tail_of(confidence)
     inspection.readiness(programme)  # Refuses unknown names, even on a branch that is never drawn.
     machine = _Machine(inspection, programme, random.Random(seed))
     periods = math.ceil(inspections / _BATCHES)
@@ -47,7 +47,7 @@ def simulate_inspections(
     if machine.cures < _LEAST_CURES:
         return SimulatedReadiness(readiness, None, None, machine.cures)
     error = np.std(sound - readiness * total, ddof=1) / total.mean() / math.sqrt(_BATCHES)
-    half = float(stdtrit(_BATCHES - 1, (1 + confidence) / 2) * error)
+    half = float(stdtrit(_BATCHES - 1, 1 - tail) * error)
     low, high = max(readiness - half, 0.0), min(readiness + half, 1.0)
     return SimulatedReadiness(readiness, low, high, machine.cures)
 

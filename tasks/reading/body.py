@@ -8,11 +8,12 @@ import pyarrow as pa
 from ...schemas.errors import UnreadableFile
 from ...schemas.inputs import INPUTS
 from ...schemas.names import name_key
+from ...schemas.plain_text import counted
 from ...schemas.settings.sources import Source
 from .cells import UNCLOSED_QUOTE, Cells, Grid, Mask, pc
 from .headers import Header, has_digit
 from .kinds import Mapping
-from .ledger import Ledger, plural, quoted
+from .ledger import Ledger, quoted
 from .vocabulary import words
 
 _TOTAL = "|".join(words("totals"))
@@ -119,7 +120,7 @@ def reject_shifted(body: Grid, header: Header, header_width: int | None, ledger:
             remedy = "Quote any cell that holds" if width > named else "End each blank cell with"
             reject(
                 body.widths == width,
-                f"The row has {plural(width, 'cell')} where the header has {named}, so they "
+                f"The row has {counted(width, 'cell')} where the header has {named}, so they "
                 f"may be shifted. {remedy} {body.delimiter!r}.",
             )
     reject(

@@ -6,14 +6,11 @@ import numpy as np
 import pyarrow as pa
 
 from ...schemas.notice import Notice
+from ...schemas.plain_text import counted
 from .cells import Cells, Indices, Mask, pc
 from .sheet import REJECTED_SCHEMA
 
 _SHOWN_CHARACTERS = 500
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def quoted(text: str) -> str:
@@ -83,7 +80,7 @@ class Ledger:
     ) -> None:
         """One notice, at the first of the open `rows`, with their count in place of {rows}."""
         if (rows := rows & self.open).any():
-            message = message.replace("{rows}", plural(int(rows.sum()), "row"), 1)
+            message = message.replace("{rows}", counted(int(rows.sum()), "row"), 1)
             self.note(code, message, level, column, int(self.row_numbers[rows.argmax()]))
 
     def example(self, cells: Cells, chosen: Mask) -> str:

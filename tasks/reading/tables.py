@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...schemas.inputs import INPUTS, METER_COLUMNS, WORK_COLUMNS
+from ...schemas.plain_text import counted
 from ...schemas.settings.sources import Source
 from .body import apply_where, drop_non_data, reject_shifted
 from .cells import Grid, Indices
@@ -13,7 +14,7 @@ from .columns import parse_columns
 from .decoding import CODE_PAGES
 from .headers import Header, has_digit
 from .kinds import Mapping, nearest_header, recognise, unused_headers
-from .ledger import Ledger, plural, quoted
+from .ledger import Ledger, quoted
 from .preparing import attributes, doubt_kind, fill_down, prepare, without_misfits
 from .rules import Rows, apply_rules, settle_usage_unit
 from .sheet import Layout, Sheet
@@ -105,7 +106,7 @@ def _accepted(kind: str, rows: Rows) -> pa.Table:
 def _note_titles(titles: list[list[str]], grid: Grid, ledger: Ledger) -> None:
     if titles:
         like_data = any(has_digit(row) and sum(map(bool, row)) > 2 for row in titles)
-        message = f"Skipped {plural(len(titles), 'row')} above the header."
+        message = f"Skipped {counted(len(titles), 'row')} above the header."
         if like_data:
             message += " If any are data, move them below it, or set header_row in [[sources]]."
         level = "warning" if like_data else "info"
