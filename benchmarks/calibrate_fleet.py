@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from calibrate_lives import FAILURES
 
+from fieldready.cli.simulate import LAST_SEASON, simulate_fleet
 from fieldready.flows.direct import conduct_directly
 from fieldready.flows.pipeline import recompute
 from fieldready.models import estimate_readiness, fit_life
 from fieldready.models.limits import share_limits
 from fieldready.models.positions import UNNAMED, assign_positions
 from fieldready.models.simulation import Part, draw_removals
-from fieldready.tasks.simulate import LAST_SEASON, simulate_fleet
 from fieldready.warehouse.database import open_results
 from fieldready.warehouse.workspace import Workspace
 

@@ -15,10 +15,10 @@ import pandas as pd
 import pandera.pandas as pandera
 import psutil
 
+from fieldready.cli.simulate import simulate_fleet
 from fieldready.models.simulation import MachineModel, Part
 from fieldready.report.page import write_report
 from fieldready.schemas.results import RESULTS
-from fieldready.tasks.simulate import simulate_fleet
 from fieldready.warehouse.database import connect, open_results
 from fieldready.warehouse.run_log import last_run
 from fieldready.warehouse.workspace import Workspace

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..schemas.errors import UsageError
 from ..schemas.settings import Settings
-from ..tasks.reading.files import file_problem, read_sheets
-from ..tasks.reading.sheet import Layout, Sheet
+from ..tasks.read.files import file_problem, read_sheets
+from ..tasks.read.sheet import Layout, Sheet
 from .terminal import say, show_table
 
 _SHOWN_REJECTIONS = 10

@@ -21,7 +21,7 @@ def make_blank(workspace: Workspace) -> None:
 
 
 def make_simulated(workspace: Workspace, *, machines: int, seasons: int, seed: int) -> None:
-    from ..tasks.simulate import simulate_fleet
+    from .simulate import simulate_fleet
 
     if workspace.logs.is_dir() and any(workspace.logs.iterdir()):
         raise UsageError(

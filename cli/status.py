@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from ..flows.schedule import is_overdue, next_run_after
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings, load_settings
-from ..tasks.scan import run_fingerprint, scan_logs
+from ..tasks.read.scan import run_fingerprint, scan_logs
 from ..warehouse.database import Connection, open_results
 from ..warehouse.run_log import RunRecord, read_runs
 from ..warehouse.service_record import read_service

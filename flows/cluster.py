@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..schemas.errors import FieldreadyError, UsageError
-from ..tasks.scan import code_fingerprint
+from ..tasks.read.scan import code_fingerprint
 
 _CONNECT_SECONDS = 10
 _WITHOUT_WORKERS_SECONDS = 60

@@ -16,7 +16,7 @@ from prefect.states import Crashed
 from prefect.types.entrypoint import EntrypointType
 
 from ..schemas.settings import Settings
-from ..tasks.scan import digest
+from ..tasks.read.scan import digest
 from ..warehouse.run_log import Trigger
 from ..warehouse.workspace import Workspace
 from .refresh import refresh

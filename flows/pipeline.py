@@ -12,10 +12,10 @@ import duckdb
 
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings, load_settings
-from ..tasks.arrivals import files_still_arriving
 from ..tasks.parallel import map_on_cores
+from ..tasks.read.arrivals import files_still_arriving
+from ..tasks.read.scan import public_settings, run_fingerprint, scan_logs, text_sha256
 from ..tasks.run import BatchMapper, Run
-from ..tasks.scan import public_settings, run_fingerprint, scan_logs, text_sha256
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
 from ..warehouse.workspace import Workspace
 from .cluster import map_on_cluster

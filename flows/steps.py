@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import duckdb
 
 from ..schemas.results import RESULTS
-from ..tasks.control import assess_control
-from ..tasks.estimate import compare_attributes, estimate_cohorts
-from ..tasks.ingest import ingest
-from ..tasks.lives import build_lives
-from ..tasks.merge import merge
-from ..tasks.publish import draft_report, draft_results, publish
-from ..tasks.quality import account_for_rows
-from ..tasks.ranking import rank_machines
-from ..tasks.readiness import assess_readiness
+from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
+from ..tasks.estimate.lives import build_lives
+from ..tasks.indicators.control import assess_control
+from ..tasks.indicators.ranking import rank_machines
+from ..tasks.indicators.readiness import assess_readiness
+from ..tasks.indicators.trends import find_trends
+from ..tasks.prepare.merge import merge
+from ..tasks.prepare.usage import measure_usage
+from ..tasks.publish.quality import account_for_rows
+from ..tasks.publish.results import draft_report, draft_results, publish
+from ..tasks.read.ingest import ingest
 from ..tasks.run import Run
-from ..tasks.studies import evaluate_studies
-from ..tasks.trends import find_trends
-from ..tasks.usage import measure_usage
+from ..tasks.studies.evaluate import evaluate_studies
 
 RETRY_DELAYS_SECONDS = (1, 3)
 

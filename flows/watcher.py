@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable
 
-from ..tasks.arrivals import SETTLE_SECONDS, STALL_SECONDS, Stamp, open_for_writing, stamps_of
-from ..tasks.scan import log_paths
+from ..tasks.read.arrivals import SETTLE_SECONDS, STALL_SECONDS, Stamp, open_for_writing, stamps_of
+from ..tasks.read.scan import log_paths
 from ..warehouse.workspace import Workspace
 
 # A folder that never falls quiet still has its complete files taken in, this often.

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ..messages import message
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -22,5 +24,9 @@ class Notice:
 
 def place_of(file: str | None, sheet: str | None = None, row_number: int | None = None) -> str:
     """Where a fault is, as the user would look for it."""
-    parts = file, sheet and f"sheet {sheet}", row_number and f"row {row_number}"
+    parts = (
+        file,
+        sheet and message("common.sheet", name=sheet),
+        row_number and message("common.row", number=row_number),
+    )
     return ", ".join(str(part) for part in parts if part)

@@ -15,7 +15,7 @@ from ..schemas.settings import Settings
 from ..warehouse.archive import Archive
 from ..warehouse.run_log import RunRecord
 from ..warehouse.workspace import Workspace
-from .scan import LogFile, code_fingerprint
+from .read.scan import LogFile, code_fingerprint
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,6 +12,7 @@ MAY_USE = {
     "warehouse": {"schemas"},
     "schemas": set(),
     "models": set(),
+    "messages": set(),
 }
 
 
@@ -31,7 +32,7 @@ def imports_of(layer):
 @pytest.mark.parametrize("layer", MAY_USE)
 def test_imports_run_down_the_layers_only(layer):
     used = {name[1] for name in imports_of(layer) if name[0] == "fieldready"}
-    assert used - {layer} <= MAY_USE[layer]
+    assert used - {layer, "messages"} <= MAY_USE[layer]
 
 
 def test_only_the_flows_know_prefect_and_the_models_know_no_storage():

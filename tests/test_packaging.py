@@ -3,7 +3,7 @@ import zipfile
 
 from support import ROOT, copy_of_source, fieldready, install
 
-LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models")
+LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
 
 
 def assert_demo_finds_the_published_answers(done):

@@ -6,10 +6,10 @@ import shutil
 import numpy as np
 import pytest
 
+from fieldready.cli.simulate import simulate_fleet
 from fieldready.flows import steps
 from fieldready.schemas.errors import FieldreadyError
-from fieldready.tasks import fit_cohorts
-from fieldready.tasks.simulate import simulate_fleet
+from fieldready.tasks.estimate import fit_cohorts
 from fieldready.warehouse.run_log import read_runs
 from fieldready.warehouse.workspace import Workspace
 from support import (

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from fieldready.tasks.simulate import simulate_fleet
+from fieldready.cli.simulate import simulate_fleet
 from fieldready.warehouse.workspace import Workspace
 from support import one_row, rows, run
 

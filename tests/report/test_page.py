@@ -8,10 +8,10 @@ from datetime import date
 
 import pytest
 
+from fieldready.cli.simulate import simulate_fleet, standard_models
 from fieldready.report.page import write_report
 from fieldready.schemas.errors import UsageError
 from fieldready.schemas.results import RESULTS
-from fieldready.tasks.simulate import simulate_fleet, standard_models
 from fieldready.warehouse.database import connect
 from support import daily_hours, make_workspace, rows, run
 

@@ -1,0 +1,1 @@
+"""Stage 5: spares and planned replacement."""

@@ -1,0 +1,1 @@
+"""Stage 3: part lives, and what is fitted to them."""

@@ -1,0 +1,1 @@
+"""Stage 4: readiness, built-in control, trends and ranking."""

@@ -1,0 +1,223 @@
+"""Component failure rates, and from them the completeness and depth of each model's control."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...models.control import (
+    control_coverage,
+    least_completeness,
+    longest_service_interval,
+    shift_readiness,
+    shifts_in,
+)
+from ...models.limits import count_limits, share_limits
+from ...schemas.results import control as tables
+from ...schemas.results.readiness import COMPONENT_RATES
+from ...schemas.settings import Settings
+from ...warehouse.database import script
+from ..run import Run
+
+_ENOUGH_FAILURES = 5  # below this, the catalogue's MTBF joins in with the weight of one failure
+_MOST_SHIFTS = 200
+_NOTES = {
+    "no_monitoring_data": "No component of this model says whether it is monitored.",
+    "no_rates": "No failure rates are known. Log hours and failures, or give mtbf_hours.",
+    "not_observed": "No failure here says who detected it.",
+    "target_unreachable": "Even one shift after a service misses the target: the machine fails "
+    "too often for any control to make up for it.",
+    "always_met": "The target holds however long the interval is.",
+}
+Rows = dict[str, Any]
+
+
+def assess_control(run: Run) -> None:
+    components = _with_rates(run.store.frame(script("component_failures")), run.settings.confidence)
+    run.keep(COMPONENT_RATES, components[COMPONENT_RATES.column_names])
+    observed = _observed(run)
+    unnamed_failures = dict(
+        run.store.rows(
+            "SELECT model, count(*) FROM stops JOIN machine_units USING (machine_no)"
+            " WHERE unit = 'h' AND cause = 'technical' AND component IS NULL GROUP BY model"
+        )
+    )
+    found: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    models = {model: {"status": "no_monitoring_data"} for model in observed["model"]}
+    for model, parts in components.groupby("model"):
+        control = _ModelControl(parts, unnamed_failures.get(model, 0), run.settings)
+        models[model] = control.summary
+        for name, rows in control.details.items():
+            found[name].append(pd.DataFrame(rows).assign(model=model))
+    for table in (tables.CONTROL_DEPTH, tables.SHIFT_READINESS, tables.SENSOR_PRIORITIES):
+        run.keep(table, pd.concat(found[table.name]) if found[table.name] else None)
+
+    summary = tables.MODEL_CONTROL.frame([{"model": m} | models[m] for m in sorted(models)])
+    summary = summary.drop(columns=observed.columns.intersection(summary.columns).drop("model"))
+    pooled = observed[observed["machine_id"].isna() & (observed["season"] == "all")]
+    by_model = summary.merge(pooled, on="model", how="left")
+    run.keep(tables.MODEL_CONTROL, _with_notes(by_model)[tables.MODEL_CONTROL.column_names])
+
+    by_machine = observed[observed["machine_id"].notna()].merge(summary, on="model")
+    status = (by_machine["failures_attributed"] > 0).map({True: "ok", False: "not_observed"})
+    by_machine["status"] = by_machine["status"].where(
+        by_machine["completeness_by_rate"].isna(), status
+    )
+    columns = tables.CONTROL_COMPLETENESS.column_names
+    run.keep(tables.CONTROL_COMPLETENESS, _with_notes(by_machine)[columns])
+
+
+def _with_notes(rows: pd.DataFrame) -> pd.DataFrame:
+    notes = rows["status"].map(_NOTES).astype("string").fillna("") + " " + rows["note"].fillna("")
+    return rows.assign(note=notes.str.strip().replace("", None))
+
+
+def _with_rates(components: pd.DataFrame, confidence: float) -> pd.DataFrame:
+    failures, mtbf = components["failures"], components["mtbf_hours"]
+    part_hours = components["hours"] * components["quantity"]
+    leans = mtbf.notna() & (failures < _ENOUGH_FAILURES)
+    evidence = failures + leans
+    exposure = (part_hours + mtbf.where(leans, 0)).replace(0, np.nan)
+    low, high = count_limits(evidence, confidence)
+    has_field = part_hours > 0
+    field_exposure = exposure.where(has_field)
+    return components.assign(
+        evidence=evidence,
+        failure_rate=(evidence / exposure).where(evidence > 0),
+        failure_rate_low=low / field_exposure,
+        failure_rate_high=high / field_exposure,
+        rate_source=np.select(
+            [leans & has_field, leans, has_field & (failures > 0)],
+            ["blended", "catalogue", "field"],
+            "none",
+        ),
+    )
+
+
+def _observed(run: Run) -> pd.DataFrame:
+    rows = run.store.frame(
+        "SELECT machine_id, model, season, failures_attributed, failures_detected,"
+        " technical_attributed, technical_detected,"
+        " units_checked / nullif(n_checked, 0) AS mean_units_checked"
+        " FROM totals ORDER BY model, machine_id, season"
+    )
+    for name, counts in (
+        ("completeness_observed", "failures"),
+        ("technical_completeness_observed", "technical"),
+    ):
+        detected, attributed = rows[f"{counts}_detected"], rows[f"{counts}_attributed"]
+        rows[name] = detected / attributed
+        limits = share_limits(detected, attributed, run.settings.confidence)
+        rows[f"{name}_low"], rows[f"{name}_high"] = limits
+    return rows
+
+
+class _ModelControl:
+    """One model's row of model_control in `summary`, and its rows of other tables in `details`."""
+
+    def __init__(self, parts: pd.DataFrame, unnamed_failures: int, settings: Settings) -> None:
+        self._parts, self._settings = parts, settings
+        self.summary: Rows = {"status": "no_monitoring_data"}
+        self.details: dict[str, Rows] = {}
+        if parts["monitored"].isna().all():
+            return
+        self._monitored = parts["monitored"].astype("boolean").fillna(False).to_numpy(bool)
+        hours, rates = parts["hours"].iloc[0], parts["failure_rate"]
+        sources = set(parts["rate_source"]) - {"none"}
+        self._evidence = 0 if sources == {"catalogue"} else parts["evidence"].sum()
+        # Without hours, counts of failures on the same machines are still in proportion to rates.
+        by_counts = hours == 0 and rates.isna().any() and parts["all_failures"].any()
+        if by_counts:
+            rates, sources = parts["all_failures"] / parts["quantity"], {"field"}
+            self._evidence = parts["all_failures"].sum()
+        elif hours == 0 and rates.isna().any():
+            rates = rates * 0  # a catalogue with gaps would give a share of only some parts
+        self._flows = (rates.fillna(0) * parts["quantity"]).to_numpy(float)
+        self._cover(sources.pop() if len(sources) == 1 else "blended")
+        if self._flows.any() and not by_counts:
+            self._between_services(self._flows.sum() + (hours and unnamed_failures / hours))
+
+    def _cover(self, source: str) -> None:
+        parts, listed = self._parts, self._parts["is_listed"].to_numpy()
+        quantity = parts["quantity"].to_numpy(float)
+        coverage = control_coverage(
+            self._flows / quantity,
+            self._monitored,
+            quantities=quantity,
+            ambiguity_groups=[
+                None if pd.isna(g) else g.casefold() for g in parts["ambiguity_group"]
+            ],
+        )
+        by_count = quantity[self._monitored].sum() / quantity[listed].sum()
+        self.summary = {"status": "no_rates", "completeness_by_count": by_count}
+        if not self._flows.any():
+            return
+        completeness = coverage.completeness_by_rate
+        low, high = self._limits(completeness)
+        if len(set(self._monitored)) == 1:
+            low = high = completeness
+        self.summary |= {
+            "completeness_by_rate": completeness,
+            "completeness_by_rate_low": float(low),
+            "completeness_by_rate_high": float(high),
+            "rate_source": source,
+            "mean_units_pulled": coverage.mean_units_pulled,
+        }
+        if unknown := int(parts["monitored"].isna().sum()):
+            self.summary["note"] = (
+                f"Taken as unmonitored, for want of an entry: {unknown} of its components."
+            )
+        if coverage.depth:
+            units, shares = zip(*coverage.depth.items(), strict=True)
+            self.details["control_depth"] = {"units": units, "share": np.minimum(shares, 1)}
+        self._rank_sensors(completeness)
+
+    def _limits(self, share: Any) -> tuple[Any, Any]:
+        return share_limits(share * self._evidence, self._evidence, self._settings.confidence)
+
+    def _rank_sensors(self, completeness: float) -> None:
+        order = [i for i in np.argsort(-self._flows, kind="stable") if not self._monitored[i]]
+        if order:
+            gain = self._flows[order] / self._flows.sum()
+            low, high = self._limits(gain)
+            self.details["sensor_priorities"] = {
+                "component": self._parts["component"].to_numpy()[order],
+                "rank": np.arange(1, len(order) + 1),
+                "completeness_gain": gain,
+                "completeness_gain_low": low,
+                "completeness_gain_high": high,
+                "completeness_with_sensor": np.minimum(completeness + gain, 1),
+            }
+
+    def _between_services(self, failure_rate: float) -> None:
+        settings = self._settings
+        target, interval = settings.target_readiness, settings.service_interval_hours
+        shift_hours = settings.mission_hours
+        machine = {"failure_rate": failure_rate, "shift_hours": shift_hours}
+        watched = machine | {"completeness": self.summary["completeness_by_rate"]}
+        last = shifts_in(interval, shift_hours)
+        shifts = np.unique(np.linspace(1, last, min(last, _MOST_SHIFTS)).round())
+        operational = shift_readiness(shifts, **watched)
+        with np.errstate(over="ignore", invalid="ignore"):
+            at_start = np.minimum(operational * np.exp(failure_rate * shift_hours), 1)
+        self.details["shift_readiness"] = {
+            "shift": shifts,
+            "hours": shifts * shift_hours,
+            "readiness": at_start,
+            "operational_readiness": operational,
+        }
+        longest = longest_service_interval(target, **watched)
+        trouble = "target_unreachable" if math.isnan(longest) else "always_met"
+        self.summary |= {
+            "failure_rate": failure_rate,
+            "target_readiness": target,
+            "service_interval_hours": interval,
+            "readiness_before_service": operational[-1],
+            "longest_service_interval_hours": longest if math.isfinite(longest) else None,
+            "least_completeness": least_completeness(
+                target, service_interval_hours=interval, **machine
+            ),
+            "status": "ok" if math.isfinite(longest) else trouble,
+        }

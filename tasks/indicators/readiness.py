@@ -1,0 +1,133 @@
+"""Readiness of each machine and model by season, and the components that cost the most of it."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from ...models.limits import count_limits
+from ...models.readiness import RepairTimes, changing_flow_readiness, readiness_of
+from ...schemas.results.fleet import MACHINES
+from ...schemas.results.readiness import COMPONENT_DOWNTIME, MACHINE_READINESS, MODEL_READINESS
+from ...warehouse.database import script
+from ..run import Run
+
+# A machine's scatter of repair times leans on its model's, worth this many repairs at the most.
+_BORROWED_REPAIRS = 10
+_NOTES = {
+    "no_failure_log": "There is no log of failures. Add one, of only a header if none occurred.",
+    "no_usage": "No usage is logged for this time. Add the operations.",
+    "no_hours": "No operating hours are logged, so there are only rates per unit of usage.",
+    "no_failures": "No failure occurred, so only the lower limits tell anything.",
+    "no_repair_times": "No repair of this model has a time. Add repair_hours to the failures.",
+    "too_few_failures": "Too few repairs have a time to put limits on readiness.",
+}
+
+
+def assess_readiness(run: Run) -> None:
+    """Also leaves the temporary tables stops and totals, for the steps that follow."""
+    store = run.store
+    store.run_script("stops")
+    totals = store.frame("FROM totals ORDER BY model, machine_id NULLS FIRST, season")
+    rows = _readiness(run, totals, store.value("SELECT getvariable('has_failure_log')"))
+    of_machine = rows["machine_id"].notna()
+    run.keep(MACHINE_READINESS, rows.loc[of_machine, MACHINE_READINESS.column_names])
+    run.keep(MODEL_READINESS, rows.loc[~of_machine, MODEL_READINESS.column_names])
+    run.keep(COMPONENT_DOWNTIME, store.frame(script("component_downtime")))
+    machines = """
+        SELECT machine_id, model, commissioned_on, retired_on, attributes, unit, start_usage,
+            end_usage, date_of(first_day) AS logged_from, date_of(last_day) AS logged_to
+        FROM fleet JOIN machine_units USING (machine_no)
+        LEFT JOIN machine_usage USING (machine_no, unit) ORDER BY machine_id
+    """
+    run.keep(MACHINES, store.frame(machines))
+
+
+def _readiness(run: Run, totals: pd.DataFrame, has_failure_log: bool) -> pd.DataFrame:
+    confidence = run.settings.confidence
+    failures = totals["failures"].where(np.full(len(totals), has_failure_log))
+    usage = totals["usage"].where(totals["usage"] > 0)
+    hours = usage.where(totals["unit"] == "h")
+    of_model = _model_rows(totals)
+    repair_hours = totals["repair_hours"].where((failures == 0) | (of_model["n_known"] > 0))
+    estimates = readiness_of(
+        hours.where(failures.notna()),
+        failures,
+        _repair_times(totals, of_model, repair_hours),
+        mission_hours=run.settings.mission_hours,
+        confidence=confidence,
+    )
+    rows = totals.assign(
+        hours=totals["usage"].where(totals["unit"] == "h"),
+        failures=failures,
+        technical_failures=totals["technical_failures"].where(failures.notna()),
+        technological_failures=failures - totals["technical_failures"],
+        repairs_missing=failures - totals["n_known"],
+        repair_hours=repair_hours,
+        technical_utilisation=hours / (hours + repair_hours + totals["maintenance_hours"]),
+        availability_with_waiting=hours / (hours + repair_hours + totals["waiting_hours"]),
+        **asdict(estimates),
+    )
+    for cause in ("technical", "technological"):
+        count = rows[f"{cause}_failures"]
+        low, high = count_limits(count, confidence)
+        for suffix, value in (("", count), ("_low", low), ("_high", high)):
+            rows[f"{cause}_rate{suffix}"] = value / usage.where(count.notna())
+    rows["changing_flow_readiness"] = _changing_flow(rows)
+    troubles = [
+        failures.isna(),
+        usage.isna(),
+        hours.isna(),
+        failures == 0,
+        repair_hours.isna(),
+        rows["readiness_low"].isna(),
+    ]
+    rows["status"] = np.select(troubles, list(_NOTES), "ok")
+    estimated = (rows["repairs_missing"] > 0) & (rows["status"] == "ok")
+    rows["note"] = (
+        rows["status"]
+        .map(_NOTES)
+        .mask(estimated, "Missing repair times are estimated from the known ones.")
+    )
+    return rows
+
+
+def _model_rows(totals: pd.DataFrame) -> pd.DataFrame:
+    """For each row, the repair totals of all its model's machines and seasons."""
+    columns = ["n_known", "n_logs", "sum_logs", "sum_squares", "failures", "repair_hours"]
+    whole_lives = totals[totals["machine_id"].notna() & (totals["season"] == "all")]
+    by_model = whole_lives.groupby("model")[columns].sum()
+    return by_model.reindex(totals["model"]).set_axis(totals.index)
+
+
+def _repair_times(
+    totals: pd.DataFrame, of_model: pd.DataFrame, repair_hours: pd.Series
+) -> RepairTimes:
+    def scatter(sums: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+        squares = sums["sum_squares"] - sums["sum_logs"] ** 2 / sums["n_logs"]
+        return squares.clip(lower=0).fillna(0), (sums["n_logs"] - 1).clip(lower=0)
+
+    own_squares, own_freedom = scatter(totals)
+    model_squares, model_freedom = scatter(of_model)
+    borrowed = (model_freedom - own_freedom).clip(upper=_BORROWED_REPAIRS)
+    freedom = own_freedom + borrowed
+    variance = (own_squares + borrowed * model_squares / model_freedom) / freedom
+    # With no repair of its own, the model's mean stands in for the lower limit of readiness.
+    model_mean = (of_model["repair_hours"] / of_model["failures"]).where(of_model["n_known"] > 0)
+    return RepairTimes(
+        mean_hours=(repair_hours / totals["failures"]).fillna(model_mean).to_numpy(float),
+        n_known=totals["n_known"].clip(lower=1).to_numpy(float),
+        log_variance=variance.to_numpy(float),
+        degrees_of_freedom=freedom.to_numpy(float),
+    )
+
+
+def _changing_flow(rows: pd.DataFrame) -> pd.Series:
+    """In each `all` row, which follows its seasons."""
+    readiness = np.full(len(rows), np.nan)
+    flows, repairs = 1 / rows["mtbf_hours"].to_numpy(float), rows["mttr_hours"].to_numpy(float)
+    ends = np.flatnonzero(rows["season"] == "all")
+    for start, end in zip(np.append(0, ends + 1), ends, strict=False):
+        if end > start and not np.isnan(flows[start:end] + repairs[start:end]).any():
+            readiness[end] = changing_flow_readiness(flows[start:end], repairs[start:end])
+    return pd.Series(readiness, rows.index)

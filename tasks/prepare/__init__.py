@@ -1,0 +1,1 @@
+"""Stage 2: lines to a fleet, its usage, stops and removals."""

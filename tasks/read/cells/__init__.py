@@ -1,0 +1,1 @@
+"""Cells: text to typed values."""

@@ -1,0 +1,216 @@
+"""Dates and times as people write them. The order of day and month is one for a whole column."""
+
+import re
+import unicodedata
+from contextlib import suppress
+from datetime import UTC, datetime, time, timedelta
+
+import numpy as np
+import pyarrow as pa
+
+from ....schemas.errors import UnreadableFile
+from ..ledger import Ledger
+from ..vocabulary import MONTHS
+from .grid import Cells, Mask, matches, pc
+from .parsed import Parsed, are_few, prevailing
+
+# A time of day without a date is held on this day until its row's date is known.
+NO_DAY = datetime(1, 1, 1)
+DATE_LIKE = r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1\d\d"
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_ORDER_NAMES = {True: "day first", False: "month first"}
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
+_TIME = re.compile(
+    r"(?:^|[ ,]+|(?<=\d)t)(?:о |в |at )?(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?"
+    r" ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})([-./]?)(\d\d?)\2(\d\d?)")
+_YEAR_LAST = re.compile(r"(\d\d?)([-./ ]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_SERIAL = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_YEAR_WORD = re.compile(r" ?(?:р|г|року|года)?\.?$")
+
+Readings = tuple[datetime | None, datetime | None]  # if the day comes first, and if the month does
+
+
+class Dates:
+    """A column of dates or timestamps, whose order of day and month may have to be settled."""
+
+    def __init__(self, column: str, cells: Cells, *, with_time: bool) -> None:
+        self.column, self.cells, self._with_time = column, cells, with_time
+        texts = cells.values
+        if not with_time:
+            # Dropping plain times first leaves few distinct days, however many rows there are.
+            clock = r"(\d)[T ](?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d+)?)?Z?$"
+            texts = pc.replace_substring_regex(texts, clock, r"\1")
+        days = Cells.of(texts)
+        both = [_readings(text, with_time) for text in days.values.to_pylist()]
+        self._read = {
+            order: pa.array([pair[not order] for pair in both], pa.timestamp("us")).take(days.codes)
+            for order in (True, False)
+        }
+        self._fits = {
+            order: read.is_valid().to_numpy(zero_copy_only=False)
+            for order, read in self._read.items()
+        }
+        differ = np.array([None not in pair and pair[0] != pair[1] for pair in both], bool)
+        self._doubtful = differ[days.codes]
+
+    def _only(self, day_first: bool) -> Mask:
+        return self._fits[day_first] & ~self._fits[not day_first]
+
+    def votes(self) -> np.ndarray:
+        """Rows that can only be day first, and rows that can only be month first."""
+        return np.array([self.cells.count(self._only(order)) for order in (True, False)])
+
+    def parse(self, declared: bool | None, usual: bool | None, ledger: Ledger) -> Parsed:
+        """`usual` is the order that the header or the sheet's other dates show."""
+        unsure = self._doubtful | self._only(True) | self._only(False)
+        order, faults = declared, []
+        if order is None and unsure.any():
+            try:
+                order = self._settle(unsure, usual, ledger)
+            except UnreadableFile as error:
+                if not are_few(self.cells, unsure):
+                    raise
+                faults.append((unsure, str(error)))
+        day_first = order is not False
+        name, values = _ORDER_NAMES[day_first], self._read[day_first]
+        reason = f"The column's dates are {name}, and this one is not. Write it like the others."
+        faults.append((self._only(not day_first), reason))
+        reason = "It is not a date. Write a whole date, such as 2025-05-31 or 31.05.2025."
+        faults.append((~self._fits[day_first] & ~self.cells.blank, reason))
+        if not self._with_time:
+            values = values.cast(pa.date32(), safe=False)
+        return Parsed(
+            self.cells, values, faults, [name] if order is not None and unsure.any() else []
+        )
+
+    def _settle(self, unsure: Mask, usual: bool | None, ledger: Ledger) -> bool:
+        def refuse(cause: str) -> UnreadableFile:
+            return UnreadableFile(
+                f"In {self.column}, {cause}. Set day_first = true or day_first = false in "
+                "[[sources]], or write the dates as 2025-05-31."
+            )
+
+        def example(chosen: Mask) -> str:
+            return ledger.example(self.cells, chosen)
+
+        votes, values = self.votes(), self.cells.values
+        short = unsure & matches(values, r"^\d\d-\d\d-\d\d\b")
+        if short.any():
+            raise refuse(f"{example(short)} may begin or end with the year")
+        dotted = matches(values, r"^\d+\.")
+        # Hardly anyone puts the month first between dots, so a few such dates are slips.
+        all_dotted = dotted[unsure].all()
+        order = True if all_dotted and votes[0] > votes[1] else prevailing(*votes.tolist())
+        if order is None and votes.any():
+            first, second = example(self._only(True)), example(self._only(False))
+            raise refuse(f"{first} has the day first but {second} the month")
+        if order is False and (self._doubtful & dotted).any() and (votes[1] < 3 or not all_dotted):
+            first, second = example(self._doubtful & dotted), example(self._only(False))
+            raise refuse(f"{first} seems to have the day first but {second} the month")
+        if order is None and usual is None and not dotted[self._doubtful].all():
+            raise refuse(
+                f"{example(self._doubtful & ~dotted)} may have the day or the month first, and no "
+                "other value tells"
+            )
+        if order is None:
+            order = usual is not False
+            why = "dates with dots are" if usual is None else "the sheet shows elsewhere"
+            message = f"{self.column} was read {_ORDER_NAMES[order]}, as {why}."
+            remedy = "If that is wrong, set day_first in [[sources]]."
+            ledger.note("date_order_assumed", f"{message} {remedy}", column=self.column)
+        elif (self._only(order) | ~unsure).all():
+            self._warn_if_swapped(ledger)
+        return order
+
+    def _warn_if_swapped(self, ledger: Ledger) -> None:
+        """A spreadsheet set to the other order converts, wrongly, just the days up to the 12th."""
+        stored = self.cells.typed & self._fits[True]
+        if self.cells.count(stored) < 2:
+            return
+        if pc.max(pc.day(self._read[True].filter(stored))).as_py() <= 12:
+            ledger.note(
+                "dates_may_be_swapped",
+                f"In {self.column}, days after the 12th are text and all others are dates, such as "
+                f"{ledger.example(self.cells, stored)}. The spreadsheet may have swapped their "
+                "day and month: compare them with the original.",
+                "warning",
+                self.column,
+            )
+
+
+def order_stated(header: str) -> bool | None:
+    """The order in a header such as "Date (dd/mm/yyyy)"."""
+    if found := re.search(r"(dd\W?mm|дд\W?мм)\W?[yрг]|mm\W?dd\W?y", header.lower()):
+        return bool(found[1])
+    return None
+
+
+def _either_way(moment: datetime | None) -> Readings:
+    return moment, moment
+
+
+def _readings(text: str, with_time: bool) -> Readings:
+    try:
+        if _ISO.fullmatch(text):
+            moments = _either_way(datetime.fromisoformat(text))
+        else:
+            moments = _spelled_out(text, with_time)
+    except (ValueError, OverflowError):
+        return None, None
+    bare_time = with_time and _TIME.match(text.lower())
+    first, second = (m if m and (bare_time or 1900 < m.year < 2200) else None for m in moments)
+    return first, second
+
+
+def _spelled_out(text: str, with_time: bool) -> Readings:
+    text = " ".join(unicodedata.normalize("NFKC", text).lower().lstrip("'").split())
+    if _SERIAL.fullmatch(text):
+        seconds = round(float(text.replace(",", ".")) * 86400)
+        return _either_way(_SERIAL_ZERO + timedelta(seconds=seconds))
+    since_midnight = timedelta()
+    if clock := _TIME.search(text):
+        text = text[: clock.start()]
+        if with_time:
+            since_midnight = _since_midnight(clock)
+        if not text:
+            return _either_way(NO_DAY + since_midnight)
+    first, second = (day and day + since_midnight for day in _days(text))
+    return first, second
+
+
+def _since_midnight(clock: re.Match[str]) -> timedelta:
+    """The time of day, in UTC if it has an offset, so that durations survive a clock change."""
+    hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
+    if clock[4] and hour <= 12:
+        hour = hour % 12 + 12 * (clock[4] == "p")
+    if (hour, minute, second) != (24, 0, 0):
+        time(hour, minute, second)  # raises if there is no such time
+    zone = time.fromisoformat(f"00:00{clock[5]}").tzinfo if (clock[5] or "z") < "a" else UTC
+    offset = zone and zone.utcoffset(None)
+    return timedelta(hours=hour, minutes=minute, seconds=second) - (offset or timedelta())
+
+
+def _days(text: str) -> Readings:
+    text = _YEAR_WORD.sub("", _WEEKDAY.sub("", text))
+    if (found := _YEAR_FIRST.fullmatch(text)) and (found[2] or len(text) == 8):
+        return _either_way(_day(found[1], found[3], found[4]))
+    if found := _YEAR_LAST.fullmatch(text):
+        return _day(found[4], found[3], found[1]), _day(found[4], found[1], found[3])
+    parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b", "", text))
+    numbers = [part for part in parts if part.isdecimal()]
+    months = [MONTHS[part] for part in parts if part in MONTHS]
+    if (len(parts), len(numbers), len(months)) != (3, 2, 1):
+        return None, None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _either_way(_day(year, months[0], day))
+
+
+def _day(year: str, month: str | int, day: str) -> datetime | None:
+    century = 0 if len(year) != 2 else 2000 if int(year) < 69 else 1900
+    with suppress(ValueError):
+        return datetime(century + int(year), int(month), int(day))
+    return None

@@ -1,0 +1,197 @@
+"""The text of a sheet, whatever its format, held so that a repeated value is handled once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute
+from numpy.typing import NDArray
+
+from .. import limits
+
+# Arrow makes its compute functions at import, where a type checker cannot see them.
+pc: Any = pyarrow.compute
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.integer]
+
+# Spaces of every width, and the invisible marks that pasting and joining files leave behind.
+_PADDING = " \t\r\n\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_LETTER = "[A-Za-zÀ-ӿ]"
+
+
+def matches(values: pa.Array, pattern: str) -> Mask:
+    if not len(values):
+        return np.zeros(0, bool)
+    return pc.match_substring_regex(values, pattern).to_numpy(zero_copy_only=False)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column: row i holds the trimmed text `values[codes[i]]`, which is "" if it is blank.
+
+    A value may be listed more than once. `typed` marks those that the file stored as numbers or
+    dates, whose spelling is therefore ours and says nothing about the author's habits.
+    """
+
+    codes: Indices
+    values: pa.Array
+    typed: Mask
+
+    @classmethod
+    def of(cls, texts: pa.Array | Sequence[str], *, typed: bool = False) -> Cells:
+        array = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.string())
+        encoded = pc.dictionary_encode(array, null_encoding="encode")
+        values = pc.utf8_trim(encoded.dictionary, _PADDING)
+        if values.null_count:
+            values = values.fill_null("")
+        return cls(_narrow(encoded.indices.to_numpy(), values), values, np.full(len(values), typed))
+
+    @classmethod
+    def constant(cls, text: str, rows: int) -> Cells:
+        return cls(np.zeros(rows, np.uint8), pa.array([text]), np.ones(1, bool))
+
+    @classmethod
+    def join(cls, parts: Sequence[Cells]) -> Cells:
+        """The parts one below another."""
+        if len(parts) == 1:
+            return parts[0]
+        values = pa.concat_arrays([part.values for part in parts])
+        starts = np.cumsum([0, *(len(part.values) for part in parts[:-1])])
+        codes = [_narrow(p.codes + start, values) for p, start in zip(parts, starts, strict=True)]
+        return cls(np.concatenate(codes), values, np.concatenate([part.typed for part in parts]))
+
+    @cached_property
+    def counts(self) -> Indices:
+        """How many rows hold each value."""
+        return np.bincount(self.codes, minlength=len(self.values))
+
+    @cached_property
+    def lengths(self) -> Indices:
+        return pc.utf8_length(self.values).to_numpy()
+
+    @property
+    def blank(self) -> Mask:
+        return self.lengths == 0
+
+    @cached_property
+    def lettered(self) -> Mask:
+        return matches(self.values, _LETTER)
+
+    @cached_property
+    def lowered_words(self) -> pa.Array:
+        """The lettered values in lower case: all that a search for a word has to look at."""
+        return pc.utf8_lower(self.values.filter(self.lettered))
+
+    def words_like(self, pattern: str) -> Mask:
+        return self._among_words(matches(self.lowered_words, pattern))
+
+    def words_in(self, words: pa.Array) -> Mask:
+        found = pc.is_in(self.lowered_words, words)
+        return self._among_words(found.to_numpy(zero_copy_only=False))
+
+    def _among_words(self, found: Mask) -> Mask:
+        mask = self.lettered.copy()
+        mask[self.lettered] = found
+        return mask
+
+    def rows(self, chosen: Mask) -> Mask:
+        """The rows that hold one of the chosen values."""
+        return chosen[self.codes] if chosen.any() else np.zeros(len(self.codes), bool)
+
+    def count(self, chosen: Mask) -> int:
+        return int(self.counts[chosen].sum())
+
+    def first(self, chosen: Mask) -> int:
+        return int(self.rows(chosen).argmax())
+
+    def text(self, row: int) -> str:
+        return self.values[int(self.codes[row])].as_py()
+
+    def take(self, rows: Mask | Indices) -> Cells:
+        """Those rows, and only the values that they hold."""
+        codes = self.codes[rows]
+        used = np.zeros(len(self.values), bool)
+        used[codes] = True
+        values = self.values if used.all() else self.values.filter(used)
+        return Cells(_narrow(np.cumsum(used) - 1, values)[codes], values, self.typed[used])
+
+    def rewritten(self, chosen: Mask, texts: Iterable[str]) -> Cells:
+        """With `texts` in place of the chosen values."""
+        if not chosen.any():
+            return self
+        new = pa.array(list(texts), pa.string())
+        return replace(self, values=pc.replace_with_mask(self.values, pa.array(chosen), new))
+
+    def texts(self, chosen: Mask) -> list[str]:
+        return self.values.filter(chosen).to_pylist() if chosen.any() else []
+
+    def or_else(self, other: Cells) -> Cells:
+        """With the other column's cell wherever this one is blank."""
+        rows = len(self.codes)
+        return Cells.join([self, other]).take(np.arange(rows) + rows * self.rows(self.blank))
+
+    def filled_down(self, allowed: Mask, trusted: Mask) -> Cells:
+        """Fills the allowed rows' blanks from the last filled cell above, if its row is trusted."""
+        own = np.arange(len(self.codes))
+        above = np.maximum.accumulate(np.where(self.rows(self.blank) & allowed, 0, own))
+        return self.take(np.where(trusted[above], above, own))
+
+
+def _narrow(codes: Indices, values: pa.Array) -> Indices:
+    return codes.astype(np.min_scalar_type(len(values)))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every row of a sheet, titles and headers included, numbered as an editor shows them.
+
+    Text files have `widths`, the cells in each row; it is UNCLOSED_QUOTE where none can be told.
+    `merged` gives, by column, the numbers of the rows that continue a merged cell above them.
+    """
+
+    columns: Sequence[Cells]
+    row_numbers: Indices
+    format: str
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    widths: Indices | None = None
+    merged: dict[int, list[int]] = field(default_factory=dict)
+
+    def row(self, index: int) -> list[str]:
+        return [cells.text(index) for cells in self.columns]
+
+    def head(self, rows: int) -> list[list[str]]:
+        columns = [cells.values.take(cells.codes[:rows]).to_pylist() for cells in self.columns]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+    def take(self, rows: Mask) -> Grid:
+        if rows.all():
+            return self
+        return replace(
+            self,
+            columns=[cells.take(rows) for cells in self.columns],
+            row_numbers=self.row_numbers[rows],
+            widths=None if self.widths is None else self.widths[rows],
+        )
+
+    def filled_rows(self) -> Mask:
+        filled = np.zeros(len(self.row_numbers), bool)
+        for cells in self.columns:
+            filled |= cells.rows(~cells.blank)
+        return filled
+
+    def check_limits(self) -> None:
+        for cells in self.columns:
+            if (long := cells.lengths > limits.CELL_CHARACTERS).any():
+                row = cells.first(long)
+                limits.check_cell(len(cells.text(row)), self.row_numbers[row])
+
+
+UNCLOSED_QUOTE = -1

@@ -1,0 +1,35 @@
+"""A column's values once they have a type, and what parsing them needs to know."""
+
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from .grid import Cells, Mask
+
+# Where a column's values disagree on a convention, one side must outnumber the other this much.
+_OVERWHELMING = 10
+
+
+@dataclass
+class Parsed:
+    """One typed value for each of the cells' values, NULL where it is blank or at fault."""
+
+    cells: Cells
+    values: pa.Array
+    faults: list[tuple[Mask, str]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+    def by_row(self) -> pa.Array:
+        return self.values.take(self.cells.codes)
+
+
+def prevailing(for_it: int, against: int) -> bool | None:
+    """Whether a convention holds, from the rows that show it and the rows that show the other."""
+    if for_it == against or max(for_it, against) < _OVERWHELMING * min(for_it, against):
+        return None
+    return for_it > against
+
+
+def are_few(cells: Cells, chosen: Mask) -> bool:
+    """Whether ambiguous values are slips, which cost their own rows, rather than a habit."""
+    return _OVERWHELMING * cells.count(chosen) <= cells.count(~cells.blank)

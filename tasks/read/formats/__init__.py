@@ -1,0 +1,1 @@
+"""File formats: bytes to a grid of text."""

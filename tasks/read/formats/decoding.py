@@ -1,0 +1,67 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from ....schemas.errors import UnreadableFile
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = ("cp1251", "cp1252")
+_BLOCK_BYTES = 1 << 22
+
+
+def blocks(path: Path) -> Iterator[bytes]:
+    """The file in pieces that end where a line does."""
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            yield block + file.readline(_BLOCK_BYTES)
+
+
+def detect_encoding(path: Path, declared: str | None) -> str:
+    """A byte-order mark outranks the setting, which may be meant for the file's neighbours."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if declared:
+        return codecs.lookup(declared).name
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 20 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if len(re.findall(rb"[\0-\x08]", start)) > 2 + len(start) / 100 or start.startswith(b"%PDF"):
+        raise UnreadableFile(
+            "It is not a table in a known format. Save it as CSV, XLSX, XLS, ODS or Parquet."
+        )
+    for block in blocks(path):
+        if not block.isascii():
+            text = block.decode(errors="replace")
+            damaged = text.count("\ufffd") - block.count("\ufffd".encode())
+            sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+            # A few broken bytes in UTF-8 text cost their own rows, not the whole file's letters.
+            return "utf-8" if sound >= damaged else _code_page(block)
+    return "utf-8"
+
+
+def _code_page(sample: bytes) -> str:
+    """Cyrillic letters make whole words, while accented ones stand among plain letters.
+
+    General detectors, which weigh letter frequencies, are unsure of a log's few short words.
+    """
+    words = set(re.findall(rb"[A-Za-z\xc0-\xff]+", sample))
+    foreign = [word for word in words if not word.isascii()]
+    cyrillic = sum(
+        min(word) >= 0xC0 or bool(re.search(rb"[\xc0-\xff]{3}|^[ABCEHKMOPTX\xc0-\xdf]+$", word))
+        for word in foreign
+    )
+    if not foreign:
+        return "cp1251" if b"\xb9" in sample else "cp1252"  # the numero sign
+    return "cp1251" if 2 * cyrillic >= len(foreign) else "cp1252"

@@ -1,0 +1,1 @@
+"""Layouts: where a sheet's table is, and what its columns are."""

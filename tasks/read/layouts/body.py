@@ -1,0 +1,200 @@
+"""Sets aside the rows below a header that are not data, or whose cells are out of place."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from ....schemas.errors import UnreadableFile
+from ....schemas.inputs import INPUTS
+from ....schemas.names import name_key
+from ....schemas.plain_text import counted
+from ....schemas.settings.sources import Source
+from ..cells.grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc
+from ..ledger import Ledger, quoted
+from ..vocabulary import words
+from .headers import Header, has_digit
+from .kinds import Mapping
+
+_TOTAL = "|".join(words("totals"))
+_SURELY_TOTAL = rf"^(?:{_TOTAL}) *(?:[.:]*$|:| (?:for|по|за) )"
+_PERHAPS_TOTAL = rf"^(?:{_TOTAL})(?:[ .:]|$)| (?:{_TOTAL}):?$"
+_NO_VALUE = pa.array(words("blanks") + words("unknowns") + words("open_ends"))
+
+
+def drop_non_data(
+    body: Grid, header: Header, above: list[list[str]], mapping: Mapping, ledger: Ledger
+) -> None:
+    """Filters out repeated headers and titles, comments and totals. `above` ends in the header."""
+    ledger.filter(_repeats(body, above, header), "repeated_header", "repeating a header or title")
+    ledger.filter(_numbering(body, mapping), "repeated_header", "numbering the columns")
+    ledger.filter(_comments(body), "comment_rows", "starting with # as a comment")
+    ledger.filter(_totals(body, mapping), "totals_rows", "of totals")
+
+
+def _repeats(body: Grid, above: list[list[str]], header: Header) -> Mask:
+    labels = {cell.lower() for row in above for cell in row if cell}
+    wanted = pa.array(sorted(labels), pa.string())
+    hits = np.zeros(len(body.row_numbers), np.int16)
+    for cells in body.columns:
+        hits += cells.rows(cells.words_in(wanted))
+    repeats = np.zeros(len(hits), bool)
+    if not hits.any():
+        return repeats
+    for row in above:
+        same = hits > 0
+        for cells, cell in zip(body.columns, row, strict=True):
+            alike = pc.equal(pc.utf8_lower(cells.values), cell.lower())
+            same &= cells.rows(alike.to_numpy(zero_copy_only=False))
+        repeats |= same
+    names = {name.lower() for name in header.names if name}
+    for index in np.flatnonzero((hits > 1) & ~repeats)[:1000]:
+        row = body.row(index)
+        if not has_digit(row) and len(names.intersection(map(str.lower, row))) > 1:
+            raise UnreadableFile(
+                f"Row {body.row_numbers[index]} starts a second table with other headers "
+                f"({', '.join(map(quoted, filter(None, row)))}). Give each table its own sheet or "
+                "file."
+            )
+    return repeats
+
+
+def _numbering(body: Grid, mapping: Mapping) -> Mask:
+    """Printed forms number their columns in the row below the header."""
+    rows = np.zeros(len(body.row_numbers), bool)
+    if len(rows) and not mapping.kind.startswith("life"):
+        cells = list(filter(None, body.row(0)))
+        rows[0] = len(cells) > 2 and cells == [str(n + 1) for n in range(len(cells))]
+    return rows
+
+
+def _comments(body: Grid) -> Mask:
+    first, *others = body.columns
+    rows = first.rows(first.words_like("^# "))
+    for cells in others if body.widths is None else ():
+        rows &= cells.rows(cells.blank)
+    return rows if body.widths is None else rows & (body.widths < max(len(body.columns), 2))
+
+
+def _totals(body: Grid, mapping: Mapping) -> Mask:
+    """Rows labelled as totals. A label such as "Total loss" counts only where data are missing."""
+    surely, perhaps = np.zeros((2, len(body.row_numbers)), bool)
+    labels = [cells.words_like(_PERHAPS_TOTAL) for cells in body.columns]
+    if not any(label.any() for label in labels):
+        return surely
+    columns = mapping.columns
+    required = [c for c in INPUTS[mapping.kind].columns if c.required and c.name in columns]
+    keys = {columns[column.name] for column in required}
+    leading = ~surely
+    for index, (cells, label) in enumerate(zip(body.columns, labels, strict=True)):
+        sure = cells.rows(cells.words_like(_SURELY_TOTAL))
+        if index in keys or index == columns.get("cohort"):
+            surely |= sure
+        perhaps |= sure | (cells.rows(label) & (leading | (index in keys)))
+        leading &= cells.rows(cells.blank)
+    incomplete = np.zeros(len(surely), bool)
+    for column in required:
+        index = columns[column.name]
+        cells = body.columns[index]
+        incomplete |= cells.rows(cells.blank | (labels[index] & (column.type != "text")))
+    return surely | (perhaps & incomplete)
+
+
+def reject_shifted(body: Grid, header: Header, header_width: int | None, ledger: Ledger) -> None:
+    """Rejects the rows whose cells do not stand under their headers."""
+    named = max(index for index, name in enumerate(header.names) if name) + 1
+
+    def reject(rows: Mask, reason: str) -> None:
+        if (rows := rows & ledger.open).any():
+            ledger.reject(rows, None, _whole_rows(body, rows), reason)
+
+    if body.widths is not None and len(body.widths):
+        reject(body.widths == UNCLOSED_QUOTE, 'A quote (") is never closed. Close or remove it.')
+        usual = int(np.bincount(body.widths[ledger.open], minlength=1).argmax())
+        fitting = {named, header_width or named}
+        # Some exports end each row, but not the header, with a delimiter.
+        if usual > max(fitting) and body.columns[usual - 1].blank.all():
+            fitting.add(usual)
+        unfit = ledger.open & ~np.isin(body.widths, list(fitting))
+        for width in np.unique(body.widths[unfit]).tolist():
+            remedy = "Quote any cell that holds" if width > named else "End each blank cell with"
+            reject(
+                body.widths == width,
+                f"The row has {counted(width, 'cell')} where the header has {named}, so they "
+                f"may be shifted. {remedy} {body.delimiter!r}.",
+            )
+    reject(
+        _spilled(body, named),
+        "A cell lies beyond the last header, so the row may be shifted. Move the cells back, or "
+        "give that column a header.",
+    )
+    for index in range(named):
+        for beside in (index - 1, index + 1):
+            if 0 <= beside < named and header.names[index] and header.names[beside]:
+                reject(
+                    _strayed(body.columns[index], body.columns[beside]),
+                    f"The row is shifted: a value of {quoted(header.names[beside])} stands under "
+                    f"{quoted(header.names[index])}. Move its cells back under their headers.",
+                )
+
+
+def _whole_rows(body: Grid, rows: Mask) -> Cells:
+    """The text of the given rows; the other rows hold any of it."""
+    parts = [cells.values.take(cells.codes[rows]) for cells in body.columns]
+    texts = pc.utf8_rtrim(pc.binary_join_element_wise(*parts, " | "), " |")
+    return Cells(np.maximum(np.cumsum(rows) - 1, 0), texts, np.zeros(len(texts), bool))
+
+
+def _spilled(body: Grid, named: int) -> Mask:
+    """Rows with what looks like the last column's value in the unnamed column after it."""
+    rows = len(body.row_numbers)
+    if named == len(body.columns):
+        return np.zeros(rows, bool)
+    last, spill = body.columns[named - 1 : named + 1]
+    if 2 * spill.count(~spill.blank) > rows:
+        return np.zeros(rows, bool)
+    figure = ~last.lettered & ~last.blank
+    displaced = last.rows(figure) & (last.count(figure) < last.count(last.lettered))
+    return spill.rows(~spill.blank) & (spill.rows(~spill.lettered) | displaced)
+
+
+def _strayed(cells: Cells, beside: Cells) -> Mask:
+    """Rows with one of the neighbour's usual words among figures, and an odd cell beside it."""
+    nothing = np.zeros(len(cells.codes), bool)
+    if not cells.lettered.any():
+        return nothing
+    odd = cells.lettered & ~cells.words_in(_NO_VALUE)
+    figures = cells.count(~cells.lettered & ~cells.blank)
+    if figures < 2 or not 0 < cells.count(odd) <= max(1, figures / 10):
+        return nothing
+    own, theirs = _frequencies(cells, odd), _frequencies(beside, beside.lettered)
+    strays = [word for word, count in own.items() if theirs.get(word, 0) > count]
+    if not strays:
+        return nothing
+    usual = [word for word, count in theirs.items() if count > cells.count(odd)]
+    in_order = beside.rows(beside.words_in(pa.array(usual, pa.string())))
+    return cells.rows(cells.words_in(pa.array(strays))) & ~in_order
+
+
+def _frequencies(cells: Cells, chosen: Mask) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for text, count in zip(cells.texts(chosen), cells.counts[chosen].tolist(), strict=True):
+        found[text.lower()] = found.get(text.lower(), 0) + count
+    return found
+
+
+def value_key(text: str) -> str:
+    """What a cell and a value in the settings share when they mean the same."""
+    return name_key(re.sub(r"^(\d+)\.0$", r"\1", text))
+
+
+def apply_where(body: Grid, header: Header, source: Source, ledger: Ledger) -> None:
+    had_rows = ledger.open.any()
+    for name, values in source.where.items():
+        cells, wanted = body.columns[header.find(name)[0]], set(map(value_key, values))
+        other = np.array([value_key(text) not in wanted for text in cells.values.to_pylist()], bool)
+        why = f"whose {name} is not {' or '.join(map(quoted, values))}"
+        ledger.filter(cells.rows(other), "filtered_by_where", why)
+    if had_rows and not ledger.open.any():
+        message = "No row passes where in [[sources]]. Compare its values with the file's."
+        ledger.note("nothing_passes_where", message, "warning")

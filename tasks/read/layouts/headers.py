@@ -1,0 +1,100 @@
+"""Finds the row, or the two rows, that name a sheet's columns."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....schemas.errors import UnreadableFile
+from ....schemas.settings.sources import Source
+from ..cells.grid import Grid
+from ..vocabulary import is_known_header, key, unit_named, words
+
+SEARCHED_ROWS = 50
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Header:
+    """A name for each column ("" if it has none), from the grid's rows `first` to `last`."""
+
+    names: list[str]
+    first: int
+    last: int
+
+    def find(self, name: str) -> list[int]:
+        """The columns of this name, or failing that, of another spelling of it."""
+        exact = [index for index, own in enumerate(self.names) if own == name.strip()]
+        return exact or [index for index, own in enumerate(self.names) if key(own) == key(name)]
+
+
+def has_digit(row: Row) -> bool:
+    return bool(re.search(r"\d", "".join(row)))
+
+
+def find_header(grid: Grid, source: Source) -> Header:
+    """`grid` has at least one row, and no blank ones."""
+    if grid.format == "Parquet":
+        return Header(grid.row(0), 0, 0)
+    named = {key(name) for name in (*source.columns.values(), *source.where) if name}
+
+    def known(row: Row) -> int:
+        cells = {cell for cell in row if cell and not cell.endswith(":")}
+        return sum(is_known_header(cell) or (bool(named) and key(cell) in named) for cell in cells)
+
+    if source.header_row is None:
+        index = _likeliest(grid, known)
+    elif len(found := np.flatnonzero(grid.row_numbers == source.header_row)):
+        index = int(found[0])
+    else:
+        raise UnreadableFile(
+            f"Row {source.header_row} is empty, but header_row in [[sources]] names it. "
+            "Give the number of the row that holds the headers."
+        )
+    names = grid.row(index)
+    if index + 1 < len(grid.row_numbers) and not has_digit(below := grid.row(index + 1)):
+        stacked = _stack(names, below)
+        subheads = "" in names and "" in below and known(stacked) > known(names)
+        if subheads or _only_units(below):
+            return Header(stacked, index, index + 1)
+    if index and source.header_row is None:
+        stacked = _stack(grid.row(index - 1), names)
+        if known(stacked) > known(names):
+            return Header(stacked, index - 1, index)
+    return Header(names, index, index)
+
+
+def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
+    """The first row of known headers with data below it; else the one most like a header."""
+    rows = grid.head(SEARCHED_ROWS)
+    filled = [sum(map(bool, row)) for row in rows]
+    numbers = [sum(bool(re.fullmatch(r"[\d\W]+", cell)) for cell in row) for row in rows]
+    for index, row in enumerate(rows):
+        wide = 2 * filled[index] >= max(filled[index : index + 5])
+        data_follow = index + 1 == len(rows) or has_digit(rows[index + 1])
+        if wide and data_follow and not numbers[index] and known(row) >= 2:
+            return rows.index(row)
+    merits = [(known(row), not numbers[i], filled[i]) for i, row in enumerate(rows)]
+    return max(range(len(rows)), key=lambda i: (merits[i][0] >= 2, merits[i][1], *merits[i]))
+
+
+def _only_units(row: Row) -> bool:
+    return all(
+        not cell.strip("$€£₴%") or cell in words("blanks") or unit_named(cell) for cell in row
+    )
+
+
+def _stack(upper: Row, lower: Row) -> Row:
+    """Two rows of headers as one. An upper one stands for the blank cells to its right."""
+    names, group = [], ""
+    for top, bottom in zip(upper, lower, strict=True):
+        group = top or group
+        if not any(map(str.isalnum, bottom)) or bottom in words("blanks"):
+            names.append(top)
+        elif group and (is_known_header(f"{group} {bottom}") or unit_named(bottom)):
+            names.append(f"{group} {bottom}")
+        else:
+            names.append(bottom)
+    return names

@@ -1,0 +1,81 @@
+"""What can be said of a sheet that could not be read."""
+
+import json
+import re
+from collections.abc import Iterator
+
+from ....schemas.inputs import INPUTS
+from ....schemas.settings.sources import Source
+from ..cells.dates import DATE_LIKE
+from ..cells.grid import Grid
+from ..vocabulary import is_aside, is_known_header, kind_named
+from .headers import Header
+from .kinds import likeliest, map_columns, nearest_header, unused_headers
+
+_SETTLING = {
+    "day_first": "day_first = true  # false if the month comes first",
+    "decimal": 'decimal = ","  # the mark before the fraction: "," or "."',
+}
+
+
+def _dated_headers(grid: Grid, header: Header) -> Iterator[str]:
+    rows = grid.head(header.last + 21)[header.last + 1 :]
+    for index, name in enumerate(header.names):
+        if 2 * sum(bool(re.match(DATE_LIKE, row[index])) for row in rows) > len(rows):
+            yield name
+
+
+def looks_like_log(grid: Grid, header: Header) -> bool:
+    """Whether leaving the sheet out may lose data, as leaving out notes or a summary does not."""
+    rows, width = len(grid.row_numbers) - header.last - 1, sum(map(bool, header.names))
+    if not rows or width < 2 or is_aside(grid.sheet or ""):
+        return False
+    known = sum(map(is_known_header, header.names))
+    dated = any(_dated_headers(grid, header)) and (known > 0 or rows > 2)
+    return dated or known > 1 or kind_named(grid.sheet or "") is not None
+
+
+def _opening_lines(grid: Grid, name: str) -> list[str]:
+    sheet = [f"sheet = {_toml(grid.sheet)}"] if grid.sheet else []
+    return ["[[sources]]", f"match = {_toml(name)}", *sheet]
+
+
+def suggest_convention(grid: Grid, name: str, problem: str) -> str | None:
+    """A block with the setting that `problem` asks for, if it asks for one of these."""
+    lines = [line for key, line in _SETTLING.items() if f"Set {key} =" in problem]
+    return "\n".join(_opening_lines(grid, name) + lines) if lines else None
+
+
+def suggest_columns(grid: Grid, header: Header, name: str, hint: str | None, source: Source) -> str:
+    """A block to paste, with best guesses. What is left to fill in stands in comments."""
+    unaided = Source(match="*")
+    mappings = {kind: map_columns(header, kind, unaided) for kind in INPUTS}
+    dated = [own for own in _dated_headers(grid, header) if own]
+    mapping = mappings[source.kind] if source.kind else likeliest(mappings, hint)
+    columns = {column: header.names[index] for column, index in mapping.columns.items()}
+    spare, open_columns = unused_headers(header, mapping), []
+    for column in mapping.missing:
+        choices = [own for own in spare if (own in dated) == (column == "date")]
+        guess = nearest_header(choices, mapping.kind, column, 0.5)
+        if guess := guess or next(iter(choices), None):
+            columns[column] = guess
+            spare.remove(guess)
+        else:
+            open_columns.append(column)
+    others = ", ".join(kind for kind in INPUTS if kind != mapping.kind)
+    lines = [*_opening_lines(grid, name), f'kind = "{mapping.kind}"  # or: {others}']
+    for column, own in columns.items():
+        lines.append(
+            f"columns.{column} = {_toml(own)}" + "  # a guess" * (column in mapping.missing)
+        )
+    lines += [
+        f'# constants.{column} = ""  # required, and no header is left' for column in open_columns
+    ]
+    if spare:
+        lines.append(f"# Other headers: {', '.join(map(_toml, spare[:30]))}")
+    return "\n".join(lines)
+
+
+def _toml(text: str) -> str:
+    escaped = json.dumps(text, ensure_ascii=False)
+    return "".join(c if c.isprintable() else f"\\U{ord(c):08x}" for c in escaped)

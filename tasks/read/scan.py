@@ -1,0 +1,129 @@
+"""Lists what is in logs/, and fingerprints everything that the results depend on."""
+
+import hashlib
+import os
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path, PurePosixPath
+
+from ...schemas.errors import FieldreadyError
+from ...schemas.settings import Settings
+from ...warehouse.archive import sha256_of
+from ...warehouse.workspace import Workspace
+from .limits import FILE_BYTES
+
+_LOG_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
+_TEMPORARY_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".bak", "~")
+_SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
+
+
+@dataclass(frozen=True)
+class LogFile:
+    """A file under logs/. One that is not read has a `reason` in place of a hash."""
+
+    name: str
+    sha256: str | None = None
+    reason: str | None = None
+    at_fault: bool = False  # the user must act on the reason
+    skipped: bool = False  # it is no log, so no earlier version stands in for it
+
+
+def log_paths(workspace: Workspace) -> dict[str, Path]:
+    """Every file by its name below logs/, other than hidden, lock and temporary ones."""
+
+    def refuse(error: OSError) -> None:
+        # Going on without a folder would quietly withdraw all that it holds.
+        if not isinstance(error, FileNotFoundError):
+            raise error
+
+    paths, seen = {}, set()
+    for folder, folders, names in os.walk(workspace.logs, onerror=refuse, followlinks=True):
+        if (real := Path(folder).resolve()) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(filter(_is_kept, folders))
+        for name in filter(_is_kept, names):
+            path = Path(folder, name)
+            paths[path.relative_to(workspace.logs).as_posix()] = path
+    return dict(sorted(paths.items()))
+
+
+def _is_kept(name: str) -> bool:
+    name = name.lower()
+    return not (
+        name.startswith((".", "~$", "#~"))
+        or name.endswith(_TEMPORARY_SUFFIXES)
+        or name in _SYSTEM_FILES
+    )
+
+
+def scan_logs(
+    workspace: Workspace, settings: Settings, arriving: Collection[str] = ()
+) -> list[LogFile]:
+    """Hashes every file each time: sizes and times can stay the same through an edit."""
+    files = [
+        _examine(name, path, settings, arriving) for name, path in log_paths(workspace).items()
+    ]
+    if all(file.skipped for file in files):
+        raise FieldreadyError(
+            f"There are no logs in {workspace.logs}, so nothing was published. Put your files "
+            "there, or name them: `fieldready run FILE...`. `fieldready init DIR` makes templates."
+        )
+    return files
+
+
+def _examine(name: str, path: Path, settings: Settings, arriving: Collection[str]) -> LogFile:
+    if name != (shown := name.encode(errors="replace").decode()):
+        return LogFile(shown, reason="Its name is not valid Unicode. Rename it.", at_fault=True)
+    sources = [source for source in settings.sources if source.covers(name)]
+    if any(source.ignore and source.sheet is None for source in sources):
+        return LogFile(name, reason="A [[sources]] block ignores it.", skipped=True)
+    if PurePosixPath(name).suffix.lower() not in _LOG_SUFFIXES and not sources:
+        reason = "Its type is not that of a log. If it is one, save it as CSV or XLSX."
+        return LogFile(name, reason=reason, skipped=True)
+    if name in arriving:
+        return LogFile(name, reason="It is still being written.")
+    try:
+        if not path.is_file():
+            reason = "It is a broken link, or no ordinary file. Replace it with the file itself."
+        elif path.stat().st_size > FILE_BYTES:
+            reason = f"It is over the limit of {FILE_BYTES:,} bytes. Split it, say by season."
+        else:
+            return LogFile(name, sha256_of(path))
+    except OSError as error:
+        reason = f"It cannot be opened ({error.strerror}). Close it, or allow it to be read."
+    return LogFile(name, reason=reason, at_fault=True)
+
+
+def text_sha256(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def digest(*parts: object) -> str:
+    return text_sha256(repr(parts))
+
+
+def public_settings(settings: Settings) -> str:
+    """The settings as JSON, without the webhook, whose address is often a secret."""
+    return settings.model_dump_json(exclude={"webhook_url"}, by_alias=True)
+
+
+def run_fingerprint(files: Sequence[LogFile], settings: Settings, as_of: str | None) -> str:
+    return digest(files, public_settings(settings), as_of, code_fingerprint())
+
+
+@cache
+def code_fingerprint() -> str:
+    """A hash of the product's own code, so that an upgrade is never served from a cache."""
+    root = Path(__file__).parents[2]
+    paths = sorted(
+        path
+        for layer in ("messages", "models", "report", "schemas", "tasks", "warehouse")
+        for path in (root / layer).rglob("*.*")
+        if path.suffix != ".pyc"
+    )
+    # Read as text, so that a Dask worker whose checkout has other line ends agrees.
+    return digest(version("fieldready"), *(path.read_text("utf-8", "replace") for path in paths))

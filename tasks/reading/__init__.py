@@ -1,1 +1,0 @@
-"""From a file as its author saved it to typed, validated rows."""

@@ -1,0 +1,1 @@
+"""Stage 6: the design studies of the settings."""

@@ -1,0 +1,77 @@
+"""The pipeline step that evaluates the design studies of the settings."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ...schemas.notice import Notice
+from ...schemas.results.studies import TABLES
+from ...schemas.settings.studies import StudySettings
+from .functions import graph_headlines, graph_rows
+from .inputs import NoFieldData, Row, StudyInputs
+from .inspections import inspection_headlines, inspection_rows
+from .structures import structure_headlines, structure_rows
+
+
+class _Kind(NamedTuple):
+    key: str
+    headline_table: str
+    rows: Callable[[Any, str, StudyInputs, float], dict[str, list[Row]]]
+    unanswered: Callable[[Any], list[Row]]
+
+
+_KINDS = (
+    _Kind("structures", "structure_results", structure_rows, structure_headlines),
+    _Kind("inspections", "inspection_results", inspection_rows, inspection_headlines),
+    _Kind("function_graphs", "function_graph_results", graph_rows, graph_headlines),
+)
+
+
+def evaluate_studies(
+    studies: StudySettings,
+    component_rates: pd.DataFrame,
+    *,
+    mission_hours: float,
+    confidence: float,
+) -> tuple[dict[str, pd.DataFrame], list[Notice]]:
+    """Every study table by name, and a warning for each study that has no answer."""
+    rows: dict[str, list[Row]] = {table.name: [] for table in TABLES}
+    notices = []
+    rates = (
+        component_rates.to_dict("records") if any(getattr(studies, k.key) for k in _KINDS) else []
+    )
+    for kind in _KINDS:
+        for number, study in enumerate(getattr(studies, kind.key), 1):
+            inputs = StudyInputs(rates, confidence)
+            found, warnings = _evaluate(kind, study, f"{kind.key}[{number}]", inputs, mission_hours)
+            found["study_inputs"] = [{"study": kind.key, **row} for row in inputs.rows]
+            for table, new in found.items():
+                rows[table] += ({"name": study.name, **_open_as_null(row)} for row in new)
+            notices += warnings
+    return {table.name: table.frame(rows[table.name]) for table in TABLES}, notices
+
+
+def _evaluate(
+    kind: _Kind, study: Any, place: str, inputs: StudyInputs, mission_hours: float
+) -> tuple[dict[str, list[Row]], list[Notice]]:
+    try:
+        return kind.rows(study, place, inputs, mission_hours), []
+    except NoFieldData as error:
+        status, note = "no_field_data", f"fieldready.toml: {error}"
+    except Exception as error:  # Whatever went wrong, the other studies and the run go on.
+        status = "not_computed"
+        note = f"fieldready.toml: {place} could not be computed: {error}. Check its numbers."
+    closing = {"inputs": inputs.account(), "status": status, "note": note}
+    return (
+        {kind.headline_table: [row | closing for row in kind.unanswered(study)]},
+        [Notice(f"study_{status}", note, subject=study.name)],
+    )
+
+
+def _open_as_null(row: Row) -> Row:
+    return {
+        column: None if isinstance(value, float) and not math.isfinite(value) else value
+        for column, value in row.items()
+    }

@@ -1,0 +1,139 @@
+"""The result rows of one redundant structure."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from typing import cast
+
+import numpy as np
+
+from ...models.studies import Layout, Structure, Transition
+from ...models.studies.layouts import LAYOUTS
+from ...models.studies.structures import COMPLETENESS_GRID, Measure
+from ...schemas.settings.study_structures import StructureSettings
+from .inputs import Row, StudyInputs, with_span
+
+_CHANCES = ("reliability", "availability", "hidden_probability", "dangerous_probability")
+
+
+def structure_headlines(study: StructureSettings) -> list[Row]:
+    """What structure_results can say of a study that has no answer."""
+    return [{"kind": study.kind}]
+
+
+def structure_rows(
+    study: StructureSettings, place: str, inputs: StudyInputs, mission_hours: float
+) -> dict[str, list[Row]]:
+    """The study's rows, by table."""
+    mission = study.mission_hours or mission_hours
+    structures = _structures(study, place, inputs)
+    structure = structures[0]
+    cases = [_measures(case, mission) for case in structures]
+    effects = {}
+    if "completeness" in study.numbers_used:
+        effects = {
+            "none": _measures(structure.without_control(), mission),
+            "ideal": _measures(structure.with_ideal_control(), mission),
+            "actual": cases[0],
+        }
+    headline = {"kind": study.kind, "mission_hours": mission}
+    headline |= {key: getattr(structure, key) for key in study.numbers_used}
+    for measure in cases[0]:
+        headline |= with_span(measure, [case[measure] for case in cases])
+    return {
+        "structure_results": [headline | _net_effect(study, cases[0], effects, inputs)],
+        "structure_time_curves": list(_time_curve(study, structure, mission)),
+        "structure_completeness_curves": list(_completeness_curves(study, structure, mission)),
+        "structure_control_effects": [{"control": name, **row} for name, row in effects.items()],
+        "structure_targets": list(_targets(study, structures, mission)),
+    }
+
+
+def _structures(study: StructureSettings, place: str, inputs: StudyInputs) -> list[Structure]:
+    """The structure as estimated, then at each corner of its inputs' limits."""
+    numbers = {key: inputs.get(place, study, key) for key in study.numbers_used}
+    inputs.require_all()
+    transitions = [
+        Transition(t.source, t.target, t.event or t.rate or 0, t.times) for t in study.transitions
+    ]
+    layout = Layout(study.states, transitions, up=study.up, hidden=study.hidden)
+    values = dict.fromkeys(("failure_rate", "repair_rate", "completeness"), 0.0)
+    structure = Structure(
+        layout if study.kind == "custom" else study.kind,
+        **values | {key: number.value for key, number in numbers.items()},
+        control_failure_rate=study.control_failure_rate,
+        false_alarm_rate=study.false_alarm_rate,
+    )
+    limits = {key: number.limits for key, number in numbers.items() if number.limits}
+    corners = product(*limits.values()) if limits else ()
+    return [structure, *(replace(structure, **dict(zip(limits, c, strict=True))) for c in corners)]
+
+
+def _measures(structure: Structure, mission: float) -> dict[str, float]:
+    state = structure.at(mission)
+    chances = {chance: float(getattr(state, chance)) for chance in _CHANCES}
+    return {"mttf_hours": structure.mttf_hours, **chances}
+
+
+def _net_effect(
+    study: StructureSettings, actual: Row, effects: dict[str, Row], inputs: StudyInputs
+) -> Row:
+    """What the control brings on balance, and the verdict on the whole row."""
+    columns = {
+        "mttf_hours": "net_mttf_gain_hours",
+        "reliability": "net_reliability_gain",
+        "availability": "net_availability_gain",
+    }
+    status, notes, gains = "ok", [], {}
+    if math.isinf(actual["mttf_hours"]):
+        status = "may_never_fail"
+        notes.append("It can stay up for ever, so it has no mean time to failure.")
+    if effects:
+        bare = effects["none"]
+        gains = {column: actual[measure] - bare[measure] for measure, column in columns.items()}
+        worse = [measure for measure in columns if actual[measure] < bare[measure] * (1 - 1e-12)]
+        if worse and (study.control_failure_rate or study.false_alarm_rate):
+            notes.append(f"On balance its control lowers {' and '.join(worse)}.")
+    return gains | inputs.verdict(status, *notes)
+
+
+def _time_curve(study: StructureSettings, structure: Structure, mission: float) -> Iterator[Row]:
+    usual = 2 * structure.mttf_hours if math.isfinite(structure.mttf_hours) else 100 * mission
+    hours = np.linspace(0, study.horizon_hours or max(float(f"{usual:.2g}"), mission), 101)
+    curve = structure.at(np.unique(hours))
+    for point, time in enumerate(curve.hours):
+        yield {"hours": time} | {chance: getattr(curve, chance)[point] for chance in _CHANCES}
+
+
+def _completeness_curves(
+    study: StructureSettings, structure: Structure, mission: float
+) -> Iterator[Row]:
+    if "completeness" not in study.numbers_used:
+        return
+    kinds = {study.kind: structure.kind}
+    if "repair_rate" in study.numbers_used:
+        kinds = {kind: kind for kind in LAYOUTS} | kinds
+    for (name, kind), completeness in product(kinds.items(), COMPLETENESS_GRID):
+        trial = replace(structure, kind=kind, completeness=completeness)
+        yield {"kind": name, "completeness": completeness, **_measures(trial, mission)}
+
+
+def _targets(
+    study: StructureSettings, structures: list[Structure], mission: float
+) -> Iterator[Row]:
+    # Completeness is what is sought, so only the failure rate's limits matter.
+    by_rate = {structure.failure_rate: structure for structure in structures}.values()
+    for measure, target in study.targets.items():
+        least = [
+            structure.least_completeness(cast(Measure, measure), target, mission_hours=mission)
+            for structure in by_rate
+        ]
+        row = {"measure": measure, "target": target, "status": "ok"}
+        if least[0] is None:
+            full = _measures(replace(structures[0], completeness=1), mission)[measure]
+            note = f"No completeness reaches the target; full control gives {full:.9g}."
+            row |= {"status": "unreachable", "note": note}
+        elif None in least:
+            row["note"] = "Within the failure rate's limits, the target may be out of reach."
+        yield row | with_span("least_completeness", least)

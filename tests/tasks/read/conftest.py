@@ -1,0 +1,66 @@
+import io
+
+import pytest
+import xlsxwriter
+
+from fieldready.schemas.settings.sources import Source
+from fieldready.tasks.read.files import read_file
+
+
+class Read:
+    """One sheet's outcome, in plain Python values."""
+
+    def __init__(self, sheet):
+        self.sheet, self.kind, self.filtered = sheet, sheet.kind, sheet.rows_filtered
+        self.notices = {notice.code: notice for notice in sheet.notices}
+        self.warnings = [notice.code for notice in sheet.notices if notice.level == "warning"]
+        self.rejected = [(r["row_number"], r["column_name"]) for r in sheet.rejected.to_pylist()]
+        self.reasons = sheet.rejected["reason"].to_pylist()
+
+    def __getitem__(self, column):
+        return self.sheet.rows[column].to_pylist()
+
+    @property
+    def data(self):
+        return self.sheet.rows.drop_columns("row_number").to_pylist()
+
+
+@pytest.fixture
+def read_all(tmp_path):
+    """Reads text or bytes from a file that is named like an archived one."""
+
+    def read_all(content, name="log.csv", sources=()):
+        path = tmp_path / "0f3a"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        blocks = [Source.model_validate({"match": "*", **source}) for source in sources]
+        return [Read(sheet) for sheet in read_file(path, name, blocks)]
+
+    return read_all
+
+
+@pytest.fixture
+def read(read_all):
+    def read(content, name="log.csv", **source):
+        (sheet,) = read_all(content, name, [source] if source else [])
+        return sheet
+
+    return read
+
+
+@pytest.fixture
+def xlsx():
+    """A workbook's bytes from rows by sheet name; `then` may edit the first sheet further."""
+
+    def xlsx(sheets, then=None, **options):
+        file = io.BytesIO()
+        options = {"default_date_format": "yyyy-mm-dd", "in_memory": True, **options}
+        with xlsxwriter.Workbook(file, options) as book:
+            for name, rows in sheets.items():
+                sheet = book.add_worksheet(name)
+                for index, row in enumerate(rows):
+                    sheet.write_row(index, 0, row)
+            if then:
+                then(book.worksheets()[0], book)
+        return file.getvalue()
+
+    return xlsx
