@@ -19,8 +19,9 @@ from fieldready.models.life import (
     life_table,
     load_strength_reliability,
 )
+from fieldready.models.life.distributions import DISTRIBUTIONS
 from fieldready.models.life.load_strength import weibull_shape
-from fieldready.models.life.parametric import DISTRIBUTIONS, working_fit
+from fieldready.models.life.parametric import working_fit
 
 FAILURES = (5, 20, 100)
 PARTS = 300

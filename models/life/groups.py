@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
+from .distributions import Weibull
 from .limits import Estimate, Machines, normal_score
 from .lives import NO_MACHINE, Array, Lives
 from .parametric import FEWEST_FAILURES, fit_distribution, too_few_note
@@ -131,7 +132,7 @@ def _log_life_ratios(reference: Lives, others: list[Lives], confidence: float) -
     fitted = [index for index, lives in enumerate(others) if lives.failures]
     groups = reference, *(others[index] for index in fitted)
     lives = _pooled(groups)
-    pooled = fit_distribution(lives, "weibull", confidence)
+    pooled = fit_distribution(lives, Weibull, confidence)
     if not fitted or math.isnan(pooled.scale.value):
         return found
     level = np.repeat(np.arange(len(groups)), [len(group.usage) for group in groups])

@@ -7,14 +7,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from .distributions import Weibull
 from .goodness import POOR_FIT_NOTE, fits_poorly
 from .grouping import LifeTable
 from .inverse_search import OPEN, Best, Limits, Search, omega_grid
 from .inverse_surfaces import LOG_EXPONENTS, LogLikelihood, Squares, influences_on
-from .laws import log_usage
 from .limits import Estimate, Machines, normal_score
 from .lives import Array, require, require_positive, require_probability
 from .load_strength import loads_survived, log_tail, required_safety_factor, weibull_shape
+from .log_lives import log_usage
 from .parametric import FEWEST_FAILURES, LifeFit, fit_distribution, too_few_note
 from .profile import Point
 
@@ -86,7 +87,7 @@ def fit_inverse(
     require_probability("confidence", confidence)
     require_positive(cv=cv, omega0=omega0, safety_factor=safety_factor)
     require(omega0 is None or safety_factor is None, "hold omega0 or safety_factor, not both")
-    weibull = fit_distribution(table._lives, "weibull", confidence)
+    weibull = fit_distribution(table._lives, Weibull, confidence)
     return invert(table, weibull, cv, omega0, safety_factor, confidence)
 
 

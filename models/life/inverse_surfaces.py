@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from .laws import log_usage
 from .lives import Array, Lives
 from .load_strength import loads_survived, log_tail
+from .log_lives import log_usage
 from .profile import Surface, Terms
 
 # At the upper bound the model cannot be told from the exponential law.

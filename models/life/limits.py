@@ -20,6 +20,11 @@ class Estimate:
     high: float = math.nan
 
 
+def reciprocal(estimate: Estimate, numerator: float = 1) -> Estimate:
+    """`numerator` over the estimate, whose limits change places."""
+    return Estimate(numerator / estimate.value, numerator / estimate.high, numerator / estimate.low)
+
+
 def normal_score(confidence: float) -> float:
     """How many standard errors two-sided limits reach."""
     return float(special.ndtri((1 + confidence) / 2))

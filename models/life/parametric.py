@@ -1,22 +1,18 @@
-"""Maximum-likelihood fits of the Weibull, lognormal and exponential distributions."""
+"""Maximum-likelihood fits of a life distribution."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from .distributions import DISTRIBUTIONS, Distribution, Weibull
 from .goodness import POOR_FIT_NOTE, fits_poorly
-from .laws import Law, Lognormal
-from .likelihood import LognormalLikelihood, WeibullLikelihood
+from .likelihood import Likelihood
 from .limits import Estimate
 from .lives import Lives, as_lives, require, require_positive, require_probability
 from .region import Region, maximise
-
-Distribution = Literal["weibull", "lognormal", "exponential"]
-DISTRIBUTIONS: tuple[Distribution, ...] = ("weibull", "lognormal", "exponential")
 
 FEWEST_FAILURES = 3
 _CLEAR_AIC_LEAD = 4
@@ -28,7 +24,7 @@ _B10_HAZARD = -math.log(0.9)
 class LifeFit:
     """A fitted life distribution. A lognormal's `shape` is σ, and its `scale` the median e^μ."""
 
-    distribution: Distribution
+    distribution: str
     status: str
     note: str
     shape: Estimate = field(default_factory=Estimate)
@@ -54,14 +50,16 @@ class LifeFit:
             return Estimate(low=math.exp(-usage / self.scale.low))
         best, worst = region.level_limits(region.relative(usage))
         laws = region.law, worst, best
-        return Estimate(*(math.exp(-law.hazard(usage)) if law else math.nan for law in laws))
+        return Estimate(
+            *(math.exp(-law.cumulative_hazard(usage)) if law else math.nan for law in laws)
+        )
 
 
 def fit_life(
     usage: ArrayLike,
     failed: ArrayLike,
     *,
-    distribution: Distribution = "weibull",
+    distribution: str = Weibull.name,
     entry: ArrayLike | None = None,
     usage_to: ArrayLike | None = None,
     count: ArrayLike | None = None,
@@ -76,17 +74,17 @@ def fit_life(
     NaN and a `status`; data that make no sense raise ValueError.
     """
     require(
-        distribution in DISTRIBUTIONS, "distribution must be one of weibull, lognormal, exponential"
+        distribution in DISTRIBUTIONS, f"distribution must be one of {', '.join(DISTRIBUTIONS)}"
     )
     require_probability("confidence", confidence)
     lives = as_lives(
         usage, failed, entry=entry, usage_to=usage_to, count=count, machine_id=machine_id
     )
-    return fit_distribution(lives, distribution, confidence)
+    return fit_distribution(lives, DISTRIBUTIONS[distribution], confidence)
 
 
-def fit_distribution(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
-    fit = _fit(lives.started, distribution, confidence)
+def fit_distribution(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit:
+    fit = _fit(lives.started, family, confidence)
     if not (on_arrival := lives.failed_on_arrival):
         return fit
     many = fit.status == "ok" and on_arrival > _MANY_ON_ARRIVAL * lives.failures
@@ -95,27 +93,32 @@ def fit_distribution(lives: Lives, distribution: Distribution, confidence: float
     return replace(fit, status=status, note=f"{fit.note} {note}".strip(), _lives=lives)
 
 
-def working_fit(fits: dict[Distribution, LifeFit]) -> LifeFit:
+def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
     """The fit that forecasts and decisions rest on.
 
     The lowest AIC is often the exponential merely because failures are few, and its narrow limits
-    would then claim to know that the part does not age. The Weibull keeps that doubt.
+    would then claim to know that the part does not age. The Weibull keeps that doubt, so it is
+    used unless another distribution with a shape fits clearly better.
     """
-    weibull, lognormal = fits["weibull"], fits["lognormal"]
-    return lognormal if lognormal.aic < weibull.aic - _CLEAR_AIC_LEAD else weibull
+    weibull = fits[Weibull.name]
+    clearly_better = [
+        fit
+        for name, fit in fits.items()
+        if DISTRIBUTIONS[name].has_shape and fit.aic < weibull.aic - _CLEAR_AIC_LEAD
+    ]
+    return min(clearly_better, key=lambda fit: fit.aic, default=weibull)
 
 
-def _fit(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
+def _fit(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit:
     if lives.failures == 0:
-        return _without_failures(lives, distribution, confidence)
-    likelihood = LognormalLikelihood if distribution == "lognormal" else WeibullLikelihood
-    region = maximise(likelihood(lives), confidence, free_slope=distribution != "exponential")
+        return _without_failures(lives, family, confidence)
+    region = maximise(Likelihood(family, lives), confidence)
     if region is None:
         note = (
             "The likelihood has no finite maximum: the failures do not show how lives are spread, "
             "as when all came at the longest usage. More failures will settle it."
         )
-        return LifeFit(distribution, "no_maximum", note, _lives=lives)
+        return LifeFit(family.name, "no_maximum", note, _lives=lives)
     shape, scale = _shape(region), _life(region, 0)
     b10 = _life(region, float(region.law.z_at(_B10_HAZARD)))
     status, note = _verdict(region, (shape, scale, b10) if region.free_slope else (scale,))
@@ -123,7 +126,7 @@ def _fit(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit
         note = f"{note} All lives are from one machine, so the limits hold for it alone.".strip()
     aic = 2 * (1 + region.free_slope) - 2 * region.log_likelihood
     return LifeFit(
-        distribution, status, note, shape, scale, b10, region.log_likelihood, aic, lives, region
+        family.name, status, note, shape, scale, b10, region.log_likelihood, aic, lives, region
     )
 
 
@@ -136,24 +139,24 @@ def _verdict(region: Region, estimates: tuple[Estimate, ...]) -> tuple[str, str]
     if lives.failures < FEWEST_FAILURES:
         return "too_few_failures", too_few_note(lives.failures)
     design_effect = max(region.design_effect((0, 1) if region.free_slope else (1, 0)), 1)
-    if fits_poorly(lives, region.law.hazard, design_effect):
+    if fits_poorly(lives, region.law.cumulative_hazard, design_effect):
         return "poor_fit", POOR_FIT_NOTE
     if any(math.isnan(estimate.low + estimate.high) for estimate in estimates):
         return "weakly_identified", "The data leave a limit open: too few failures or machines."
     return "ok", ""
 
 
-def _without_failures(lives: Lives, distribution: Distribution, confidence: float) -> LifeFit:
+def _without_failures(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit:
     exposure = float((lives.usage - lives.entry) @ lives.count)
-    if distribution == "lognormal" or exposure == 0:
-        return LifeFit(distribution, "no_failures", "No part has failed in service.", _lives=lives)
+    if not family.includes_constant_rate or exposure == 0:
+        return LifeFit(family.name, "no_failures", "No part has failed in service.", _lives=lives)
     shortest = exposure / -math.log(1 - confidence)
     note = (
         "No part has failed in service. The lower limits are one-sided, and assume independent "
         "parts with a constant failure rate."
     )
     scale, b10 = Estimate(low=shortest), Estimate(low=shortest * _B10_HAZARD)
-    return LifeFit(distribution, "no_failures", note, scale=scale, b10=b10, _lives=lives)
+    return LifeFit(family.name, "no_failures", note, scale=scale, b10=b10, _lives=lives)
 
 
 def _shape(region: Region) -> Estimate:
@@ -162,13 +165,11 @@ def _shape(region: Region) -> Estimate:
     slope, low, high = (
         law.slope if law else math.nan for law in (region.law, *region.slope_limits())
     )
-    if isinstance(region.law, Lognormal):
-        return Estimate(1 / slope, 1 / high, 1 / low)
-    return Estimate(slope, low, high)
+    return region.law.shape_from_slope(Estimate(slope, low, high))
 
 
 def _life(region: Region, z: float) -> Estimate:
-    def usage(law: Law | None) -> float:
+    def usage(law: Distribution | None) -> float:
         log_life = law.log_scale + z / law.slope if law else math.inf
         return math.exp(log_life) if abs(log_life) < 700 else math.nan
 

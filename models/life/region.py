@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .laws import Law
+from .distributions import Distribution
 from .likelihood import Likelihood
 from .limits import Machines, normal_score
 from .lives import Array
@@ -20,7 +20,7 @@ _LOG_LIVES = -40.0, 40.0
 _LEVELS = -1e4, 1e4
 
 Gradient = tuple[float, float]
-Edge = Callable[[float], Law | None]
+Edge = Callable[[float], Distribution | None]
 """The law at which a quantity's signed likelihood root is the given score; None if none is."""
 
 
@@ -28,9 +28,9 @@ def slope_profile(likelihood: Likelihood) -> Profile:
     return Profile(likelihood.by_slope, _LOG_SLOPES, _LEVELS)
 
 
-def maximise(likelihood: Likelihood, confidence: float, *, free_slope: bool) -> Region | None:
+def maximise(likelihood: Likelihood, confidence: float) -> Region | None:
     """The region about the maximum, or None where the likelihood has no finite one."""
-    lives = likelihood.lives
+    lives, free_slope = likelihood.lives, likelihood.family.has_shape
     # If every failure could have come at one usage that no part outlived, steeper is always better.
     longest_survived = lives.usage.max()
     if free_slope and longest_survived <= lives.usage_to[lives.failed].min():
@@ -43,28 +43,30 @@ def maximise(likelihood: Likelihood, confidence: float, *, free_slope: bool) -> 
     if free_slope:
         top, inside = profile.summit(top)
         inside = inside and top.curvature < 0
-    return Region(likelihood, top, confidence, free_slope) if inside and not top.at_bound else None
+    return Region(likelihood, top, confidence) if inside and not top.at_bound else None
 
 
 class Region:
     """The parameters that the data do not rule out. Gradients are by the likelihood's a and b."""
 
-    def __init__(self, likelihood: Likelihood, top: Point, confidence: float, free: bool) -> None:
+    def __init__(self, likelihood: Likelihood, top: Point, confidence: float) -> None:
         self._likelihood, self._top = likelihood, top
-        self.confidence, self.free_slope = confidence, free
+        self.confidence, self.free_slope = confidence, likelihood.family.has_shape
         self._a, self._b = top.nuisance, math.exp(top.interest)
         self.law = likelihood.law(self._a, self._b)
         self.log_likelihood = top.value
         self.lives = lives = likelihood.lives
         # Bartlett's correction: 1/6 is exact for a rate, and 11/6 for the spread of a complete
         # normal sample. Censoring lessens the need for it.
-        bartlett = 0.5 + 4 / 3 * lives.failures / lives.count.sum() if free else 1 / 6
+        bartlett = 0.5 + 4 / 3 * lives.failures / lives.count.sum() if self.free_slope else 1 / 6
         self._small_sample = math.sqrt(1 + bartlett / lives.failures)
         self._plain_score = normal_score(confidence) * self._small_sample
 
     @cached_property
     def _machines(self) -> Machines:
-        exposure = self.law.hazard(self.lives.middle) - self.law.hazard(self.lives.entry)
+        exposure = self.law.cumulative_hazard(self.lives.middle) - self.law.cumulative_hazard(
+            self.lives.entry
+        )
         return Machines(self.lives, exposure)
 
     @cached_property
@@ -97,18 +99,18 @@ class Region:
         clustered = self._machines.score(self.design_effect(gradient), self.confidence)
         return max(self._plain_score, clustered * self._small_sample)
 
-    def slope_limits(self) -> tuple[Law | None, Law | None]:
+    def slope_limits(self) -> tuple[Distribution | None, Distribution | None]:
         """The flattest and the steepest law."""
         profile = slope_profile(self._likelihood)
 
-        def edge(score: float) -> Law | None:
+        def edge(score: float) -> Distribution | None:
             point = profile.limit(self._top, score)
             return point and self._likelihood.law(point.nuisance, math.exp(point.interest))
 
         score = self.score((0, 1))
         return edge(-score), edge(score)
 
-    def life_limits(self, z: float) -> tuple[Law | None, Law | None]:
+    def life_limits(self, z: float) -> tuple[Distribution | None, Distribution | None]:
         """The laws that reach `z` soonest and latest."""
         y = (self._a + z) / self._b
         profile = Profile(self._likelihood.by_life(z), _LOG_LIVES, self._slopes)
@@ -120,14 +122,14 @@ class Region:
         profile = Profile(self._likelihood.by_level(y), _LEVELS, self._slopes)
         return self._edge(profile, self._b * y - self._a, lambda at: (y, at))
 
-    def level_limits(self, y: float) -> tuple[Law | None, Law | None]:
+    def level_limits(self, y: float) -> tuple[Distribution | None, Distribution | None]:
         edge, score = self.level_edge(y), self.score((1, -y))
         return edge(-score), edge(score)
 
     def relative(self, usage: float) -> float:
         return math.log(usage) - self._likelihood.origin
 
-    def pivot(self, quantity: Callable[[Law], float]) -> float:
+    def pivot(self, quantity: Callable[[Distribution], float]) -> float:
         """The log relative usage whose reliability decides `quantity`, to first order."""
         if not self.free_slope:
             return 0.0
@@ -149,7 +151,7 @@ class Region:
     ) -> Edge:
         top = profile.at(estimate, self._top.interest)
 
-        def edge(score: float) -> Law | None:
+        def edge(score: float) -> Distribution | None:
             point = profile.limit(top, score)
             if point is None or (point.at_bound and self.free_slope):
                 return None

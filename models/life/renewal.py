@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .laws import Law
+from .distributions import Distribution
 from .lives import Array
 
 _AGE_BINS, _HORIZON_BINS = 24, 10
@@ -38,15 +38,17 @@ class Fleet:
         self.age = np.bincount(cell, ahead * self.age) / np.bincount(cell, ahead)
         self.horizon, self.count = np.bincount(cell, ahead) / count, count
 
-    def failures(self, law: Law) -> tuple[float, float]:
+    def failures(self, law: Distribution) -> tuple[float, float]:
         """The mean and variance of the failures ahead; NaN if new parts would last no time."""
         longest = float(self.horizon.max())
         mean_life = float(law.limited_mean(np.array([longest]))[0])
         if not mean_life * _MOST_RENEWALS > longest:
             return np.nan, np.nan
         # Past this hazard a part fails at once, and more would only lose digits.
-        so_far = np.minimum(law.hazard(self.age), 1e6)
-        chance = -np.expm1(so_far - np.maximum(law.hazard(self.age + self.horizon), so_far))
+        so_far = np.minimum(law.cumulative_hazard(self.age), 1e6)
+        chance = -np.expm1(
+            so_far - np.maximum(law.cumulative_hazard(self.age + self.horizon), so_far)
+        )
         hazard = so_far[:, None] - np.log1p(-chance[:, None] * (1 + _NODES) / 2)
         first = law.usage_at(np.maximum(hazard, 1e-300)) - self.age[:, None]
         left = self.horizon[:, None] - first.clip(0)
@@ -56,7 +58,7 @@ class Fleet:
         return float(each @ self.count), float((each_square - each**2) @ self.count)
 
 
-def _renewals(law: Law, horizon: float, lives: float) -> tuple[Array, Array, Array]:
+def _renewals(law: Distribution, horizon: float, lives: float) -> tuple[Array, Array, Array]:
     """E[N] and E[N²] along usage, where N counts a failure at 0 and all that follow it.
 
     Lives are put on a lattice in a way that keeps their mean, so the long-run rate is exact

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .laws import Law, Lognormal
+from .distributions import Distribution
 from .limits import Estimate
 from .lives import Array, require_positive
 from .parametric import LifeFit
@@ -40,7 +40,7 @@ def plan_replacement(
     region = fit._region
     if region is None or fit.status == "too_few_failures":
         return ReplacementPlan(fit.status, fit.note)
-    if doubt := _doubt_about_wear(fit):
+    if doubt := _doubt_about_wear(region.law.slope_from_shape(fit.shape)):
         # Early failures and wear-out together can pass for a flat rate.
         poor = fit.status == "poor_fit"
         return (
@@ -69,15 +69,10 @@ def plan_replacement(
     )
 
 
-def _doubt_about_wear(fit: LifeFit) -> str | None:
-    # A lognormal's failure rate rises through most of life only where σ is under about 1.
-    shape = fit.shape
-    steepness, least = shape.value, shape.low
-    if fit._region and isinstance(fit._region.law, Lognormal):
-        steepness, least = 1 / shape.value, 1 / shape.high
-    if steepness <= 1:
+def _doubt_about_wear(slope: Estimate) -> str | None:
+    if slope.value <= 1:
         return "The failure rate is flat or falls with age, so planned replacement will not help."
-    if not least > 1:
+    if not slope.low > 1:
         return (
             "The data do not show that the failure rate rises with age, so there is no ground "
             "for planned replacement yet."
@@ -85,7 +80,7 @@ def _doubt_about_wear(fit: LifeFit) -> str | None:
     return None
 
 
-def _best_age(law: Law, cost_ratio: float) -> tuple[float, float]:
+def _best_age(law: Distribution, cost_ratio: float) -> tuple[float, float]:
     """The age and its saving; NaN and 0 where running to failure is as cheap."""
 
     def cost_rate(log_hazard: Array) -> Array:

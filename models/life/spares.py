@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .laws import Weibull
-from .likelihood import WeibullLikelihood
+from .distributions import Weibull
+from .likelihood import Likelihood
 from .limits import Estimate
 from .lives import Array, Lives, numbers, require_probability, whole_numbers
 from .parametric import LifeFit
@@ -131,7 +131,7 @@ def _shape_weights(lives: Lives) -> Array:
     assumed = np.array(list(_USUAL_SHAPES.values()))
     if lives.failures == 0:
         return assumed
-    profile = slope_profile(WeibullLikelihood(lives))
+    profile = slope_profile(Likelihood(Weibull, lives))
     support = np.array([profile.at(math.log(shape), 0).value for shape in _USUAL_SHAPES])
     return assumed * np.exp(support - support.max())
 

@@ -18,6 +18,7 @@ FIT_TROUBLES = (
 
 
 def distribution(meaning: str, *, required: bool = False) -> Column:
+    # The names in models/life/distributions.py, which this layer cannot import.
     choices = "weibull", "lognormal", "exponential"
     return Column("distribution", "text", meaning, required, choices=choices)
 

@@ -23,10 +23,11 @@ from ...models.life import (
     grouped_life_table,
     plan_replacement,
 )
+from ...models.life.distributions import DISTRIBUTIONS, Weibull
 from ...models.life.grouping import bin_lives
 from ...models.life.inverse import invert, without_failures
 from ...models.life.lives import Lives, as_lives
-from ...models.life.parametric import DISTRIBUTIONS, Distribution, fit_distribution, working_fit
+from ...models.life.parametric import fit_distribution, working_fit
 from ...schemas.results.cohort_estimates import COHORT_TABLES
 from .fit_inverse import METHODS, inverse_rows
 from .fit_rows import Rows, frame_of, not_fitted
@@ -114,12 +115,12 @@ class _Cohort:
         )
 
     @cached_property
-    def fits(self) -> dict[Distribution, LifeFit]:
+    def fits(self) -> dict[str, LifeFit]:
         return {name: self._fit(name) for name in DISTRIBUTIONS}
 
-    def _fit(self, distribution: Distribution) -> LifeFit:
+    def _fit(self, distribution: str) -> LifeFit:
         try:
-            return fit_distribution(self.lives, distribution, self.confidence)
+            return fit_distribution(self.lives, DISTRIBUTIONS[distribution], self.confidence)
         except Exception as error:
             return LifeFit(distribution, **not_fitted(error))
 
@@ -163,7 +164,7 @@ class _Cohort:
             yield "percent_lives", row
 
     def _inverse(self) -> Found:
-        settings, weibull = self.settings, self.fits["weibull"]
+        settings, weibull = self.settings, self.fits[Weibull.name]
         if self.lives.failures == 0:
             return inverse_rows(settings, without_failures(settings.cv), 0)
         held = settings.omega0, settings.safety_factor

@@ -8,9 +8,8 @@ from pytest import approx
 from scipy import optimize, stats
 
 from fieldready.models.life import fit_life
+from fieldready.models.life.distributions import DISTRIBUTIONS
 from support import shared_data
-
-DISTRIBUTIONS = ("weibull", "lognormal", "exponential")
 
 
 def figures(fit):

@@ -4,8 +4,8 @@ from pytest import approx
 from scipy import stats
 
 from fieldready.models.life import fit_life, forecast_spares
-from fieldready.models.life.laws import Lognormal, Weibull
-from fieldready.models.life.parametric import DISTRIBUTIONS, working_fit
+from fieldready.models.life.distributions import DISTRIBUTIONS, Lognormal, Weibull
+from fieldready.models.life.parametric import working_fit
 from fieldready.models.life.renewal import Fleet
 
 

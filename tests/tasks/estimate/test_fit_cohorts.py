@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from fieldready.models.life import parametric
+from fieldready.models.life.distributions import Lognormal
 from fieldready.schemas.results.cohort_estimates import COHORT_TABLES
 from fieldready.tasks.estimate.fit_cohorts import fit_cohorts
 
@@ -111,7 +111,7 @@ def test_impossible_lives_do_not_stop_the_other_cohorts():
 
 
 def test_one_distribution_that_breaks_leaves_the_rest(monkeypatch):
-    monkeypatch.setattr(parametric, "LognormalLikelihood", lambda _: 1 / 0)
+    monkeypatch.setattr(Lognormal, "point_likelihood", lambda _: 1 / 0)
     found = fitted(cohorts("a"), lives("a", [1, 2, 3, 4], [1, 1, 1, 0], horizon_usage=1.0))
     assert found["life_fits"].status.tolist() == ["ok", "not_fitted", "ok"]
     assert found["spares_forecast"].status.tolist() == ["ok"]
