@@ -14,11 +14,6 @@ _FALSE_ALARMS = 0.005
 # With thousands of failures every model is provably wrong; this much is wrong enough to matter.
 _MISPLACED_SHARE = 0.05
 
-POOR_FIT_NOTE = (
-    "The failures came at other ages than this model expects, as when two failure modes mix; "
-    "trust the survival curve over it."
-)
-
 
 def fits_poorly(lives: Lives, hazard: Callable[[Array], Array], design_effect: float) -> bool:
     """A chi-square test of observed against expected failures, in 4 to 10 bands of age."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...messages import message
 from .limits import normal_score
 from .lives import (
     Array,
@@ -99,7 +100,7 @@ def grouped_life_table(
     steps = lower[shown], upper[shown], at_risk[shown]
     curve = SurvivalCurve("life_table", *steps, reliability[shown], low[shown], high[shown])
     if lives.failures == 0:
-        curve = replace(curve, status="no_failures", note="No part has failed.")
+        curve = replace(curve, status="no_failures", note=message("life.curve.no_failures"))
     return LifeTable("life_table", lower, upper, broken, left, *weighted, curve, lives)
 
 

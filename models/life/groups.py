@@ -9,10 +9,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
+from ...messages import message
 from .distributions import Weibull
 from .limits import Estimate, Machines, normal_score
 from .lives import NO_MACHINE, Array, Lives
-from .parametric import FEWEST_FAILURES, fit_distribution, too_few_note
+from .parametric import FEWEST_FAILURES, fit_distribution
 from .survival import failures_by_age
 
 
@@ -51,11 +52,11 @@ def _effect(
     ages, failing = failures_by_age(both, both.usage)
     at_risk = [group.at_risk(ages) for group in pair]
     if not (at_risk[0] * at_risk[1]).any():
-        note = "No failure came at an age at which both levels were under observation."
+        note = message("life.groups.no_common_ages")
         return GroupEffect("too_few_failures", note)
     clustering = _clustering(pair, ages, np.append(0, np.cumsum(failing / sum(at_risk))))
     if clustering is None:
-        note = "A level rests on one machine, so its effect cannot be told from that machine's own."
+        note = message("life.groups.one_machine")
         return GroupEffect("too_few_machines", note)
     design_effect, freedom = clustering
     root = math.sqrt(_log_rank(pair))
@@ -63,17 +64,19 @@ def _effect(
         max(special.ndtr(-root), special.stdtr(freedom, -root / design_effect**0.5))
     )
     if lives.failures == 0:
-        note = "No part failed at this level, so there is a test but no life ratio."
+        note = message("life.groups.no_failures_at_level")
         return GroupEffect("no_failures", note, p_value)
     if math.isnan(log_ratio + error):
-        return GroupEffect("not_fitted", "The Weibull regression found no maximum.", p_value)
+        return GroupEffect("not_fitted", message("life.groups.no_maximum"), p_value)
     student = math.sqrt(design_effect) * float(special.stdtrit(freedom, (1 + confidence) / 2))
     reach = error * max(normal_score(confidence), student)
     logs = log_ratio, log_ratio - reach, log_ratio + reach
     ratio = Estimate(*(math.exp(log) if abs(log) < 40 else math.nan for log in logs))
     fewest = min(lives.failures, reference.failures)
     if fewest < FEWEST_FAILURES:
-        return GroupEffect("too_few_failures", too_few_note(fewest), p_value, ratio)
+        return GroupEffect(
+            "too_few_failures", message("life.too_few_failures", count=fewest), p_value, ratio
+        )
     return GroupEffect("ok", "", p_value, ratio)
 
 
@@ -89,8 +92,8 @@ def _log_rank(pair: tuple[Lives, Lives]) -> float:
 
     lives = _pooled(pair)
     group = np.repeat([0, 1], [len(side.usage) for side in pair])
-    # lifelines' test knows no late entry. Taking away a life that is suspended at the age of entry
-    # leaves exactly the parts at risk.
+    # lifelines' test knows no late entry. A suspension of negative weight at each age of entry
+    # gives it the right number of parts at risk.
     late = lives.entry > 0
     result = multivariate_logrank_test(
         np.append(lives.usage, lives.entry[late]),
@@ -107,7 +110,7 @@ def _clustering(
     """The design effect of a comparison and its degrees of freedom; None with a lone machine."""
     if not any(lives.share_machines for lives in pair):
         return 1.0, math.inf
-    between = within = unsteadiness = 0.0
+    between = within = satterthwaite_sum = 0.0
     for lives in pair:
         leaves, enters = np.searchsorted(ages, [lives.usage, lives.entry], "right")
         exposure = hazard[leaves] - hazard[enters]
@@ -118,8 +121,8 @@ def _clustering(
         scatter = machines.variance(lives.failed - exposure * lives.failures / expected)
         between += (scatter / lives.failures if lives.failures else 1) / expected
         within += 1 / expected
-        unsteadiness += 1 / expected**2 / machines.degrees_of_freedom
-    return between / within, within**2 / unsteadiness
+        satterthwaite_sum += 1 / expected**2 / machines.degrees_of_freedom
+    return between / within, within**2 / satterthwaite_sum
 
 
 def _log_life_ratios(reference: Lives, others: list[Lives], confidence: float) -> Array:

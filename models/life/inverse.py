@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...messages import message
 from .distributions import Weibull
-from .goodness import POOR_FIT_NOTE, fits_poorly
+from .goodness import fits_poorly
 from .grouping import LifeTable
 from .inverse_search import OPEN, Best, Limits, Search, omega_grid
 from .inverse_surfaces import LOG_EXPONENTS, LogLikelihood, Squares, influences_on
@@ -16,7 +17,7 @@ from .limits import Estimate, Machines, normal_score
 from .lives import Array, require, require_positive, require_probability
 from .load_strength import loads_survived, log_tail, required_safety_factor, weibull_shape
 from .log_lives import log_usage
-from .parametric import FEWEST_FAILURES, LifeFit, fit_distribution, too_few_note
+from .parametric import FEWEST_FAILURES, LifeFit, fit_distribution
 from .profile import Point
 
 
@@ -106,7 +107,7 @@ def invert(
 
 
 def without_failures(cv: float) -> InverseFits:
-    nothing = InverseFit("no_failures", "No part has failed in service.", cv)
+    nothing = InverseFit("no_failures", message("life.no_failures"), cv)
     return InverseFits(nothing, nothing)
 
 
@@ -139,7 +140,7 @@ class _Inversion:
         refuted = 2 * (free.value - best.value) > self.scores[0 if self.omega0 else 1] ** 2
         by_likelihood = self._describe(best, limits, refuted)
         if self.squares is None:
-            note = "The life table has too few intervals after a failure; narrow interval_width."
+            note = message("life.inverse.too_few_intervals")
             by_squares = InverseFit("too_few_failures", note, self.cv)
             return InverseFits(by_squares, by_likelihood, self._valley(None, ridge))
         search = Search(self.squares, self.likelihood.grid)
@@ -208,45 +209,40 @@ class _Inversion:
             float(self.likelihood.objective(*at)[0]),
             wears_out=self.weibull.shape.low > 1,
         )
-        status, note = self._verdict(fit, best, refuted)
+        status, note = self._status_and_note(fit, best, refuted)
         return replace(fit, status=status, note=note)
 
-    def _verdict(self, fit: InverseFit, best: Best, refuted: bool) -> tuple[str, str]:
+    def _status_and_note(self, fit: InverseFit, best: Best, refuted: bool) -> tuple[str, str]:
         if self.lives.failures < FEWEST_FAILURES:
-            return "too_few_failures", too_few_note(self.lives.failures)
+            return "too_few_failures", message("life.too_few_failures", count=self.lives.failures)
         if fit.wears_out:
-            return "poor_fit", (
-                f"The part wears out (Weibull shape {self.weibull.shape.value:.2f}), which this "
-                "model cannot describe: its failure rate can only fall. Do not design from it."
-            )
+            return "poor_fit", message("life.inverse.wears_out", shape=self.weibull.shape.value)
         if refuted:
-            return "poor_fit", (
-                f"The held {'load rate' if self.omega0 else 'safety factor'} lies outside the "
-                "limits that the failures allow; the result is only as good as that value."
-            )
+            held = "omega0" if self.omega0 else "safety_factor"
+            return "poor_fit", message(f"life.inverse.held_outside_limits.{held}")
 
         def hazard(usage: Array) -> Array:
             return -log_tail(math.exp(best.log_a), best.log_omega + log_usage(usage).clip(-600))[1]
 
         if fits_poorly(self.lives, hazard, (self.scores[0] / normal_score(self.confidence)) ** 2):
-            return "poor_fit", POOR_FIT_NOTE
+            return "poor_fit", message("life.fit.poor")
         return self._identification(fit, best)
 
     def _identification(self, fit: InverseFit, best: Best) -> tuple[str, str]:
         notes = []
         if best.log_a == LOG_EXPONENTS[1]:
-            notes.append("The best fit is a constant failure rate, which implies no safety factor.")
+            notes.append(message("life.inverse.constant_rate"))
         for name, held, estimate in (
-            ("safety factor", self.safety_factor, fit.safety_factor),
-            ("load rate", self.omega0, fit.omega0),
+            ("safety_factor", self.safety_factor, fit.safety_factor),
+            ("omega0", self.omega0, fit.omega0),
         ):
             sides = {"below": estimate.low, "above": estimate.high}
             if not held and (unbounded := [side for side in sides if math.isnan(sides[side])]):
-                notes.append(f"The data do not bound the {name} from {' or '.join(unbounded)}.")
+                notes.append(message(f"life.inverse.unbounded.{name}.{'_or_'.join(unbounded)}"))
         if not notes:
             return "ok", ""
         if not (self.omega0 or self.safety_factor):
-            notes.append("A measured load rate, held as omega0, would settle it.")
+            notes.append(message("life.inverse.measure_load_rate"))
         return "weakly_identified", " ".join(notes)
 
     def _valley(self, floor: list[Point] | None, ridge: list[Point]) -> Valley:

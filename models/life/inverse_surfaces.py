@@ -108,7 +108,7 @@ def influences_on(lives: Lives, log_omega: float, log_a: float) -> tuple[Array, 
     each = np.where(lives.failed, failing, lower) - entry
     exposure = entry[0] - (lower[0] + upper[0]) / 2
     scores = each[[1, 3]] - each[[2, 4]]
-    # Away from the maximum the scores do not sum to nothing, which is no sign of unlike machines.
+    # Centre the scores: away from the maximum their mean is not 0, even if machines are alike.
     scores -= np.outer(scores @ lives.count / (exposure @ lives.count), exposure)
     influence = np.linalg.pinv((scores * lives.count) @ scores.T) @ scores
     steepness = np.diff(np.sinh(_b10_loads()(exponents[[4, 3], 0])))[0] / (2 * _STEP)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from numpy.typing import ArrayLike
 
+from ...messages import message
 from .distributions import DISTRIBUTIONS, Distribution, Weibull
-from .goodness import POOR_FIT_NOTE, fits_poorly
+from .goodness import fits_poorly
 from .likelihood import Likelihood
 from .limits import Estimate
 from .lives import Lives, as_lives, require, require_positive, require_probability
@@ -88,9 +89,9 @@ def fit_distribution(lives: Lives, family: type[Distribution], confidence: float
     if not (on_arrival := lives.failed_on_arrival):
         return fit
     many = fit.status == "ok" and on_arrival > _MANY_ON_ARRIVAL * lives.failures
-    note = f"Failed on arrival (usage 0): {on_arrival}. The fit describes the parts that started."
+    note = message("life.fit.failed_on_arrival", count=on_arrival)
     status = "failed_on_arrival" if many else fit.status
-    return replace(fit, status=status, note=f"{fit.note} {note}".strip(), _lives=lives)
+    return replace(fit, status=status, note=join_notes(fit.note, note), _lives=lives)
 
 
 def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
@@ -114,47 +115,41 @@ def _fit(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit
         return _without_failures(lives, family, confidence)
     region = maximise(Likelihood(family, lives), confidence)
     if region is None:
-        note = (
-            "The likelihood has no finite maximum: the failures do not show how lives are spread, "
-            "as when all came at the longest usage. More failures will settle it."
-        )
+        note = message("life.fit.no_maximum")
         return LifeFit(family.name, "no_maximum", note, _lives=lives)
     shape, scale = _shape(region), _life(region, 0)
     b10 = _life(region, float(region.law.z_at(_B10_HAZARD)))
-    status, note = _verdict(region, (shape, scale, b10) if region.free_slope else (scale,))
+    status, note = _status_and_note(region, (shape, scale, b10) if region.free_slope else (scale,))
     if region.on_one_machine:
-        note = f"{note} All lives are from one machine, so the limits hold for it alone.".strip()
+        note = join_notes(note, message("life.fit.one_machine"))
     aic = 2 * (1 + region.free_slope) - 2 * region.log_likelihood
     return LifeFit(
         family.name, status, note, shape, scale, b10, region.log_likelihood, aic, lives, region
     )
 
 
-def too_few_note(failures: int) -> str:
-    return f"Rests on {'one failure' if failures == 1 else f'{failures} failures'} only."
+def join_notes(*notes: str) -> str:
+    return " ".join(note for note in notes if note)
 
 
-def _verdict(region: Region, estimates: tuple[Estimate, ...]) -> tuple[str, str]:
+def _status_and_note(region: Region, estimates: tuple[Estimate, ...]) -> tuple[str, str]:
     lives = region.lives
     if lives.failures < FEWEST_FAILURES:
-        return "too_few_failures", too_few_note(lives.failures)
+        return "too_few_failures", message("life.too_few_failures", count=lives.failures)
     design_effect = max(region.design_effect((0, 1) if region.free_slope else (1, 0)), 1)
     if fits_poorly(lives, region.law.cumulative_hazard, design_effect):
-        return "poor_fit", POOR_FIT_NOTE
+        return "poor_fit", message("life.fit.poor")
     if any(math.isnan(estimate.low + estimate.high) for estimate in estimates):
-        return "weakly_identified", "The data leave a limit open: too few failures or machines."
+        return "weakly_identified", message("life.fit.open_limit")
     return "ok", ""
 
 
 def _without_failures(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit:
     exposure = float((lives.usage - lives.entry) @ lives.count)
     if not family.includes_constant_rate or exposure == 0:
-        return LifeFit(family.name, "no_failures", "No part has failed in service.", _lives=lives)
+        return LifeFit(family.name, "no_failures", message("life.no_failures"), _lives=lives)
     shortest = exposure / -math.log(1 - confidence)
-    note = (
-        "No part has failed in service. The lower limits are one-sided, and assume independent "
-        "parts with a constant failure rate."
-    )
+    note = join_notes(message("life.no_failures"), message("life.fit.one_sided_limits"))
     scale, b10 = Estimate(low=shortest), Estimate(low=shortest * _B10_HAZARD)
     return LifeFit(family.name, "no_failures", note, scale=scale, b10=b10, _lives=lives)
 

@@ -11,6 +11,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...messages import message
+
 # The value, its two first derivatives, and the second ones: interest, mixed, nuisance.
 Terms = tuple[float, float, float, float, float, float]
 Surface = Callable[[float, float], Terms]
@@ -66,7 +68,7 @@ def find_root(
             step = min(max(2 * step, newton) if slow else newton, reach)
             reach *= 2 if step == reach else 1
         x = clip(x + step if value > 0 else x - step, bounds)
-    raise ArithmeticError("the search for a root did not converge")
+    raise ArithmeticError(message("life.fit.no_convergence"))
 
 
 @dataclass(frozen=True)

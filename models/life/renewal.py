@@ -28,7 +28,7 @@ class Fleet:
 
     def _pool(self) -> None:
         def bins(values: Array, number: int) -> Array:
-            # Equal in both size and width, so that neither the crowd nor an outlier is blurred.
+            # Between equal counts and equal widths, to resolve both clusters and outliers.
             rank = np.searchsorted(np.sort(values), values) / len(values)
             return (number * (rank + np.sqrt(values / (values.max() or 1))) / 2).astype(int)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...messages import message
 from .distributions import Distribution
 from .limits import Estimate
 from .lives import Array, require_positive
@@ -40,19 +41,21 @@ def plan_replacement(
     region = fit._region
     if region is None or fit.status == "too_few_failures":
         return ReplacementPlan(fit.status, fit.note)
-    if doubt := _doubt_about_wear(region.law.slope_from_shape(fit.shape)):
+    if reason := _why_not_wear_out(region.law.slope_from_shape(fit.shape)):
         # Early failures and wear-out together can pass for a flat rate.
         poor = fit.status == "poor_fit"
         return (
-            ReplacementPlan(fit.status, fit.note) if poor else ReplacementPlan("no_wear_out", doubt)
+            ReplacementPlan(fit.status, fit.note)
+            if poor
+            else ReplacementPlan("no_wear_out", reason)
         )
     if part_cost is None or failure_cost is None:
-        note = "The part wears out. Give its part_cost and failure_cost to get a replacement age."
+        note = message("life.replacement.no_costs")
         return ReplacementPlan("no_costs", note)
     ratio = part_cost / failure_cost
     age, saving = _best_age(region.law, ratio)
     if math.isnan(age):
-        note = "At these costs planned replacement saves nothing: run the part to failure."
+        note = message("life.replacement.no_saving")
         return ReplacementPlan("no_saving", note)
     pivot = region.pivot(lambda law: _best_age(law, ratio)[0])
     edges = (*region.slope_limits(), *region.level_limits(pivot))
@@ -60,8 +63,7 @@ def plan_replacement(
     unplanned = failure_cost / float(region.law.limited_mean(region.law.usage_at(np.array(200.0))))
     return ReplacementPlan(
         fit.status,
-        fit.note
-        or ("No part has been seen at this age." if age > region.lives.usage.max() else ""),
+        fit.note or (message("life.extrapolated") if age > region.lives.usage.max() else ""),
         Estimate(age, float(np.nanmin([age, *ages])), float(np.max([age, *ages]))),
         Estimate(saving, float(savings[0]), float(savings[1])),
         unplanned * (1 - saving),
@@ -69,14 +71,11 @@ def plan_replacement(
     )
 
 
-def _doubt_about_wear(slope: Estimate) -> str | None:
+def _why_not_wear_out(slope: Estimate) -> str | None:
     if slope.value <= 1:
-        return "The failure rate is flat or falls with age, so planned replacement will not help."
+        return message("life.replacement.no_wear_out")
     if not slope.low > 1:
-        return (
-            "The data do not show that the failure rate rises with age, so there is no ground "
-            "for planned replacement yet."
-        )
+        return message("life.replacement.wear_out_unproven")
     return None
 
 

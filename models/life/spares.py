@@ -1,4 +1,4 @@
-"""Spares: failures ahead, with limits that hold both chance and the doubt in the fit."""
+"""Spares: failures ahead, with limits that hold both chance and the uncertainty of the fit."""
 
 from __future__ import annotations
 
@@ -9,27 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from ...messages import message
 from .distributions import Weibull
 from .likelihood import Likelihood
 from .limits import Estimate
 from .lives import Array, Lives, numbers, require_probability, whole_numbers
-from .parametric import LifeFit
+from .parametric import LifeFit, join_notes
 from .region import Region, slope_profile
 from .renewal import Fleet
 
-# Normal scores at which the doubt about the mean count is weighed, and those at which it is solved.
+# The mean count is uncertain. It is averaged over _SCORES (normal scores), by interpolation from
+# the few _SOLVED_SCORES at which it is computed.
 _SCORES = np.linspace(-4.5, 4.5, 121)
 _WEIGHTS = np.exp(-(_SCORES**2) / 2)
 _SOLVED_SCORES = -2.0, 1.3, 2.4
 
 # Weibull shapes, and the weight assumed for each before any failure is seen.
 _USUAL_SHAPES = {0.7: 0.3, 1.0: 0.3, 2.0: 0.25, 3.0: 0.1, 5.0: 0.05}
-_SHAPES_ASSUMED = "The limits and the stock allow for Weibull shapes from 0.7 to 5."
-_WITHOUT_FAILURES = f"No part has failed in service. {_SHAPES_ASSUMED}"
-_WITHOUT_SHAPE = (
-    "The failures do not show how the part ages, so the expected count takes a constant failure "
-    f"rate. {_SHAPES_ASSUMED}"
-)
 
 
 @dataclass(frozen=True)
@@ -58,22 +54,25 @@ def forecast_spares(
     size = len(ages)
     fleet = Fleet(ages, numbers("horizon", horizon, size), whole_numbers("count", count, size))
     if fleet.usage_ahead == 0:
-        return SparesForecast("ok", "No usage lies ahead.", Estimate(0, 0, 0), 0)
+        return SparesForecast("ok", message("life.spares.no_usage_ahead"), Estimate(0, 0, 0), 0)
     lives, status, note = fit._lives, fit.status, fit.note
     if fit._region is not None and status != "too_few_failures":
-        expected, means, variances = _doubt(fit._region, fleet)
+        expected, means, variances = _counts(fit._region, fleet)
         weights = _WEIGHTS
     elif lives is not None and status != "not_fitted" and (lives.middle > lives.entry).any():
-        expected, means, variances = _doubt_without_shape(lives.started, fleet)
+        expected, means, variances = _counts_without_shape(lives.started, fleet)
         weights = np.outer(_shape_weights(lives.started), _WEIGHTS).ravel()
-        note = _WITHOUT_SHAPE if lives.started.failures else _WITHOUT_FAILURES
+        cause = "life.spares.unknown_shape" if lives.started.failures else "life.no_failures"
+        lowest, highest = min(_USUAL_SHAPES), max(_USUAL_SHAPES)
+        assumed = message("life.spares.shapes_assumed", lowest=lowest, highest=highest)
+        note = join_notes(message(cause), assumed)
     else:
         return SparesForecast(status, note)
     if np.isnan(means).any():
-        note = "The fit gives new parts next to no life against this horizon. Check its unit."
+        note = message("life.spares.life_too_short")
         return SparesForecast("weakly_identified", note)
     # Each replacement may itself fail on arrival, and then needs another.
-    tries = _tries(lives) if lives else 1
+    tries = _parts_per_replacement(lives) if lives else 1
     means, variances = means * tries, variances * tries**2 + means * tries * (tries - 1)
     tail = (1 - confidence) / 2
     low, high, stock = _quantiles(means, variances, weights, [tail, 1 - tail, service_level])
@@ -82,12 +81,12 @@ def forecast_spares(
     return SparesForecast(status, note, Estimate(expected, low, high), int(stock))
 
 
-def _tries(lives: Lives) -> float:
-    fitted_new = lives.started.count @ (lives.started.entry == 0)
-    return 1 + lives.failed_on_arrival / max(float(fitted_new), 1)
+def _parts_per_replacement(lives: Lives) -> float:
+    installed_new = lives.started.count @ (lives.started.entry == 0)
+    return 1 + lives.failed_on_arrival / max(float(installed_new), 1)
 
 
-def _doubt(region: Region, fleet: Fleet) -> tuple[float, Array, Array]:
+def _counts(region: Region, fleet: Fleet) -> tuple[float, Array, Array]:
     """The expected count, and its mean and variance at each of the normal scores."""
     expected, variance = fleet.failures(region.law)
     pivot = region.pivot(lambda law: fleet.failures(law)[0])
@@ -103,7 +102,7 @@ def _doubt(region: Region, fleet: Fleet) -> tuple[float, Array, Array]:
     return expected, *_at_all_scores(found)
 
 
-def _doubt_without_shape(lives: Lives, fleet: Fleet) -> tuple[float, Array, Array]:
+def _counts_without_shape(lives: Lives, fleet: Fleet) -> tuple[float, Array, Array]:
     """The same for each of the usual Weibull shapes, under Jeffreys' prior on the failure rate."""
     longest = float(lives.middle.max())
     scores = np.array([0, *_SOLVED_SCORES])
@@ -115,13 +114,13 @@ def _doubt_without_shape(lives: Lives, fleet: Fleet) -> tuple[float, Array, Arra
         ) @ lives.count
         return Weibull(math.log(longest) + math.log(exposure / failures) / shape, shape)
 
-    doubts = [
+    by_shape = [
         _at_all_scores(
             [(u, *fleet.failures(law(shape, n))) for u, n in zip(scores, failing, strict=True)]
         )
         for shape in _USUAL_SHAPES
     ]
-    means, variances = np.concatenate(doubts, axis=1)
+    means, variances = np.concatenate(by_shape, axis=1)
     expected = fleet.failures(law(1, lives.failures))[0] if lives.failures else math.nan
     return expected, means, variances
 

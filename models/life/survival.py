@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...messages import message
 from .limits import Estimate, Machines, normal_score
 from .lives import Array, Lives, as_lives, require, require_probability, total_from
 from .turnbull import turnbull
@@ -156,17 +157,12 @@ def _caveat(lives: Lives, start: float, end: float) -> tuple[str, str]:
     notes, status = [], "ok"
     if end < lives.usage_to.max():
         status = "cut_short"
-        notes.append(
-            f"Too few parts were watched just after usage {end:g}, so the curve ends there."
-        )
+        notes.append(message("life.curve.cut_short", usage=end))
     if start > 0:
         status = "conditional"
-        notes.append(
-            f"Too few parts were watched before usage {start:g}: this is the reliability of those "
-            "that reached it, not of new parts."
-        )
+        notes.append(message("life.curve.conditional", usage=start))
     if lives.failures == 0:
-        return "no_failures", "No part has failed."
+        return "no_failures", message("life.curve.no_failures")
     return status, " ".join(notes)
 
 

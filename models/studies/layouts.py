@@ -48,7 +48,7 @@ LAYOUTS = {
         [(1, 2, 1, _SEEN), (1, 3, 1, _HIDDEN), (2, 1, 1, _REPAIR)],
         up=1, hidden=[3],
     ),
-    # "Two failed" is split in two, so that the share of it that goes unnoticed can be told.
+    # "Two failed" is split in two, so that its unnoticed share can be reported.
     "majority": _numbered(
         ["sound", "one detected", "one hidden", "two detected", "two failed unnoticed"],
         [(1, 2, 3, _SEEN), (1, 3, 3, _HIDDEN), (2, 1, 1, _REPAIR), (3, 2, 1, _SEEN),

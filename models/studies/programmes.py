@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import KW_ONLY, dataclass
 
+from ...messages import message
 from .guards import require_non_negative, require_positive, require_probability
 
 SOUND = "sound"
@@ -12,7 +13,7 @@ SOUND = "sound"
 class Fault:
     """A fault that should fail the checks named in `fails`.
 
-    `prior` is the chance that the machine starts with it. The simulation alone heeds `life_shape`
+    `prior` is the chance that the machine starts with it. Only the simulation uses `life_shape`
     (of a Weibull time to the fault) and `repair_cv` (of a lognormal repair time).
     """
 
@@ -72,12 +73,17 @@ def draw(programme: Programme) -> str:
 
 def _lines(programme: Programme) -> Iterator[str]:
     if isinstance(programme, str):
-        yield SOUND if programme == SOUND else f"repair {programme}"
+        is_sound = programme == SOUND
+        yield (
+            message("studies.tree.sound")
+            if is_sound
+            else message("studies.tree.repair", fault=programme)
+        )
         return
-    yield f"check {programme.check}"
+    yield message("studies.tree.check", check=programme.check)
     for label, indent, branch in (
-        ("├─ pass: ", "│  ", programme.passed),
-        ("└─ fail: ", "   ", programme.failed),
+        (f"├─ {message('studies.tree.pass')}: ", "│  ", programme.passed),
+        (f"└─ {message('studies.tree.fail')}: ", "   ", programme.failed),
     ):
         first, *rest = _lines(branch)
         yield label + first

@@ -48,7 +48,7 @@ def _exhaustive(space: Space) -> Tree:
             if passed is not failed
         ]
 
-    # The token price settles ties in favour of the shorter programme.
+    # A tiny cost per check breaks ties in favour of the shorter programme.
     finalists = [
         space.best_join(
             check, every_tree(space.checks - {check}), space.surely, space.nothing, 1e-13

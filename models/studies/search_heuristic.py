@@ -52,7 +52,7 @@ class Heuristic:
             failing = [state for state in states if space.fails[check, state] > 0.5]
             if 0 < len(failing) < len(states):
                 break
-        else:  # Only a check's errors can part states that look alike.
+        else:  # Only a check's errors can separate states that look alike.
             check = min(sorted(free), key=lambda j: abs(space.fails[j, states[0]] - 0.5))
             failing = states[::2] if space.fails[check, states[0]] > 0.5 else states[1::2]
         branches = ([state for state in states if state not in failing], failing)
@@ -159,7 +159,7 @@ class Heuristic:
         space = self.space
         pieces = [tree, *tree.split[1:]] if tree.split else []
         losses = space.loss(rest + reach * self.leaf_values)
-        # The diagnoses that suit this place best; the rest would only slow the pairing down.
+        # Keep only the best diagnoses for this node: trying every pair would be slow.
         leaves = [space.leaves[i] for i in np.argsort(losses, kind="stable")[:3]]
         weights = reach * self._weights(rest + reach * tree.value)
         leaves += [space.leaves[i] for i in (0, *weights[1].argsort(kind="stable")[:6])]

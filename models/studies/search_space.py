@@ -9,7 +9,7 @@ from ..limits import Floats
 from .inspections import Inspection
 from .programmes import Programme, Step
 
-# Stands in for the endless loss to a fault that is never cured, so that curing one more pays.
+# A finite penalty for a fault that is never cured, so that curing one more always scores better.
 _UNCURED_LOSS = 1e9
 
 

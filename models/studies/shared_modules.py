@@ -6,6 +6,8 @@ from functools import lru_cache, reduce
 from operator import and_
 from typing import Any
 
+from ...messages import message
+
 _MOST_NODES = 1_000_000
 
 # A node asks about one module, and leads to an earlier node if it works and another if it fails.
@@ -47,10 +49,7 @@ def _diagram(needs: _Sequences) -> tuple[list[_Node], list[int]]:
         any_works, all_work = any_works | function, all_work & function
         manager.gc()
         if any_works.node_count() > _MOST_NODES:
-            raise ValueError(
-                "the functions share modules in too many ways for an exact answer: "
-                "merge some functions, or split the graph"
-            )
+            raise ValueError(message("studies.graph.too_complex"))
     roots = [any_works, any_works & ~all_work]
     return _flatten(roots, {manager.false(): 0, manager.true(): 1}, order)
 

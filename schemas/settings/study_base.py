@@ -2,10 +2,12 @@
 
 import difflib
 from collections.abc import Collection, Iterable
-from typing import Annotated, Self
+from functools import reduce
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...messages import message
 from .base import Block
 
 Name = Annotated[str, Field(min_length=1)]
@@ -24,15 +26,15 @@ class FieldFed(Block):
     @model_validator(mode="after")
     def _model_with_component(self) -> Self:
         if (self.model is None) != (self.component is None):
-            raise ValueError("give both model and component, or neither")
+            raise ValueError(message("studies.settings.model_and_component"))
         return self
 
     def require(self, keys: Iterable[str]) -> None:
-        """Refuse a block that neither types `keys` nor says where to find them."""
+        """Refuse a block that gives neither `keys` nor a model and component to find them by."""
         missing = [key for key in keys if getattr(self, key) is None]
         if missing and self.model is None:
             raise ValueError(
-                f"give {' and '.join(missing)}, or a model and component to use the field results"
+                message("studies.settings.missing_numbers", keys=joined_with_and(missing))
             )
 
 
@@ -40,14 +42,27 @@ def require_unique(place: str, names: Iterable[str]) -> None:
     seen = set()
     for name in names:
         if name in seen:
-            raise ValueError(f'"{name}" comes twice in {place}. Rename or remove one')
+            raise ValueError(message("studies.settings.duplicate", name=name, place=place))
         seen.add(name)
 
 
-def require_known(place: str, names: Iterable[str], kind: str, known: Collection[str]) -> None:
+def require_known(
+    place: str,
+    names: Iterable[str],
+    kind: Literal["state", "check", "fault", "module"],
+    known: Collection[str],
+) -> None:
     for name in names:
         if name in known:
             continue
         nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.5)
-        remedy = f'The nearest is "{nearest[0]}"' if nearest else f"Use one of: {', '.join(known)}"
-        raise ValueError(f'{place} names "{name}", which is not a {kind} of this study. {remedy}')
+        if nearest:
+            remedy = message("studies.settings.nearest", name=nearest[0])
+        else:
+            remedy = message("studies.settings.use_one_of", names=", ".join(known))
+        cause = message(f"studies.settings.unknown.{kind}", place=place, name=name)
+        raise ValueError(f"{cause} {remedy}")
+
+
+def joined_with_and(names: Iterable[str]) -> str:
+    return reduce(lambda first, second: message("studies.and", first=first, second=second), names)

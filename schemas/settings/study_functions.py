@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...messages import message
 from .base import Block, NonNegative, Positive, Probability
 from .study_base import FieldFed, Name, require_known, require_unique
 
@@ -38,7 +39,7 @@ class ModuleSettings(FieldFed):
     @model_validator(mode="after")
     def _one_number(self) -> Self:
         if self.reliability is not None and self.failure_rate is not None:
-            raise ValueError("give reliability or failure_rate, not both")
+            raise ValueError(message("studies.settings.reliability_or_rate"))
         if self.failure_rate is None:
             self.require(["reliability"])
         return self
@@ -72,9 +73,9 @@ class HazardSettings(Block):
     def _count(self) -> Self:
         require_unique("modules", self.modules)
         if self.kind == "joint" and len(self.modules) < 2:
-            raise ValueError("a joint hazard needs two or more modules")
+            raise ValueError(message("studies.settings.joint_hazard"))
         if self.kind != "joint" and len(self.modules) != 1:
-            raise ValueError('name one module, or set kind = "joint" for several failing together')
+            raise ValueError(message("studies.settings.single_hazard"))
         return self
 
 
@@ -113,8 +114,5 @@ class FunctionGraphSettings(Block):
             TopologicalSorter(feeders).prepare()
         except CycleError as error:
             cycle = " → ".join(error.args[1])
-            raise ValueError(
-                f"modules feed each other in a cycle: {cycle}. Remove one link from fed_by, "
-                "or merge them into one module"
-            ) from None
+            raise ValueError(message("studies.settings.cycle", cycle=cycle)) from None
         return self

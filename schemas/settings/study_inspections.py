@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
+from ...messages import message
 from .base import Block, NonNegative, Positive, Probability
 from .study_base import FieldFed, Name, require_known, require_unique
 
@@ -31,7 +32,7 @@ class FaultSettings(FieldFed):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.name == "sound":
-            raise ValueError('"sound" means no fault. Give the fault another name')
+            raise ValueError(message("studies.settings.fault_named_sound"))
         self.require(("mtbf_hours", "repair_hours"))
         return self
 
@@ -50,12 +51,12 @@ class CheckSettings(Block):
 
 
 def _diagnosis_or_step(value: Any, _: ValidatorFunctionWrapHandler) -> "str | StepSettings":
-    """Pick the branch here: left to pydantic, one slip gives an error for each alternative."""
+    """Pick the branch here: left to pydantic, one mistake gives an error for each alternative."""
     if isinstance(value, dict | StepSettings):
         return StepSettings.model_validate(value)
     if isinstance(value, str):
         return value
-    raise ValueError('write "sound", the name of a fault, or { check = …, pass = …, fail = … }')
+    raise ValueError(message("studies.settings.programme_branch"))
 
 
 class StepSettings(Block):
@@ -110,11 +111,11 @@ class InspectionSettings(Block):
         for number, fault in enumerate(self.faults, 1):
             require_known(f"faults[{number}].fails", fault.fails, "check", checks)
         if sum(fault.prior for fault in self.faults) > 1 + 1e-9:
-            raise ValueError("the faults' priors add up to more than 1. Lower them")
+            raise ValueError(message("studies.settings.priors"))
         if self.search and SEARCHED_PROGRAMME in self.programmes:
-            raise ValueError("programmes.best is the name of the searched programme. Rename yours")
+            raise ValueError(message("studies.settings.programme_named_best"))
         if not (self.search or self.programmes):
-            raise ValueError("there is nothing to compute. Add a programme, or set search = true")
+            raise ValueError(message("studies.settings.no_programme"))
         for name, programme in self.programmes.items():
             for place, node in programme.walk(f"programmes.{name}"):
                 if isinstance(node, str):

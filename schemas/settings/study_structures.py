@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...messages import message
 from .base import Block, NonNegative, OpenProbability, Positive, Probability
 from .study_base import FieldFed, Name, require_known, require_unique
 
@@ -33,9 +34,9 @@ class TransitionSettings(Block):
     @model_validator(mode="after")
     def _rate_or_event(self) -> Self:
         if (self.rate is None) == (self.event is None):
-            raise ValueError("give either rate or event")
+            raise ValueError(message("studies.settings.rate_or_event"))
         if self.source == self.target:
-            raise ValueError("from and to are the same state. Change one")
+            raise ValueError(message("studies.settings.same_state"))
         return self
 
 
@@ -94,13 +95,13 @@ class StructureSettings(FieldFed):
             self._check_states()
             self._check_all_is_used()
         elif self.states or self.up or self.hidden or self.transitions:
-            raise ValueError('states, up, hidden and transitions need kind = "custom"')
+            raise ValueError(message("studies.settings.needs_custom"))
         self.require(self.numbers_used)
         return self
 
     def _check_states(self) -> None:
         if not (self.states and self.up and self.transitions):
-            raise ValueError("a custom structure needs states, up and transitions")
+            raise ValueError(message("studies.settings.custom_incomplete"))
         require_unique("states", self.states)
         require_known("up", self.up, "state", self.states)
         require_known("hidden", self.hidden, "state", self.states)
@@ -108,7 +109,7 @@ class StructureSettings(FieldFed):
             ends = (step.source, step.target)
             require_known(f"transitions[{number}]", ends, "state", self.states)
         if self.states[0] not in self.up:
-            raise ValueError(f'it starts in "{self.states[0]}", the first state. Add that to up')
+            raise ValueError(message("studies.settings.starts_down", state=self.states[0]))
 
     def _check_all_is_used(self) -> None:
         needs = {key: key for key in _NUMBERS}
@@ -116,7 +117,4 @@ class StructureSettings(FieldFed):
         needs |= {f"target_{measure}": "completeness" for measure in self.targets}
         for key, number in needs.items():
             if getattr(self, key) and number not in self.numbers_used:
-                raise ValueError(
-                    f"{key} has no effect, since no transition has an event that depends on "
-                    f"{number}. Remove it, or give a transition such an event"
-                )
+                raise ValueError(message("studies.settings.no_effect", key=key, number=number))

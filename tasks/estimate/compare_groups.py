@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...messages import message
 from ...models.life import Estimate
 from ...models.life.groups import GroupEffect, compare_levels, holm
 from ...models.life.lives import NO_MACHINE, Lives, as_lives
@@ -46,33 +47,37 @@ def _lives(frame: Any) -> Lives:
     return as_lives(usage, failed, entry=entry, count=count, machine_id=frame["machine_id"])
 
 
-def _machines(lives: Lives) -> int:
+def _count_machines(lives: Lives) -> int:
     return len(np.unique(lives.machine[lives.machine != NO_MACHINE]))
 
 
 def _compare(levels: dict[str, Lives], confidence: float) -> list[Rows]:
     names = sorted(levels)
-    failing = [name for name in names if levels[name].started.failures]
+    with_failures = [name for name in names if levels[name].started.failures]
     reference = None
     if len(names) == 1:
-        effects = {names[0]: GroupEffect("one_level", "There is no other level to compare with.")}
+        effects = {names[0]: GroupEffect("one_level", message("life.groups.one_level"))}
     elif len(names) > _MOST_LEVELS:
-        note = f"There are more than {_MOST_LEVELS} levels; merge them into broader ones."
+        note = message("life.groups.too_many_levels", most=_MOST_LEVELS)
         effects = dict.fromkeys(names, GroupEffect("too_many_levels", note))
-    elif not failing:
-        effects = dict.fromkeys(names, GroupEffect("no_failures", "No part failed at any level."))
+    elif not with_failures:
+        effects = dict.fromkeys(
+            names, GroupEffect("no_failures", message("life.groups.no_failures"))
+        )
     else:
-        reference = max(failing, key=lambda k: (_machines(levels[k]), levels[k].count.sum()))
+        reference = max(
+            with_failures, key=lambda k: (_count_machines(levels[k]), levels[k].count.sum())
+        )
         others = {name: levels[name].started for name in names if name != reference}
         compared = compare_levels(levels[reference].started, list(others.values()), confidence)
         effects = dict(zip(others, compared, strict=True))
-        note = "Of the levels with failures, this one has the most machines."
+        note = message("life.groups.reference")
         effects[reference] = GroupEffect("reference", note, life_ratio=Estimate(1.0))
     return [
         {
             "level": name,
             "reference_level": reference,
-            "n_machines": _machines(levels[name]),
+            "n_machines": _count_machines(levels[name]),
             "n_units": int(levels[name].count.sum()),
             "n_failed": levels[name].failures,
             **vars(effects[name]),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...messages import message
 from ...models.life import Estimate
 from ...schemas.table import Table
 
@@ -39,8 +40,5 @@ def _flat(block: Rows) -> Rows:
 
 
 def not_fitted(error: Exception) -> Rows:
-    note = (
-        f"The estimate failed ({type(error).__name__}: {error}). Check these lives for impossible "
-        "values, and report it if there are none."
-    )
+    note = message("life.not_fitted", error_type=type(error).__name__, error=error)
     return {"status": "not_fitted", "note": note}

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...messages import message
 from ...schemas.notice import Notice
 from ...schemas.results.studies import TABLES
 from ...schemas.settings.studies import StudySettings
@@ -19,7 +20,7 @@ class _Kind(NamedTuple):
     key: str
     headline_table: str
     rows: Callable[[Any, str, StudyInputs, float], dict[str, list[Row]]]
-    unanswered: Callable[[Any], list[Row]]
+    rows_without_answer: Callable[[Any], list[Row]]
 
 
 _KINDS = (
@@ -48,7 +49,7 @@ def evaluate_studies(
             found, warnings = _evaluate(kind, study, f"{kind.key}[{number}]", inputs, mission_hours)
             found["study_inputs"] = [{"study": kind.key, **row} for row in inputs.rows]
             for table, new in found.items():
-                rows[table] += ({"name": study.name, **_open_as_null(row)} for row in new)
+                rows[table] += ({"name": study.name, **_infinite_as_null(row)} for row in new)
             notices += warnings
     return {table.name: table.frame(rows[table.name]) for table in TABLES}, notices
 
@@ -62,15 +63,15 @@ def _evaluate(
         status, note = "no_field_data", f"fieldready.toml: {error}"
     except Exception as error:  # Whatever went wrong, the other studies and the run go on.
         status = "not_computed"
-        note = f"fieldready.toml: {place} could not be computed: {error}. Check its numbers."
-    closing = {"inputs": inputs.account(), "status": status, "note": note}
+        note = message("studies.not_computed", place=place, error=error)
+    status_columns = {"inputs": inputs.describe_sources(), "status": status, "note": note}
     return (
-        {kind.headline_table: [row | closing for row in kind.unanswered(study)]},
+        {kind.headline_table: [row | status_columns for row in kind.rows_without_answer(study)]},
         [Notice(f"study_{status}", note, subject=study.name)],
     )
 
 
-def _open_as_null(row: Row) -> Row:
+def _infinite_as_null(row: Row) -> Row:
     return {
         column: None if isinstance(value, float) and not math.isfinite(value) else value
         for column, value in row.items()

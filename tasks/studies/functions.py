@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 
+from ...messages import message
 from ...models.studies import Blocker, Function, FunctionGraph, Hazard, Module, rank_modules
 from ...models.studies.functions import GraphResult
 from ...schemas.settings.study_functions import BlockerSettings, FunctionGraphSettings
-from .inputs import Row, StudyInputs, cases, with_span
+from .inputs import Row, StudyInputs, limit_cases, with_limits
 
 
 def graph_headlines(_study: FunctionGraphSettings) -> list[Row]:
@@ -24,10 +25,12 @@ def graph_rows(
     graph, results = graphs[0], [case.evaluate() for case in graphs]
     headline = {"mission_hours": mission}
     for column in ("sound", "degraded", "inoperable", "expected_output", "expected_hazard_cost"):
-        headline |= with_span(column, [getattr(result, column) for result in results])
+        headline |= with_limits(column, [getattr(result, column) for result in results])
     blocking = list(_blocking(study, graph))
     return {
-        "function_graph_results": [headline | inputs.verdict("ok", *_notes(study, blocking))],
+        "function_graph_results": [
+            headline | inputs.status_columns("ok", *_notes(study, blocking))
+        ],
         "function_probabilities": list(_functions(graph, results)),
         "hazard_costs": list(_hazards(graph, results)),
         "module_priorities": list(_priorities(study, graph, results[0])),
@@ -65,17 +68,17 @@ def _graphs(
             [Function(**function.model_dump()) for function in study.functions],
             [Hazard(**hazard.model_dump()) for hazard in study.hazards],
         )
-        for case in cases(chances)
+        for case in limit_cases(chances)
     ]
 
 
 def _notes(study: FunctionGraphSettings, blocking: list[Row]) -> Iterator[str]:
     if harmed := [row["module"] for row in blocking if row["fitted"] and row["does_harm"]]:
-        yield f"A blocker fails more often than it helps on: {', '.join(harmed)}."
+        yield message("studies.graph.blocker_harms", modules=", ".join(harmed))
     if study.protection is None:
-        yield "Only duplication is ranked; set protection to try a blocking module too."
+        yield message("studies.graph.no_protection")
     if study.hazards and study.output_value is None:
-        yield "The ranking weighs lost output and hazard cost equally; output_value sets a price."
+        yield message("studies.graph.no_output_value")
 
 
 def _functions(graph: FunctionGraph, results: list[GraphResult]) -> Iterator[Row]:
@@ -84,7 +87,9 @@ def _functions(graph: FunctionGraph, results: list[GraphResult]) -> Iterator[Row
             "function": function.name,
             "weight": function.weight,
             "sequence": ", ".join(graph.sequences[function.name]),
-            **with_span("probability", [r.function_probabilities[function.name] for r in results]),
+            **with_limits(
+                "probability", [r.function_probabilities[function.name] for r in results]
+            ),
         }
 
 
@@ -96,8 +101,8 @@ def _hazards(graph: FunctionGraph, results: list[GraphResult]) -> Iterator[Row]:
             "kind": hazard.kind,
             "modules": ", ".join(hazard.modules),
             "cost": hazard.cost,
-            **with_span("probability", chances),
-            **with_span("expected_cost", [hazard.cost * chance for chance in chances]),
+            **with_limits("probability", chances),
+            **with_limits("expected_cost", [hazard.cost * chance for chance in chances]),
         }
 
 

@@ -8,19 +8,16 @@ from typing import Any, Self
 
 import pandas as pd
 
+from ...messages import message
 from ...models.limits import share_limits
 from ...schemas.names import name_key
-from ...schemas.settings.study_base import FieldFed
+from ...schemas.settings.study_base import FieldFed, joined_with_and
 
 Row = dict[str, Any]
 
 FEW_FAILURES = 5
 
-_SOURCES = {
-    "field": "field",
-    "blended": "field blended with the catalogue",
-    "catalogue": "catalogue",
-}
+_RATE_SOURCES = ("field", "blended", "catalogue")
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Estimate:
         return type(self)(convert(self.value), limits)
 
 
-def cases(estimates: Sequence[Estimate]) -> list[list[float]]:
+def limit_cases(estimates: Sequence[Estimate]) -> list[list[float]]:
     """The values; then, if any has limits, all at their first limit and all at their second."""
     found = [[estimate.value for estimate in estimates]]
     if any(estimate.limits for estimate in estimates):
@@ -44,8 +41,8 @@ def cases(estimates: Sequence[Estimate]) -> list[list[float]]:
     return found
 
 
-def with_span(column: str, values: Sequence[float | None]) -> Row:
-    """The first value, with the span of all as its limits. None lies above every number."""
+def with_limits(column: str, values: Sequence[float | None]) -> Row:
+    """The first value, with the least and greatest of all as its limits. None is infinity."""
     row: Row = {column: values[0]}
     if len(values) > 1:
         numbers = [math.inf if value is None else value for value in values]
@@ -58,7 +55,7 @@ class NoFieldData(Exception):
 
 
 class StudyInputs:
-    """Finds one study's numbers, and keeps the account of them."""
+    """Finds one study's numbers, and records where each came from."""
 
     def __init__(self, component_rates: Sequence[Mapping[Any, Any]], confidence: float) -> None:
         self.confidence = confidence
@@ -66,7 +63,7 @@ class StudyInputs:
         self._rates = component_rates
         self._missing: dict[str, list[str]] = {}
         self._origins: dict[str, list[str]] = {}
-        self._few: dict[str, None] = {}
+        self._few_failures: dict[str, None] = {}
         self._without_limits: dict[str, None] = {}
 
     def get(self, place: str, block: FieldFed, key: str, *, all_parts: bool = False) -> Estimate:
@@ -76,60 +73,77 @@ class StudyInputs:
         """
         row: Row = {"item": block.name, "input": key}
         if (typed := getattr(block, key)) is not None:
-            return self._record(row | {"source": "typed"}, Estimate(typed), "typed")
+            return self._record(
+                row | {"source": "typed"}, Estimate(typed), message("studies.origin.typed")
+            )
         row |= {"model": block.model, "component": block.component}
         try:
             field = self._find(block)
             source, estimate = self._from_field(field, key, all_parts)
         except NoFieldData as cause:
             self._missing.setdefault(f"{place}: {cause}", []).append(key)
-            return self._record(row | {"source": "none"}, Estimate(math.nan), "no field data")
+            return self._record(
+                row | {"source": "none"}, Estimate(math.nan), message("studies.origin.none")
+            )
         cohort, failures = f"{field['model']}/{field['component']}", int(field["failures"])
         if source != "catalogue" and failures < FEW_FAILURES:
-            self._few[f"{cohort} ({failures})"] = None
+            self._few_failures[f"{cohort} ({failures})"] = None
         if estimate.limits is None and key in ("failure_rate", "mtbf_hours"):
             self._without_limits[cohort] = None
-        origin = f"{_SOURCES[source]}, {cohort}, {failures} failure{'s' * (failures != 1)}"
+        origin = message(f"studies.origin.rate.{source}", cohort=cohort, count=failures)
         return self._record(row | {"source": source, "failures": failures}, estimate, origin)
 
     def require_all(self) -> None:
         """Raise NoFieldData, naming every number that was asked for and not found."""
         if self._missing:
-            lines = (f"{why} Or type {' and '.join(keys)}." for why, keys in self._missing.items())
-            raise NoFieldData(" ".join(lines))
+            sentences = []
+            for cause, keys in self._missing.items():
+                sentences += cause, message("studies.field.or_type", keys=joined_with_and(keys))
+            raise NoFieldData(" ".join(sentences))
 
-    def account(self) -> str:
+    def describe_sources(self) -> str:
         """Where the numbers came from, in one line."""
-        if set(self._origins) <= {"typed"}:
-            return "all typed"
+        if all(row["source"] == "typed" for row in self.rows):
+            return message("studies.origin.all_typed")
         return "; ".join(f"{', '.join(keys)}: {origin}" for origin, keys in self._origins.items())
 
-    def verdict(self, status: str = "ok", *notes: str) -> Row:
-        """The closing columns of a headline row, with the inputs' own caveats added."""
-        said = list(notes)
-        if self._few:
-            said.append(f"Rests on few field failures: {', '.join(self._few)}.")
+    def status_columns(self, status: str = "ok", *notes: str) -> Row:
+        """`inputs`, `status` and `note` of the study's main row, with the inputs' caveats added."""
+        sentences = list(notes)
+        if self._few_failures:
+            sentences.append(
+                message("studies.field.few_failures", cohorts=", ".join(self._few_failures))
+            )
             status = "few_failures" if status == "ok" else status
         if self._without_limits:
             names = ", ".join(self._without_limits)
-            said.append(f"The failure rate of {names} has no limits, and is taken as exact.")
-        return {"inputs": self.account(), "status": status, "note": " ".join(said) or None}
+            sentences.append(message("studies.field.no_limits", cohorts=names))
+        return {
+            "inputs": self.describe_sources(),
+            "status": status,
+            "note": " ".join(sentences) or None,
+        }
 
     def _record(self, row: Row, estimate: Estimate, origin: str) -> Estimate:
-        self.rows.append(row | with_span("value", [estimate.value, *(estimate.limits or ())]))
+        self.rows.append(row | with_limits("value", [estimate.value, *(estimate.limits or ())]))
         self._origins.setdefault(origin, []).append(f"{row['item']} {row['input']}")
         return estimate
 
     def _find(self, block: FieldFed) -> Mapping[Any, Any]:
         rows = self._rates
-        for key, owner in (("model", ""), ("component", f" of {block.model}")):
-            wanted = getattr(block, key)
+        for key in ("model", "component"):
+            wanted = name_key(getattr(block, key))
             names = {name_key(row[key]): row[key] for row in rows}
-            if name_key(wanted) not in names:
-                nearest = difflib.get_close_matches(name_key(wanted), names, n=1, cutoff=0)
-                remedy = f'The nearest is "{names[nearest[0]]}".' if nearest else "Add its logs."
-                raise NoFieldData(f'the field results have no {key} "{wanted}"{owner}. {remedy}')
-            rows = [row for row in rows if name_key(row[key]) == name_key(wanted)]
+            if wanted not in names:
+                cause = message(
+                    f"studies.field.unknown.{key}", model=block.model, component=block.component
+                )
+                if nearest := difflib.get_close_matches(wanted, names, n=1, cutoff=0):
+                    remedy = message("studies.field.nearest", name=names[nearest[0]])
+                else:
+                    remedy = message("studies.field.add_logs")
+                raise NoFieldData(f"{cause} {remedy}")
+            rows = [row for row in rows if name_key(row[key]) == wanted]
         return rows[0]
 
     def _from_field(
@@ -140,14 +154,11 @@ class StudyInputs:
             return self._completeness(field, cohort)
         if key in ("repair_rate", "repair_hours"):
             if not (hours := field["mttr_hours"]) > 0:
-                raise NoFieldData(f"{cohort} has no known repair time. Log its repair_hours.")
+                raise NoFieldData(message("studies.field.no_repair_time", cohort=cohort))
             return "field", Estimate(hours if key == "repair_hours" else 1 / hours)
         rate, low, high = (field[f"failure_rate{end}"] for end in ("", "_low", "_high"))
-        if not rate > 0 or field["rate_source"] not in _SOURCES:
-            raise NoFieldData(
-                f"{cohort} has no failure rate yet. Log its failures and its machines' hours, "
-                "or give its mtbf_hours in the components file."
-            )
+        if not rate > 0 or field["rate_source"] not in _RATE_SOURCES:
+            raise NoFieldData(message("studies.field.no_failure_rate", cohort=cohort))
         parts = field["quantity"] if all_parts else 1
         flow = Estimate(rate, (low, high) if 0 < low <= high else None).map(lambda x: x * parts)
         return field["rate_source"], flow.map(lambda x: 1 / x) if key == "mtbf_hours" else flow
@@ -157,6 +168,6 @@ class StudyInputs:
         if math.isnan(share) or not failures:
             if pd.notna(field["monitored"]) and not field["monitored"]:
                 return "catalogue", Estimate(0.0)
-            raise NoFieldData(f"no failure of {cohort} says how it was found. Log detected_by.")
+            raise NoFieldData(message("studies.field.no_detection", cohort=cohort))
         low, high = share_limits(round(share * failures), failures, self.confidence)
         return "field", Estimate(share, (float(low), float(high)))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...messages import message
 from ...models.studies import Check, Fault, Inspection, Step, best_programme, simulate_inspections
 from ...models.studies.inspections import ProgrammeResult
 from ...models.studies.programmes import Programme, draw
@@ -13,7 +14,7 @@ from ...schemas.settings.study_inspections import (
     InspectionSettings,
     StepSettings,
 )
-from .inputs import Row, StudyInputs, cases, with_span
+from .inputs import Row, StudyInputs, limit_cases, with_limits
 
 
 def inspection_headlines(study: InspectionSettings) -> list[Row]:
@@ -86,7 +87,7 @@ def _inspections(study: InspectionSettings, place: str, inputs: StudyInputs) -> 
             **_period(study),
             return_hours=study.return_hours,
         )
-        for case in cases(mtbfs)
+        for case in limit_cases(mtbfs)
     ]
 
 
@@ -100,27 +101,23 @@ def _headline(
     result = results[0]
     row = _readiness_by_law(inspection, programme) | _period(study) | {"tree": draw(programme)}
     for column in ("readiness", "best_period_hours", "best_readiness"):
-        row |= with_span(column, [getattr(case, column) for case in results])
+        row |= with_limits(column, [getattr(case, column) for case in results])
     for column in ("right_diagnosis", "mean_inspection_hours", "mean_stop_hours"):
         row[column] = getattr(result, column)
     if any(fault.prior for fault in study.faults):
         row["prior_right_diagnosis"] = result.prior_right_diagnosis
     notes = [
-        f"The checks cannot tell apart: {', '.join(group)}."
+        message("studies.inspection.indistinguishable", states=", ".join(group))
         for group in inspection.indistinguishable()
     ]
     if result.never_cured:
         stuck = ", ".join(result.never_cured)
-        why = (
-            f"This programme never diagnoses {stuck}, so in the long run the machine stays faulty."
-        )
-        return row | inputs.verdict("fault_never_cured", why, *notes)
+        why = message("studies.inspection.never_cured", faults=stuck)
+        return row | inputs.status_columns("fault_never_cured", why, *notes)
     if result.best_period_hours is None:
-        notes.append(
-            "Inspecting a sound machine takes no time, so a shorter period is always better."
-        )
+        notes.append(message("studies.inspection.no_best_period"))
     simulated, caveats = _simulate(study, inspection, programme, inputs.confidence)
-    return row | simulated | inputs.verdict("ok", *notes, *caveats)
+    return row | simulated | inputs.status_columns("ok", *notes, *caveats)
 
 
 def _simulate(
@@ -136,13 +133,10 @@ def _simulate(
         confidence=confidence,
     )
     if run.readiness_low is None:
-        return {}, [
-            f"The simulation cured only {run.faults_cured} faults, too few for an estimate: "
-            "raise simulated_inspections."
-        ]
-    row = with_span("simulated_readiness", [run.readiness, run.readiness_low, run.readiness_high])
+        return {}, [message("studies.inspection.too_few_cures", count=run.faults_cured)]
+    row = with_limits("simulated_readiness", [run.readiness, run.readiness_low, run.readiness_high])
     exponential = all(fault.life_shape == 1 for fault in study.faults)
-    return row, [] if exponential else ["Only the simulated readiness allows for life_shape."]
+    return row, [] if exponential else [message("studies.inspection.life_shape")]
 
 
 def _readiness_by_law(inspection: Inspection, programme: Programme) -> Row:

@@ -8,11 +8,13 @@ from typing import cast
 
 import numpy as np
 
+from ...messages import message
 from ...models.studies import Layout, Structure, Transition
 from ...models.studies.layouts import LAYOUTS
 from ...models.studies.structures import COMPLETENESS_GRID, Measure
+from ...schemas.settings.study_base import joined_with_and
 from ...schemas.settings.study_structures import StructureSettings
-from .inputs import Row, StudyInputs, with_span
+from .inputs import Row, StudyInputs, with_limits
 
 _CHANCES = ("reliability", "availability", "hidden_probability", "dangerous_probability")
 
@@ -40,7 +42,7 @@ def structure_rows(
     headline = {"kind": study.kind, "mission_hours": mission}
     headline |= {key: getattr(structure, key) for key in study.numbers_used}
     for measure in cases[0]:
-        headline |= with_span(measure, [case[measure] for case in cases])
+        headline |= with_limits(measure, [case[measure] for case in cases])
     return {
         "structure_results": [headline | _net_effect(study, cases[0], effects, inputs)],
         "structure_time_curves": list(_time_curve(study, structure, mission)),
@@ -79,7 +81,7 @@ def _measures(structure: Structure, mission: float) -> dict[str, float]:
 def _net_effect(
     study: StructureSettings, actual: Row, effects: dict[str, Row], inputs: StudyInputs
 ) -> Row:
-    """What the control brings on balance, and the verdict on the whole row."""
+    """What the control brings on balance, and the status of the whole row."""
     columns = {
         "mttf_hours": "net_mttf_gain_hours",
         "reliability": "net_reliability_gain",
@@ -88,14 +90,23 @@ def _net_effect(
     status, notes, gains = "ok", [], {}
     if math.isinf(actual["mttf_hours"]):
         status = "may_never_fail"
-        notes.append("It can stay up for ever, so it has no mean time to failure.")
+        notes.append(message("studies.structure.may_never_fail"))
     if effects:
-        bare = effects["none"]
-        gains = {column: actual[measure] - bare[measure] for measure, column in columns.items()}
-        worse = [measure for measure in columns if actual[measure] < bare[measure] * (1 - 1e-12)]
+        without_control = effects["none"]
+        gains = {
+            column: actual[measure] - without_control[measure]
+            for measure, column in columns.items()
+        }
+        worse = [
+            measure
+            for measure in columns
+            if actual[measure] < without_control[measure] * (1 - 1e-12)
+        ]
         if worse and (study.control_failure_rate or study.false_alarm_rate):
-            notes.append(f"On balance its control lowers {' and '.join(worse)}.")
-    return gains | inputs.verdict(status, *notes)
+            notes.append(
+                message("studies.structure.control_harms", measures=joined_with_and(worse))
+            )
+    return gains | inputs.status_columns(status, *notes)
 
 
 def _time_curve(study: StructureSettings, structure: Structure, mission: float) -> Iterator[Row]:
@@ -132,8 +143,8 @@ def _targets(
         row = {"measure": measure, "target": target, "status": "ok"}
         if least[0] is None:
             full = _measures(replace(structures[0], completeness=1), mission)[measure]
-            note = f"No completeness reaches the target; full control gives {full:.9g}."
+            note = message("studies.structure.target_unreachable", best=full)
             row |= {"status": "unreachable", "note": note}
         elif None in least:
-            row["note"] = "Within the failure rate's limits, the target may be out of reach."
-        yield row | with_span("least_completeness", least)
+            row["note"] = message("studies.structure.target_uncertain")
+        yield row | with_limits("least_completeness", least)

@@ -98,7 +98,7 @@ def test_a_study_of_each_kind_loads_and_survives_being_stored(tmp_path):
         ("cost = 100", 'cost = 100, kind = "joint"', "[1].hazards[1]", "two or more modules"),
     ],
 )
-def test_a_slip_gets_one_message_that_points_at_it(tmp_path, right, wrong, place, cause):
+def test_a_mistake_gets_one_message_that_points_at_it(tmp_path, right, wrong, place, cause):
     with pytest.raises(UsageError) as refusal:
         load(tmp_path, STUDIES.replace(right, wrong))
     (message,) = str(refusal.value).splitlines()

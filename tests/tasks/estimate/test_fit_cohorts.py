@@ -61,6 +61,15 @@ def batch():
     return settings, rows, fitted(settings, rows)
 
 
+def test_a_batch_fills_every_table_and_leaves_out_no_cohort(batch):
+    settings, _, found = batch
+    assert [name for name, frame in found.items() if frame.empty] == []
+    rows_each = {"life_fits": 3, "percent_lives": 4, "inverse_fits": 2}
+    for name, rows in (rows_each | {"spares_forecast": 1, "replacement_plans": 1}).items():
+        assert found[name].cohort.value_counts().to_dict() == dict.fromkeys(settings.cohort, rows)
+        assert "ok" in set(found[name].status), name
+
+
 def test_awkward_cohorts_all_get_an_answer_inside_its_limits(batch):
     for name, frame in batch[2].items():
         assert "status" not in frame or "not_fitted" not in set(frame.status), name
@@ -80,6 +89,7 @@ def test_a_cohorts_rows_do_not_depend_on_its_batch_or_on_row_order(batch):
     apart = fitted(some, rows[rows.cohort.isin(some.cohort)].sample(frac=1, random_state=0))
     for name, frame in together.items():
         expected = frame[frame.cohort.isin(some.cohort)].reset_index(drop=True)
+        assert len(expected), name
         pd.testing.assert_frame_equal(apart[name], expected, check_exact=True)
 
 
@@ -88,11 +98,16 @@ def test_counts_written_out_give_the_same_rows(batch):
     written_out = rows.iloc[np.repeat(np.arange(len(rows)), rows["count"])].assign(count=1)
     counted, spelt = fitted(settings[:15], rows), fitted(settings[:15], written_out)
     for name in counted:
+        assert len(counted[name]), name
         pd.testing.assert_frame_equal(spelt[name], counted[name], rtol=1e-12, atol=0)
 
 
 def test_an_empty_batch_gives_every_table():
-    assert all(frame.empty for frame in fitted(cohorts(), lives("a", [], [])).values())
+    found = fitted(cohorts(), lives("a", [], []))
+    assert len(found) == 10
+    for table in COHORT_TABLES:
+        assert list(found[table.name]) == list(table.column_names)
+        assert found[table.name].empty
 
 
 def test_a_cohort_without_lives_has_no_failures():
@@ -125,6 +140,13 @@ def test_spares_count_the_parts_in_service_or_ask_for_a_horizon():
     assert (with_parts.parts_in_service, with_parts.horizon) == (4, 15)
     assert without.status == "no_horizon"
     assert "Set horizon" in without.note
+
+
+def test_a_cost_of_zero_counts_as_missing():
+    worn = lives("a", np.arange(90.0, 110), [1] * 20)
+    options = cohorts("a", "b", part_cost=[0, 1], failure_cost=10)
+    plans = fitted(options, pd.concat([worn, worn.assign(cohort="b")]))["replacement_plans"]
+    assert plans.status.tolist() == ["no_costs", "ok"]
 
 
 def test_a_grouped_cohort_keeps_its_edges_and_gets_its_design_figures():

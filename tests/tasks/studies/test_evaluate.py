@@ -98,7 +98,9 @@ def duplex_mttf(rate, completeness, repair=0.1):
 
 def test_with_no_study_every_table_is_there_and_empty():
     tables, notices = run(pd.DataFrame())
-    assert all(frame.empty for frame in tables.values())
+    assert {name: (list(frame), len(frame)) for name, frame in tables.items()} == {
+        table.name: (list(table.column_names), 0) for table in TABLES
+    }
     assert notices == []
 
 
@@ -276,5 +278,6 @@ def test_a_graph_mixes_typed_and_field_modules():
 @pytest.mark.parametrize("repair_hours", [1e-6, 1e6])
 def test_extreme_field_numbers_still_give_valid_tables(rate, repair_hours):
     limits = {"failure_rate_low": rate / 2, "failure_rate_high": rate * 2}
-    _, notices = run(rates(failure_rate=rate, mttr_hours=repair_hours, **limits), **DEMO)
+    tables, notices = run(rates(failure_rate=rate, mttr_hours=repair_hours, **limits), **DEMO)
+    assert tables["inspection_results"].readiness.notna().tolist() == [True, True]
     assert notices == []
