@@ -6,7 +6,7 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 # Without its compiled files, every command would start slowly.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint docs bench calibration
+.PHONY: demo test quick lint docs bench calibration
 
 demo: .venv/has-product
 	$(BIN)/fieldready demo demo
@@ -14,6 +14,10 @@ demo: .venv/has-product
 # Three workers, since the tests of the service and the cluster spend much of their time waiting.
 test: .venv/has-dev
 	$(BIN)/python -m pytest --quiet --numprocesses 3 --dist worksteal
+
+# The tests that need no server, browser, cluster or wheel.
+quick: .venv/has-dev
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal -m "not slow"
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

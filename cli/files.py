@@ -5,11 +5,12 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..messages import message
 from ..schemas.errors import UsageError
 from ..warehouse.archive import Archive, sha256_of
 from ..warehouse.atomic import replacing
 from ..warehouse.workspace import Workspace
-from .terminal import show_table, tell
+from .terminal import headings, show_table, tell
 
 
 def add_files(workspace: Workspace, files: Sequence[Path], *, replace: bool) -> None:
@@ -20,16 +21,10 @@ def add_files(workspace: Workspace, files: Sequence[Path], *, replace: bool) -> 
             if file.resolve().is_relative_to(workspace.logs.resolve()):
                 continue
             if file.name in incoming and sha256_of(incoming[file.name]) != sha256_of(file):
-                raise UsageError(
-                    f"Two different files are named {file.name}. Rename one, or put them in "
-                    "subfolders of logs/."
-                )
+                raise UsageError(message("terminal.add.same_name", name=file.name))
             target = workspace.logs / file.name
             if target.exists() and not replace and sha256_of(target) != sha256_of(file):
-                raise UsageError(
-                    f"logs/{file.name} exists and differs from {file}. Add --replace if this one "
-                    "corrects it, or rename it if it holds other data."
-                )
+                raise UsageError(message("terminal.add.differs", name=file.name, file=file))
             incoming[file.name] = file
         archive = Archive(workspace)
         for name, file in incoming.items():
@@ -47,13 +42,13 @@ def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
             present = sha256_of(target) if target.exists() else None
             others = [sha256 for sha256 in hashes if sha256 != present]
             if not others:
-                raise UsageError(f"logs/{name} is already its only archived version.")
+                raise UsageError(message("terminal.restore.only_version", name=name))
             chosen = history.last_good if history.last_good in others else others[-1]
             version = len(hashes) - hashes[::-1].index(str(chosen))
         elif version > len(hashes):
-            raise UsageError(f"{name} has {len(hashes)} versions. --list shows them.")
+            raise UsageError(message("terminal.restore.no_version", name=name, count=len(hashes)))
         _put(workspace, archive, archive.path(hashes[version - 1]), name)
-    tell(f"Restored version {version} of logs/{name}. `fieldready run` brings it into the results.")
+    tell(message("terminal.restore.done", version=version, name=name))
 
 
 def list_versions(workspace: Workspace, name: str | None) -> None:
@@ -61,7 +56,7 @@ def list_versions(workspace: Workspace, name: str | None) -> None:
     archive = Archive(workspace)
     names = [_archived_name(archive, name)] if name else sorted(archive.files)
     show_table(
-        ["file", "version", "archived (UTC)", "bytes"],
+        headings("file", "version", "archived", "bytes"),
         [
             (file, number, entry["archived_at"][:19], archive.path(entry["sha256"]).stat().st_size)
             for file in names
@@ -75,9 +70,9 @@ def _archived_name(archive: Archive, typed: str) -> str:
     for name in (typed, typed.removeprefix("logs/")):
         if name in archive.files:
             return name
-    nearest = difflib.get_close_matches(typed, archive.files, n=1, cutoff=0.5)
-    remedy = f"Did you mean {nearest[0]}?" if nearest else "`fieldready restore --list` shows all."
-    raise UsageError(f"No file named {typed} is archived. {remedy}")
+    if nearest := difflib.get_close_matches(typed, archive.files, n=1, cutoff=0.5):
+        raise UsageError(message("terminal.restore.near_name", name=typed, nearest=nearest[0]))
+    raise UsageError(message("terminal.restore.unknown_name", name=typed))
 
 
 def _put(workspace: Workspace, archive: Archive, source: Path, name: str) -> None:

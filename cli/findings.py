@@ -3,13 +3,14 @@
 import textwrap
 from collections.abc import Sequence
 
+from ..messages import message
 from ..report.blocks import trouble_of
 from ..report.cohorts import ageing
 from ..report.results import Record, Records, Results
 from ..report.wording import Figure, amount, estimate, percent
 from ..warehouse.database import open_results
 from ..warehouse.workspace import Workspace
-from .terminal import say, show_table
+from .terminal import headings, say, show_table
 
 _MOST_ROWS = 8
 
@@ -20,15 +21,19 @@ def show_findings(workspace: Workspace) -> None:
         for show in (_readiness, _lives, _safety_factors, _studies):
             show(results)
     confidence = percent(results.settings["confidence"], 4)
-    say(f"\nBrackets hold {confidence} limits. The whole account: {workspace.report}")
+    say()
+    say(message("terminal.findings.footer", confidence=confidence, report=workspace.report))
 
 
 def _table(title: str, records: Records, headers: list[str], rows: Sequence[tuple]) -> None:
     if records:
         say()
         total = len(records) + records.left_out
-        more = f", {len(records)} of {total:,}" if records.left_out else ""
-        show_table(headers, rows, title + more)
+        if records.left_out:
+            title = message(
+                "terminal.findings.some_rows", title=title, shown=len(records), total=total
+            )
+        show_table(headers, rows, title)
 
 
 def _cell(figure: Figure) -> str:
@@ -37,12 +42,14 @@ def _cell(figure: Figure) -> str:
 
 def _caveat(record: Record) -> None:
     if record.note:
-        say(textwrap.fill(f"  Caveat: {record.note}", 96, subsequent_indent="  "))
+        caveat = message("terminal.findings.caveat", note=record.note)
+        say(textwrap.fill(caveat, 96, initial_indent="  ", subsequent_indent="  "))
 
 
 def _readiness(results: Results) -> None:
     models = results.rows(
-        "SELECT *, nullif(usage / nullif(failures, 0), 0) AS usage_a_failure FROM model_readiness"
+        "SELECT *, nullif(usage / nullif(failures, 0), 0) AS usage_per_failure"
+        " FROM model_readiness"
         " WHERE season = 'all' AND failures IS NOT NULL ORDER BY readiness, failures DESC, model",
         most=_MOST_ROWS,
     )
@@ -51,14 +58,14 @@ def _readiness(results: Results) -> None:
             r.model,
             r.n_machines,
             r.failures,
-            _cell(amount(r.usage_a_failure, r.unit, 2)),
+            _cell(amount(r.usage_per_failure, r.unit, 2)),
             _cell(estimate(r, "readiness", "%")),
             trouble_of(r),
         )
         for r in models
     ]
-    headers = ["model", "machines", "failures", "one every", "readiness", ""]
-    _table("Readiness by model", models, headers, rows)
+    headers = [*headings("model", "machines", "failures", "usage_per_failure", "readiness"), ""]
+    _table(message("terminal.findings.readiness"), models, headers, rows)
 
 
 def _lives(results: Results) -> None:
@@ -78,8 +85,8 @@ def _lives(results: Results) -> None:
         )
         for r in fits
     ]
-    headers = ["cohort", "failed", "10% fail by (Weibull)", "stock", ""]
-    _table("Part lives and spares, most failures first", fits, headers, rows)
+    headers = [*headings("cohort", "failed", "b10", "stock"), ""]
+    _table(message("terminal.findings.lives"), fits, headers, rows)
 
 
 def _safety_factors(results: Results) -> None:
@@ -91,16 +98,31 @@ def _safety_factors(results: Results) -> None:
         most=_MOST_ROWS,
     )
     if fits:
-        say("\nSafety factor in the field, by the inverse method", "bold")
+        say()
+        say(message("terminal.findings.safety_factors"), "bold")
     for r in fits:
-        rate = f"{'held at' if r.held == 'omega0' else '≈'} {amount(r.omega0, digits=2)}"
-        factor = estimate(r, "safety_factor", decimals=2)
-        say(f"{r.cohort}: K̄ ≈ {factor}, with ω₀ {rate} per {r.unit or 'unit'} and V = {r.cv:g}.")
+        say(
+            message(
+                "terminal.findings.rate_held"
+                if r.held == "omega0"
+                else "terminal.findings.rate_fitted",
+                cohort=r.cohort,
+                factor=estimate(r, "safety_factor", decimals=2),
+                rate=amount(r.omega0, digits=2),
+                unit=r.unit or message("terminal.findings.unnamed_unit"),
+                cv=r.cv,
+            )
+        )
         if r.design_safety_factor:
-            say(f"  The design assumed {r.design_safety_factor:g}.")
+            say("  " + message("terminal.findings.design_factor", factor=r.design_safety_factor))
         if r.required_safety_factor:
-            share, usage = percent(r.target_reliability, 4), amount(r.target_usage, r.unit, 6)
-            say(f"  For {share} to reach {usage} it needs {estimate(r, 'required_safety_factor')}.")
+            required = message(
+                "terminal.findings.required_factor",
+                share=percent(r.target_reliability, 4),
+                usage=amount(r.target_usage, r.unit, 6),
+                factor=estimate(r, "required_safety_factor"),
+            )
+            say(f"  {required}")
         _caveat(r)
 
 
@@ -108,19 +130,36 @@ def _studies(results: Results) -> None:
     structures = results.rows("FROM structure_results WHERE mttf_hours IS NOT NULL")
     inspections = results.rows("FROM inspection_results WHERE best_period_hours IS NOT NULL")
     graphs = results.rows("FROM function_graph_results WHERE expected_output IS NOT NULL")
-    lines = [(r, f"as {r.kind}, MTTF {estimate(r, 'mttf_hours', 'h')}") for r in structures]
-    lines += [
-        (
-            r,
-            f"{r.programme} programme, readiness {estimate(r, 'readiness', '%')} at every "
-            f"{r.period_hours:g} h; {percent(r.best_readiness)} at every "
-            f"{amount(r.best_period_hours, 'h', 2)}",
-        )
-        for r in inspections
+    lines = [
+        *((r, _structure(r)) for r in structures),
+        *((r, _inspection(r)) for r in inspections),
+        *((r, _function_graph(r)) for r in graphs),
     ]
-    lines += [(r, f"expected output {estimate(r, 'expected_output', '%')}") for r in graphs]
     if lines:
-        say("\nDesign studies", "bold")
+        say()
+        say(message("terminal.findings.studies"), "bold")
     for study, line in lines[:_MOST_ROWS]:
-        say(f"{study.name}: {line}.")
+        say(line)
         _caveat(study)
+
+
+def _structure(study: Record) -> str:
+    mttf = estimate(study, "mttf_hours", "h")
+    return message("terminal.findings.structure", name=study.name, kind=study.kind, mttf=mttf)
+
+
+def _inspection(study: Record) -> str:
+    return message(
+        "terminal.findings.inspection",
+        name=study.name,
+        programme=study.programme,
+        readiness=estimate(study, "readiness", "%"),
+        period_hours=study.period_hours,
+        best_readiness=percent(study.best_readiness),
+        best_period=amount(study.best_period_hours, "h", 2),
+    )
+
+
+def _function_graph(study: Record) -> str:
+    output = estimate(study, "expected_output", "%")
+    return message("terminal.findings.function_graph", name=study.name, output=output)

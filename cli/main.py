@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError, UsageError
 from .terminal import Progress, say, tell
 
@@ -53,7 +54,7 @@ def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
     from ..warehouse.workspace import Workspace
 
     if not (new or folder.is_dir()):
-        raise UsageError(f"There is no folder {folder}. `fieldready init {folder}` makes one.")
+        raise UsageError(message("terminal.no_folder", folder=folder))
     return Workspace(folder)
 
 
@@ -74,7 +75,7 @@ def _recompute(
     if is_new:
         tell_run(record)
     else:
-        tell("Nothing has changed, so the results stand. --force recomputes them.")
+        tell(message("terminal.unchanged"))
     tell_data_quality(workspace)
     show_findings(workspace)
     return record.exit_code
@@ -86,7 +87,7 @@ def demo(folder: NewFolder = Path("demo"), direct: Direct = False) -> None:
     from .scaffold import make_demo
 
     workspace = _workspace(folder, new=True)
-    tell(f"The demo is in {workspace.root}. Its cultivator study is real, and its fleet simulated.")
+    tell(message("terminal.demo_made", folder=workspace.root))
     make_demo(workspace)
     raise typer.Exit(_recompute(workspace, direct=direct))
 
@@ -97,10 +98,8 @@ def init(folder: NewFolder) -> None:
     from .scaffold import make_blank
 
     make_blank(_workspace(folder, new=True))
-    tell(
-        f"Put your files in {folder / 'logs'}, then: fieldready run -w {folder}\n"
-        f"{folder / 'templates'} has a blank of each kind, if you want one to fill in."
-    )
+    logs, templates = folder / "logs", folder / "templates"
+    tell(message("terminal.workspace_made", folder=folder, logs=logs, templates=templates))
 
 
 @app.command()
@@ -114,10 +113,8 @@ def simulate(
     from .scaffold import make_simulated
 
     make_simulated(_workspace(folder, new=True), machines=machines, seasons=seasons, seed=seed)
-    tell(
-        f"Simulated logs are in {folder / 'logs'}, and what they were drawn from is in "
-        f"{folder / 'true_parameters.json'}. Next: fieldready run -w {folder}"
-    )
+    logs, truth = folder / "logs", folder / "true_parameters.json"
+    tell(message("terminal.simulated", folder=folder, logs=logs, truth=truth))
 
 
 @app.command()
@@ -144,10 +141,7 @@ def run(
 
         add_files(workspace, files, replace=replace)
     elif not any(path.exists() for path in (workspace.logs, workspace.settings, workspace.private)):
-        raise FieldreadyError(
-            f"{workspace.root} has no logs/ folder, so nothing was published. Name a workspace "
-            "with -w, or files to start one here: `fieldready run FILE...`."
-        )
+        raise FieldreadyError(message("terminal.no_logs_folder", folder=workspace.root))
     raise typer.Exit(_recompute(workspace, direct=direct, force=force, as_of=as_of))
 
 
@@ -188,7 +182,7 @@ def export(
 
     workspace = _workspace(folder)
     if target.resolve().is_relative_to(workspace.logs.resolve()):
-        raise UsageError("Results in logs/ would be read as logs. Export to another folder.")
+        raise UsageError(message("terminal.export_into_logs"))
     with open_results(workspace) as connection:
         for path in export_results(connection, target, form):
             say(str(path))
@@ -235,7 +229,7 @@ def restore(
     if listing:
         list_versions(_workspace(folder), name)
     elif name is None:
-        raise UsageError("Name the file to restore. --list shows what is archived.")
+        raise UsageError(message("terminal.restore.no_name"))
     else:
         restore_file(_workspace(folder), name, version)
 
@@ -253,13 +247,13 @@ def serve(
 
     workspace = _workspace(folder)
     if not (workspace.logs.is_dir() or workspace.settings.exists()):
-        raise UsageError(f"{workspace.root} is no workspace. Name one with -w, or `init` it.")
+        raise UsageError(message("terminal.no_workspace", folder=workspace.root))
     serve(workspace, port=port, tell=tell, on_run=tell_run)
-    tell("Stopped.")
+    tell(message("service.stopped"))
 
 
 def main() -> None:
-    # Every array here is small, and the cores are better spent on batches than within one.
+    # The arrays are small, so threads within NumPy cost more than they save.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise be in a code page that lacks Cyrillic or Greek.
@@ -270,6 +264,6 @@ def main() -> None:
         tell(str(error), "red")
         sys.exit(error.exit_code)
     except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        tell(f"{place}{error.strerror or error}. Mend that, and try again.", "red")
+        cause = ": ".join(str(part) for part in (error.filename, error.strerror or error) if part)
+        tell(message("terminal.system_error", cause=cause), "red")
         sys.exit(1)

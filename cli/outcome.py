@@ -1,7 +1,7 @@
 """Says on stderr how a run ended, and what in the data needs attention."""
 
+from ..messages import message
 from ..schemas.notice import place_of
-from ..schemas.plain_text import counted
 from ..warehouse.database import Connection, open_results
 from ..warehouse.faults import describe_faults
 from ..warehouse.run_log import RunRecord
@@ -9,26 +9,18 @@ from ..warehouse.workspace import Workspace
 from .terminal import tell
 
 _MOST_SHOWN = 5
+_COUNTS_SHOWN_IF_ANY = ("rows_rejected", "rows_duplicate", "rows_filtered", "files_rejected")
 
 
 def describe_run(record: RunRecord) -> str:
     if record.outcome != "published":
-        return record.error or "Running."
+        return record.error or message("terminal.run.running")
     counts = record.counts
-    parts = [f"{counts['rows_accepted']:,} rows accepted"]
-    parts += [
-        f"{counts[name]:,} {words}"
-        for name, words in (
-            ("rows_rejected", "rejected"),
-            ("rows_duplicate", "duplicate"),
-            ("rows_filtered", "filtered out"),
-            ("files_rejected", "of the files unreadable"),
-        )
-        if counts[name]
-    ]
-    back_test = f" as of {record.as_of}" if record.as_of else ""
-    files = counted(counts["files"], "file")
-    return f"Published{back_test} from {files}: {', '.join(parts)}."
+    shown = ["rows_accepted", *(name for name in _COUNTS_SHOWN_IF_ANY if counts[name])]
+    totals = ", ".join(message(f"terminal.count.{name}", count=counts[name]) for name in shown)
+    if as_of := record.as_of:
+        return message("terminal.run.back_test", as_of=as_of, count=counts["files"], totals=totals)
+    return message("terminal.run.published", count=counts["files"], totals=totals)
 
 
 def tell_run(record: RunRecord) -> None:
@@ -42,7 +34,7 @@ def problems(connection: Connection) -> list[str]:
     lines = describe_faults(connection, most=_MOST_SHOWN)
     [(n_rejected,)] = connection.execute("SELECT count(*) FROM rejected_rows").fetchall()
     if n_rejected > _MOST_SHOWN:
-        lines.append(f"All {n_rejected:,} rejected rows are in the table rejected_rows.")
+        lines.append(message("terminal.more_rejected_rows", count=n_rejected))
     return lines + _one_of_each_kind(connection, "warning")
 
 
@@ -64,10 +56,10 @@ def _one_of_each_kind(connection: Connection, level: str) -> list[str]:
         """
     ).fetchall()
     lines = []
-    for file, sheet, row_number, subject, message, count in notices:
-        place = place_of(file, sheet, row_number) or (
-            subject and subject not in message and subject
-        )
-        more = f" ({count - 1:,} more like it in the table notices.)" if count > 1 else ""
-        lines.append(f"{place}: {message}{more}" if place else f"{message}{more}")
+    for file, sheet, row_number, subject, text, count in notices:
+        place = place_of(file, sheet, row_number) or (subject and subject not in text and subject)
+        line = f"{place}: {text}" if place else text
+        if count > 1:
+            line = message("terminal.more_notices", notice=line, count=count - 1)
+        lines.append(line)
     return lines

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 import duckdb
 
+from ..messages import message
 from ..schemas.errors import UsageError
 from ..warehouse.database import open_results
 from ..warehouse.workspace import Workspace
@@ -23,13 +24,11 @@ def answer_query(workspace: Workspace, sql: str, form: Literal["table", "csv", "
         try:
             cursor = connection.execute(sql)
             if cursor is None or not cursor.description:
-                raise UsageError("The query is empty. Try: SHOW TABLES")
+                raise UsageError(message("terminal.query.empty"))
             names = [column[0] for column in cursor.description]
             rows = cursor.fetchmany(_MOST_TABLE_ROWS + 1) if form == "table" else cursor.fetchall()
         except duckdb.Error as error:
-            raise UsageError(
-                f"{error}\nThe results are read-only; SHOW TABLES and DESCRIBE list their names."
-            ) from None
+            raise UsageError(message("terminal.query.failed", error=error)) from None
     if form == "json":
         objects = [dict(zip(_distinct(names), map(_for_json, row), strict=True)) for row in rows]
         # A terminal gets every character that could be a control as an escape.
@@ -41,7 +40,7 @@ def answer_query(workspace: Workspace, sql: str, form: Literal["table", "csv", "
     else:
         show_table(names, [list(map(_for_table, row)) for row in rows[:_MOST_TABLE_ROWS]])
         if len(rows) > _MOST_TABLE_ROWS:
-            tell(f"Only the first {_MOST_TABLE_ROWS:,} rows are shown. --format csv gives all.")
+            tell(message("terminal.query.cut", count=_MOST_TABLE_ROWS))
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.inputs import INPUTS
 from ..warehouse.workspace import Workspace
@@ -24,10 +25,7 @@ def make_simulated(workspace: Workspace, *, machines: int, seasons: int, seed: i
     from .simulate import simulate_fleet
 
     if workspace.logs.is_dir() and any(workspace.logs.iterdir()):
-        raise UsageError(
-            f"{workspace.logs} already holds files, and simulated logs must not mix with them. "
-            "Name a new folder."
-        )
+        raise UsageError(message("terminal.logs_not_empty", logs=workspace.logs))
     workspace.check_format()
     simulate_fleet(workspace, machines=machines, seasons=seasons, seed=seed)
     _write_if_absent(workspace.settings, _example("fieldready.toml"))
@@ -39,7 +37,7 @@ def make_demo(workspace: Workspace) -> None:
     if study.exists():
         return
     if workspace.settings.exists():
-        raise UsageError(f"{workspace.root} is already a workspace. Name a new folder.")
+        raise UsageError(message("terminal.already_a_workspace", folder=workspace.root))
     make_simulated(workspace, **_DEMO_FLEET)
     workspace.settings.write_text(_example("demo.toml") + _example("studies.toml"), "utf-8")
     _write_if_absent(study, _example(study.name))

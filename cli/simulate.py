@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..messages import message
 from ..models.limits import Floats, Integers
 from ..models.simulation import (
     REPAIR_LOG_SIGMA,
@@ -67,7 +68,7 @@ def simulate_fleet(
             target = literal(str(workspace.logs / f"simulated_{kind}.csv"))
             connection.execute(f"COPY (SELECT {columns} FROM rows) TO {target}")
     truth = {
-        "note": "These logs are simulated. No real machine is described.",
+        "note": message("terminal.simulation_note"),
         "seed": seed,
         "repair_log_sigma": REPAIR_LOG_SIGMA,
         "shock_cv": SHOCK_CV,
@@ -79,7 +80,7 @@ def simulate_fleet(
 
 
 class _Fleet:
-    """The machines of one model. `hours` has a row a machine and a column a possible workday."""
+    """The machines of one model. In `hours`, rows are machines and columns are workdays."""
 
     def __init__(
         self, random: np.random.Generator, model: MachineModel, size: int, years: range

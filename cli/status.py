@@ -3,6 +3,7 @@
 from datetime import UTC, datetime
 
 from ..flows.schedule import is_overdue, next_run_after
+from ..messages import message
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings, load_settings
 from ..tasks.read.scan import run_fingerprint, scan_logs
@@ -11,7 +12,7 @@ from ..warehouse.run_log import RunRecord, read_runs
 from ..warehouse.service_record import read_service
 from ..warehouse.workspace import Workspace
 from .outcome import describe_run, problems
-from .terminal import say, show_table
+from .terminal import headings, say, show_table
 
 _RUNS_SHOWN = 5
 _FILES_SHOWN = 20
@@ -26,29 +27,28 @@ def show_status(workspace: Workspace) -> int:
         runs[0].mark_interrupted()
     if runs:
         show_table(
-            ["started", "by", "outcome", ""],
+            [*headings("started", "trigger", "outcome"), ""],
             [
                 (_local(run.started_at), run.trigger, run.outcome, describe_run(run).split("\n")[0])
                 for run in runs
             ],
-            "Last runs",
+            message("terminal.status.runs"),
         )
     if workspace.results.exists():
         with open_results(workspace) as connection:
             _show_files(connection)
             lines = [*(runs[0].warnings if runs else ()), *problems(connection)]
         if lines:
-            say("\nProblems", "bold")
+            say()
+            say(message("terminal.status.problems"), "bold")
             say("\n".join(lines), "yellow")
     say()
     settings = load_settings(workspace.settings)
     due = f"{next_run_after(settings, datetime.now(UTC)):%Y-%m-%d %H:%M %Z}"
     if service := read_service(workspace):
-        say(
-            f"The service is running, with Prefect at {service.api_url}. Next scheduled run: {due}."
-        )
+        say(message("terminal.status.served", url=service.api_url, due=due))
     else:
-        say(f"Next scheduled run: {due}, but only while `fieldready serve` is running; it is not.")
+        say(message("terminal.status.not_served", due=due))
     finished = next((run for run in runs if run.outcome != "running"), None)
     trouble = _trouble(workspace, settings, finished)
     if trouble is None and finished:
@@ -68,22 +68,19 @@ def _show_files(connection: Connection) -> None:
         " status FROM source_files ORDER BY status = 'ok', rows_rejected DESC, rowid"
     ).fetchall()
     say()
-    headers = ["file", "kind", "rows", "accepted", "rejected", "status"]
-    show_table(headers, files[:_FILES_SHOWN], "Files")
+    headers = headings("file", "kind", "rows", "accepted", "rejected", "status")
+    show_table(headers, files[:_FILES_SHOWN], message("terminal.status.files"))
     if len(files) > _FILES_SHOWN:
-        say(f"{len(files) - _FILES_SHOWN:,} more are in the table source_files.")
+        say(message("terminal.status.more_files", count=len(files) - _FILES_SHOWN))
 
 
 def _trouble(workspace: Workspace, settings: Settings, last: RunRecord | None) -> str | None:
     if last and last.outcome == "failed":
-        return f"The last run failed. {last.error}"
+        return message("terminal.status.failed", error=last.error)
     if not (last and last.checked_at and workspace.results.exists()):
-        return "There are no results yet. Put files in logs/, and run `fieldready run`."
+        return message("terminal.status.no_results")
     if is_overdue(settings, datetime.fromisoformat(last.checked_at)):
-        return (
-            f"The results are overdue: they were last current at {_local(last.checked_at)}. "
-            "Run `fieldready run`, or keep `fieldready serve` running."
-        )
+        return message("terminal.status.overdue", moment=_local(last.checked_at))
     return None
 
 
@@ -93,7 +90,7 @@ def _freshness(workspace: Workspace, settings: Settings, last: RunRecord) -> str
     except FieldreadyError:
         files = []
     if run_fingerprint(files, settings, last.as_of) != last.fingerprint:
-        return "The logs, the settings or fieldready have changed since the last run."
+        return message("terminal.status.changed")
     if last.as_of:
-        return f"The results are a back-test as of {last.as_of}. `fieldready run` ends it."
-    return "The results are up to date."
+        return message("terminal.status.back_test", as_of=last.as_of)
+    return message("terminal.status.current")

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..messages import message
 from ..schemas.plain_text import CONTROLS
 
 _messages = Console(stderr=True)
@@ -31,6 +32,10 @@ def tell(text: str, style: str | None = None) -> None:
 
 def _print(console: Console, text: str, style: str | None) -> None:
     console.print(Text(printable(text), style=style or ""), soft_wrap=True)
+
+
+def headings(*names: str) -> list[str]:
+    return [message(f"terminal.column.{name}") for name in names]
 
 
 def show_table(

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError, UsageError
 from ..tasks.read.scan import code_fingerprint
 
@@ -23,10 +24,7 @@ def map_on_cluster(
         from distributed import KilledWorker
         from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
-        raise UsageError(
-            "dask_scheduler is set, but the dask extra is not installed. "
-            "Install fieldready with [dask], or remove the setting."
-        ) from None
+        raise UsageError(message("service.cluster.not_installed")) from None
 
     runner = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
     try:
@@ -40,29 +38,24 @@ def map_on_cluster(
             return [future.result() for future in futures]
     except (OSError, KilledWorker) as error:
         raise ConnectionError(
-            f"the Dask cluster at {address} did not do the work ({error}). "
-            "Start it, or remove dask_scheduler from the settings."
+            message("service.cluster.failed", address=address, error=error)
         ) from None
     except ImportError as error:
-        raise FieldreadyError(
-            f"A Dask worker lacks a package ({error}). Install it there."
-        ) from None
+        raise FieldreadyError(message("service.cluster.lacks_package", error=error)) from None
 
 
 def _wait(client: Any, futures: Sequence[Any]) -> None:
     """Dask would wait for ever on a cluster that has no workers."""
-    last_staffed = time.monotonic()
+    workers_seen_at = time.monotonic()
     while not all(future.done() for future in futures):
         time.sleep(0.2)
         if client.nthreads():
-            last_staffed = time.monotonic()
-        elif time.monotonic() - last_staffed > _WITHOUT_WORKERS_SECONDS:
-            raise TimeoutError("it has no workers")
+            workers_seen_at = time.monotonic()
+        elif time.monotonic() - workers_seen_at > _WITHOUT_WORKERS_SECONDS:
+            raise TimeoutError(message("service.cluster.no_workers"))
 
 
 def _work(expected_code: str, function: Callable[..., Any], *batch: Any) -> Any:
     if code_fingerprint() != expected_code:
-        raise FieldreadyError(
-            "A Dask worker has another version of fieldready. Install this one, and restart it."
-        )
+        raise FieldreadyError(message("service.cluster.other_version"))
     return function(*batch)

@@ -15,6 +15,7 @@ from prefect.schedules import Cron
 from prefect.states import Crashed
 from prefect.types.entrypoint import EntrypointType
 
+from ..messages import message
 from ..schemas.settings import Settings
 from ..tasks.read.scan import digest
 from ..warehouse.run_log import Trigger
@@ -34,7 +35,7 @@ class Deployments:
         self._name = f"{label}-{digest(str(workspace.root))[:8]}"
         self._resource = {"prefect.resource.id": f"fieldready.workspace.{self._name}"}
         self._ids: dict[Trigger, UUID] = {}
-        self._has_news = False
+        self._has_changes = False
         self._resend_at = 0.0
 
     def register_nightly(self, settings: Settings) -> None:
@@ -65,7 +66,7 @@ class Deployments:
                     if run.state.is_scheduled():
                         client.delete_flow_run(run.id)
                     else:
-                        crashed = Crashed(message="The service stopped during this run.")
+                        crashed = Crashed(message=message("service.stopped_during_run"))
                         client.set_flow_run_state(run.id, crashed, force=True)
 
     def catch_up(self) -> None:
@@ -73,17 +74,17 @@ class Deployments:
             client.create_flow_run_from_deployment(self._ids["nightly"], name="catch-up")
 
     def note_change(self) -> None:
-        self._has_news = True
+        self._has_changes = True
 
     def announce_changes(self) -> None:
         """Emits the event until there is a run that has yet to start, and so will see the change.
 
         That makes one run of many changes, and makes up for an event that is lost.
         """
-        if not self._has_news:
+        if not self._has_changes:
             return
         if self._runs("new_data", state={"type": {"any_": ["SCHEDULED", "PENDING"]}}):
-            self._has_news, self._resend_at = False, 0
+            self._has_changes, self._resend_at = False, 0
         elif time.monotonic() >= self._resend_at:
             emit_event(CHANGE_EVENT, self._resource)
             self._resend_at = time.monotonic() + _RESEND_SECONDS

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError, UsageError
 from ..warehouse.service_record import read_service
 from ..warehouse.workspace import Workspace
@@ -35,10 +36,7 @@ class Server:
 
     def check_alive(self) -> None:
         if self.process and self.process.poll() is not None:
-            raise FieldreadyError(
-                f"The Prefect server stopped; {self.log} says why. Start again, or use "
-                "`fieldready run --direct`, which needs no server."
-            )
+            raise FieldreadyError(message("service.server_stopped", log=self.log))
 
     def wait_until_ready(self) -> None:
         from prefect.client.orchestration import get_client
@@ -54,8 +52,7 @@ class Server:
             self.check_alive()
             if time.monotonic() > deadline:
                 raise FieldreadyError(
-                    f"The Prefect server at {self.api_url} does not answer ({error}). Start it, "
-                    "unset PREFECT_API_URL, or use `fieldready run --direct`."
+                    message("service.server_silent", url=self.api_url, error=error)
                 )
             time.sleep(0.2)
 
@@ -111,7 +108,7 @@ def _own_server(workspace: Workspace, port: int | None, with_ui: bool) -> Iterat
     assert process.stdin and process.stdout
     try:
         if not (bound := process.stdout.readline().strip().decode()):
-            raise UsageError(f"Port {port} is in use or not allowed. Choose another with --port.")
+            raise UsageError(message("service.port_in_use", port=port))
         yield Server(f"http://127.0.0.1:{bound}/api", process, log)
     finally:
         process.stdin.close()

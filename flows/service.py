@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import psutil
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError, UsageError
 from ..schemas.settings import Settings, load_settings
 from ..warehouse.run_log import RunRecord, close_interrupted_run, last_run, read_runs, save_run
@@ -42,13 +43,13 @@ def serve(
     with suppress(KeyboardInterrupt), sole_service(workspace), ExitStack() as started:
         # Locked, so that a run from the command line never starts a second server meanwhile.
         with workspace.locked(tell):
-            tell("Starting Prefect…")
+            tell(message("service.starting"))
             server = started.enter_context(prefect_server(workspace, port=port, with_ui=True))
             service = _Service(workspace, server, tell, on_run)
             service.register(settings)
         started.callback(service.sign_off)
         started.enter_context(_running(service.runner, server))
-        tell(f"Watching {workspace.logs}. Prefect's UI is at {server.ui_url}. Ctrl-C stops.")
+        tell(message("service.watching", logs=workspace.logs, url=server.ui_url))
         service.watch()
 
 
@@ -81,7 +82,7 @@ class _Service:
         if since := next(iter(whole or runs[-1:]), None):
             due = next_run_after(settings, datetime.fromisoformat(since.started_at))
             if due < datetime.now(UTC):
-                self._tell("A scheduled run was missed: catching up once.")
+                self._tell(message("service.catching_up"))
                 self._deployments.catch_up()
 
     def _apply(self, settings: Settings) -> None:
@@ -90,7 +91,7 @@ class _Service:
             self._deployments.register_nightly(settings)
             self._schedule = schedule
             due = next_run_after(settings, datetime.now(UTC))
-            self._tell(f"The next full run is at {due:%Y-%m-%d %H:%M %Z}.")
+            self._tell(message("service.next_run", due=due))
 
     def watch(self) -> None:
         import httpx
@@ -99,7 +100,7 @@ class _Service:
         while not pause.wait(_POLL_SECONDS):
             self._server.check_alive()
             if not self.runner.started:
-                raise FieldreadyError("The service lost its Prefect server. Start it again.")
+                raise FieldreadyError(message("service.server_lost"))
             # A server, disk or share that drops out is tried again at the next poll.
             with suppress(httpx.HTTPError, OSError):
                 if changed := watcher.poll() or changed:

@@ -16,7 +16,7 @@ class Watcher:
     def __init__(self, workspace: Workspace, clock: Callable[[], float] = time.monotonic) -> None:
         self._workspace, self._clock = workspace, clock
         self._seen: dict[str, Stamp] = {}
-        # At the start every file is news, which covers what came while nobody watched.
+        # At the start every file counts as changed, which covers what came while nobody watched.
         self._changed_at: dict[str, float] = {}
 
     def poll(self) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 
+from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.settings import load_settings
 from ..warehouse.run_log import RunRecord
@@ -19,7 +20,7 @@ def notify_failure(workspace: Workspace, record: RunRecord) -> None:
     from urllib.request import Request, urlopen
 
     body = {
-        "text": f"fieldready: the run in {workspace.root} failed. {record.error}",
+        "text": message("service.webhook.text", folder=workspace.root, error=record.error),
         "workspace": str(workspace.root),
         "run_id": record.run_id,
         "trigger": record.trigger,
@@ -29,7 +30,7 @@ def notify_failure(workspace: Workspace, record: RunRecord) -> None:
         request = Request(url, json.dumps(body).encode(), {"Content-Type": "application/json"})
         urlopen(request, timeout=_TIMEOUT_SECONDS).close()
     except (OSError, ValueError, HTTPException) as error:
-        record.warnings.append(f"The webhook was not told ({error}). Check webhook_url.")
+        record.warnings.append(message("service.webhook.unreachable", error=error))
 
 
 def _webhook_url(workspace: Workspace) -> str | None:

@@ -1,41 +1,81 @@
+"""The costly fixtures, each built once a test run, and the marker that `make quick` leaves out."""
+
 import os
+import shutil
 import subprocess
 import sys
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 import pytest
+from filelock import FileLock
 
 from fieldready.cli.scaffold import make_demo
 from fieldready.warehouse.workspace import Workspace
-from support import copy_of_source, install, run
+from support import copy_of_source, install, run, small_fleet
+
+# A test that uses one of these, even through another fixture, is marked `slow`.
+SLOW_FIXTURES = {"wheel", "browser", "cluster"}
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory):
+def built_once(tmp_path_factory):
+    """Gives the folder that `build` has filled, in whichever xdist worker asked for it first."""
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+
+    def built_once(name, build):
+        folder, done = shared / name, shared / f"{name}.done"
+        with FileLock(shared / f"{name}.lock"):
+            if not done.exists():
+                folder.mkdir()
+                build(folder)
+                done.touch()
+        return folder
+
+    return built_once
+
+
+@pytest.fixture(scope="session")
+def demo(built_once):
     """The demo workspace, already run. Tests only read it."""
-    workspace = Workspace(tmp_path_factory.mktemp("demo"))
-    make_demo(workspace)
-    run(workspace)
-    return workspace
+
+    def build(folder):
+        make_demo(Workspace(folder))
+        run(Workspace(folder))
+
+    return Workspace(built_once("demo", build))
 
 
 @pytest.fixture(scope="session")
-def wheel(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    options = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "-w", folder]
-    source = copy_of_source(folder / "source")
-    subprocess.run([sys.executable, "-m", "pip", "wheel", *options, source], check=True)
-    [built] = folder.glob("*.whl")
+def published(built_once):
+    """Makes a copy of `small_fleet`, already run, in a given folder."""
+    original = built_once("small_fleet", lambda folder: run(small_fleet(folder)))
+    return lambda folder: Workspace(shutil.copytree(original, folder, dirs_exist_ok=True))
+
+
+@pytest.fixture(scope="session")
+def wheel(built_once):
+    def build(folder):
+        options = ["--quiet", "--no-deps", "--no-build-isolation", "--no-index", "-w", folder]
+        source = copy_of_source(folder / "source")
+        subprocess.run([sys.executable, "-m", "pip", "wheel", *options, source], check=True)
+
+    [built] = built_once("wheel", build).glob("*.whl")
     return built
 
 
 @pytest.fixture(scope="session")
-def installed(wheel, tmp_path_factory):
+def installed(wheel, built_once):
     """The command of a wheel that is installed away from the checkout."""
-    return install(wheel, tmp_path_factory.mktemp("installed"))
+    return str(built_once("installed", lambda folder: install(wheel, folder)) / "bin/fieldready")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects by marker
 def pytest_collection_modifyitems(items):
-    """The service's tests take longest, so they start first and the others run beside them."""
+    for item in items:
+        if SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+    # The service's tests take longest, so they start first and the others run beside them.
     items.sort(key=lambda item: item.path.name != "test_service.py")

@@ -1,6 +1,8 @@
 import subprocess
 import zipfile
 
+import pytest
+
 from support import ROOT, copy_of_source, fieldready, install
 
 LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
@@ -33,6 +35,7 @@ def test_the_wheel_runs_the_demo_through_prefect(installed, tmp_path):
     assert not (tmp_path / ".prefect").exists()
 
 
+@pytest.mark.slow
 def test_an_install_from_a_git_url_runs_the_demo(tmp_path):
     source = copy_of_source(tmp_path / "source")
     author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]

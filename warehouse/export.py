@@ -14,6 +14,7 @@ from typing import Any, Literal
 
 import duckdb
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError
 from .atomic import replacing
 from .database import Connection, literal
@@ -43,8 +44,7 @@ def export_results(
                     write(connection, table, draft)
     except (OSError, duckdb.IOException) as error:
         raise FieldreadyError(
-            f"The export to {directory} failed: {error}. Close any program that has an earlier "
-            "export open, free some space, or name another folder."
+            message("workspace.export_failed", folder=directory, error=error)
         ) from None
     return targets
 

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
+from ..messages import message
 from .atomic import read_json, write_json
 from .workspace import Workspace
 
@@ -35,7 +36,7 @@ class RunRecord:
     warnings: list[str] = field(default_factory=list)
 
     def mark_interrupted(self) -> None:
-        self.outcome, self.error = "failed", "The run was interrupted. Run it again."
+        self.outcome, self.error = "failed", message("workspace.run_interrupted")
 
     @property
     def exit_code(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 
 from filelock import FileLock, Timeout
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError
 from .atomic import read_json, write_json
 from .workspace import Workspace, is_held
@@ -24,9 +25,7 @@ def sole_service(workspace: Workspace) -> Iterator[None]:
     try:
         lock.acquire(timeout=1)
     except Timeout:
-        raise FieldreadyError(
-            f"{workspace.root} is already being served. Stop that service first."
-        ) from None
+        raise FieldreadyError(message("service.already_served", folder=workspace.root)) from None
     try:
         workspace.service.unlink(missing_ok=True)
         yield

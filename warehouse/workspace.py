@@ -7,6 +7,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError
 from .atomic import read_json, write_json
 
@@ -37,8 +38,9 @@ class Workspace:
         version = read_json(self._format, {}).get("format_version", FORMAT_VERSION)
         if version > FORMAT_VERSION:
             raise FieldreadyError(
-                f"{self.root} has workspace format {version}, and this fieldready reads up to "
-                f"{FORMAT_VERSION}. Upgrade fieldready; nothing was changed."
+                message(
+                    "workspace.newer_format", folder=self.root, found=version, known=FORMAT_VERSION
+                )
             )
 
     @contextmanager
@@ -49,7 +51,7 @@ class Workspace:
         try:
             self._lock.acquire(blocking=False)
         except Timeout:
-            on_wait("Waiting for another run to finish")
+            on_wait(message("workspace.waiting"))
             self._lock.acquire()
         try:
             if self._lock.lock_counter == 1:

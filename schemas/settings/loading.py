@@ -8,9 +8,28 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
+from ...messages import message
 from ..errors import UsageError
 from .base import Block
 from .workspace import Settings
+
+# Pydantic's types of error, and the entry under settings.fault that words each.
+_WORDED_FAULTS = {
+    "greater_than": "greater_than",
+    "greater_than_equal": "greater_than_equal",
+    "less_than": "less_than",
+    "less_than_equal": "less_than_equal",
+    "finite_number": "finite_number",
+    "string_type": "text",
+    "string_pattern_mismatch": "pattern",
+    "literal_error": "choice",
+    "list_type": "list",
+    **dict.fromkeys(["dict_type", "model_type"], "table"),
+    **dict.fromkeys(["float_type", "float_parsing"], "number"),
+    **dict.fromkeys(["int_type", "int_parsing", "int_from_float"], "integer"),
+    **dict.fromkeys(["bool_type", "bool_parsing"], "boolean"),
+    **dict.fromkeys(["date_type", "date_from_datetime_parsing"], "date"),
+}
 
 
 def load_settings(path: Path) -> Settings:
@@ -20,9 +39,9 @@ def load_settings(path: Path) -> Settings:
     except FileNotFoundError:
         return Settings()
     except UnicodeDecodeError:
-        raise UsageError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+        raise UsageError(message("settings.not_utf8", file=path.name)) from None
     except tomllib.TOMLDecodeError as error:
-        raise UsageError(f"{path.name} is not valid TOML: {error}. Mend that line.") from None
+        raise UsageError(message("settings.not_toml", file=path.name, error=error)) from None
     except ValidationError as error:
         lines = dict.fromkeys(f"{path.name}: {_explain(fault)}" for fault in error.errors())
         raise UsageError("\n".join(lines)) from None
@@ -44,14 +63,24 @@ def keys_of(block: type[Block]) -> dict[str, Any]:
 def _explain(fault: Mapping[str, Any]) -> str:
     place = _place(fault["loc"])
     if fault["type"] == "extra_forbidden":
-        return f"{place} is not a setting. {_suggestion(fault['loc'])}"
+        return message("settings.unknown_key", key=place, remedy=_suggestion(fault["loc"]))
     if fault["type"] == "missing":
-        return f"{place} is missing. Add it."
-    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        return message("settings.missing_key", key=place)
+    reason = _reason(fault)
     if not isinstance(fault["input"], dict | list):
         place = f"{place} = {fault['input']!r}"
     sentence = f"{place}: {reason}".removeprefix(": ")
     return sentence if sentence.endswith((".", "?")) else f"{sentence}."
+
+
+def _reason(fault: Mapping[str, Any]) -> str:
+    """Pydantic's own English is kept only for faults that the catalogue does not word."""
+    kind, context = fault["type"], fault.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind in _WORDED_FAULTS:
+        return message(f"settings.fault.{_WORDED_FAULTS[kind]}", **context)
+    return fault["msg"]
 
 
 def _place(location: tuple[int | str, ...]) -> str:
@@ -74,7 +103,7 @@ def _suggestion(location: tuple[int | str, ...]) -> str:
             block = next(blocks_in(field.annotation), block)
     key, known = str(location[-1]), list(keys_of(block))
     if key in keys_of(Settings):
-        return "It belongs at the top of the file, above every [heading]."
+        return message("settings.belongs_at_top")
     if nearest := difflib.get_close_matches(key, known, n=1, cutoff=0.5):
-        return f"Did you mean {nearest[0]}?"
-    return f"The keys here are {', '.join(known)}."
+        return message("settings.did_you_mean", nearest=nearest[0])
+    return message("settings.keys_here", keys=", ".join(known))

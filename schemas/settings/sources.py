@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from ...messages import message
 from ..inputs import INPUTS
 from .base import Block
 
@@ -77,7 +78,7 @@ class Source(Block):
     @classmethod
     def _known_kind(cls, value: str) -> str:
         if value not in INPUTS:
-            raise ValueError(f"that is not a kind of input. {_choices(value, INPUTS)}")
+            raise ValueError(message("settings.unknown_kind", remedy=_choices(value, INPUTS)))
         return value
 
     @field_validator("encoding")
@@ -86,7 +87,7 @@ class Source(Block):
         try:
             "text".encode(value)
         except (LookupError, ValueError):
-            raise ValueError('name an encoding such as "utf-8", "cp1251" or "cp1252"') from None
+            raise ValueError(message("settings.encoding")) from None
         return value
 
     @model_validator(mode="after")
@@ -97,9 +98,12 @@ class Source(Block):
             for name in getattr(self, key):
                 # The register keeps any further column, under the name that it is given here.
                 if name not in known and (self.kind, key) != ("machines", "columns"):
-                    owner = self.kind or "any input"
+                    code = (
+                        "settings.column_of_other_kind" if self.kind else "settings.unknown_column"
+                    )
+                    remedy = _choices(name, known)
                     raise ValueError(
-                        f"{key}.{name} is not a column of {owner}. {_choices(name, known)}"
+                        message(code, key=f"{key}.{name}", kind=self.kind, remedy=remedy)
                     )
         return self
 
@@ -111,5 +115,5 @@ def _fits(name: str, pattern: str) -> bool:
 
 def _choices(word: str, known: Iterable[str]) -> str:
     if nearest := difflib.get_close_matches(word, list(known), n=1):
-        return f"Did you mean {nearest[0]}?"
-    return f"Choose from {', '.join(known)}"
+        return message("settings.did_you_mean", nearest=nearest[0])
+    return message("settings.choose_from", choices=", ".join(known))

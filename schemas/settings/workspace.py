@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
+from ...messages import message
 from .base import Block, OpenProbability, Positive
 from .sources import Source
 from .studies import StudySettings
@@ -39,7 +40,7 @@ class CohortSettings(Block):
     @model_validator(mode="after")
     def _hold_one(self) -> Self:
         if self.omega0 is not None and self.safety_factor is not None:
-            raise ValueError("hold omega0 or safety_factor, not both: nothing would be left to fit")
+            raise ValueError(message("settings.both_held"))
         return self
 
 
@@ -90,18 +91,17 @@ class Settings(StudySettings):
         try:
             return datetime.strptime(f"2001-{value}", "%Y-%m-%d").strftime("%m-%d")
         except ValueError:
-            raise ValueError('write a month and a day, such as "09-01" for 1 September') from None
+            raise ValueError(message("settings.season_start")) from None
 
     @field_validator("schedule")
     @classmethod
     def _cron(cls, value: str) -> str:
-        remedy = 'write five cron fields, such as "0 2 * * *" for 02:00 every night'
         if len(value.split()) != 5:
-            raise ValueError(remedy)
+            raise ValueError(message("settings.schedule"))
         try:
             next(CronSim(value, datetime(2001, 1, 1)))
         except (CronSimError, StopIteration):
-            raise ValueError(remedy) from None
+            raise ValueError(message("settings.schedule")) from None
         return value
 
     @field_validator("timezone")
@@ -110,5 +110,5 @@ class Settings(StudySettings):
         try:
             ZoneInfo(value)
         except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError('name a time zone such as "Europe/Kyiv" or "UTC"') from None
+            raise ValueError(message("settings.timezone")) from None
         return value

@@ -1,41 +1,43 @@
 """The commands, their output and their exit codes, as a user meets them."""
 
 import json
+import shutil
 import subprocess
 import sys
 
 import pytest
 
-from support import count_failures, fieldready, rows, run, small_fleet, write_log
+from commands import call
+from support import count_failures, rows, run, small_fleet, write_log
 
 HOSTILE = "[red]=1+1'); DROP TABLE lives; --\x1b[2J"
 
 
 def test_a_newcomers_first_workspace(tmp_path):
-    assert fieldready("init", "farm", cwd=tmp_path).returncode == 0
+    assert call("init", "farm", cwd=tmp_path).returncode == 0
     farm = tmp_path / "farm"
     assert len(list((farm / "templates").iterdir())) == 7
-    empty = fieldready("run", cwd=farm)
+    empty = call("run", cwd=farm)
     assert (empty.returncode, "There are no logs" in empty.stderr) == (1, True)
-    assert fieldready("status", cwd=farm).returncode == 1
+    assert call("status", cwd=farm).returncode == 1
 
     log = tmp_path / "stops.csv"
     header = (farm / "templates" / "failures.csv").read_text()
     blanks = "," * (header.count(",") - 1)
     log.write_text(f"{header}A,2025-04-01{blanks}\nA,2025-05-01{blanks}\nA,soon{blanks}\n")
-    done = fieldready("run", log, "--direct", cwd=farm)
+    done = call("run", log, "--direct", cwd=farm)
     assert done.returncode == 3
     assert 'stops.csv, row 4, date "soon"' in done.stderr
     assert "Readiness by model" in done.stdout
-    status = fieldready("status", cwd=farm)
+    status = call("status", cwd=farm)
     assert (status.returncode, "up to date" in status.stdout) == (0, True)
-    again = fieldready("run", cwd=farm)
+    again = call("run", cwd=farm)
     assert (again.returncode, "Nothing has changed" in again.stderr) == (3, True)
 
 
 def test_a_missing_column_is_named_and_nothing_is_published(tmp_path):
     (tmp_path / "failures.csv").write_text("machine_id,component,repair_hours\nA,pump,2\n")
-    done = fieldready("run", "failures.csv", "--direct", "-w", "new", cwd=tmp_path)
+    done = call("run", "failures.csv", "--direct", "-w", "new", cwd=tmp_path)
     assert done.returncode == 1
     assert "failures.csv" in done.stderr
     assert "date" in done.stderr
@@ -55,20 +57,20 @@ def test_a_missing_column_is_named_and_nothing_is_published(tmp_path):
     ],
 )
 def test_wrong_usage_gets_a_plain_message_and_leaves_nothing(tmp_path, arguments, code, said):
-    done = fieldready(*arguments, cwd=tmp_path)
+    done = call(*arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (code, "")
     assert said in done.stderr
     assert list(tmp_path.iterdir()) == []
 
 
 def test_a_wrong_setting_exits_with_2(tmp_path):
-    done = fieldready("run", "-w", small_fleet(tmp_path, "mision_hours = 8").root)
+    done = call("run", "-w", small_fleet(tmp_path, "mision_hours = 8").root)
     assert (done.returncode, "Did you mean mission_hours?" in done.stderr) == (2, True)
 
 
 def test_query_gives_a_table_csv_or_json_and_cannot_write(demo):
     def query(sql, *options):
-        return fieldready("query", sql, "-w", demo.root, *options)
+        return call("query", sql, "-w", demo.root, *options)
 
     sql = (
         "SELECT cohort, n_failed, model, DATE '2025-01-02' AS d FROM cohorts"
@@ -82,7 +84,8 @@ def test_query_gives_a_table_csv_or_json_and_cannot_write(demo):
     assert query("DELETE FROM lives").returncode == query("FROM lifes").returncode == 2
 
 
-def test_quick_commands_import_nothing_slow(demo):
+def test_quick_commands_import_nothing_slow(demo, tmp_path):
+    own = shutil.copytree(demo.root, tmp_path / "demo")
     script = (
         "import sys, atexit; from fieldready.cli.main import main;"
         "slow = {'pandas', 'scipy', 'prefect', 'pandera', 'pyarrow'};"
@@ -90,14 +93,14 @@ def test_quick_commands_import_nothing_slow(demo):
     )
     for arguments in (["--help"], ["query", "FROM cohorts"], ["run"], ["status"]):
         command = [sys.executable, "-c", script, *arguments]
-        assert subprocess.check_output(command, cwd=demo.root, text=True).endswith("slow:\n")
+        assert subprocess.check_output(command, cwd=own, text=True).endswith("slow:\n")
 
 
 def test_users_text_stays_text_in_sql_and_on_the_terminal(tmp_path):
     workspace = small_fleet(tmp_path / "it's here")
     write_log(workspace, "odd", f'machine_id,model\n"{HOSTILE}","{HOSTILE}"')
-    done = fieldready("run", "--direct", "-w", workspace.root)
-    shown = fieldready("query", "SELECT machine_id FROM machines", "-w", workspace.root)
+    done = call("run", "--direct", "-w", workspace.root)
+    shown = call("query", "SELECT machine_id FROM machines", "-w", workspace.root)
     assert done.returncode == 0
     assert "[red]=1+1'); DROP TABLE lives; --" in shown.stdout
     assert "\x1b" not in done.stdout + done.stderr + shown.stdout
@@ -112,7 +115,7 @@ def test_a_file_is_never_copied_over_a_different_one_and_every_version_comes_bac
     corrected.write_text("machine_id,date\nA,2025-04-02\n")
 
     def command(*arguments):
-        return fieldready(*arguments, "-w", workspace.root)
+        return call(*arguments, "-w", workspace.root)
 
     refused = command("run", corrected, "--direct")
     assert (refused.returncode, "--replace" in refused.stderr) == (2, True)
@@ -131,21 +134,21 @@ def test_a_file_is_never_copied_over_a_different_one_and_every_version_comes_bac
 def test_simulate_repeats_itself_and_never_mixes_with_real_logs(tmp_path):
     for name in "ab":
         options = ["--machines", "2", "--seasons", "1", "--seed", "5"]
-        assert fieldready("simulate", name, *options, cwd=tmp_path).stderr.startswith("Simulated")
+        assert call("simulate", name, *options, cwd=tmp_path).stderr.startswith("Simulated")
     files = sorted(path.relative_to(tmp_path / "a") for path in (tmp_path / "a").rglob("*.*"))
     assert len(files) == 7
     assert all(
         (tmp_path / "a" / f).read_bytes() == (tmp_path / "b" / f).read_bytes() for f in files
     )
-    assert fieldready("simulate", "a", cwd=tmp_path).returncode == 2
-    assert fieldready("demo", "a", cwd=tmp_path).returncode == 2
+    assert call("simulate", "a", cwd=tmp_path).returncode == 2
+    assert call("demo", "a", cwd=tmp_path).returncode == 2
 
 
 def test_export_and_a_cohorts_own_page(demo, tmp_path):
-    done = fieldready("export", tmp_path / "out", "--format", "csv", "-w", demo.root)
+    done = call("export", tmp_path / "out", "--format", "csv", "-w", demo.root)
     assert str(tmp_path / "out" / "life_fits.csv") in done.stdout.splitlines()
-    assert fieldready("export", demo.logs / "out", "-w", demo.root).returncode == 2
-    assert fieldready("report", "cv-8/TINE", "-w", demo.root, cwd=tmp_path).returncode == 0
+    assert call("export", demo.logs / "out", "-w", demo.root).returncode == 2
+    assert call("report", "cv-8/TINE", "-w", demo.root, cwd=tmp_path).returncode == 0
     assert "CV-8/tine" in (tmp_path / "cohorts.html").read_text()
 
 
@@ -154,7 +157,7 @@ def test_status_fails_a_monitor_when_the_results_are_overdue(tmp_path):
     record = run(workspace)
     path = workspace.runs / f"{record.run_id}.json"
     path.write_text(path.read_text().replace(record.checked_at, "2025-01-01T00:00:00+00:00"))
-    overdue = fieldready("status", "-w", workspace.root)
+    overdue = call("status", "-w", workspace.root)
     assert (overdue.returncode, "overdue" in overdue.stdout) == (1, True)
     run(workspace)
-    assert fieldready("status", "-w", workspace.root).returncode == 0
+    assert call("status", "-w", workspace.root).returncode == 0

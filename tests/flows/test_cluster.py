@@ -76,11 +76,17 @@ def test_results_equal_the_local_ones_even_when_a_worker_is_killed(installed, cl
     assert_same_results(remote, local)
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_is_not_there_fails_the_run_plainly(tmp_path):
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         workspace = small_fleet(tmp_path, f'dask_scheduler = "{address}"')
-        done = fieldready("run", "--direct", "-w", workspace.root)
+        impatient = (
+            "from fieldready.flows import cluster; cluster._CONNECT_SECONDS = 0.2;"
+            "from fieldready.cli.main import main; main()"
+        )
+        arguments = ["run", "--direct", "-w", workspace.root]
+        done = fieldready("-c", impatient, *arguments, command=sys.executable)
     assert done.returncode == 1
     assert f"Dask cluster at {address}" in done.stderr

@@ -3,19 +3,20 @@
 import json
 import os
 import resource
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import duckdb
 import pytest
 
+from commands import Forked, call
 from support import (
-    COMMAND,
     assert_same_results,
     count_failures,
     environment,
-    fieldready,
     rows,
     run,
     small_fleet,
@@ -25,48 +26,42 @@ from support import (
 ONE_MORE = "machine_id,date,component\nA,2025-04-09,pump"
 
 
-def start(workspace, **options):
-    command = [COMMAND, "run", "--direct", "-w", workspace.root]
-    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    return subprocess.Popen(command, text=True, env=environment(), **pipes, **options)
+def start(workspace, before=None):
+    return Forked("run", "--direct", "-w", workspace.root, before=before)
 
 
 @pytest.fixture
-def changed(tmp_path):
+def changed(published, tmp_path):
     """A workspace that has published two failures, and now holds a third."""
-    workspace = small_fleet(tmp_path / "changed")
-    run(workspace)
+    workspace = published(tmp_path / "changed")
     write_log(workspace, "more", ONE_MORE)
     return workspace
 
 
 def test_a_kill_at_any_step_leaves_whole_results_and_the_next_run_recovers(changed, tmp_path):
-    for step in ("Read", "Merge", "Fit", "Validate", "Draw"):
-        with start(changed) as process:
-            next(line for line in process.stderr if line.startswith(step))
-            with pytest.raises(subprocess.TimeoutExpired):
-                process.wait(0.001 if step == "Draw" else 0.1)
-            process.kill()
+    fresh, steps = small_fleet(tmp_path / "fresh"), []
+    write_log(fresh, "more", ONE_MORE)
+    run(fresh, progress=steps.append)
+    for step in (*steps[: -3 : len(steps) // 3], steps[-3], steps[-2]):
+        command = start(changed)
+        next(line for line in command.stderr if line.startswith(step))
+        command.process.join(0.001 if step in steps[-3:] else 0.05)
+        command.process.kill()
+        assert command.finish()[0] == -signal.SIGKILL
         assert count_failures(changed) in (2, 3)
         assert rows(changed, "SELECT count(*) FROM runs WHERE is_current") == [(1,)]
-    status = fieldready("status", "-w", changed.root)
+    status = call("status", "-w", changed.root)
     assert (status.returncode, "interrupted" in status.stdout) == (1, True)
     run(changed)
-    fresh = small_fleet(tmp_path / "fresh")
-    write_log(fresh, "more", ONE_MORE)
-    run(fresh)
     assert_same_results(changed, fresh)
 
 
 @pytest.mark.parametrize("room_bytes", [100, 1_000_000])
 def test_a_disk_with_no_room_leaves_the_last_results(changed, room_bytes):
-    def limit_files():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room_bytes, room_bytes))
-
+    limit_files = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room_bytes, room_bytes))
     before = changed.results.read_bytes()
-    with start(changed, preexec_fn=limit_files) as process:
-        said = process.stderr.read()
-    assert process.returncode == 1
+    code, said = start(changed, limit_files).finish()
+    assert code == 1
     assert "Earlier results are untouched" in said
     assert "Traceback" not in said
     assert changed.results.read_bytes() == before
@@ -75,16 +70,17 @@ def test_a_disk_with_no_room_leaves_the_last_results(changed, room_bytes):
 
 
 def test_two_runs_at_once_take_turns(changed):
-    with start(changed) as first, start(changed) as second:
-        said = first.stderr.read() + second.stderr.read()
-    assert (first.returncode, second.returncode) == (0, 0)
+    commands = start(changed), start(changed)
+    codes, messages = zip(*(command.finish() for command in commands), strict=True)
+    said = "".join(messages)
+    assert codes == (0, 0)
     assert (said.count("Published"), said.count("Nothing has changed")) == (1, 1)
 
 
 @pytest.mark.parametrize("read_only", [True, False])
 def test_an_analyst_neither_blocks_a_run_nor_sees_half_of_it(changed, read_only):
     with duckdb.connect(changed.results, read_only=read_only) as analyst:
-        assert fieldready("run", "--direct", "-w", changed.root).returncode == 0
+        assert start(changed).finish()[0] == 0
         assert analyst.execute("SELECT count(*) FROM lives WHERE failed").fetchall() == [(2,)]
     assert count_failures(changed) == 3
 

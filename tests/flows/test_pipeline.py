@@ -67,9 +67,8 @@ def test_any_history_of_edits_gives_the_results_of_a_fresh_workspace(tmp_path, s
     assert_same_results(workspace, fresh_copy(workspace, tmp_path / "fresh"))
 
 
-def test_a_file_that_loses_rows_or_goes_is_said_so(tmp_path):
-    workspace = small_fleet(tmp_path)
-    run(workspace)
+def test_a_file_that_loses_rows_or_goes_is_said_so(published, tmp_path):
+    workspace = published(tmp_path)
     write_log(workspace, "operations", daily_hours("A", "B", days=8))
     (workspace.logs / "components.csv").unlink()
     assert [warning.split(". ")[0] for warning in run(workspace).warnings] == [
@@ -78,9 +77,8 @@ def test_a_file_that_loses_rows_or_goes_is_said_so(tmp_path):
     ]
 
 
-def test_a_file_that_becomes_unreadable_counts_with_its_last_good_version(tmp_path):
-    workspace = small_fleet(tmp_path)
-    run(workspace)
+def test_a_file_that_becomes_unreadable_counts_with_its_last_good_version(published, tmp_path):
+    workspace = published(tmp_path)
     (workspace.logs / "failures.csv").write_bytes(b"PK\x03\x04 torn")
     (workspace.logs / "never good.csv").write_bytes(b"\x00\x01")
     record = run(workspace, force=True)
@@ -100,18 +98,16 @@ def test_lock_temporary_and_foreign_files_are_passed_over(tmp_path):
     assert rows(workspace, "SELECT file FROM source_files WHERE status <> 'ok'") == [("photo.jpg",)]
 
 
-def test_an_emptied_logs_folder_publishes_nothing(tmp_path):
-    workspace = small_fleet(tmp_path)
-    run(workspace)
+def test_an_emptied_logs_folder_publishes_nothing(published, tmp_path):
+    workspace = published(tmp_path)
     shutil.rmtree(workspace.logs)
     with pytest.raises(FieldreadyError, match="no logs"):
         run(workspace)
     assert count_failures(workspace) == 2
 
 
-def test_a_damaged_store_and_a_leftover_log_are_thrown_away(tmp_path):
-    workspace = small_fleet(tmp_path)
-    run(workspace)
+def test_a_damaged_store_and_a_leftover_log_are_thrown_away(published, tmp_path):
+    workspace = published(tmp_path)
     workspace.store.write_bytes(b"not a database" * 1000)
     leftover = workspace.root / "results.duckdb.wal"
     leftover.write_bytes(b"left by a client")

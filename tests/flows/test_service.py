@@ -137,12 +137,26 @@ def test_new_data_a_failure_a_restart_and_the_schedule(installed, tmp_path, webh
         assert [run["name"] for run in service.ask("flow_runs")].count("catch-up") == 1
         assert len(finished_runs(workspace, "nightly")) == 1
 
-        workspace.settings.write_text('schedule = "* * * * *"')
+        workspace.settings.write_text('schedule = "7 3 1 1 *"\ntimezone = "UTC"')
+        bring_forward(service, "-01-01T03:07")
         wait_for(lambda: len(finished_runs(workspace, "nightly")) > 1, "a scheduled run")
         latest = finished_runs(workspace, "nightly")[0]
         assert latest.counts["files_parsed"] == latest.counts["files"]
         assert len(service.ask("deployments")) == 2
         service.stop(signal.SIGINT)
+
+
+def bring_forward(service, due):
+    """Waits for Prefect to schedule a run at this time, and makes that run due now."""
+
+    def scheduled():
+        return [run for run in service.ask("flow_runs") if due in run["expected_start_time"]]
+
+    run = wait_for(scheduled, "Prefect to schedule a run")[0]
+    now = {"scheduled_time": datetime.now(UTC).isoformat()}
+    change = {"state": {"type": "SCHEDULED", "state_details": now}, "force": True}
+    url = f"{service.url}/api/flow_runs/{run['id']}/set_state"
+    httpx.post(url, json=change, timeout=60).raise_for_status()
 
 
 def check_what_prefect_shows(service):
