@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.settings import Settings
 from ..tasks.read.files import file_problem, read_sheets
@@ -16,9 +17,10 @@ _DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces
 def check_files(files: Sequence[Path], settings: Settings, logs: Path) -> int:
     """Prints the account of each file. Returns 3 if a row or a file would be rejected, else 0."""
     for path in files:
+        if path.is_dir():
+            raise UsageError(message("check.is_a_folder", path=path))
         if not path.is_file():
-            cause = "is a folder. Name the files in it" if path.is_dir() else "does not exist"
-            raise UsageError(f"{path} {cause}.")
+            raise UsageError(message("check.no_such_file", path=path))
     clean = [_check_file(path, _name(path, logs), settings) for path in files]
     return 0 if all(clean) else 3
 
@@ -35,14 +37,14 @@ def _check_file(path: Path, name: str, settings: Settings) -> bool:
     sheets = read_sheets(path, name, settings.sources)
     problem = file_problem(sheets)
     for sheet in sheets:
-        say(f'{name}, sheet "{sheet.name}"' if sheet.name else name, "bold")
+        say(message("check.sheet", file=name, sheet=sheet.name) if sheet.name else name, "bold")
         _show_sheet(sheet)
         if sheet.suggestion and (sheet.problem or problem):
-            say("To read it, check this block and add it to fieldready.toml:\n")
+            say(message("check.suggestion") + "\n")
             say(sheet.suggestion)
         say()
     if problem and not any(sheet.problem for sheet in sheets):
-        say(f"{name} would be rejected. {problem}\n", "red")
+        say(message("check.file_rejected", file=name, problem=problem) + "\n", "red")
     return not problem and not any(sheet.problem or len(sheet.rejected) for sheet in sheets)
 
 
@@ -50,31 +52,52 @@ def _show_sheet(sheet: Sheet) -> None:
     if sheet.layout:
         say(_describe(sheet.layout))
     if sheet.problem:
-        say(f"It would be rejected. {sheet.problem}", "red")
+        say(message("check.sheet_rejected", problem=sheet.problem), "red")
     if sheet.rows is not None and sheet.layout:
-        say(f"Kind: {sheet.kind}")
-        show_table(["column", "header", "read as"], sheet.layout.columns)
+        say(message("check.kind", kind=sheet.kind))
+        show_table(_headings("column", "header", "read_as"), sheet.layout.columns)
         accepted, rejected, filtered = len(sheet.rows), len(sheet.rejected), sheet.rows_filtered
         say(
-            f"Rows: {accepted + rejected + filtered:,} read = {accepted:,} accepted + "
-            f"{rejected:,} rejected + {filtered:,} filtered out"
+            message(
+                "check.rows",
+                read=accepted + rejected + filtered,
+                accepted=accepted,
+                rejected=rejected,
+                filtered=filtered,
+            )
         )
         if rejected:
             shown = sheet.rejected.slice(0, _SHOWN_REJECTIONS).to_pylist()
-            title = "Rejected:" if rejected == len(shown) else f"The first {len(shown)} rejected:"
-            show_table(["row", "column", "value", "reason"], [[*r.values()] for r in shown], title)
+            title = (
+                message("check.all_rejected")
+                if rejected == len(shown)
+                else message("check.first_rejected", count=len(shown))
+            )
+            headings = _headings("row", "column", "value", "reason")
+            show_table(headings, [[*r.values()] for r in shown], title)
     for notice in sheet.notices:
         warning = notice.level == "warning"
-        place = f" (row {notice.row_number})" if notice.row_number else ""
-        say(f"{'Warning' if warning else 'Note'}{place}: {notice.message}", "yellow" * warning)
+        label = "warning" if warning else "note"
+        code = f"check.in_row.{label}" if notice.row_number else f"check.in_sheet.{label}"
+        say(message(code, row=notice.row_number, text=notice.message), "yellow" * warning)
+
+
+def _headings(*names: str) -> list[str]:
+    return [message(f"check.heading.{name}") for name in names]
 
 
 def _describe(layout: Layout) -> str:
-    parts = [f"Format: {layout.format}"]
+    parts = [
+        message("check.text_format")
+        if layout.format == "text"
+        else message("check.format", name=layout.format)
+    ]
     if layout.encoding:
         parts.append(layout.encoding)
-    if delimiter := layout.delimiter:
-        parts.append(f"separated by {_DELIMITER_NAMES.get(delimiter, repr(delimiter))}")
+    if name := _DELIMITER_NAMES.get(layout.delimiter or ""):
+        parts.append(message(f"check.separated_by.{name}"))
+    elif layout.delimiter:
+        parts.append(message("check.other_delimiter", delimiter=repr(layout.delimiter)))
     if layout.header_row:
-        parts.append(f"header in row {layout.header_row}")
+        parts.append(message("check.header_row", row=layout.header_row))
     return ", ".join(parts)

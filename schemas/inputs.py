@@ -1,10 +1,17 @@
-"""The seven kinds of input. A blank optional cell is read as NULL; defaults are applied later."""
+"""The seven kinds of input. A blank optional cell is read as NULL; defaults are applied later.
 
-from .table import Column, Table, amount, count, text
+A row is rejected at its first bad column, or else at the first of its table's rules that it breaks.
+"""
+
+from typing import Any
+
+from .table import Column, RowRule, Table, amount, count, reject_if, text
 
 UNITS = ("h", "ha", "km", "days")
 WORK_COLUMNS = {"h": "hours", "ha": "area_ha", "km": "distance_km"}
 METER_COLUMNS = {"h": "hour_meter", "ha": "area_meter", "km": "odometer"}
+USAGE_LOG_COLUMNS = (*WORK_COLUMNS.values(), *METER_COLUMNS.values())
+HOURS_A_DAY = 24
 
 _MACHINE_ID = text("machine_id", "The machine's name or inventory number", required=True)
 _READINGS = (
@@ -30,6 +37,7 @@ MACHINES = Table(
         Column("commissioned_on", "date", "Day on which it entered service"),
         Column("retired_on", "date", "Its last day in service"),
     ),
+    rules=(reject_if("retired_on", "before", "commissioned_on"),),
 )
 
 COMPONENTS = Table(
@@ -50,6 +58,19 @@ COMPONENTS = Table(
     ),
 )
 
+
+def _too_long_for_period(rows: Any) -> Any:
+    days = (rows["date"] - rows["date_from"]).dt.days + 1
+    return rows["hours"] > HOURS_A_DAY * days
+
+
+def _too_long_for_a_day(rows: Any) -> Any:
+    """Over 24 h in a daily log. If the median row is over 24 h too, they are totals of periods."""
+    hours = rows["hours"].where(rows["date_from"].isna()) if "date_from" in rows else rows["hours"]
+    too_long = hours > HOURS_A_DAY
+    return too_long & (too_long.any() and hours.median() <= HOURS_A_DAY)
+
+
 OPERATIONS = Table(
     "operations",
     "Usage: work done, meter readings at the end of the day, or both.",
@@ -61,6 +82,13 @@ OPERATIONS = Table(
         amount("area_ha", "Area worked, ha"),
         amount("distance_km", "Distance covered, km"),
         *_READINGS,
+    ),
+    rules=(
+        reject_if("date_from", "after", "date"),
+        RowRule("too_long_for_period", ("hours", "date_from", "date"), _too_long_for_period),
+        RowRule(
+            "too_long_for_a_day", ("hours",), _too_long_for_a_day, optional_columns=("date_from",)
+        ),
     ),
 )
 
@@ -97,6 +125,7 @@ FAILURES = Table(
         count("units_checked", "Replaceable units pulled to find the fault"),
         text("note", "Free text"),
     ),
+    rules=(reject_if("ended_at", "before", "started_at"),),
 )
 
 MAINTENANCE = Table(
@@ -126,6 +155,15 @@ LIFETIMES = Table(
         amount("usage_to", "Given where the part failed between usage and usage_to, in `unit`"),
         text("machine_id", "The machine that carried it; parts that share one are not independent"),
     ),
+    rules=(
+        reject_if("entry", "above", "usage"),
+        reject_if("usage_to", "below", "usage"),
+        RowRule(
+            "interval_without_failure",
+            ("usage_to", "usage", "failed"),
+            lambda rows: (rows["usage_to"] > rows["usage"]) & ~rows["failed"],
+        ),
+    ),
 )
 
 LIFE_INTERVALS = Table(
@@ -139,6 +177,7 @@ LIFE_INTERVALS = Table(
         _COHORT,
         _UNIT,
     ),
+    rules=(reject_if("usage_to", "not_above", "usage_from"),),
 )
 
 INPUTS = {

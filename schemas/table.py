@@ -5,6 +5,8 @@ pandas, Arrow and Pandera are imported late, so that commands which need none st
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
@@ -56,6 +58,29 @@ class Column:
 
 
 @dataclass(frozen=True)
+class RowRule:
+    """A rule across the columns of a row. `is_broken` marks the rows of a frame that break it.
+
+    Such a row is rejected at the first of `columns`, with the message `read_rows.rule.<reason>`.
+    The rule applies to a sheet that has all `columns`; it may lack the `optional_columns`.
+    """
+
+    reason: str
+    columns: tuple[str, ...]
+    is_broken: Callable[[Any], Any]
+    optional_columns: tuple[str, ...] = ()
+
+    def pandera_check(self) -> pandera.Check:
+        import pandera.pandas as pandera
+
+        return pandera.Check(
+            lambda frame: ~self.is_broken(frame).fillna(False).astype(bool),
+            name=f"{self.columns[0]}_{self.reason}",
+            ignore_na=False,  # a comparison with a blank is false, so it breaks no rule
+        )
+
+
+@dataclass(frozen=True)
 class Table:
     """A table with one row per `key`; with no key, rows may repeat."""
 
@@ -64,6 +89,7 @@ class Table:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     example_query: str = ""
+    rules: tuple[RowRule, ...] = ()
 
     @property
     def column_names(self) -> list[str]:
@@ -112,9 +138,25 @@ class Table:
         columns = {
             c.name: pandera.Column(checks=checks(c), nullable=not c.required) for c in self.columns
         }
+        rules = [rule.pandera_check() for rule in self.rules]
         return pandera.DataFrameSchema(
-            columns, typed, unique=list(self.key) or None, name=self.name
+            columns, [typed, *rules], unique=list(self.key) or None, name=self.name
         )
+
+
+_RELATIONS = {
+    "before": operator.lt,
+    "after": operator.gt,
+    "below": operator.lt,
+    "above": operator.gt,
+    "not_above": operator.le,
+}
+
+
+def reject_if(column: str, relation: str, other: str) -> RowRule:
+    """The rule that compares two columns, as in reject_if("entry", "above", "usage")."""
+    compare = _RELATIONS[relation]
+    return RowRule(relation, (column, other), lambda rows: compare(rows[column], rows[other]))
 
 
 def text(name: str, meaning: str, *, required: bool = False) -> Column:

@@ -1,50 +1,49 @@
 """Accounts for every row of a sheet: it is accepted, or rejected or filtered out exactly once."""
 
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 
 from ...schemas.notice import Notice
-from ...schemas.plain_text import counted
-from .cells.grid import Cells, Indices, Mask, pc
+from .grid import Cells, Indices, Mask, pc
 from .sheet import REJECTED_SCHEMA
+from .wording import quoted
 
 _SHOWN_CHARACTERS = 500
 
-
-def quoted(text: str) -> str:
-    text = " ".join(text.split())
-    return f'"{text}"' if len(text) <= 60 else f'"{text[:59]}…"'
+Level = Literal["warning", "info"]
+Wording = Callable[[int], str]  # a message, from the count of rows that it is about
 
 
 class Ledger:
-    """`open` marks the rows that are still in the running."""
+    """`kept` marks the rows that have been neither rejected nor filtered out so far."""
 
     def __init__(self, sheet: str | None, row_numbers: Indices) -> None:
         self.sheet = sheet
         self.row_numbers = row_numbers
-        self.open = np.ones(len(row_numbers), bool)
+        self.kept = np.ones(len(row_numbers), bool)
         self.rows_filtered = 0
         self.notices: list[Notice] = []
         self._rejected = [REJECTED_SCHEMA.empty_table()]
 
     def compact(self) -> None:
-        """Forgets the rows that are settled; the caller drops them from its columns too."""
-        self.row_numbers = self.row_numbers[self.open]
-        self.open = np.ones(len(self.row_numbers), bool)
+        """Forgets all but the kept rows. The caller must drop the others from its columns too."""
+        self.row_numbers = self.row_numbers[self.kept]
+        self.kept = np.ones(len(self.row_numbers), bool)
 
     def withdraw(self, row_numbers: Indices) -> None:
-        """Takes rows that are accounted for elsewhere off these books."""
+        """Drops, uncounted, the rows that another part of the same sheet has taken."""
         if len(row_numbers):
-            self.open &= ~np.isin(self.row_numbers, row_numbers)
+            self.kept &= ~np.isin(self.row_numbers, row_numbers)
             rejected = self.rejected()
             self._rejected = [rejected.filter(~np.isin(rejected["row_number"], row_numbers))]
 
     def reject(self, rows: Mask, column: str | None, cells: Cells, reason: str) -> None:
-        if not (rows := rows & self.open).any():
+        if not (rows := rows & self.kept).any():
             return
-        self.open &= ~rows
+        self.kept &= ~rows
         codes = cells.codes[rows]
         fields = [
             self.row_numbers[rows],
@@ -54,38 +53,39 @@ class Ledger:
         ]
         self._rejected.append(pa.table(fields, schema=REJECTED_SCHEMA))
 
-    def filter(self, rows: Mask, code: str, why: str) -> None:
-        rows = rows & self.open
-        self.note_rows(rows, code, f"Left out {{rows}} {why}.")
+    def filter(self, rows: Mask, code: str, wording: Wording) -> None:
+        rows = rows & self.kept
+        self.note_rows(rows, code, wording)
         self.rows_filtered += int(rows.sum())
-        self.open &= ~rows
+        self.kept &= ~rows
 
     def note(
         self,
         code: str,
-        message: str,
-        level: Literal["warning", "info"] = "info",
+        text: str,
+        level: Level = "info",
         column: str | None = None,
         row_number: int | None = None,
     ) -> None:
-        self.notices.append(Notice(code, message, level, column, None, self.sheet, row_number))
+        self.notices.append(Notice(code, text, level, column, None, self.sheet, row_number))
 
     def note_rows(
         self,
         rows: Mask,
         code: str,
-        message: str,
-        level: Literal["warning", "info"] = "info",
+        wording: Wording,
+        level: Level = "info",
         column: str | None = None,
     ) -> None:
-        """One notice, at the first of the open `rows`, with their count in place of {rows}."""
-        if (rows := rows & self.open).any():
-            message = message.replace("{rows}", counted(int(rows.sum()), "row"), 1)
-            self.note(code, message, level, column, int(self.row_numbers[rows.argmax()]))
+        """One notice for all the kept `rows`, placed at the first of them."""
+        if (rows := rows & self.kept).any():
+            text = wording(int(rows.sum()))
+            self.note(code, text, level, column, int(self.row_numbers[rows.argmax()]))
 
-    def example(self, cells: Cells, chosen: Mask) -> str:
+    def example(self, cells: Cells, chosen: Mask) -> tuple[str, int]:
+        """The first cell that holds a chosen value: its text in quotes, and its row number."""
         row = cells.first(chosen)
-        return f"{quoted(cells.text(row))} in row {self.row_numbers[row]}"
+        return quoted(cells.text(row)), int(self.row_numbers[row])
 
     def rejected(self) -> pa.Table:
         return pa.concat_tables(self._rejected).sort_by("row_number")

@@ -1,6 +1,8 @@
 """How much one file may hold. Each limit lies well above real use and is checked early."""
 
+from ...messages import message
 from ...schemas.errors import UnreadableFile
+from .grid import Grid
 
 FILE_BYTES = 2_000_000_000
 UNPACKED_BYTES = 1_000_000_000
@@ -10,15 +12,19 @@ COLUMNS = 1_000
 CELL_CHARACTERS = 100_000
 
 
-def refuse_above(limit: int, found: int, what: str, remedy: str) -> None:
+def refuse_above(limit: int, found: int, code: str, **values: object) -> None:
+    """`code` is the message, which says what was counted and how to have less of it."""
     if found > limit:
-        raise UnreadableFile(f"It has {found:,} {what}, and the limit is {limit:,}. {remedy}.")
+        raise UnreadableFile(message(code, found=found, limit=limit, **values))
 
 
 def check_columns(found: int) -> None:
-    refuse_above(COLUMNS, found, "columns", "Delete the columns that are not part of the log")
+    refuse_above(COLUMNS, found, "read.limit.columns")
 
 
-def check_cell(characters: int, row_number: int) -> None:
-    what = f"characters in one cell of row {row_number}"
-    refuse_above(CELL_CHARACTERS, characters, what, "Shorten that cell")
+def check_cell_lengths(grid: Grid) -> None:
+    for cells in grid.columns:
+        if (long := cells.lengths > CELL_CHARACTERS).any():
+            index = cells.first(long)
+            found, row = len(cells.text(index)), grid.row_numbers[index]
+            refuse_above(CELL_CHARACTERS, found, "read.limit.cell_characters", row=row)

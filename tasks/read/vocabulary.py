@@ -34,7 +34,10 @@ class Unit:
 
 @dataclass(frozen=True)
 class Meaning:
-    """A column that a header can stand for. Rank 0 is the column's own name."""
+    """A column that a header can stand for. Rank 0 is the column's own name.
+
+    A `weak` header is a vague word, which counts for little in choosing the sheet's kind.
+    """
 
     column: str
     rank: int
@@ -54,7 +57,7 @@ def _tokens(text: str) -> list[str]:
 
 @lru_cache(maxsize=1 << 14)
 def key(text: str) -> str:
-    """What two spellings of one word share. Numbers and bare signs keep their punctuation."""
+    """A word without its case and spacing. Numbers and bare signs keep their punctuation."""
     return name_key("".join(_tokens(text)) if any(map(str.isalpha, text)) else text)
 
 
@@ -73,6 +76,13 @@ VALUES = {column: _lookup(entries) for column, entries in _WORDS["values"].items
 
 def unit_named(text: str) -> Unit | None:
     return _UNITS.get(key(text))
+
+
+def category(column: str, text: str) -> str:
+    """The declared name of a category or unit, or else the text itself."""
+    if column in VALUES:
+        return VALUES[column].get(key(text), text)
+    return unit.base if (unit := unit_named(text)) else text
 
 
 @lru_cache(maxsize=1 << 12)
@@ -150,7 +160,8 @@ def _is_named(name: str, beginnings: str) -> bool:
     return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", " ".join(_tokens(name))))
 
 
-def is_aside(sheet: str) -> bool:
+def is_notes_or_summary(sheet: str) -> bool:
+    """Whether the sheet's name is that of notes or a summary, not of a log."""
     return _is_named(sheet, _WORDS["asides"])
 
 

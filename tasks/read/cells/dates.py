@@ -8,17 +8,17 @@ from datetime import UTC, datetime, time, timedelta
 import numpy as np
 import pyarrow as pa
 
-from ....schemas.errors import UnreadableFile
+from ....messages import message
+from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import MONTHS
-from .grid import Cells, Mask, matches, pc
-from .parsed import Parsed, are_few, prevailing
+from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
 
 # A time of day without a date is held on this day until its row's date is known.
 NO_DAY = datetime(1, 1, 1)
 DATE_LIKE = r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1\d\d"
 _SERIAL_ZERO = datetime(1899, 12, 30)
-_ORDER_NAMES = {True: "day first", False: "month first"}
+_ORDER_NAMES = {True: "day_first", False: "month_first"}  # in the codes of messages
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
 _TIME = re.compile(
@@ -35,7 +35,7 @@ Readings = tuple[datetime | None, datetime | None]  # if the day comes first, an
 
 
 class Dates:
-    """A column of dates or timestamps, whose order of day and month may have to be settled."""
+    """A column of dates or timestamps, whose order of day and month may have to be inferred."""
 
     def __init__(self, column: str, cells: Cells, *, with_time: bool) -> None:
         self.column, self.cells, self._with_time = column, cells, with_time
@@ -55,7 +55,7 @@ class Dates:
             for order, read in self._read.items()
         }
         differ = np.array([None not in pair and pair[0] != pair[1] for pair in both], bool)
-        self._doubtful = differ[days.codes]
+        self._ambiguous = differ[days.codes]
 
     def _only(self, day_first: bool) -> Mask:
         return self._fits[day_first] & ~self._fits[not day_first]
@@ -66,62 +66,62 @@ class Dates:
 
     def parse(self, declared: bool | None, usual: bool | None, ledger: Ledger) -> Parsed:
         """`usual` is the order that the header or the sheet's other dates show."""
-        unsure = self._doubtful | self._only(True) | self._only(False)
+        unsure = self._ambiguous | self._only(True) | self._only(False)
         order, faults = declared, []
         if order is None and unsure.any():
             try:
-                order = self._settle(unsure, usual, ledger)
-            except UnreadableFile as error:
+                order = self._infer_order(unsure, usual, ledger)
+            except AmbiguousConvention as error:
                 if not are_few(self.cells, unsure):
                     raise
                 faults.append((unsure, str(error)))
         day_first = order is not False
         name, values = _ORDER_NAMES[day_first], self._read[day_first]
-        reason = f"The column's dates are {name}, and this one is not. Write it like the others."
+        reason = message(f"read_cells.other_date_order.{name}")
         faults.append((self._only(not day_first), reason))
-        reason = "It is not a date. Write a whole date, such as 2025-05-31 or 31.05.2025."
+        reason = message("read_cells.not_a_date")
         faults.append((~self._fits[day_first] & ~self.cells.blank, reason))
         if not self._with_time:
             values = values.cast(pa.date32(), safe=False)
-        return Parsed(
-            self.cells, values, faults, [name] if order is not None and unsure.any() else []
+        remarks = (
+            [message(f"read_cells.date_order.{name}")] if order is not None and unsure.any() else []
         )
+        return Parsed(self.cells, values, faults, remarks)
 
-    def _settle(self, unsure: Mask, usual: bool | None, ledger: Ledger) -> bool:
-        def refuse(cause: str) -> UnreadableFile:
-            return UnreadableFile(
-                f"In {self.column}, {cause}. Set day_first = true or day_first = false in "
-                "[[sources]], or write the dates as 2025-05-31."
-            )
+    def _infer_order(self, unsure: Mask, usual: bool | None, ledger: Ledger) -> bool:
+        """Whether the day comes first. Raises AmbiguousConvention if nothing shows it."""
 
-        def example(chosen: Mask) -> str:
-            return ledger.example(self.cells, chosen)
+        def refusal(code: str, example: Mask, other_example: Mask | None = None) -> Exception:
+            value, row = ledger.example(self.cells, example)
+            values = {"column": self.column, "value": value, "row": row}
+            if other_example is not None:
+                values["other"], values["other_row"] = ledger.example(self.cells, other_example)
+            return AmbiguousConvention(message(code, **values), "day_first")
 
         votes, values = self.votes(), self.cells.values
         short = unsure & matches(values, r"^\d\d-\d\d-\d\d\b")
         if short.any():
-            raise refuse(f"{example(short)} may begin or end with the year")
+            raise refusal("read_cells.ambiguous_year", short)
         dotted = matches(values, r"^\d+\.")
-        # Hardly anyone puts the month first between dots, so a few such dates are slips.
+        # Hardly anyone puts the month first between dots, so a few such dates are typing errors.
         all_dotted = dotted[unsure].all()
-        order = True if all_dotted and votes[0] > votes[1] else prevailing(*votes.tolist())
+        order = True if all_dotted and votes[0] > votes[1] else clear_majority(*votes.tolist())
         if order is None and votes.any():
-            first, second = example(self._only(True)), example(self._only(False))
-            raise refuse(f"{first} has the day first but {second} the month")
-        if order is False and (self._doubtful & dotted).any() and (votes[1] < 3 or not all_dotted):
-            first, second = example(self._doubtful & dotted), example(self._only(False))
-            raise refuse(f"{first} seems to have the day first but {second} the month")
-        if order is None and usual is None and not dotted[self._doubtful].all():
-            raise refuse(
-                f"{example(self._doubtful & ~dotted)} may have the day or the month first, and no "
-                "other value tells"
+            raise refusal("read_cells.both_date_orders", self._only(True), self._only(False))
+        if order is False and (self._ambiguous & dotted).any() and (votes[1] < 3 or not all_dotted):
+            raise refusal(
+                "read_cells.both_date_orders_likely", self._ambiguous & dotted, self._only(False)
             )
+        if order is None and usual is None and not dotted[self._ambiguous].all():
+            raise refusal("read_cells.ambiguous_date_order", self._ambiguous & ~dotted)
         if order is None:
             order = usual is not False
-            why = "dates with dots are" if usual is None else "the sheet shows elsewhere"
-            message = f"{self.column} was read {_ORDER_NAMES[order]}, as {why}."
-            remedy = "If that is wrong, set day_first in [[sources]]."
-            ledger.note("date_order_assumed", f"{message} {remedy}", column=self.column)
+            code = (
+                "read_cells.order_from_dots"
+                if usual is None
+                else f"read_cells.order_from_sheet.{_ORDER_NAMES[order]}"
+            )
+            ledger.note("date_order_assumed", message(code, column=self.column), column=self.column)
         elif (self._only(order) | ~unsure).all():
             self._warn_if_swapped(ledger)
         return order
@@ -132,14 +132,11 @@ class Dates:
         if self.cells.count(stored) < 2:
             return
         if pc.max(pc.day(self._read[True].filter(stored))).as_py() <= 12:
-            ledger.note(
-                "dates_may_be_swapped",
-                f"In {self.column}, days after the 12th are text and all others are dates, such as "
-                f"{ledger.example(self.cells, stored)}. The spreadsheet may have swapped their "
-                "day and month: compare them with the original.",
-                "warning",
-                self.column,
+            value, row = ledger.example(self.cells, stored)
+            text = message(
+                "read_cells.dates_may_be_swapped", column=self.column, value=value, row=row
             )
+            ledger.note("dates_may_be_swapped", text, "warning", self.column)
 
 
 def order_stated(header: str) -> bool | None:

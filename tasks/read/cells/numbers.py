@@ -8,20 +8,21 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from ....schemas.errors import UnreadableFile
+from ....messages import message
+from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import Unit, unit_named
-from .grid import Cells, Mask, matches, pc
-from .parsed import Parsed, are_few, prevailing
+from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
 
-_MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
+_MARK_NAMES = {".": "point", ",": "comma"}  # in the codes of messages
 _FORM = (
     r"^[+-]?(?:\d+(?:[{0}]\d*)?|[{0}]\d+|[1-9]\d{{0,2}}(?:[{1}]\d{{3}})+(?:[{0}]\d*)?)"
     r"(?:[eE][+-]?\d{{1,3}})?$"
 )
 _FORMS = {".": _FORM.format(".", ","), ",": _FORM.format(",", ".")}
-# Most values of a large file: a point that cannot be a thousands separator. They get one look.
-_EVIDENT = r"^\d+\.(?:\d\d?|\d{4,})$"
+# Most values of a large file: a point that cannot be a thousands separator. They skip the
+# slower patterns.
+_SIMPLE = r"^\d+\.(?:\d\d?|\d{4,})$"
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _WITH_UNIT = re.compile(r"([\d.,+\-:'’ ]+?) ?([^\W\d][^\d]*)")
@@ -29,23 +30,23 @@ _HOURS_AND_MINUTES = re.compile(r"(\d{1,6}) ?([^\W\d]+)\.? ?([0-5]?\d) ?(?:m|min
 
 
 class Numbers:
-    """A column of numbers in `unit`, whose decimal mark may still have to be settled."""
+    """A column of numbers in `unit`, whose decimal mark may still have to be inferred."""
 
     def __init__(self, column: str, cells: Cells, unit: Unit | None) -> None:
         self.column, self.cells, self.unit = column, cells, unit
         self._sizes: dict[Fraction, list[int]] = {}
-        self._foreign = np.zeros(len(cells.values), bool)
+        self._wrong_unit = np.zeros(len(cells.values), bool)
         self._typed = cells.typed.copy()
-        self._evident = matches(cells.values, _EVIDENT)
-        self._rest = cells.values.filter(~self._evident)
+        self._simple = matches(cells.values, _SIMPLE)
+        self._rest = cells.values.filter(~self._simple)
         if (odd := self._matches(r"[^0-9.,]")).any():
             texts = map(self._tidy, np.flatnonzero(odd).tolist(), cells.texts(odd))
-            self._rest = cells.rewritten(odd, texts).values.filter(~self._evident)
+            self._rest = cells.rewritten(odd, texts).values.filter(~self._simple)
 
     def _matches(self, pattern: str) -> Mask:
-        """Which of the values that are not evident fit the pattern."""
-        found = ~self._evident
-        found[~self._evident] = matches(self._rest, pattern)
+        """Which of the values that are not simple fit the pattern."""
+        found = ~self._simple
+        found[~self._simple] = matches(self._rest, pattern)
         return found
 
     def _tidy(self, index: int, text: str) -> str:
@@ -59,7 +60,7 @@ class Numbers:
         unit = self.unit
         if (found := _WITH_UNIT.fullmatch(text)) and (own := unit_named(found[2])):
             text, unit = found[1].strip(), own
-            self._foreign[index] = own.base != base
+            self._wrong_unit[index] = own.base != base
             self._sizes.setdefault(own.size, []).append(index)
         if (clock := _CLOCK.fullmatch(text)) and unit == unit_named("h"):
             self._typed[index] = True
@@ -70,7 +71,7 @@ class Numbers:
     def _fits(self) -> dict[str, Mask]:
         """Which values are numbers under each decimal mark."""
         fits = {mark: self._matches(form) for mark, form in _FORMS.items()}
-        return {".": fits["."] | self._evident, ",": fits[","] & ~self._typed}
+        return {".": fits["."] | self._simple, ",": fits[","] & ~self._typed}
 
     def _only(self, mark: str) -> Mask:
         return self._fits[mark] & ~self._fits[_other(mark)]
@@ -79,53 +80,51 @@ class Numbers:
         """Rows that show a decimal point, and rows that show a decimal comma."""
         return np.array([self.cells.count(self._only(mark) & ~self._typed) for mark in ".,"])
 
-    def parse(self, declared: str | None, usual: str | None, plain: bool, ledger: Ledger) -> Parsed:
-        """`usual` is the sheet's mark; a `plain` file is separated by commas."""
-        doubtful = self._fits["."] & self._fits[","] & self._matches("[.,]")
+    def parse(
+        self, declared: str | None, usual: str | None, comma_separated: bool, ledger: Ledger
+    ) -> Parsed:
+        """`declared` is the mark that the settings give, and `usual` the one in the sheet."""
+        ambiguous = self._fits["."] & self._fits[","] & self._matches("[.,]")
         votes = self.votes()
         mark = declared or mark_shown(votes)
-        if mark is None and doubtful.any() and not votes.any():
-            mark = usual or self._assume(doubtful, plain, ledger)
-        commas = self._only(",") | (doubtful & (mark == ","))
+        if mark is None and ambiguous.any() and not votes.any():
+            mark = usual or self._assume(ambiguous, comma_separated, ledger)
+        commas = self._only(",") | (ambiguous & (mark == ","))
         valid = self._fits["."] | commas
         faults = [
-            (self._foreign, "Its unit is not the column's. State the unit in the header."),
-            (~valid & ~self.cells.blank, "It is not a number. Type a number, or leave it blank."),
+            (self._wrong_unit, message("read_cells.wrong_unit")),
+            (~valid & ~self.cells.blank, message("read_cells.not_a_number")),
         ]
         if declared:
             against = self._only(_other(declared)) & ~self._typed
-            faults.append((against, f"It lacks the {_MARK_NAMES[declared]} that [[sources]] sets."))
+            faults.append((against, message(f"read_cells.lacks_decimal.{_MARK_NAMES[declared]}")))
         elif mark is None:
-            reason = "Its mark may be a decimal mark or a thousands separator."
-            faults.append((doubtful, f"{reason} Set decimal in [[sources]]."))
+            faults.append((ambiguous, message("read_cells.ambiguous_mark")))
         if votes.all() and not declared:
-            ledger.note(
-                "mixed_decimal_marks",
-                f"{self.column} has both decimal points and decimal commas, such as "
-                f"{ledger.example(self.cells, self._only('.,'[votes.argmin()]) & ~self._typed)}. "
-                "Each was read as a decimal mark.",
-                column=self.column,
+            rarer = self._only(".,"[votes.argmin()]) & ~self._typed
+            value, row = ledger.example(self.cells, rarer)
+            text = message(
+                "read_cells.mixed_decimal_marks", column=self.column, value=value, row=row
             )
+            ledger.note("mixed_decimal_marks", text, column=self.column)
         parsed = Parsed(self.cells, self._convert(valid, commas), faults)
-        if mark and (votes.any() or doubtful.any()):
-            parsed.remarks.append(_MARK_NAMES[mark])
+        if mark and (votes.any() or ambiguous.any()):
+            parsed.remarks.append(message(f"read_cells.decimal.{_MARK_NAMES[mark]}"))
         return parsed
 
-    def _assume(self, doubtful: Mask, plain: bool, ledger: Ledger) -> str | None:
-        if plain and not (doubtful & self._matches(",")).any():
+    def _assume(self, ambiguous: Mask, comma_separated: bool, ledger: Ledger) -> str | None:
+        if comma_separated and not (ambiguous & self._matches(",")).any():
             return "."
-        if are_few(self.cells, doubtful):
+        if are_few(self.cells, ambiguous):
             return None
-        raise UnreadableFile(
-            f"In {self.column}, {ledger.example(self.cells, doubtful)} may have a decimal mark or "
-            'a thousands separator, and no other value tells. Set decimal = "." or decimal = "," '
-            "in [[sources]]."
-        )
+        value, row = ledger.example(self.cells, ambiguous)
+        text = message("read_cells.ambiguous_marks", column=self.column, value=value, row=row)
+        raise AmbiguousConvention(text, "decimal")
 
     def _convert(self, valid: Mask, commas: Mask) -> pa.Array:
         numbers = np.zeros(len(valid))
-        evident, rest = self._evident, ~self._evident
-        numbers[evident] = self.cells.values.filter(evident).cast(pa.float64()).to_numpy()
+        simple, rest = self._simple, ~self._simple
+        numbers[simple] = self.cells.values.filter(simple).cast(pa.float64()).to_numpy()
         for chosen, mark in ((valid & rest & ~commas, "."), (commas, ",")):
             if chosen.any():
                 bare = pc.replace_substring(self._rest.filter(chosen[rest]), _other(mark), "")
@@ -146,5 +145,5 @@ def _other(mark: str) -> str:
 
 
 def mark_shown(votes: np.ndarray) -> str | None:
-    point = prevailing(*votes.tolist())
+    point = clear_majority(*votes.tolist())
     return None if point is None else "." if point else ","

@@ -4,10 +4,19 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from .grid import Cells, Mask
+from ....schemas.errors import UnreadableFile
+from ..grid import Cells, Mask
 
 # Where a column's values disagree on a convention, one side must outnumber the other this much.
 _OVERWHELMING = 10
+
+
+class AmbiguousConvention(UnreadableFile):
+    """A column can be read in two ways. `setting` is the key of [[sources]] that chooses."""
+
+    def __init__(self, text: str, setting: str) -> None:
+        super().__init__(text)
+        self.setting = setting
 
 
 @dataclass
@@ -23,7 +32,7 @@ class Parsed:
         return self.values.take(self.cells.codes)
 
 
-def prevailing(for_it: int, against: int) -> bool | None:
+def clear_majority(for_it: int, against: int) -> bool | None:
     """Whether a convention holds, from the rows that show it and the rows that show the other."""
     if for_it == against or max(for_it, against) < _OVERWHELMING * min(for_it, against):
         return None
@@ -31,5 +40,5 @@ def prevailing(for_it: int, against: int) -> bool | None:
 
 
 def are_few(cells: Cells, chosen: Mask) -> bool:
-    """Whether ambiguous values are slips, which cost their own rows, rather than a habit."""
+    """Whether so few values are ambiguous that only their rows are rejected, not the sheet."""
     return _OVERWHELMING * cells.count(chosen) <= cells.count(~cells.blank)

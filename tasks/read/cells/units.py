@@ -1,9 +1,12 @@
 """The unit that each column of numbers is written in."""
 
+from functools import reduce
+
+from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.settings.sources import Source
-from ..ledger import quoted
 from ..vocabulary import BASE_UNITS, USAGE_COLUMNS, Unit, split_unit, suits, unit_named
+from ..wording import quoted
 
 
 def column_units(
@@ -13,8 +16,11 @@ def column_units(
     units = {column: _stated(column, headers.get(column, ""), source) for column in columns}
     ages = {column: unit for column in USAGE_COLUMNS if (unit := units.get(column))}
     if len({unit.base for unit in ages.values()}) > 1:
-        stated = " but ".join(f"{column} is in {unit.name}" for column, unit in ages.items())
-        raise UnreadableFile(f"{stated}. Give them one unit, or set units in [[sources]].")
+        each = (
+            message("read_cells.column_in_unit", column=c, unit=u.name) for c, u in ages.items()
+        )
+        stated = reduce(lambda a, b: message("read_cells.but", first=a, second=b), each)
+        raise UnreadableFile(message("read_cells.units_differ", units=stated))
     for column in columns:
         if column in USAGE_COLUMNS:
             units[column] = units[column] or next(iter(ages.values()), None)
@@ -35,9 +41,13 @@ def _stated(column: str, header: str, source: Source) -> Unit | None:
             return unit
         if unit.base == "days" and BASE_UNITS.get(column) == "h":
             return Unit(unit.name, "h", unit.size * 24)
+        code = (
+            "read_cells.wrong_unit_setting"
+            if column in BASE_UNITS
+            else "read_cells.needless_unit_setting"
+        )
         raise UnreadableFile(
-            f"units in [[sources]] gives {column} in {quoted(name)}, which cannot be converted to "
-            f"{BASE_UNITS.get(column, 'a bare number')}. Mend the setting."
+            message(code, column=column, unit=quoted(name), base=BASE_UNITS.get(column))
         )
     unit = split_unit(header)[1]
     if unit is None or (column in USAGE_COLUMNS and "unit" in source.constants):
@@ -46,7 +56,12 @@ def _stated(column: str, header: str, source: Source) -> Unit | None:
         return unit
     if BASE_UNITS.get(column) in ("h", "ha", "km"):
         raise UnreadableFile(
-            f"{quoted(header)} seems to be in {unit.name}, but {column} is in {BASE_UNITS[column]}"
-            f'. Name its unit in [[sources]]: units = {{ {column} = "{BASE_UNITS[column]}" }}.'
+            message(
+                "read_cells.wrong_unit_in_header",
+                header=quoted(header),
+                unit=unit.name,
+                column=column,
+                base=BASE_UNITS[column],
+            )
         )
     return None

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ....messages import message
 from ....schemas.errors import UnreadableFile
 
 _MARKS = (
@@ -26,7 +27,7 @@ def blocks(path: Path) -> Iterator[bytes]:
 
 
 def detect_encoding(path: Path, declared: str | None) -> str:
-    """A byte-order mark outranks the setting, which may be meant for the file's neighbours."""
+    """A byte-order mark overrides the setting, which may be meant for other files."""
     with path.open("rb") as file:
         start = file.read(4096)
     for mark, encoding in _MARKS:
@@ -38,23 +39,21 @@ def detect_encoding(path: Path, declared: str | None) -> str:
     if max(even, odd) > len(start) / 20 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\0-\x08]", start)) > 2 + len(start) / 100 or start.startswith(b"%PDF"):
-        raise UnreadableFile(
-            "It is not a table in a known format. Save it as CSV, XLSX, XLS, ODS or Parquet."
-        )
+        raise UnreadableFile(message("read.unknown_format"))
     for block in blocks(path):
         if not block.isascii():
             text = block.decode(errors="replace")
             damaged = text.count("\ufffd") - block.count("\ufffd".encode())
-            sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
-            # A few broken bytes in UTF-8 text cost their own rows, not the whole file's letters.
-            return "utf-8" if sound >= damaged else _code_page(block)
+            valid = len(text) - len(text.encode("ascii", "ignore")) - damaged
+            # With only a few broken bytes it is still UTF-8, and just their rows are rejected.
+            return "utf-8" if valid >= damaged else _code_page(block)
     return "utf-8"
 
 
 def _code_page(sample: bytes) -> str:
     """Cyrillic letters make whole words, while accented ones stand among plain letters.
 
-    General detectors, which weigh letter frequencies, are unsure of a log's few short words.
+    General detectors weigh letter frequencies, and a log has too few words for that.
     """
     words = set(re.findall(rb"[A-Za-z\xc0-\xff]+", sample))
     foreign = [word for word in words if not word.isascii()]

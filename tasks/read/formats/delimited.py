@@ -13,12 +13,13 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.settings.sources import Source
 from ....warehouse.database import connect, literal
 from .. import limits
 from ..cells.dates import DATE_LIKE
-from ..cells.grid import UNCLOSED_QUOTE, Cells, Grid, Indices, pc
+from ..grid import UNCLOSED_QUOTE, Cells, Grid, Indices, pc
 from ..vocabulary import is_known_header
 from .decoding import blocks, detect_encoding
 
@@ -39,9 +40,7 @@ def read_delimited(path: Path, source: Source) -> Grid:
     with path.open(encoding=codec, errors="replace", newline="") as file:
         sample = file.read(_SAMPLE_CHARACTERS)
         if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*\{|\{\\rtf)", sample):
-            raise UnreadableFile(
-                "It holds markup or JSON, not a table. Open it and save it as CSV or XLSX."
-            )
+            raise UnreadableFile(message("read.markup"))
         delimiter = source.delimiter or _detect_delimiter(sample)
         body = None
         if encoding == "utf-8" and delimiter != " " and path.stat().st_size >= FAST_PATH_BYTES:
@@ -66,7 +65,7 @@ def _detect_delimiter(sample: str) -> str:
     if declared := re.match(r'"?sep=([^\w"])"?[\r\n]', sample):
         return declared[1]
 
-    def merit(delimiter: str) -> tuple[int, float]:
+    def score(delimiter: str) -> tuple[int, float]:
         rows = _sample_rows(sample, delimiter)
         split = [row for row in rows if len(row) > 1]
         known = max((sum(map(is_known_header, row[:50])) for row in split[:20]), default=0)
@@ -74,7 +73,7 @@ def _detect_delimiter(sample: str) -> str:
         return known if known > 1 else 0, round(even, 1)
 
     present = [delimiter for delimiter in _DELIMITERS if delimiter in sample] or [","]
-    return max(present, key=merit) if len(present) > 1 else present[0]
+    return max(present, key=score) if len(present) > 1 else present[0]
 
 
 def _read_lines(path: Path, delimiter: str, width: int) -> Body | None:
@@ -156,7 +155,7 @@ def _records(
 ) -> tuple[list[Record], int]:
     """The records that begin in `lines`, after line `number`, and the last line that they use.
 
-    A quote that is never closed costs its own line, not the lines after it.
+    A quote that is never closed spoils only its own line. The lines after it are still read.
     """
     records, unread = [], lines[::-1]
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .. import limits
-from ..cells.grid import Cells, Grid
+from ..grid import Cells, Grid
 from .workbooks import cell_text
 
 
@@ -15,7 +15,7 @@ def read_parquet(path: Path) -> Grid:
     with pq.ParquetFile(path) as file:
         names, rows = file.schema_arrow.names, file.metadata.num_rows
         limits.check_columns(len(names))
-        limits.refuse_above(limits.PARQUET_CELLS, rows * len(names), "cells", "Split it by season")
+        limits.refuse_above(limits.PARQUET_CELLS, rows * len(names), "read.limit.parquet_cells")
         parts = [[Cells.of([name])] for name in names]
         for batch in file.iter_batches(1_000_000):
             for column, values in zip(parts, batch.columns, strict=True):

@@ -14,9 +14,10 @@ from xml.etree import ElementTree
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
+from ....messages import message
 from ....schemas.errors import UnreadableFile
 from .. import limits
-from ..cells.grid import Cells, Grid
+from ..grid import Cells, Grid
 
 Place = tuple[int, int]  # row and column, from 0
 Range = tuple[Place, Place]
@@ -66,15 +67,12 @@ class Workbook:
     def _check_archive(self) -> str:
         with zipfile.ZipFile(self._path) as archive:
             size, names = sum(part.file_size for part in archive.infolist()), archive.namelist()
-        remedy = "Save its sheets as CSV files"
-        limits.refuse_above(limits.UNPACKED_BYTES, size, "bytes when unpacked", remedy)
+        limits.refuse_above(limits.UNPACKED_BYTES, size, "read.limit.unpacked_bytes")
         formats = {"xl/workbook.xml": "XLSX", "xl/workbook.bin": "XLSB", "content.xml": "ODS"}
         for part, name in formats.items():
             if part in names:
                 return name
-        raise UnreadableFile(
-            "It is an archive or a document, not a workbook. Put the tables themselves in logs/."
-        )
+        raise UnreadableFile(message("read.not_a_workbook"))
 
     def _scan_xlsx(self, name: str) -> dict[Place, str]:
         """The cells without a value. It refuses a sheet that calamine could not hold in memory."""
@@ -94,8 +92,7 @@ class Workbook:
 
 def _check_extent(rows: int, columns: int) -> None:
     limits.check_columns(columns)
-    remedy = "Delete stray cells far from the table, or save the sheet as CSV"
-    limits.refuse_above(limits.SHEET_CELLS, rows * columns, "cells in its used range", remedy)
+    limits.refuse_above(limits.SHEET_CELLS, rows * columns, "read.limit.sheet_cells")
 
 
 def _xlsx_part(archive: zipfile.ZipFile, name: str) -> str:

@@ -1,18 +1,22 @@
-"""Sets aside the rows below a header that are not data, or whose cells are out of place."""
+"""The rows below a header: drops those that are not data or are shifted, and fills cells down."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
+from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import INPUTS
 from ....schemas.names import name_key
-from ....schemas.plain_text import counted
 from ....schemas.settings.sources import Source
-from ..cells.grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc
-from ..ledger import Ledger, quoted
+from ..grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc
+from ..ledger import Ledger
 from ..vocabulary import words
+from ..wording import either, quoted, quoted_list
 from .headers import Header, has_digit
 from .kinds import Mapping
 
@@ -26,10 +30,26 @@ def drop_non_data(
     body: Grid, header: Header, above: list[list[str]], mapping: Mapping, ledger: Ledger
 ) -> None:
     """Filters out repeated headers and titles, comments and totals. `above` ends in the header."""
-    ledger.filter(_repeats(body, above, header), "repeated_header", "repeating a header or title")
-    ledger.filter(_numbering(body, mapping), "repeated_header", "numbering the columns")
-    ledger.filter(_comments(body), "comment_rows", "starting with # as a comment")
-    ledger.filter(_totals(body, mapping), "totals_rows", "of totals")
+    ledger.filter(
+        _repeats(body, above, header),
+        "repeated_header",
+        lambda count: message("read_layouts.repeated_header", count=count),
+    )
+    ledger.filter(
+        _numbering(body, mapping),
+        "repeated_header",
+        lambda count: message("read_layouts.column_numbers", count=count),
+    )
+    ledger.filter(
+        _comments(body),
+        "comment_rows",
+        lambda count: message("read_layouts.comment_rows", count=count),
+    )
+    ledger.filter(
+        _totals(body, mapping),
+        "totals_rows",
+        lambda count: message("read_layouts.totals_rows", count=count),
+    )
 
 
 def _repeats(body: Grid, above: list[list[str]], header: Header) -> Mask:
@@ -52,9 +72,11 @@ def _repeats(body: Grid, above: list[list[str]], header: Header) -> Mask:
         row = body.row(index)
         if not has_digit(row) and len(names.intersection(map(str.lower, row))) > 1:
             raise UnreadableFile(
-                f"Row {body.row_numbers[index]} starts a second table with other headers "
-                f"({', '.join(map(quoted, filter(None, row)))}). Give each table its own sheet or "
-                "file."
+                message(
+                    "read_layouts.second_table",
+                    row=body.row_numbers[index],
+                    headers=quoted_list(filter(None, row)),
+                )
             )
     return repeats
 
@@ -105,47 +127,43 @@ def reject_shifted(body: Grid, header: Header, header_width: int | None, ledger:
     named = max(index for index, name in enumerate(header.names) if name) + 1
 
     def reject(rows: Mask, reason: str) -> None:
-        if (rows := rows & ledger.open).any():
+        if (rows := rows & ledger.kept).any():
             ledger.reject(rows, None, _whole_rows(body, rows), reason)
 
     if body.widths is not None and len(body.widths):
-        reject(body.widths == UNCLOSED_QUOTE, 'A quote (") is never closed. Close or remove it.')
-        usual = int(np.bincount(body.widths[ledger.open], minlength=1).argmax())
+        reject(body.widths == UNCLOSED_QUOTE, message("read_layouts.unclosed_quote"))
+        usual = int(np.bincount(body.widths[ledger.kept], minlength=1).argmax())
         fitting = {named, header_width or named}
         # Some exports end each row, but not the header, with a delimiter.
         if usual > max(fitting) and body.columns[usual - 1].blank.all():
             fitting.add(usual)
-        unfit = ledger.open & ~np.isin(body.widths, list(fitting))
+        unfit = ledger.kept & ~np.isin(body.widths, list(fitting))
         for width in np.unique(body.widths[unfit]).tolist():
-            remedy = "Quote any cell that holds" if width > named else "End each blank cell with"
-            reject(
-                body.widths == width,
-                f"The row has {counted(width, 'cell')} where the header has {named}, so they "
-                f"may be shifted. {remedy} {body.delimiter!r}.",
-            )
-    reject(
-        _spilled(body, named),
-        "A cell lies beyond the last header, so the row may be shifted. Move the cells back, or "
-        "give that column a header.",
-    )
+            code = "read_layouts.long_row" if width > named else "read_layouts.short_row"
+            reason = message(code, count=width, headers=named, delimiter=repr(body.delimiter))
+            reject(body.widths == width, reason)
+    reject(_past_last_header(body, named), message("read_layouts.past_last_header"))
     for index in range(named):
         for beside in (index - 1, index + 1):
             if 0 <= beside < named and header.names[index] and header.names[beside]:
                 reject(
-                    _strayed(body.columns[index], body.columns[beside]),
-                    f"The row is shifted: a value of {quoted(header.names[beside])} stands under "
-                    f"{quoted(header.names[index])}. Move its cells back under their headers.",
+                    _shifted_from(body.columns[index], body.columns[beside]),
+                    message(
+                        "read_layouts.shifted_row",
+                        own=quoted(header.names[beside]),
+                        other=quoted(header.names[index]),
+                    ),
                 )
 
 
 def _whole_rows(body: Grid, rows: Mask) -> Cells:
-    """The text of the given rows; the other rows hold any of it."""
+    """Each given row's cells, joined into one text. Other rows' entries mean nothing."""
     parts = [cells.values.take(cells.codes[rows]) for cells in body.columns]
     texts = pc.utf8_rtrim(pc.binary_join_element_wise(*parts, " | "), " |")
     return Cells(np.maximum(np.cumsum(rows) - 1, 0), texts, np.zeros(len(texts), bool))
 
 
-def _spilled(body: Grid, named: int) -> Mask:
+def _past_last_header(body: Grid, named: int) -> Mask:
     """Rows with what looks like the last column's value in the unnamed column after it."""
     rows = len(body.row_numbers)
     if named == len(body.columns):
@@ -158,8 +176,11 @@ def _spilled(body: Grid, named: int) -> Mask:
     return spill.rows(~spill.blank) & (spill.rows(~spill.lettered) | displaced)
 
 
-def _strayed(cells: Cells, beside: Cells) -> Mask:
-    """Rows with one of the neighbour's usual words among figures, and an odd cell beside it."""
+def _shifted_from(cells: Cells, beside: Cells) -> Mask:
+    """Rows where a column of numbers holds a word that is usual in the column `beside` it.
+
+    A row does not count if its cell in `beside` is a usual one too.
+    """
     nothing = np.zeros(len(cells.codes), bool)
     if not cells.lettered.any():
         return nothing
@@ -189,12 +210,31 @@ def value_key(text: str) -> str:
 
 
 def apply_where(body: Grid, header: Header, source: Source, ledger: Ledger) -> None:
-    had_rows = ledger.open.any()
+    had_rows = ledger.kept.any()
     for name, values in source.where.items():
         cells, wanted = body.columns[header.find(name)[0]], set(map(value_key, values))
         other = np.array([value_key(text) not in wanted for text in cells.values.to_pylist()], bool)
-        why = f"whose {name} is not {' or '.join(map(quoted, values))}"
-        ledger.filter(cells.rows(other), "filtered_by_where", why)
-    if had_rows and not ledger.open.any():
-        message = "No row passes where in [[sources]]. Compare its values with the file's."
-        ledger.note("nothing_passes_where", message, "warning")
+        wording = partial(_left_out_by_where, name, values)
+        ledger.filter(cells.rows(other), "filtered_by_where", wording)
+    if had_rows and not ledger.kept.any():
+        ledger.note("nothing_passes_where", message("read_layouts.nothing_passes_where"), "warning")
+
+
+def _left_out_by_where(header: str, values: Iterable[str], count: int) -> str:
+    wanted = either(map(quoted, values))
+    return message("read_layouts.filtered_by_where", count=count, header=header, values=wanted)
+
+
+def fill_down(body: Grid, mapping: Mapping, source: Source, data_rows: Mask) -> Grid:
+    """Repeats merged cells, and those of `fill_down`. A merged amount counts once."""
+    amounts = {c.name for c in INPUTS[mapping.kind].columns if c.type in ("real", "integer")}
+    once = {index for column, index in mapping.columns.items() if column in amounts}
+    columns, every = list(body.columns), np.ones(len(data_rows), bool)
+    for index, row_numbers in body.merged.items():
+        if index not in once:
+            merged = np.isin(body.row_numbers, row_numbers)
+            columns[index] = columns[index].filled_down(merged, every)
+    for column, index in mapping.columns.items():
+        if column in source.fill_down:
+            columns[index] = columns[index].filled_down(every, data_rows)
+    return replace(body, columns=columns)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.settings.sources import Source
-from ..cells.grid import Grid
+from ..grid import Grid
 from ..vocabulary import is_known_header, key, unit_named, words
 
 SEARCHED_ROWS = 50
@@ -49,10 +50,7 @@ def find_header(grid: Grid, source: Source) -> Header:
     elif len(found := np.flatnonzero(grid.row_numbers == source.header_row)):
         index = int(found[0])
     else:
-        raise UnreadableFile(
-            f"Row {source.header_row} is empty, but header_row in [[sources]] names it. "
-            "Give the number of the row that holds the headers."
-        )
+        raise UnreadableFile(message("read_layouts.empty_header_row", row=source.header_row))
     names = grid.row(index)
     if index + 1 < len(grid.row_numbers) and not has_digit(below := grid.row(index + 1)):
         stacked = _stack(names, below)
@@ -76,8 +74,8 @@ def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
         data_follow = index + 1 == len(rows) or has_digit(rows[index + 1])
         if wide and data_follow and not numbers[index] and known(row) >= 2:
             return rows.index(row)
-    merits = [(known(row), not numbers[i], filled[i]) for i, row in enumerate(rows)]
-    return max(range(len(rows)), key=lambda i: (merits[i][0] >= 2, merits[i][1], *merits[i]))
+    scores = [(known(row), not numbers[i], filled[i]) for i, row in enumerate(rows)]
+    return max(range(len(rows)), key=lambda i: (scores[i][0] >= 2, scores[i][1], *scores[i]))
 
 
 def _only_units(row: Row) -> bool:

@@ -1,21 +1,19 @@
-"""What can be said of a sheet that could not be read."""
+"""Suggests a [[sources]] block for a sheet that could not be read."""
 
 import json
 import re
 from collections.abc import Iterator
 
+from ....messages import message
 from ....schemas.inputs import INPUTS
 from ....schemas.settings.sources import Source
 from ..cells.dates import DATE_LIKE
-from ..cells.grid import Grid
-from ..vocabulary import is_aside, is_known_header, kind_named
+from ..grid import Grid
+from ..vocabulary import is_known_header, is_notes_or_summary, kind_named
 from .headers import Header
 from .kinds import likeliest, map_columns, nearest_header, unused_headers
 
-_SETTLING = {
-    "day_first": "day_first = true  # false if the month comes first",
-    "decimal": 'decimal = ","  # the mark before the fraction: "," or "."',
-}
+_USUAL_VALUES = {"day_first": "true", "decimal": '","'}
 
 
 def _dated_headers(grid: Grid, header: Header) -> Iterator[str]:
@@ -26,9 +24,9 @@ def _dated_headers(grid: Grid, header: Header) -> Iterator[str]:
 
 
 def looks_like_log(grid: Grid, header: Header) -> bool:
-    """Whether leaving the sheet out may lose data, as leaving out notes or a summary does not."""
+    """Whether the sheet may hold data, unlike a sheet of notes or a summary."""
     rows, width = len(grid.row_numbers) - header.last - 1, sum(map(bool, header.names))
-    if not rows or width < 2 or is_aside(grid.sheet or ""):
+    if not rows or width < 2 or is_notes_or_summary(grid.sheet or ""):
         return False
     known = sum(map(is_known_header, header.names))
     dated = any(_dated_headers(grid, header)) and (known > 0 or rows > 2)
@@ -40,10 +38,11 @@ def _opening_lines(grid: Grid, name: str) -> list[str]:
     return ["[[sources]]", f"match = {_toml(name)}", *sheet]
 
 
-def suggest_convention(grid: Grid, name: str, problem: str) -> str | None:
-    """A block with the setting that `problem` asks for, if it asks for one of these."""
-    lines = [line for key, line in _SETTLING.items() if f"Set {key} =" in problem]
-    return "\n".join(_opening_lines(grid, name) + lines) if lines else None
+def suggest_convention(grid: Grid, name: str, setting: str) -> str:
+    """A block with the setting that says how to read ambiguous dates or numbers."""
+    comment = message(f"read_layouts.suggestion.setting.{setting}")
+    line = f"{setting} = {_USUAL_VALUES[setting]}  # {comment}"
+    return "\n".join([*_opening_lines(grid, name), line])
 
 
 def suggest_columns(grid: Grid, header: Header, name: str, hint: str | None, source: Source) -> str:
@@ -63,16 +62,18 @@ def suggest_columns(grid: Grid, header: Header, name: str, hint: str | None, sou
         else:
             open_columns.append(column)
     others = ", ".join(kind for kind in INPUTS if kind != mapping.kind)
-    lines = [*_opening_lines(grid, name), f'kind = "{mapping.kind}"  # or: {others}']
+    comment = message("read_layouts.suggestion.other_kinds", kinds=others)
+    lines = [*_opening_lines(grid, name), f'kind = "{mapping.kind}"  # {comment}']
     for column, own in columns.items():
-        lines.append(
-            f"columns.{column} = {_toml(own)}" + "  # a guess" * (column in mapping.missing)
+        comment = (
+            "  # " + message("read_layouts.suggestion.guess") if column in mapping.missing else ""
         )
-    lines += [
-        f'# constants.{column} = ""  # required, and no header is left' for column in open_columns
-    ]
+        lines.append(f"columns.{column} = {_toml(own)}{comment}")
+    comment = message("read_layouts.suggestion.no_header_left")
+    lines += [f'# constants.{column} = ""  # {comment}' for column in open_columns]
     if spare:
-        lines.append(f"# Other headers: {', '.join(map(_toml, spare[:30]))}")
+        headers = ", ".join(map(_toml, spare[:30]))
+        lines.append("# " + message("read_layouts.suggestion.other_headers", headers=headers))
     return "\n".join(lines)
 
 

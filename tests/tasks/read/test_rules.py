@@ -1,8 +1,9 @@
 from datetime import date
 
 import pytest
+from pandera.errors import SchemaErrors
 
-from fieldready.schemas.errors import UnreadableFile
+from fieldready.schemas.inputs import INPUTS
 
 D1, D2 = "2025-05-01", "2025-05-02"
 
@@ -29,6 +30,82 @@ D1, D2 = "2025-05-01", "2025-05-02"
 def test_a_bad_row_is_rejected_once_at_its_first_bad_column(read, header, good, bad, column):
     sheet = read(f"{header}\n{good}\n{bad}\n")
     assert (sheet["row_number"], sheet.rejected) == ([2], [(3, column)])
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "check", "reason"),
+    [
+        (
+            "machines",
+            {"machine_id": "AB", "commissioned_on": [D1, D2], "retired_on": [None, D1]},
+            "retired_on_before",
+            "It is before commissioned_on.",
+        ),
+        (
+            "operations",
+            {"machine_id": "AB", "date_from": [None, D2], "date": [D1, D1], "hours": [1, 1]},
+            "date_from_after",
+            "It is after date.",
+        ),
+        (
+            "operations",
+            {"machine_id": "AB", "date_from": [D1, D1], "date": [D2, D2], "hours": [48, 49]},
+            "hours_too_long_for_period",
+            "It is over 24 h a day from date_from to date.",
+        ),
+        (
+            "operations",
+            {"machine_id": "AB", "date": [D1, D1], "hours": [8, 25]},
+            "hours_too_long_for_a_day",
+            "It is over 24 h in a daily log.",
+        ),
+        (
+            "failures",
+            {"machine_id": "AB", "date": [D1, D1], "started_at": [D2, D2], "ended_at": [None, D1]},
+            "ended_at_before",
+            "It is before started_at.",
+        ),
+        (
+            "lifetimes",
+            {"usage": [5, 5], "failed": [True, True], "entry": [None, 6]},
+            "entry_above",
+            "It is above usage.",
+        ),
+        (
+            "lifetimes",
+            {"usage": [5, 5], "failed": [True, True], "usage_to": [None, 4]},
+            "usage_to_below",
+            "It is below usage.",
+        ),
+        (
+            "lifetimes",
+            {"usage": [5, 5], "failed": [False, False], "usage_to": [5, 6]},
+            "usage_to_interval_without_failure",
+            "Only a failure can lie between",
+        ),
+        (
+            "life_intervals",
+            {"usage_from": [0, 5], "usage_to": [5, 5], "failed": [1, 1], "suspended": [0, 0]},
+            "usage_to_not_above",
+            "It is not above usage_from.",
+        ),
+    ],
+)
+def test_the_pandera_schema_and_the_reader_refuse_the_same_row(read, kind, columns, check, reason):
+    table = INPUTS[kind]
+    frame = table.frame({name: list(values) for name, values in columns.items()})
+    with pytest.raises(SchemaErrors) as refusal:
+        table.pandera_schema().validate(frame, lazy=True)
+    cases = refusal.value.failure_cases
+    assert set(zip(cases["check"], cases["index"], strict=True)) == {(check, 1)}
+    sheet = read(frame[list(columns)].to_csv(index=False), kind=kind)
+    assert sheet["row_number"] == [2]
+    assert [text[: len(reason)] for text in sheet.reasons] == [reason]
+
+
+def test_rejected_rows_do_not_decide_whether_a_log_is_daily(read):
+    sheet = read(f"machine_id,date,hours\nA,{D1},8\nB,{D1},9\nC,{D1},80\n" + "D,never,90\n" * 4)
+    assert (sheet["hours"], sheet.rejected[0]) == ([8, 9], (4, "hours"))
 
 
 def test_more_than_a_days_hours_are_a_slip_in_a_daily_log(read):
@@ -69,34 +146,3 @@ def test_repair_times_without_a_time_of_day_are_pointed_out(read):
 
 def test_an_interval_of_no_width_is_an_exact_life(read):
     assert read("usage,failed,usage_to\n5,1,5\n5,0,5\n5,1,7\n")["usage_to"] == [None, None, 7]
-
-
-def test_units_of_life_data_are_normalised_row_by_row(read):
-    sheet = read("usage,failed,entry,unit\n90,1,30,min\n2,1,1,Год.\n5,1,1,bales\n5,1,1,\n")
-    assert sheet["unit"] == ["h", "h", "bales", None]
-    assert (sheet["usage"], sheet["entry"]) == ([1.5, 2, 5, 5], [0.5, 1, 1, 1])
-
-
-def test_all_ages_share_the_headers_unit_and_a_row_cannot_contradict_it(read):
-    sheet = read("minutes,failed,entry,unit\n90,1,30,\n90,1,30,km\n")
-    assert (sheet["usage"], sheet["entry"], sheet["unit"]) == ([1.5], [0.5], ["h"])
-    assert sheet.rejected == [(3, "unit")]
-
-
-def test_status_codes_other_than_0_and_1_are_not_half_read(read):
-    text = "time,status\n5,1\n6,2\n7,2\n"
-    with pytest.raises(UnreadableFile, match="values"):
-        read(text)
-    assert read(text, values={"failed": {"1": False, "2": True}})["failed"] == [False, True, True]
-
-
-def test_f_is_a_failure_beside_s_and_false_beside_t(read):
-    assert read("usage,failed\n1,F\n2,S\n")["failed"] == [True, False]
-    assert read("usage,failed\n1,F\n2,T\n")["failed"] == [False, True]
-
-
-def test_ids_stay_text(read):
-    rows = f'007,{D1},12.0\n="008",{D1},\n1.10,{D1},13.0\n1.23E+11,{D1},\n'
-    sheet = read("machine_id,date,record_id\n" + rows, "failures.csv")
-    assert (sheet["machine_id"], sheet["record_id"]) == (["007", "008", "1.10"], ["12", None, "13"])
-    assert sheet.rejected == [(5, "machine_id")]

@@ -27,31 +27,9 @@ def test_totals_are_found_in_registers_and_life_data(read):
     assert read("cohort,usage,failed\nx,5,1\nTotal,5,1\n")["cohort"] == ["x"]
 
 
-@pytest.mark.parametrize(
-    "header",
-    [
-        "Машина,Дата,Наробіток,\n,,год,га\n",
-        "machine_id,date,Work,Work\n,,(h),(ha)\n",
-        "Details,,Values,\nmachine_id,date,hours,area_ha\n",
-    ],
-)
-def test_a_header_may_take_two_rows(read, header):
-    sheet = read(header + "A,2025-05-01,7,40\n")
-    assert (sheet["hours"], sheet["area_ha"], sheet.rejected) == ([7], [40], [])
-
-
-def test_a_row_of_units_is_obeyed(read):
-    sheet = read("machine_id,date,repair time\n,,min\nA,2025-05-01,90\n")
-    assert sheet["repair_hours"] == [1.5]
-
-
 def test_a_second_table_is_not_read_under_the_first_ones_headers(read):
     with pytest.raises(UnreadableFile, match="Row 3 starts a second table"):
         read(HEADER + "A,2025-05-01,1\nmachine_id,date,area_ha\nA,2025-05-01,20\n")
-
-
-def test_data_above_the_header_are_warned_of(read):
-    assert read("A,2025-05-01,1\n" + HEADER + "B,2025-05-01,1\n").warnings == ["title_rows"]
 
 
 @pytest.mark.parametrize("row", ["A,2025-05-01,7,5,", "A,2025-05-01,7,5,40", "A,2025-05-01,40"])

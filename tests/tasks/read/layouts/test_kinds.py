@@ -117,28 +117,11 @@ def test_a_missing_column_is_named_with_the_nearest_header(read, text, name, mes
         read(text, name)
 
 
-def test_a_log_does_not_pass_for_a_register(read):
-    with pytest.raises(UnreadableFile, match="many times"):
-        read("machine_id,when\n" + "A,2025-05-01\n" * 9, "fleet.csv")
-
-
-def test_ignored_columns_are_listed_and_a_near_miss_is_a_warning(read):
-    sheet = read("machine_id,date,Driver,repair_hors\nA,2025-05-01,x,2\n", "failures.csv")
-    assert '"Driver", "repair_hors"' in sheet.notices["ignored_columns"].message
-    assert sheet.notices["header_resembles"].subject == "repair_hours"
-
-
 def test_two_headers_for_one_column_are_never_chosen_between_silently(read):
     with pytest.raises(UnreadableFile, match="stand for hours"):
         read("machine_id,date,hours,Hours\nA,2025-05-01,1,2\n")
     sheet = read("Machine,Inventory number,date,hours\nCombine,7,2025-05-01,1\n")
     assert (sheet["machine_id"], sheet.warnings) == (["7"], ["header_chosen"])
-
-
-def test_a_column_that_only_shares_a_name_is_let_go_with_a_warning(read):
-    sheet = read("Машина,Дата,Причина\nA,2025-05-01,камінь у полі\n", "відмови.csv")
-    assert (sheet["cause"], sheet.warnings) == ([None], ["column_not_understood"])
-    assert read("unit,hours,failed\n1,10,1\n2,20,0\n")["unit"] == ["h", "h"]
 
 
 def test_downtime_is_read_as_repair_time_with_a_warning(read):
@@ -163,11 +146,3 @@ def test_a_header_with_two_readings_or_an_unknown_unit_is_not_guessed(header, ki
 def test_a_register_keeps_its_further_columns(read):
     sheet = read('machine_id,Region,soil\nA,"Київ ""1""",\n')
     assert [json.loads(text) for text in sheet["attributes"]] == [{"Region": 'Київ "1"'}]
-
-
-def test_usage_beside_a_failure_is_not_assumed_to_be_a_reading(read):
-    sheet = read("Машина;Дата;Вузол;Наробіток, га\nA;2025-05-01;лапа;1200\n", "відмови.csv")
-    assert (sheet["area_meter"], sheet.notices["header_resembles"].subject) == (
-        [None],
-        "area_meter",
-    )

@@ -12,8 +12,6 @@ import pyarrow as pa
 import pyarrow.compute
 from numpy.typing import NDArray
 
-from .. import limits
-
 # Arrow makes its compute functions at import, where a type checker cannot see them.
 pc: Any = pyarrow.compute
 
@@ -23,6 +21,7 @@ Indices = NDArray[np.integer]
 # Spaces of every width, and the invisible marks that pasting and joining files leave behind.
 _PADDING = " \t\r\n\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _LETTER = "[A-Za-zÀ-ӿ]"
+UNCLOSED_QUOTE = -1  # in place of a row's width
 
 
 def matches(values: pa.Array, pattern: str) -> Mask:
@@ -35,8 +34,8 @@ def matches(values: pa.Array, pattern: str) -> Mask:
 class Cells:
     """A column: row i holds the trimmed text `values[codes[i]]`, which is "" if it is blank.
 
-    A value may be listed more than once. `typed` marks those that the file stored as numbers or
-    dates, whose spelling is therefore ours and says nothing about the author's habits.
+    A value may be listed more than once. `typed` marks the values that the file stored as numbers
+    or dates. We wrote their text, so it does not show the author's decimal mark or date order.
     """
 
     codes: Indices
@@ -151,7 +150,7 @@ def _narrow(codes: Indices, values: pa.Array) -> Indices:
 class Grid:
     """Every row of a sheet, titles and headers included, numbered as an editor shows them.
 
-    Text files have `widths`, the cells in each row; it is UNCLOSED_QUOTE where none can be told.
+    Text files have `widths`, the cells in each row, or UNCLOSED_QUOTE if that is unknown.
     `merged` gives, by column, the numbers of the rows that continue a merged cell above them.
     """
 
@@ -186,12 +185,3 @@ class Grid:
         for cells in self.columns:
             filled |= cells.rows(~cells.blank)
         return filled
-
-    def check_limits(self) -> None:
-        for cells in self.columns:
-            if (long := cells.lengths > limits.CELL_CHARACTERS).any():
-                row = cells.first(long)
-                limits.check_cell(len(cells.text(row)), self.row_numbers[row])
-
-
-UNCLOSED_QUOTE = -1
