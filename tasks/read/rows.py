@@ -26,6 +26,8 @@ class Rows:
     def given(self, name: str) -> Mask:
         if not self.has(name):
             return np.zeros(len(self.ledger.kept), bool)
+        if not self.values[name].null_count:
+            return np.ones(len(self.ledger.kept), bool)
         return self.values[name].is_valid().to_numpy(zero_copy_only=False)
 
     def numbers(self, name: str) -> np.ndarray:

@@ -94,13 +94,14 @@ def _accepted(kind: str, rows: Rows) -> pa.Table:
     fields = list(INPUTS[kind].arrow_schema())
     if kind == "machines":
         fields.append(pa.field("attributes", pa.string()))
-    # Absent columns of one type share their memory.
-    absent = {field.type: None for field in fields if field.name not in rows.values}
-    absent = {own: pa.nulls(int(kept.sum()), own) for own in absent}
+    # Absent columns share one buffer. Unlike pa.nulls, NumPy's zeros need no filling.
+    length = len(columns["row_number"])
+    zeros = pa.py_buffer(np.zeros(length + 1, np.int64))
     for field in fields:
         values = rows.values.pop(field.name, None)
         if values is None:
-            columns[field.name] = absent[field.type]
+            buffers = [zeros] * field.type.num_buffers
+            columns[field.name] = pa.Array.from_buffers(field.type, length, buffers, length)
         else:
             columns[field.name] = values if kept.all() else values.filter(kept)
     return pa.table(columns, schema=pa.schema([("row_number", pa.int64()), *fields]))

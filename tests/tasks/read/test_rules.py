@@ -43,7 +43,7 @@ def test_a_bad_row_is_rejected_once_at_its_first_bad_column(read, header, good, 
         ),
         (
             "operations",
-            {"machine_id": "AB", "date_from": [None, D2], "date": [D1, D1], "hours": [1, 1]},
+            {"machine_id": "AB", "date_from": [None, D2], "date": [D1, D1], "hours": [1, 0]},
             "date_from_after",
             "It is after date.",
         ),
