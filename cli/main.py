@@ -195,6 +195,7 @@ def report(
     output: Annotated[Path, Option(metavar="FILE", dir_okay=False)] = Path("cohorts.html"),
 ) -> None:
     """Draw the charts of any cohorts, on a page of their own."""
+    from ..models.life.distributions import fitted_reliability
     from ..report.page import write_report
     from ..warehouse.atomic import replacing
     from ..warehouse.database import open_results
@@ -202,7 +203,7 @@ def report(
     workspace = _workspace(folder)
     open_results(workspace).close()
     with replacing(output) as draft:
-        write_report(workspace.results, draft, cohorts=cohorts)
+        write_report(workspace.results, draft, fitted_reliability, cohorts=cohorts)
     say(str(output))
 
 

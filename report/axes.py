@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from ..messages import message
 from .wording import number
 
 _MOST_STEPS = 5  # so many labels fit across a phone
@@ -67,7 +68,9 @@ def logarithmic(title: str, values: Values) -> Axis:
         low, high = min(low, math.log10(ticks[0])), math.log10(ticks[-1])
     ticks = ticks[:: math.ceil(len(ticks) / _MOST_STEPS)]
     labelled = [(tick, number(tick).removeprefix("1×")) for tick in ticks]
-    return Axis(f"{title} (log scale)", 10**low, 10**high, labelled, math.log)
+    return Axis(
+        message("report_labels.log_scale", title=title), 10**low, 10**high, labelled, math.log
+    )
 
 
 def weibull(title: str, shares: Sequence[float]) -> Axis:

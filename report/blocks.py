@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..schemas.plain_text import counted
+from ..messages import message
 from .results import Record, Records
 from .wording import Figure, in_words
 
@@ -127,15 +127,15 @@ def caveat(record: Record) -> Text:
     """A record's note, which stands out if its status is not ok."""
     note = record and record.note
     if trouble := trouble_of(record):
-        return Text(note or "Treat these figures with care.", "caveat", f"{trouble.capitalize()}.")
+        return Text(
+            note or message("report_labels.treat_with_care"), "caveat", f"{trouble.capitalize()}."
+        )
     return Text(note, "aside")
 
 
-def not_drawn(shown: Records, noun: str, rule: str, source: str) -> Text | None:
+def not_drawn(shown: Records, chosen_by: str, source: str) -> Text | None:
+    """Says which of too many charts were drawn, and that the table `source` has the rest."""
     if not shown.left_out:
         return None
-    return Text(
-        f"Drawn: the {len(shown)} {rule}. The table `{source}` has the other "
-        f"{counted(shown.left_out, noun)} too.",
-        "help",
-    )
+    code = f"report.not_drawn.{chosen_by}"
+    return Text(message(code, drawn=len(shown), source=source, count=shown.left_out), "help")

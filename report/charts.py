@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
+from ..messages import message
 from .axes import Axis
 from .blocks import Block, Text
 from .results import Record
@@ -95,7 +96,9 @@ def band(records: Sequence[Record], x: str, y: str, *, steps: bool) -> Series:
     edges = f"{y}_low", f"{y}_high"
     limited = [r for r in records if all(getattr(r, edge) is not None for edge in edges)]
     low, high = ((stepped if steps else list)(points(limited, x, edge)) for edge in edges)
-    return Series("band", [*low, *high[::-1]] if len(low) > 1 else [], "Limits")
+    return Series(
+        "band", [*low, *high[::-1]] if len(low) > 1 else [], message("report_labels.limits")
+    )
 
 
 def xs(*series: Series) -> list[float | None]:

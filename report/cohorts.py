@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from difflib import get_close_matches
 
+from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.names import name_key
-from ..schemas.plain_text import counted
 from .blocks import MOST_ROWS, Block, Fold, Grid, Section, Table, Text, Topic, caveat
 from .cohort_charts import safety_factor_chart, survival_chart, valley_charts, weibull_chart
-from .results import Record, Results, thinned
-from .wording import Figure, amount, estimate, in_words, percent, predicted_count
+from .results import FittedReliability, Record, Results, thinned
+from .wording import Figure, amount, either, estimate, in_words, number_of, percent, predicted_count
 
 _MOST_COHORTS = 24
 _WITH_WEIBULL = """(
@@ -34,7 +34,7 @@ _SOURCES = {
 }
 
 
-def part_lives(results: Results) -> Section:
+def part_lives(results: Results, reliability: FittedReliability) -> Section:
     set_up = [name_key(name) for name in results.settings.get("cohorts", {})]
     cohorts = results.rows(
         f"FROM {_WITH_WEIBULL} ORDER BY n_failed DESC NULLS LAST, cohort", most=MOST_ROWS
@@ -43,37 +43,41 @@ def part_lives(results: Results) -> Section:
     drawn = by_interest[:_MOST_COHORTS]
     anchors = {r.cohort: f"cohort-{n}" for n, r in enumerate(drawn, 1)}
     columns = {
-        "Cohort": lambda r: Figure(r.cohort, link=anchors.get(r.cohort, "")),
-        "10% fail by": lambda r: estimate(r, "b10", r.unit),
-        "Weibull shape": lambda r: estimate(r, "shape"),
-        "Pattern": ageing,
-        "Failed": lambda r: amount(r.n_failed)._replace(detail=f"of {amount(r.n_units)}"),
+        message("report_labels.cohort"): lambda r: Figure(r.cohort, link=anchors.get(r.cohort, "")),
+        message("report_labels.b10"): lambda r: estimate(r, "b10", r.unit),
+        message("report_labels.weibull_shape"): lambda r: estimate(r, "shape"),
+        message("report_labels.pattern"): ageing,
+        message("report_labels.failed"): lambda r: amount(r.n_failed)._replace(
+            detail=message("report_lives.of_parts", parts=amount(r.n_units))
+        ),
     }
     folds = [
         Fold(r.cohort, *blocks, lead=_sample(r), anchor=anchors[r.cohort])
-        for r, blocks in _details(results, drawn)
+        for r, blocks in _details(results, drawn, reliability)
     ]
     left_out = len(cohorts) + cohorts.left_out - len(drawn)
-    rest = (
-        f"Drawn: {len(drawn)} cohorts, those named in the settings and then those with the most "
-        f"failures. For any of the other {left_out:,}, run `fieldready report COHORT...`."
-    )
+    rest = message("report_lives.not_drawn", drawn=len(drawn), count=left_out)
     return Section(
-        "Part life",
-        Table("Cohorts", cohorts, columns, source="life_fits"),
-        Topic("Charts of each cohort", Text(rest if left_out else "", "help"), *folds),
-        lead="A cohort is one component of one model, or one file of lives. A Weibull shape above "
-        "1 means wear; below 1, early failures.",
+        message("report_labels.part_life"),
+        Table(message("report_labels.cohorts"), cohorts, columns, source="life_fits"),
+        Topic(
+            message("report_labels.charts_of_each_cohort"),
+            Text(rest if left_out else "", "help"),
+            *folds,
+        ),
+        lead=message("report_lives.part_lives_lead"),
         anchor="lives",
     )
 
 
-def chosen_cohorts(results: Results, names: Sequence[str]) -> list[Section]:
+def chosen_cohorts(
+    results: Results, names: Sequence[str], reliability: FittedReliability
+) -> list[Section]:
     known = results.rows(f"FROM {_WITH_WEIBULL} ORDER BY cohort")
     chosen = {r.cohort: r for name in names for r in _named(name, known)}
     return [
         Section(r.cohort, *blocks, lead=_sample(r), anchor=f"cohort-{n}")
-        for n, (r, blocks) in enumerate(_details(results, list(chosen.values())), 1)
+        for n, (r, blocks) in enumerate(_details(results, list(chosen.values()), reliability), 1)
     ]
 
 
@@ -83,11 +87,10 @@ def _named(name: str, known: list[Record]) -> list[Record]:
         return found
     names = {name_key(r.cohort): r.cohort for r in known}
     near = [k for k in names if key in k][:3] or get_close_matches(key, names, 1, cutoff=0.4)
-    guess = " or ".join(f'"{names[k]}"' for k in near)
-    raise UsageError(
-        f'There is no cohort "{name}". {f"Did you mean {guess}? " if near else ""}'
-        'To list them, run: fieldready query "SELECT cohort FROM cohorts"'
-    )
+    if not near:
+        raise UsageError(message("report_lives.no_such_cohort", name=name))
+    guess = either(f'"{names[k]}"' for k in near)
+    raise UsageError(message("report_lives.misspelt_cohort", name=name, guess=guess))
 
 
 def ageing(weibull: Record) -> str:
@@ -95,8 +98,12 @@ def ageing(weibull: Record) -> str:
     if weibull.status != "ok":
         return ""
     if _wears_out(weibull):
-        return "Wears out"
-    return "Fails early" if (weibull.shape_high or 1) < 1 else "No clear ageing"
+        return message("report_labels.wears_out")
+    return (
+        message("report_labels.fails_early")
+        if (weibull.shape_high or 1) < 1
+        else message("report_labels.no_clear_ageing")
+    )
 
 
 def _wears_out(weibull: Record) -> bool:
@@ -104,42 +111,56 @@ def _wears_out(weibull: Record) -> bool:
 
 
 def _sample(cohort: Record) -> str:
-    machines = f" on {counted(cohort.n_machines, 'machine')}" if cohort.n_machines else ""
-    return (
-        f"{counted(cohort.n_failed, 'failure')} among {counted(cohort.n_units, 'part')}{machines}"
+    failures, parts = number_of("failures", cohort.n_failed), number_of("parts", cohort.n_units)
+    if not cohort.n_machines:
+        return message("report_lives.sample", failures=failures, parts=parts)
+    return message(
+        "report_lives.sample_on_machines", failures=failures, parts=parts, count=cohort.n_machines
     )
 
 
-def _details(results: Results, cohorts: list[Record]) -> list[tuple[Record, list[Block | None]]]:
+def _details(
+    results: Results, cohorts: list[Record], reliability: FittedReliability
+) -> list[tuple[Record, list[Block | None]]]:
     for kind, (source, order) in _SOURCES.items():
         rows = results.of_each(source, "cohort", (r.cohort for r in cohorts), order=order)
         for cohort in cohorts:
             setattr(cohort, kind, rows[cohort.cohort])
-    return [(r, [*_life(r), *_next_steps(r), *_inverse_method(r)]) for r in cohorts]
+    return [(r, [*_life(r, reliability), *_next_steps(r), *_inverse_method(r)]) for r in cohorts]
 
 
-def _life(cohort: Record) -> list[Block | None]:
+def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
     fits = {
-        "Distribution": lambda r: Figure(
-            r.distribution.capitalize(), "lowest AIC" * bool(r.is_best)
+        message("report_labels.distribution"): lambda r: Figure(
+            in_words(r.distribution).capitalize(),
+            message("report_lives.best_fit") if r.is_best else "",
         ),
-        "10% fail by": lambda r: estimate(r, "b10", r.unit),
-        "Shape, or σ": lambda r: None if r.distribution == "exponential" else estimate(r, "shape"),
-        "Scale": lambda r: estimate(r, "scale", r.unit),
-        "AIC": lambda r: None if r.aic is None else Figure(f"{r.aic:,.1f}", key=r.aic),
+        message("report_labels.b10"): lambda r: estimate(r, "b10", r.unit),
+        message("report_labels.shape_or_sigma"): lambda r: (
+            None if r.distribution == "exponential" else estimate(r, "shape")
+        ),
+        message("report_labels.scale"): lambda r: estimate(r, "scale", r.unit),
+        message("report_labels.aic"): lambda r: (
+            None if r.aic is None else Figure(f"{r.aic:,.1f}", key=r.aic)
+        ),
     }
-    law = next((r.distribution for r in cohort.lives if r.distribution), "").capitalize()
+    fitted = next((r.distribution for r in cohort.lives if r.distribution), "")
     lives = {
-        "Share surviving": lambda r: f"{r.percent}%",
-        "Observed life": lambda r: estimate(r, "observed_life", r.unit),
-        f"Life by the {law} fit": lambda r: estimate(r, "fitted_life", r.unit),
+        message("report_labels.share_surviving"): lambda r: f"{r.percent}%",
+        message("report_labels.observed_life"): lambda r: estimate(r, "observed_life", r.unit),
+        message("report_lives.fitted_life", distribution=in_words(fitted).capitalize()): lambda r: (
+            estimate(r, "fitted_life", r.unit)
+        ),
     }
     return [
-        Text(cohort.assumed, "caveat", "Assumed."),
-        Grid([survival_chart(cohort), weibull_chart(cohort)]),
-        Table("Fitted distributions", cohort.fits, fits, source="life_fits"),
+        Text(cohort.assumed, "caveat", message("report_labels.lead_in.assumed")),
+        Grid([survival_chart(cohort, reliability), weibull_chart(cohort, reliability)]),
+        Table(message("report_labels.fitted_distributions"), cohort.fits, fits, source="life_fits"),
         Table(
-            "Percent lives", cohort.lives if cohort.n_failed else [], lives, source="percent_lives"
+            message("report_labels.percent_lives"),
+            cohort.lives if cohort.n_failed else [],
+            lives,
+            source="percent_lives",
         ),
     ]
 
@@ -148,20 +169,26 @@ def _next_steps(cohort: Record) -> list[Block]:
     blocks: list[Block] = []
     for r in cohort.spares:
         if r.stock is not None:
-            text = (
-                f"Stock {r.stock:,} for {predicted_count(r, 'expected_failures')} failures "
-                f"expected over the next {amount(r.horizon, r.unit, 2)} of each part."
+            text = message(
+                "report_lives.stock",
+                stock=r.stock,
+                failures=predicted_count(r, "expected_failures"),
+                usage=amount(r.horizon, r.unit, 2),
             )
-            blocks += [Text(text, label="Spares."), caveat(r)]
+            blocks += [Text(text, label=message("report_labels.lead_in.spares")), caveat(r)]
     for r in cohort.plans:
         if r.replacement_age is None:
-            blocks.append(Text(r.note, label="Planned replacement."))
+            blocks.append(Text(r.note, label=message("report_labels.lead_in.planned_replacement")))
         else:
-            text = (
-                f"At {estimate(r, 'replacement_age', r.unit)} it saves "
-                f"{estimate(r, 'saving', '%')} of the cost of running to failure."
+            text = message(
+                "report_lives.saving",
+                age=estimate(r, "replacement_age", r.unit),
+                saving=estimate(r, "saving", "%"),
             )
-            blocks += [Text(text, label="Planned replacement."), caveat(r)]
+            blocks += [
+                Text(text, label=message("report_labels.lead_in.planned_replacement")),
+                caveat(r),
+            ]
     return blocks
 
 
@@ -169,38 +196,48 @@ def _inverse_method(cohort: Record) -> list[Block | None]:
     fits = [fit for fit in cohort.inverse if fit.omega0 is not None]
     if not fits:
         return []
-    label = "Inverse method."
+    label = message("report_labels.lead_in.inverse_method")
     if _wears_out(cohort):
-        text = "It does not apply: this part wears out, which random overloads cannot describe."
+        text = message("report_lives.inverse_does_not_apply")
         return [Text(text, label=label)]
 
     def parameter(r: Record, name: str, unit: str | None = None) -> Figure:
-        figure = estimate(r, name, unit)
-        return amount(getattr(r, name), unit)._replace(detail="held") if r.held == name else figure
+        if r.held == name:
+            return amount(getattr(r, name), unit)._replace(detail=message("report_lives.held"))
+        return estimate(r, name, unit)
 
     first = fits[0]
     target_usage = amount(first.target_usage, first.unit, 6)
-    target = f"{percent(first.target_reliability, 4)} to reach {target_usage}"
+    target = message(
+        "report_lives.required_safety_factor",
+        share=percent(first.target_reliability, 4),
+        usage=target_usage,
+    )
     columns = {
-        "Method": lambda r: in_words(r.method).capitalize(),
-        "Safety factor K̄": lambda r: parameter(r, "safety_factor"),
-        "Load rate ω₀": lambda r: parameter(r, "omega0", f"per {r.unit or 'unit'}"),
-        "Misfit φ": lambda r: amount(r.phi, digits=2),
-        f"K̄ for {target}": lambda r: estimate(r, "required_safety_factor"),
-        "Strength to add": lambda r: percent(r.strength_increase),
-        "K̄ as designed": lambda r: amount(r.design_safety_factor),
-        "Field over design load": lambda r: estimate(r, "load_ratio", "×"),
+        message("report_labels.method"): lambda r: in_words(r.method).capitalize(),
+        message("report_labels.safety_factor_k"): lambda r: parameter(r, "safety_factor"),
+        message("report_labels.load_rate"): lambda r: parameter(
+            r,
+            "omega0",
+            message("report_lives.per", unit=r.unit)
+            if r.unit
+            else message("report_lives.per_unit"),
+        ),
+        message("report_labels.misfit"): lambda r: amount(r.phi, digits=2),
+        target: lambda r: estimate(r, "required_safety_factor"),
+        message("report_labels.strength_to_add"): lambda r: percent(r.strength_increase),
+        message("report_labels.k_as_designed"): lambda r: amount(r.design_safety_factor),
+        message("report_labels.field_over_design_load"): lambda r: estimate(r, "load_ratio", "×"),
     }
     others = [r for r in cohort.other_cvs if r.cv != first.cv and r.safety_factor is not None]
     alike = "; ".join(
         f"V = {amount(r.cv)}, K̄ = {estimate(r, 'safety_factor').text}" for r in others
     )
-    text = (
-        "The rate of extreme loads, and mean strength over mean load, that these failures imply "
-        f"if both vary by V = {amount(first.cv)}."
-    )
+    text = message("report_lives.inverse_method", cv=amount(first.cv))
+    if alike:
+        text += " " + message("report_lives.other_fits", fits=alike)
     return [
-        Text(text + (f" These fit as well: {alike}." if alike else ""), label=label),
-        Table("Inverse method", fits, columns, source="inverse_fits"),
+        Text(text, label=label),
+        Table(message("report_labels.inverse_method"), fits, columns, source="inverse_fits"),
         Grid([*valley_charts(cohort, first), safety_factor_chart(cohort, first)]),
     ]

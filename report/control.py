@@ -1,18 +1,18 @@
 """What the built-in control catches, and what it lets gather between services."""
 
-from ..schemas.plain_text import counted
+from ..messages import message
 from . import axes
 from .blocks import MOST_CHARTS, MOST_ROWS, Grid, Section, Table, Topic, caveat, not_drawn
 from .charts import Chart, Series, xs
 from .results import Record, Results
-from .wording import amount, estimate, percent
+from .wording import amount, estimate, in_words, percent
 
 _SERVICES_DRAWN = 3
 
 
 def control(results: Results) -> Section:
     topics = _completeness(results), _between_services(results)
-    return Section("Built-in control", *topics, anchor="control")
+    return Section(message("report_labels.built_in_control"), *topics, anchor="control")
 
 
 def _completeness(results: Results) -> Topic:
@@ -31,21 +31,29 @@ def _completeness(results: Results) -> Topic:
     )
     depths = results.of_each("control_depth", "model", (r.model for r in models), order="units")
     columns = {
-        "Model": lambda r: r.model,
-        "By failure rate": lambda r: estimate(r, "completeness_by_rate", "%"),
-        "By count of parts": lambda r: percent(r.completeness_by_count),
-        "Observed, technical": lambda r: estimate(r, "technical_completeness_observed", "%"),
-        "Observed, all stops": lambda r: estimate(r, "completeness_observed", "%"),
-        "Rates from": lambda r: r.rate_source,
-        "Depth": lambda r: ", ".join(
-            f"{percent(depth.share)} to {counted(depth.units, 'unit')}" for depth in depths[r.model]
+        message("report_labels.model"): lambda r: r.model,
+        message("report_labels.by_failure_rate"): lambda r: estimate(
+            r, "completeness_by_rate", "%"
+        ),
+        message("report_labels.by_count_of_parts"): lambda r: percent(r.completeness_by_count),
+        message("report_labels.observed_technical"): lambda r: estimate(
+            r, "technical_completeness_observed", "%"
+        ),
+        message("report_labels.observed_all_stops"): lambda r: estimate(
+            r, "completeness_observed", "%"
+        ),
+        message("report_labels.rates_from"): lambda r: in_words(r.rate_source),
+        message("report_labels.depth"): lambda r: ", ".join(
+            message("report.control.depth", share=percent(depth.share), count=depth.units or 0)
+            for depth in depths[r.model]
         ),
     }
     return Topic(
-        "Completeness and depth",
-        Table("Completeness and depth", models, columns, source="model_control"),
-        lead="Completeness is the share that the control watches, or was observed to report. "
-        "Depth is how many replaceable units it narrows a detected failure down to.",
+        message("report_labels.completeness_and_depth"),
+        Table(
+            message("report_labels.completeness_and_depth"), models, columns, source="model_control"
+        ),
+        lead=message("report.control.completeness_lead"),
     )
 
 
@@ -62,19 +70,28 @@ def _between_services(results: Results) -> Topic:
     interval = amount(models[0].service_interval_hours, "h", 6)
     target = percent(models[0].target_readiness, 4)
     columns = {
-        "Model": lambda r: r.model,
-        "Last shift before a service": lambda r: percent(r.readiness_before_service),
-        f"To keep {target}, service every": lambda r: amount(r.longest_service_interval_hours, "h"),
-        "Or reach a completeness of": lambda r: percent(r.least_completeness),
+        message("report_labels.model"): lambda r: r.model,
+        message("report_labels.last_shift_before_a_service"): lambda r: percent(
+            r.readiness_before_service
+        ),
+        message("report.control.longest_interval", target=target): lambda r: amount(
+            r.longest_service_interval_hours, "h"
+        ),
+        message("report_labels.or_reach_a_completeness_of"): lambda r: percent(
+            r.least_completeness
+        ),
     }
     return Topic(
-        "Readiness between services",
-        Table("Readiness between services", models, columns, source="model_control"),
+        message("report_labels.readiness_between_services"),
+        Table(
+            message("report_labels.readiness_between_services"),
+            models,
+            columns,
+            source="model_control",
+        ),
         Grid(_saw_tooth(model, shifts[model.model]) for model in drawn),
-        not_drawn(drawn, "model", "models that fall lowest", "shift_readiness"),
-        lead="The chance of a shift with no technical failure, if failures that the control misses "
-        f"stay hidden until the next service, every {interval}. Where operators notice them "
-        "sooner, it is higher. These figures have no limits: they take the rates as exact.",
+        not_drawn(drawn, "lowest_before_service", "shift_readiness"),
+        lead=message("report.control.between_services_lead", interval=interval),
     )
 
 
@@ -88,7 +105,10 @@ def _saw_tooth(model: Record, shifts: list[Record]) -> Chart | None:
         for r in shifts
     ]
     target = [(hours, model.target_readiness) for hours in (0, _SERVICES_DRAWN * cycle)]
-    series = [Series("line", teeth, "Each shift"), Series("line", target, "Target", "second")]
-    x = axes.linear("Operating time, h", xs(*series))
-    y = axes.linear("Operational readiness, %", [0, 1], percent=True)
+    series = [
+        Series("line", teeth, message("report_labels.each_shift")),
+        Series("line", target, message("report_labels.target"), "second"),
+    ]
+    x = axes.linear(message("report_labels.operating_time_h"), xs(*series))
+    y = axes.linear(message("report_labels.operational_readiness_percent"), [0, 1], percent=True)
     return Chart(model.model, x, y, series, caveat(model))

@@ -1,25 +1,23 @@
 """What to order, what to replace, and where to look first."""
 
-from ..schemas.plain_text import counted
+from ..messages import message
 from . import axes
 from .blocks import MOST_CHARTS, MOST_ROWS, Grid, Section, Table, Text, Topic, caveat, not_drawn
 from .charts import Chart, Series, band, points, stepped, xs, ys
 from .results import Record, Results, grouped, thinned
-from .wording import Figure, amount, estimate, listed, p_value, percent, predicted_count
+from .wording import Figure, amount, either, estimate, listed, p_value, percent, predicted_count
 
 _RUNNERS_UP = 5
 _NAMES_LISTED = 20
-_TRENDS = {"worsening": "Getting worse", "improving": "Getting better", "none": "No clear trend"}
-_NO_PLAN = {
-    "no_costs": "Costs needed.",
-    "no_wear_out": "No wear shown.",
-    "no_saving": "No saving.",
-}
 
 
 def decisions(results: Results) -> Section:
     topics = _spares, _replacement, _downtime, _sensors, _worse_machines, _trends, _groups
-    return Section("Decisions", *(topic(results) for topic in topics), anchor="decisions")
+    return Section(
+        message("report_labels.decisions"),
+        *(topic(results) for topic in topics),
+        anchor="decisions",
+    )
 
 
 def _spares(results: Results) -> Topic:
@@ -29,21 +27,26 @@ def _spares(results: Results) -> Topic:
     if not forecasts:
         return Topic("")
     columns = {
-        "Cohort": lambda r: r.cohort,
-        "Stock": lambda r: amount(r.stock),
-        "Failures expected": lambda r: predicted_count(r, "expected_failures"),
-        "Parts in service": lambda r: amount(r.parts_in_service),
-        "Usage ahead of a part": lambda r: amount(r.horizon, r.unit, 2),
+        message("report_labels.cohort"): lambda r: r.cohort,
+        message("report_labels.stock"): lambda r: amount(r.stock),
+        message("report_labels.failures_expected"): lambda r: predicted_count(
+            r, "expected_failures"
+        ),
+        message("report_labels.parts_in_service"): lambda r: amount(r.parts_in_service),
+        message("report_labels.usage_ahead_of_a_part"): lambda r: amount(r.horizon, r.unit, 2),
     }
     first = forecasts[0]
     return Topic(
-        "Spares to order",
-        Table("Spares", forecasts, columns, source="spares_forecast"),
-        *_reasons(results, "spares_forecast", "stock", {}, "No forecast."),
-        lead=f"Each stock has a {percent(first.service_level, 4)} chance of lasting the usage "
-        f"ahead: {counted(first.horizon_days, 'day')} of usual work, unless the cohort has a "
-        "horizon of its own. Replacements that fail again are counted; parts for planned "
-        "replacements are not.",
+        message("report_labels.spares_to_order"),
+        Table(message("report_labels.spares"), forecasts, columns, source="spares_forecast"),
+        *_reasons(
+            results, "spares_forecast", "stock", {}, message("report_labels.lead_in.no_forecast")
+        ),
+        lead=message(
+            "report.decisions.spares_lead",
+            chance=percent(first.service_level, 4),
+            count=first.horizon_days or 0,
+        ),
         anchor="spares",
     )
 
@@ -55,18 +58,30 @@ def _replacement(results: Results) -> Topic:
         most=MOST_ROWS,
     )
     columns = {
-        "Cohort": lambda r: r.cohort,
-        "Replace at": lambda r: estimate(r, "replacement_age", r.unit),
-        "Saving": lambda r: estimate(r, "saving", "%"),
-        "Cost if planned": lambda r: amount(r.part_cost, digits=6),
-        "Cost of a failure": lambda r: amount(r.failure_cost, digits=6),
+        message("report_labels.cohort"): lambda r: r.cohort,
+        message("report_labels.replace_at"): lambda r: estimate(r, "replacement_age", r.unit),
+        message("report_labels.saving"): lambda r: estimate(r, "saving", "%"),
+        message("report_labels.cost_if_planned"): lambda r: amount(r.part_cost, digits=6),
+        message("report_labels.cost_of_a_failure"): lambda r: amount(r.failure_cost, digits=6),
+    }
+    no_plan = {
+        "no_costs": message("report_labels.lead_in.costs_needed"),
+        "no_wear_out": message("report_labels.lead_in.no_wear_shown"),
+        "no_saving": message("report_labels.lead_in.no_saving"),
     }
     return Topic(
-        "Planned replacement",
-        Table("Planned replacement", plans, columns, source="replacement_plans"),
-        *_reasons(results, "replacement_plans", "replacement_age", _NO_PLAN, "Cannot tell."),
-        lead="Replacing a part before it fails pays only if it wears out. A saving is a share of "
-        "the long-run cost of running that part to failure.",
+        message("report_labels.planned_replacement"),
+        Table(
+            message("report_labels.planned_replacement"), plans, columns, source="replacement_plans"
+        ),
+        *_reasons(
+            results,
+            "replacement_plans",
+            "replacement_age",
+            no_plan,
+            message("report_labels.lead_in.cannot_tell"),
+        ),
+        lead=message("report.decisions.replacement_lead"),
         anchor="replacement",
     )
 
@@ -83,13 +98,23 @@ def _reasons(
     reasons.sort(key=lambda r: (r.status not in labels, labels.get(r.status, "")))
     texts = [
         Text(
-            f"{r.note or ''} This holds for {listed(r.cohorts, _NAMES_LISTED)}.",
+            message(
+                "report.decisions.reason",
+                note=r.note or "",
+                cohorts=listed(r.cohorts, _NAMES_LISTED),
+            ),
             "reason",
             labels.get(r.status, otherwise),
         )
         for r in reasons
     ]
-    return [*texts, Text(f"`{table}` has the other reasons." if reasons.left_out else "", "help")]
+    return [
+        *texts,
+        Text(
+            message("report.decisions.other_reasons", table=table) if reasons.left_out else "",
+            "help",
+        ),
+    ]
 
 
 def _downtime(results: Results) -> Topic:
@@ -105,27 +130,32 @@ def _downtime(results: Results) -> Topic:
         return amount(r.downtime_hours, "h", 2)._replace(bar=bar)
 
     def failures(r: Record) -> Figure:
-        untimed = f"{r.repairs_missing:,} untimed" if r.repairs_missing else ""
+        untimed = (
+            message("report.decisions.untimed", count=r.repairs_missing)
+            if r.repairs_missing
+            else ""
+        )
         return amount(r.failures)._replace(detail=untimed)
 
     columns = {
-        "Component": lambda r: Figure(r.component, r.model),
-        "Downtime": downtime,
-        "Share in its model": lambda r: percent(r.downtime_share),
-        "Readiness lost, points": lambda r: amount(
+        message("report_labels.component"): lambda r: Figure(r.component, r.model),
+        message("report_labels.downtime"): downtime,
+        message("report_labels.share_in_its_model"): lambda r: percent(r.downtime_share),
+        message("report_labels.readiness_lost_points"): lambda r: amount(
             r.readiness_gain and r.readiness_gain * 100, digits=2
         ),
-        "Failures": failures,
+        message("report_labels.failures"): failures,
     }
-    lead = (
-        "Time under repair, over all seasons. Readiness lost is what the model would gain, in "
-        "percentage points, if the component never failed. Untimed repairs are estimated from "
-        "the others."
-    )
+    lead = message("report.decisions.downtime_lead")
     return Topic(
-        "What costs the most readiness",
-        Table("Downtime by component", components, columns, source="component_downtime"),
-        lead=lead if longest else "No repair time is known, so components are ranked by failures.",
+        message("report_labels.what_costs_the_most_readiness"),
+        Table(
+            message("report_labels.downtime_by_component"),
+            components,
+            columns,
+            source="component_downtime",
+        ),
+        lead=lead if longest else message("report.decisions.no_repair_times"),
         anchor="downtime",
     )
 
@@ -136,17 +166,18 @@ def _sensors(results: Results) -> Topic:
         most=MOST_ROWS,
     )
     columns = {
-        "Component": lambda r: Figure(r.component, r.model),
-        "Completeness added": lambda r: estimate(r, "completeness_gain", "%")._replace(
-            bar=r.completeness_gain and round(r.completeness_gain, 3)
+        message("report_labels.component"): lambda r: Figure(r.component, r.model),
+        message("report_labels.completeness_added"): lambda r: estimate(
+            r, "completeness_gain", "%"
+        )._replace(bar=r.completeness_gain and round(r.completeness_gain, 3)),
+        message("report_labels.completeness_with_the_sensor"): lambda r: percent(
+            r.completeness_with_sensor
         ),
-        "Completeness with the sensor": lambda r: percent(r.completeness_with_sensor),
     }
     return Topic(
-        "Where a sensor would add most",
-        Table("Sensors", sensors, columns, source="sensor_priorities"),
-        lead="Unmonitored components. Completeness is the share of a model's technical failures "
-        "that its built-in control can detect.",
+        message("report_labels.where_a_sensor_would_add_most"),
+        Table(message("report_labels.sensors"), sensors, columns, source="sensor_priorities"),
+        lead=message("report.decisions.sensors_lead"),
         anchor="sensors",
     )
 
@@ -158,17 +189,23 @@ def _worse_machines(results: Results) -> Topic:
         most=MOST_ROWS,
     )
     columns = {
-        "Machine": lambda r: Figure(r.machine_id, r.model),
-        "Verdict": lambda r: "Worse" if r.flagged else "May be chance",
-        "Rate against its model": lambda r: estimate(r, "rate_ratio", "×"),
-        "Failures": lambda r: amount(r.failures),
-        "Usage": lambda r: amount(r.usage, r.unit),
+        message("report_labels.machine"): lambda r: Figure(r.machine_id, r.model),
+        message("report_labels.verdict"): lambda r: (
+            message("report_labels.worse") if r.flagged else message("report_labels.may_be_chance")
+        ),
+        message("report_labels.rate_against_its_model"): lambda r: estimate(r, "rate_ratio", "×"),
+        message("report_labels.failures"): lambda r: amount(r.failures),
+        message("report_labels.usage"): lambda r: amount(r.usage, r.unit),
     }
     return Topic(
-        "Which machines are really worse",
-        Table("Highest failure rates", machines, columns, source="machine_ranking"),
-        lead="The highest failure rates. Each is shrunk toward its model's, so that a short run "
-        "of bad luck does not top the list.",
+        message("report_labels.which_machines_are_really_worse"),
+        Table(
+            message("report_labels.highest_failure_rates"),
+            machines,
+            columns,
+            source="machine_ranking",
+        ),
+        lead=message("report.decisions.worse_machines_lead"),
         anchor="worse",
     )
 
@@ -180,11 +217,15 @@ def _trends(results: Results) -> Topic:
         most=MOST_ROWS,
     )
     columns = {
-        "Model or machine": lambda r: Figure(r.name, "" if r.scope == "model" else r.model),
-        "Verdict": lambda r: _TRENDS.get(r.trend),
-        "Exponent": lambda r: estimate(r, "shape"),
-        "Adjusted p": lambda r: p_value(r.adjusted_p_value),
-        "Failures": lambda r: amount(r.failures),
+        message("report_labels.model_or_machine"): lambda r: Figure(
+            r.name, "" if r.scope == "model" else r.model
+        ),
+        message("report_labels.verdict"): lambda r: (
+            r.trend and message(f"report.decisions.trend.{r.trend}")
+        ),
+        message("report_labels.exponent"): lambda r: estimate(r, "shape"),
+        message("report_labels.adjusted_p"): lambda r: p_value(r.adjusted_p_value),
+        message("report_labels.failures"): lambda r: amount(r.failures),
     }
     models = results.rows(
         "FROM failure_trends WHERE scope = 'model' AND name IN (SELECT model FROM"
@@ -193,15 +234,12 @@ def _trends(results: Results) -> Topic:
     )
     source = thinned("cumulative_failures", within="model", along="usage")
     curves = results.of_each(source, "model", (r.name for r in models), order="usage")
-    rule = "models that are getting worse or have the most failures"
     return Topic(
-        "Is it getting worse?",
-        Table("Trends", trends, columns, source="failure_trends"),
+        message("report_labels.is_it_getting_worse"),
+        Table(message("report_labels.trends"), trends, columns, source="failure_trends"),
         Grid(_cumulative_chart(model, curves[model.name]) for model in models),
-        not_drawn(models, "model", rule, "cumulative_failures"),
-        lead="Where failures come faster as machines age, the power-law exponent is above 1 and "
-        "the curve bends upward. A single machine is listed only if it is getting worse. "
-        "Verdicts allow for the number of tests.",
+        not_drawn(models, "worst_trend", "cumulative_failures"),
+        lead=message("report.decisions.trends_lead"),
         anchor="trends",
     )
 
@@ -209,11 +247,13 @@ def _trends(results: Results) -> Topic:
 def _cumulative_chart(model: Record, curve: list[Record]) -> Chart:
     limits = band(curve, "usage", "mean_failures", steps=True)
     mean = points(curve, "usage", "mean_failures")
-    line = Series("line" if len(mean) > 1 else "dots", stepped(mean), "Mean")
+    line = Series("line" if len(mean) > 1 else "dots", stepped(mean), message("report_labels.mean"))
     return Chart(
         model.name,
-        axes.linear(f"Age of the machine, {curve[0].unit}", [0, *xs(line)]),
-        axes.linear("Cumulative failures per machine", [0, *ys(line, limits)]),
+        axes.linear(message("report.decisions.machine_age", unit=curve[0].unit), [0, *xs(line)]),
+        axes.linear(
+            message("report_labels.cumulative_failures_per_machine"), [0, *ys(line, limits)]
+        ),
         [limits, line],
         caveat(model),
     )
@@ -226,28 +266,39 @@ def _groups(results: Results) -> Topic:
         most=MOST_ROWS,
     )
 
+    def comparison(r: Record) -> str:
+        if not r.reference_level:
+            return f"{r.attribute}: {r.level}"
+        return message(
+            "report.decisions.comparison",
+            attribute=r.attribute,
+            level=r.level,
+            reference=r.reference_level,
+        )
+
     def verdict(r: Record) -> str:
-        return "" if r.p_value is None else "Differs" if r.flagged else "May be chance"
+        return (
+            ""
+            if r.p_value is None
+            else message("report_labels.differs")
+            if r.flagged
+            else message("report_labels.may_be_chance")
+        )
 
     columns = {
-        "Part": lambda r: r.family,
-        "Comparison": lambda r: (
-            f"{r.attribute}: {r.level}"
-            + (f" against {r.reference_level}" if r.reference_level else "")
-        ),
-        "Verdict": verdict,
-        "Life ratio": lambda r: estimate(r, "life_ratio", "×"),
-        "Adjusted p": lambda r: p_value(r.adjusted_p_value),
-        "Failures": lambda r: amount(r.n_failed)._replace(
-            detail=f"on {counted(r.n_machines, 'machine')}"
+        message("report_labels.part"): lambda r: r.family,
+        message("report_labels.comparison"): comparison,
+        message("report_labels.verdict"): verdict,
+        message("report_labels.life_ratio"): lambda r: estimate(r, "life_ratio", "×"),
+        message("report_labels.adjusted_p"): lambda r: p_value(r.adjusted_p_value),
+        message("report_labels.failures"): lambda r: amount(r.n_failed)._replace(
+            detail=message("report.decisions.on_machines", count=r.n_machines or 0)
         ),
     }
-    attributes = " or ".join(sorted(grouped(effects, "attribute")))
+    attributes = either(sorted(grouped(effects, "attribute")))
     return Topic(
-        f"Does {attributes} matter?",
-        Table("Group effects", effects, columns, source="group_effects"),
-        lead="A life ratio of 0.7 means that parts last 30% less. The verdict allows for the "
-        "number of comparisons, and the limits do not. A difference need not be the cause: "
-        "the machines may differ in other ways too.",
+        message("report.decisions.groups_title", attributes=attributes),
+        Table(message("report_labels.group_effects"), effects, columns, source="group_effects"),
+        lead=message("report.decisions.groups_lead"),
         anchor="groups",
     )

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ..schemas.plain_text import counted
+from ..messages import message
 from .cohorts import ageing
 from .results import Results
-from .wording import amount, estimate, listed, percent, predicted_count
+from .wording import amount, either, estimate, listed, number_of, percent, predicted_count
 
 _NAMED = 3
 
@@ -38,16 +38,13 @@ def all_clear(results: Results) -> str:
             (SELECT bool_or(flagged) FROM group_effects WHERE p_value IS NOT NULL) AS groups
         """
     )
-    claims = (
-        (tested.worse, "any machine is worse than others of its model"),
-        (tested.trend, "failures come faster as machines age"),
-        (
-            tested.groups,
-            f"part life depends on {' or '.join(results.settings.get('group_by', []))}",
-        ),
+    not_found = "_".join(test for test, found in vars(tested).items() if found is False)
+    attributes = either(results.settings.get("group_by", []))
+    return (
+        message(f"report_findings.all_clear.{not_found}", attributes=attributes)
+        if not_found
+        else ""
     )
-    unproven = [claim for found, claim in claims if found is False]
-    return f"The logs do not show that {', or that '.join(unproven)}." if unproven else ""
 
 
 def _spares(results: Results) -> Finding | None:
@@ -58,19 +55,26 @@ def _spares(results: Results) -> Finding | None:
     if not forecasts:
         return None
     first = forecasts[0]
-    stocks = listed([f"{r.stock:,} of {r.cohort}" for r in forecasts])
+    stocks = listed(
+        [message("report_findings.stock_of", count=r.stock, cohort=r.cohort) for r in forecasts]
+    )
     expected = listed([predicted_count(r, "expected_failures") for r in forecasts])
     own_horizon = any(
         block.get("horizon") for block in results.settings.get("cohorts", {}).values()
     )
-    ahead = "the usage ahead" if own_horizon else f"the next {counted(first.horizon_days, 'day')}"
-    rest = f" Spares are needed for {counted(forecasts.left_out, 'other cohort')} too."
-    return Finding(
-        f"Stock spares: {stocks}.",
-        f"Expect {expected} failures over {ahead}. Each stock lasts with a chance of "
-        f"{percent(first.service_level, 4)}.{rest if forecasts.left_out else ''}",
-        "spares",
-    )
+    chance = percent(first.service_level, 4)
+    if own_horizon:
+        evidence = message("report_findings.spares_over_usage", failures=expected, chance=chance)
+    else:
+        evidence = message(
+            "report_findings.spares_over_days",
+            failures=expected,
+            count=first.horizon_days or 0,
+            chance=chance,
+        )
+    if forecasts.left_out:
+        evidence += " " + message("report_findings.other_spares", count=forecasts.left_out)
+    return Finding(message("report_findings.spares", stocks=stocks), evidence, "spares")
 
 
 def _replacement(results: Results) -> Finding | None:
@@ -82,12 +86,14 @@ def _replacement(results: Results) -> Finding | None:
     if not plans:
         return None
     best, *others = plans
-    rest = f" Planned replacement also pays for {listed([r.cohort for r in others])}."
+    age = estimate(best, "replacement_age", best.unit)
+    evidence = message("report_findings.replacement_evidence", saving=estimate(best, "saving", "%"))
+    if others:
+        evidence += " " + message(
+            "report_findings.other_replacements", cohorts=listed([r.cohort for r in others])
+        )
     return Finding(
-        f"Replace {best.cohort} at {estimate(best, 'replacement_age', best.unit)}.",
-        f"It wears out, and this saves {estimate(best, 'saving', '%')} of the cost of running it "
-        f"to failure.{rest if others else ''}",
-        "replacement",
+        message("report_findings.replacement", cohort=best.cohort, age=age), evidence, "replacement"
     )
 
 
@@ -100,22 +106,35 @@ def _downtime(results: Results) -> Finding | None:
     )
     if part:
         return Finding(
-            f"Of the named parts, {part.model}/{part.component} costs the most readiness.",
-            f"It took {amount(part.downtime_hours, 'h', 2)} in {counted(part.failures, 'failure')}"
-            f", or {percent(part.downtime_share)} of that model's repair time. The model's "
-            f"readiness is {estimate(part, 'readiness', '%')}.",
+            message("report_findings.downtime", model=part.model, component=part.component),
+            message(
+                "report_findings.downtime_evidence",
+                downtime=amount(part.downtime_hours, "h", 2),
+                count=part.failures or 0,
+                share=percent(part.downtime_share),
+                readiness=estimate(part, "readiness", "%"),
+            ),
             "downtime",
         )
     models = results.rows(f"FROM {sound} ORDER BY readiness, model")
     if not models:
         return None
     model = models[0]
-    lowest = f", the lowest of {len(models):,} models compared" if len(models) > 1 else ""
-    subject = "Readiness" if model.model == "unknown" else f"Readiness of {model.model}"
+    subject = "fleet" if model.model == "unknown" else "model"
+    code = (
+        f"report_findings.lowest_readiness.{subject}"
+        if len(models) > 1
+        else f"report_findings.readiness.{subject}"
+    )
     return Finding(
-        f"{subject} is {estimate(model, 'readiness', '%')}{lowest}.",
-        f"Failures come every {estimate(model, 'mtbf_hours', 'h')}, and a repair takes "
-        f"{estimate(model, 'mttr_hours', 'h')}.",
+        message(
+            code, model=model.model, readiness=estimate(model, "readiness", "%"), count=len(models)
+        ),
+        message(
+            "report_findings.readiness_evidence",
+            mtbf=estimate(model, "mtbf_hours", "h"),
+            mttr=estimate(model, "mttr_hours", "h"),
+        ),
         "readiness",
     )
 
@@ -126,9 +145,13 @@ def _worse(results: Results) -> Finding | None:
         return None
     worst = machines[0]
     return Finding(
-        f"Look into {listed([r.machine_id for r in machines])}: more failures than luck explains.",
-        f"{worst.machine_id} fails {estimate(worst, 'rate_ratio')} times as often as a typical "
-        f"machine of the model {worst.model}.",
+        message("report_findings.worse", machines=listed([r.machine_id for r in machines])),
+        message(
+            "report_findings.worse_evidence",
+            machine=worst.machine_id,
+            ratio=estimate(worst, "rate_ratio"),
+            model=worst.model,
+        ),
         "worse",
     )
 
@@ -140,10 +163,14 @@ def _worsening(results: Results) -> Finding | None:
     )
     if not trends:
         return None
+    names = [message(f"report_findings.scope.{r.scope}", name=r.name) for r in trends]
     return Finding(
-        f"Failures come faster with age on {listed([f'{r.scope} {r.name}' for r in trends])}.",
-        f"For {trends[0].name} the power-law exponent is {estimate(trends[0], 'shape')}, where 1 "
-        "would be a steady rate.",
+        message("report_findings.worsening", names=listed(names)),
+        message(
+            "report_findings.worsening_evidence",
+            name=trends[0].name,
+            exponent=estimate(trends[0], "shape"),
+        ),
         "trends",
     )
 
@@ -156,13 +183,16 @@ def _groups(results: Results) -> Finding | None:
     if not effects:
         return None
     first, *others = effects
-    rest = f" Also beyond chance: {counted(len(others), 'other difference')}." if others else ""
-    return Finding(
-        f"The life of {first.family} differs by {first.attribute}.",
-        f"With {first.level} it lasts {estimate(first, 'life_ratio')} times as long as with "
-        f"{first.reference_level}.{rest}",
-        "groups",
+    evidence = message(
+        "report_findings.groups_evidence",
+        level=first.level,
+        ratio=estimate(first, "life_ratio"),
+        reference=first.reference_level,
     )
+    if others:
+        evidence += " " + message("report_findings.other_groups", count=len(others))
+    headline = message("report_findings.groups", part=first.family, attribute=first.attribute)
+    return Finding(headline, evidence, "groups")
 
 
 def _sensor(results: Results) -> Finding | None:
@@ -171,10 +201,12 @@ def _sensor(results: Results) -> Finding | None:
         " AND completeness_gain_low > 0 ORDER BY completeness_gain DESC, model, component"
     )
     return sensor and Finding(
-        f"A sensor would add most on {sensor.model}/{sensor.component}.",
-        f"The built-in control covers {estimate(sensor, 'completeness_by_rate', '%')} of that "
-        "model's technical failures. This sensor would cover another "
-        f"{estimate(sensor, 'completeness_gain', '%')}.",
+        message("report_findings.sensor", model=sensor.model, component=sensor.component),
+        message(
+            "report_findings.sensor_evidence",
+            covered=estimate(sensor, "completeness_by_rate", "%"),
+            gain=estimate(sensor, "completeness_gain", "%"),
+        ),
         "sensors",
     )
 
@@ -185,10 +217,13 @@ def _strength(results: Results) -> Finding | None:
         " ORDER BY load_ratio DESC, cohort"
     )
     return fit and Finding(
-        f"{fit.cohort} has less margin in the field than its design assumed.",
-        f"Its failures imply a safety factor of {estimate(fit, 'safety_factor')} against the "
-        f"designed {amount(fit.design_safety_factor)}, if load and strength vary by "
-        f"{percent(fit.cv)}.",
+        message("report_findings.strength", cohort=fit.cohort),
+        message(
+            "report_findings.strength_evidence",
+            found=estimate(fit, "safety_factor"),
+            designed=amount(fit.design_safety_factor),
+            cv=percent(fit.cv),
+        ),
         "lives",
     )
 
@@ -200,10 +235,18 @@ def _inspection(results: Results) -> Finding | None:
         " ORDER BY best_readiness - readiness DESC, name, programme"
     )
     return study and Finding(
-        f"Inspect {study.name} every {estimate(study, 'best_period_hours', 'h')}, not every "
-        f"{amount(study.period_hours, 'h')}.",
-        f"With the programme “{study.programme}”, the study's readiness would rise from "
-        f"{estimate(study, 'readiness', '%')} to {estimate(study, 'best_readiness', '%')}.",
+        message(
+            "report_findings.inspection",
+            name=study.name,
+            best_period=estimate(study, "best_period_hours", "h"),
+            period=amount(study.period_hours, "h"),
+        ),
+        message(
+            "report_findings.inspection_evidence",
+            programme=study.programme,
+            readiness=estimate(study, "readiness", "%"),
+            best_readiness=estimate(study, "best_readiness", "%"),
+        ),
         "studies",
     )
 
@@ -217,9 +260,14 @@ def _lives(results: Results) -> list[Finding]:
     )
     return [
         Finding(
-            f"{fit.cohort}: 10% of parts fail by {estimate(fit, 'b10', fit.unit)}.",
-            f"{ageing(fit)}: the Weibull shape is {estimate(fit, 'shape')}, from "
-            f"{counted(fit.n_failed, 'failure')} among {counted(fit.n_units, 'part')}.",
+            message("report_findings.life", cohort=fit.cohort, age=estimate(fit, "b10", fit.unit)),
+            message(
+                "report_findings.life_evidence",
+                pattern=ageing(fit),
+                shape=estimate(fit, "shape"),
+                failures=number_of("failures", fit.n_failed),
+                parts=number_of("parts", fit.n_units),
+            ),
             "lives",
         )
         for fit in fits

@@ -1,7 +1,9 @@
 """Readiness of the models and of each machine."""
 
 import json
+from collections.abc import Callable
 
+from ..messages import message
 from . import axes
 from .blocks import MOST_CHARTS, MOST_ROWS, Fold, Grid, Section, Table, Text, Topic, not_drawn
 from .charts import Chart, Series, ys
@@ -9,38 +11,52 @@ from .results import Record, Results
 from .wording import Figure, amount, estimate, percent
 
 _MOST_MACHINES = 20_000
-_MEASURES = {
-    "Readiness": lambda r: estimate(r, "readiness", "%"),
-    "Usage": lambda r: amount(r.usage, r.unit),
-    "Failures": lambda r: amount(r.failures),
-    "MTBF": lambda r: estimate(r, "mtbf_hours", "h"),
-}
-_MODEL_MEASURES = _MEASURES | {
-    "Mean repair": lambda r: estimate(r, "mttr_hours", "h"),
-    "Operational readiness": lambda r: estimate(r, "operational_readiness", "%"),
-    "With waiting": lambda r: percent(r.availability_with_waiting, 3),
-    "With maintenance": lambda r: percent(r.technical_utilisation, 3),
-}
+
+
+def _measures() -> dict[str, Callable[[Record], Figure]]:
+    return {
+        message("report_labels.readiness"): lambda r: estimate(r, "readiness", "%"),
+        message("report_labels.usage"): lambda r: amount(r.usage, r.unit),
+        message("report_labels.failures"): lambda r: amount(r.failures),
+        message("report_labels.mtbf"): lambda r: estimate(r, "mtbf_hours", "h"),
+    }
+
+
+def _model_measures() -> dict[str, Callable[[Record], Figure]]:
+    return _measures() | {
+        message("report_labels.mean_repair"): lambda r: estimate(r, "mttr_hours", "h"),
+        message("report_labels.operational_readiness"): lambda r: estimate(
+            r, "operational_readiness", "%"
+        ),
+        message("report_labels.with_waiting"): lambda r: percent(r.availability_with_waiting, 3),
+        message("report_labels.with_maintenance"): lambda r: percent(r.technical_utilisation, 3),
+    }
 
 
 def fleet(results: Results) -> Section:
-    return Section("Fleet", _readiness(results), _machines(results), anchor="fleet")
+    return Section(
+        message("report_labels.fleet"), _readiness(results), _machines(results), anchor="fleet"
+    )
 
 
 def _readiness(results: Results) -> Topic:
     pooled = "FROM model_readiness WHERE season = 'all' AND coalesce(usage, failures) IS NOT NULL"
     order = "ORDER BY readiness NULLS LAST, failures DESC, model"
     models = results.rows(f"{pooled} {order}", most=MOST_ROWS)
-    columns = {"Model": lambda r: r.model, "Machines": lambda r: amount(r.n_machines)}
+    columns = {
+        message("report_labels.model"): lambda r: r.model,
+        message("report_labels.machines"): lambda r: amount(r.n_machines),
+    }
     mission = amount(results.settings.get("mission_hours"), "h")
-    lead = (
-        "Readiness is operating time over operating and repair time; “with” waiting or planned "
-        "maintenance, that time is lost too. Operational readiness also asks for "
-        f"a shift of {mission} with no failure. MTBF is the mean operating time between failures."
-    )
+    lead = message("report.fleet.readiness_lead", mission=mission)
     return Topic(
-        "Readiness by model and season",
-        Table("Readiness by model", models, columns | _MODEL_MEASURES, source="model_readiness"),
+        message("report_labels.readiness_by_model_and_season"),
+        Table(
+            message("report_labels.readiness_by_model"),
+            models,
+            columns | _model_measures(),
+            source="model_readiness",
+        ),
         *_seasons(results),
         lead=lead if any(model.readiness for model in models) else "",
         anchor="readiness",
@@ -57,20 +73,25 @@ def _seasons(results: Results) -> tuple[Grid, Text | None, Fold]:
     by_season = "(FROM model_readiness WHERE season <> 'all')"
     seasons = results.of_each(by_season, "model", (r.model for r in models), order="season")
     rows = results.rows(f"FROM {by_season} ORDER BY model, season", most=MOST_ROWS)
-    columns = {"Model": lambda r: r.model, "Season": lambda r: r.season} | _MODEL_MEASURES
+    columns = {
+        message("report_labels.model"): lambda r: r.model,
+        message("report_labels.season"): lambda r: r.season,
+    } | _model_measures()
     marks = {r.model: _season_marks(seasons[r.model]) for r in models}
     shares = ys(*(series for of_model in marks.values() for series in of_model))
-    y = axes.linear("Readiness, %", [1, *shares], percent=True)
-    table = Table("Readiness by season", rows, columns, source="model_readiness")
+    y = axes.linear(message("report_labels.readiness_percent"), [1, *shares], percent=True)
+    table = Table(
+        message("report_labels.readiness_by_season"), rows, columns, source="model_readiness"
+    )
     return (
         Grid(Chart(name, _season_axis(seasons[name]), y, marks[name]) for name in marks),
-        not_drawn(models, "model", "models with the lowest readiness", "model_readiness"),
-        Fold("Each season in figures", table),
+        not_drawn(models, "lowest_readiness", "model_readiness"),
+        Fold(message("report_labels.each_season_in_figures"), table),
     )
 
 
 def _season_axis(seasons: list[Record]) -> axes.Axis:
-    return axes.categories("Season", [r.season for r in seasons])
+    return axes.categories(message("report_labels.season"), [r.season for r in seasons])
 
 
 def _season_marks(seasons: list[Record]) -> list[Series]:
@@ -83,9 +104,9 @@ def _season_marks(seasons: list[Record]) -> list[Series]:
         for end in (r.readiness_low, r.readiness_high or 1)
     ]
     return [
-        Series("whiskers", limits, "Limits"),
-        Series("dots", sound, "Estimate"),
-        Series("dots", doubtful, "In doubt: see the figures below", "hollow"),
+        Series("whiskers", limits, message("report_labels.limits")),
+        Series("dots", sound, message("report_labels.estimate")),
+        Series("dots", doubtful, message("report_labels.in_doubt_see_the_figures_below"), "hollow"),
     ]
 
 
@@ -104,16 +125,22 @@ def _machines(results: Results) -> Topic:
         most=_MOST_MACHINES,
     )
     columns = {
-        "Machine": lambda r: r.machine_id,
-        "Model": lambda r: Figure(r.model, _attributes(r.attributes)),
-        **_MEASURES,
-        "Rate against its model": lambda r: estimate(r, "rate_ratio", "×"),
-        "Remarks": _remarks,
+        message("report_labels.machine"): lambda r: r.machine_id,
+        message("report_labels.model"): lambda r: Figure(r.model, _attributes(r.attributes)),
+        **_measures(),
+        message("report_labels.rate_against_its_model"): lambda r: estimate(r, "rate_ratio", "×"),
+        message("report_labels.remarks"): _remarks,
     }
     return Topic(
-        "Machines",
-        Table("Machines", machines, columns, source="machine_readiness", searchable=True),
-        lead="Over all seasons, with the highest failure rates first."
+        message("report_labels.machines"),
+        Table(
+            message("report_labels.machines"),
+            machines,
+            columns,
+            source="machine_readiness",
+            searchable=True,
+        ),
+        lead=message("report.fleet.machines_lead")
         if results.first("FROM machine_ranking WHERE rank = 1")
         else "",
         anchor="machines",
@@ -127,8 +154,8 @@ def _attributes(text: str | None) -> str:
 
 def _remarks(machine: Record) -> str:
     remarks = (
-        machine.flagged and "worse than its model",
-        machine.trend == "worsening" and "getting worse",
-        machine.retired_on and f"retired {machine.retired_on}",
+        machine.flagged and message("report.fleet.worse"),
+        machine.trend == "worsening" and message("report.fleet.worsening"),
+        machine.retired_on and message("report.fleet.retired", date=machine.retired_on),
     )
     return ", ".join(filter(None, remarks))

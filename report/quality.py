@@ -2,11 +2,11 @@
 
 from pathlib import PurePosixPath
 
+from ..messages import message
 from ..schemas.notice import place_of
-from ..schemas.plain_text import counted
 from .blocks import MOST_ROWS, Section, Table, Text, Topic
 from .results import Record, Results
-from .wording import Figure, amount, in_words, listed
+from .wording import Figure, amount, in_words, listed, number_of
 
 _OF_A_KIND = 20
 _MOST_CHARACTERS = 200
@@ -17,10 +17,13 @@ def banners(results: Results) -> list[Text]:
     run = results.run
     found = [_simulated(results)]
     if run and run.as_of:
-        text = f"These results count only what was logged up to {run.as_of}."
-        found.append(Text(text, "caveat", "Back-test."))
+        text = message("report.quality.back_test", date=run.as_of)
+        found.append(Text(text, "caveat", message("report_labels.lead_in.back_test")))
     if run and run.warnings:
-        found += [Text(line, "caveat", "Warning.") for line in run.warnings.splitlines()]
+        found += [
+            Text(line, "caveat", message("report_labels.lead_in.warning"))
+            for line in run.warnings.splitlines()
+        ]
     return [text for text in found if text]
 
 
@@ -31,13 +34,10 @@ def _simulated(results: Results) -> Text | None:
     real = [r.file for r in files if not PurePosixPath(r.file or "").name.startswith("simulated_")]
     if len(real) == len(files):
         return None
-    text = "All the logs are simulated. They describe no real machine."
+    text = message("report.quality.all_simulated")
     if real:
-        text = (
-            "The logs whose names begin with simulated_ describe no real machine. "
-            f"The other logs: {listed(real)}."
-        )
-    return Text(text, "notice", "Simulated data.")
+        text = message("report.quality.some_simulated", files=listed(real))
+    return Text(text, "notice", message("report_labels.lead_in.simulated_data"))
 
 
 def troubles(results: Results) -> str:
@@ -50,12 +50,12 @@ def troubles(results: Results) -> str:
             (SELECT count(*) FROM notices WHERE level = 'warning') AS warnings
         """
     )
-    counts = (
-        (totals.rejected, "rejected row"),
-        (totals.unread, "unreadable file"),
-        (totals.warnings, "warning"),
-    )
-    return listed([counted(count, noun) for count, noun in counts if count])
+    counts = {
+        "rejected_rows": totals.rejected,
+        "unreadable_files": totals.unread,
+        "warnings": totals.warnings,
+    }
+    return listed([number_of(things, count) for things, count in counts.items() if count])
 
 
 def advice(results: Results) -> Topic:
@@ -63,15 +63,15 @@ def advice(results: Results) -> Topic:
         "SELECT DISTINCT message FROM notices WHERE level = 'advice' ORDER BY 1", most=_OF_A_KIND
     )
     texts = [Text(r.message, "reason") for r in notices]
-    return Topic("What more data would give", *texts, anchor="advice")
+    return Topic(message("report_labels.what_more_data_would_give"), *texts, anchor="advice")
 
 
 def quality(results: Results) -> Section:
     return Section(
-        "Data quality",
+        message("report_labels.data_quality"),
         _rejected(results),
-        _notices(results, "warning", "Warnings that may change a result"),
-        _notices(results, "info", "How the data were taken"),
+        _notices(results, "warning", message("report_labels.warnings_that_may_change_a_result")),
+        _notices(results, "info", message("report_labels.how_the_data_were_taken")),
         _files(results),
         anchor="quality",
     )
@@ -89,14 +89,14 @@ def _rejected(results: Results) -> Topic:
         most=MOST_ROWS,
     )
     columns = {
-        "Where": lambda r: Figure(_place(r), r.column_name or ""),
-        "Cause and remedy": lambda r: _cut(r.reason, 3 * _MOST_CHARACTERS),
-        "Value": lambda r: _cut(r.value, _MOST_CHARACTERS),
+        message("report_labels.where"): lambda r: Figure(_place(r), r.column_name or ""),
+        message("report_labels.cause_and_remedy"): lambda r: _cut(r.reason, 3 * _MOST_CHARACTERS),
+        message("report_labels.value"): lambda r: _cut(r.value, _MOST_CHARACTERS),
     }
     return Topic(
-        "Rejected rows",
-        Table("Rejected rows", rows, columns, source="rejected_rows"),
-        lead="No figure counts these rows. Mend the file, and the next run takes them in.",
+        message("report_labels.rejected_rows"),
+        Table(message("report_labels.rejected_rows"), rows, columns, source="rejected_rows"),
+        lead=message("report.quality.rejected_lead"),
     )
 
 
@@ -113,8 +113,12 @@ def _notices(results: Results, level: str, title: str) -> Topic:
         most=MOST_ROWS // 4,
     )
     columns = {
-        "Where": lambda r: Figure(r.subject, _place(r)) if r.subject else _place(r),
-        "What, and what to do": lambda r: _cut(r.message, 5 * _MOST_CHARACTERS),
+        message("report_labels.where"): lambda r: (
+            Figure(r.subject, _place(r)) if r.subject else _place(r)
+        ),
+        message("report_labels.what_and_what_to_do"): lambda r: _cut(
+            r.message, 5 * _MOST_CHARACTERS
+        ),
     }
     return Topic(title, Table(title, notices, columns, source="notices"))
 
@@ -122,11 +126,16 @@ def _notices(results: Results, level: str, title: str) -> Topic:
 def _files(results: Results) -> Topic:
     files = results.rows("FROM source_files ORDER BY status = 'ok', file, sheet", most=MOST_ROWS)
     columns = {
-        "File": lambda r: Figure(place_of(r.file, r.sheet), in_words(r.kind)),
-        "Rows read": lambda r: amount(r.rows_read),
-        "Accepted": lambda r: amount(r.rows_accepted),
-        "Rejected": lambda r: amount(r.rows_rejected),
-        "Duplicate": lambda r: amount(r.rows_duplicate),
-        "Filtered out": lambda r: amount(r.rows_filtered),
+        message("report_labels.file"): lambda r: Figure(
+            place_of(r.file, r.sheet), in_words(r.kind)
+        ),
+        message("report_labels.rows_read"): lambda r: amount(r.rows_read),
+        message("report_labels.accepted"): lambda r: amount(r.rows_accepted),
+        message("report_labels.rejected"): lambda r: amount(r.rows_rejected),
+        message("report_labels.duplicate"): lambda r: amount(r.rows_duplicate),
+        message("report_labels.filtered_out"): lambda r: amount(r.rows_filtered),
     }
-    return Topic("Files read", Table("Files", files, columns, source="source_files"))
+    return Topic(
+        message("report_labels.files_read"),
+        Table(message("report_labels.files"), files, columns, source="source_files"),
+    )

@@ -2,13 +2,15 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from types import SimpleNamespace
 from typing import Any
 
 from ..warehouse.database import Connection
 
 Record = Any  # a row of a query, with its columns as attributes
+# The share that survives a usage, from: distribution, shape, scale, usage, usage already reached.
+FittedReliability = Callable[[str, float, float, float, float], float]
 
 
 class Records(list[Record]):

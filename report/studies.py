@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 
+from ..messages import message
 from . import axes
 from .blocks import MOST_CHARTS, Fold, Grid, Section, Table, Text, Topic, Tree, caveat, not_drawn
 from .charts import PENS, Chart, Series, points, xs, ys
 from .results import Record, Results, grouped
 from .wording import Figure, amount, estimate, in_words, percent
-
-_ORIGINS = {"exhaustive": "of all trees", "heuristic": "found, but not proven"}
-_MEASURES = {"duplicate": "Duplicate", "protect": "Protect", "none": "Neither helps"}
 
 
 def studies(results: Results) -> Section:
@@ -22,8 +20,8 @@ def studies(results: Results) -> Section:
     for table, topic in kinds:
         names = results.rows(f"SELECT DISTINCT name FROM {table} ORDER BY name", most=MOST_CHARTS)
         blocks += [topic(results, r.name) for r in names]
-        blocks.append(not_drawn(names, "name", "first studies by name", table))
-    return Section("Design studies", *blocks, anchor="studies")
+        blocks.append(not_drawn(names, "study_name", table))
+    return Section(message("report_labels.design_studies"), *blocks, anchor="studies")
 
 
 def _of(results: Results, table: str, name: str, order: str = "name") -> list[Record]:
@@ -31,7 +29,7 @@ def _of(results: Results, table: str, name: str, order: str = "name") -> list[Re
 
 
 def _inputs(study: Record) -> Text:
-    return Text(study.inputs, "aside", "Inputs.")
+    return Text(study.inputs, "aside", message("report_labels.lead_in.inputs"))
 
 
 def _lines(curves: list[Record], by: str, x: str, y: str, first: str = "") -> Iterator[Series]:
@@ -44,81 +42,133 @@ def _structure(results: Results, name: str) -> Topic:
     [study] = _of(results, "structure_results", name)
     mission = amount(study.mission_hours, "h")
     columns = {
-        "Arrangement": lambda r: in_words(r.kind),
-        "Mean time to failure": lambda r: estimate(r, "mttf_hours", "h"),
-        f"Reliability over {mission}": lambda r: estimate(r, "reliability", "%"),
-        f"Availability at {mission}": lambda r: estimate(r, "availability", "%"),
-        "Down unnoticed": lambda r: estimate(r, "dangerous_probability", "%"),
-        "Completeness": lambda r: percent(r.completeness),
+        message("report_labels.arrangement"): lambda r: in_words(r.kind),
+        message("report_labels.mean_time_to_failure"): lambda r: estimate(r, "mttf_hours", "h"),
+        message("report.studies.reliability", mission=mission): lambda r: estimate(
+            r, "reliability", "%"
+        ),
+        message("report.studies.availability", mission=mission): lambda r: estimate(
+            r, "availability", "%"
+        ),
+        message("report_labels.down_unnoticed"): lambda r: estimate(
+            r, "dangerous_probability", "%"
+        ),
+        message("report_labels.completeness"): lambda r: percent(r.completeness),
     }
     curves = _of(results, "structure_completeness_curves", name, "kind, completeness")
     series = list(_lines(curves, "kind", "completeness", "mttf_hours", study.kind))
-    series.append(Series("dots", points([study], "completeness", "mttf_hours"), "This study"))
-    x = axes.linear("Completeness of control, %", [0, 1], percent=True)
-    y = axes.logarithmic("Mean time to failure, h", ys(*series))
+    series.append(
+        Series(
+            "dots",
+            points([study], "completeness", "mttf_hours"),
+            message("report_labels.this_study"),
+        )
+    )
+    x = axes.linear(message("report_labels.completeness_of_control_percent"), [0, 1], percent=True)
+    y = axes.logarithmic(message("report_labels.mean_time_to_failure_h"), ys(*series))
     return Topic(
-        f"Structure: {name}",
+        message("report.studies.structure", name=name),
         Table(name, [study], columns, source="structure_results"),
         *map(_target, _of(results, "structure_targets", name, "measure")),
-        Grid([Chart("Structures against completeness", x, y, series), _over_time(results, name)]),
+        Grid(
+            [
+                Chart(message("report_labels.structures_against_completeness"), x, y, series),
+                _over_time(results, name),
+            ]
+        ),
         _inputs(study),
     )
 
 
 def _over_time(results: Results, name: str) -> Chart:
     curve = _of(results, "structure_time_curves", name, "hours")
-    measures = {"reliability": "Never down so far", "availability": "Up, with repair"}
+    measures = {
+        "reliability": message("report_labels.never_down_so_far"),
+        "availability": message("report_labels.up_with_repair"),
+    }
     series = [
         Series("line", points(curve, "hours", column), label, pen)
         for pen, (column, label) in zip(PENS, measures.items(), strict=False)
     ]
-    x = axes.linear("Time since the start, h", xs(*series))
+    x = axes.linear(message("report_labels.time_since_the_start_h"), xs(*series))
     return Chart(
-        "This structure over time", x, axes.linear("Chance, %", [0, 1], percent=True), series
+        message("report_labels.this_structure_over_time"),
+        x,
+        axes.linear(message("report_labels.chance_percent"), [0, 1], percent=True),
+        series,
     )
 
 
 def _target(target: Record) -> Text:
-    goal = f"A {target.measure} of {percent(target.target, 6)}"
-    if target.measure == "mttf_hours":
-        goal = f"A mean time to failure of {amount(target.target, 'h', 6)}"
-    elif target.measure == "availability":
-        goal = "An" + goal[1:]
+    goal = (
+        amount(target.target, "h", 6)
+        if target.measure == "mttf_hours"
+        else percent(target.target, 6)
+    )
     if target.least_completeness is None:
-        return Text(f"{goal} is out of reach. {target.note or ''}", label="Target.")
-    needed = estimate(target, "least_completeness", "%")
-    return Text(f"{goal} needs a completeness of {needed}. {target.note or ''}", label="Target.")
+        text = message(f"report.studies.out_of_reach.{target.measure}", goal=goal)
+    else:
+        needed = estimate(target, "least_completeness", "%")
+        text = message(f"report.studies.target.{target.measure}", goal=goal, needed=needed)
+    return Text(f"{text} {target.note or ''}", label=message("report_labels.lead_in.target"))
 
 
 def _inspection(results: Results, name: str) -> Topic:
     programmes = _of(results, "inspection_results", name, "origin <> 'settings', programme")
     first = programmes[0]
+    origins = {
+        "exhaustive": message("report.studies.exhaustive"),
+        "heuristic": message("report.studies.heuristic"),
+    }
     period = amount(first.period_hours, "h")
     columns = {
-        "Programme": lambda r: Figure(r.programme, _ORIGINS.get(r.origin, "")),
-        f"Readiness at {period}": lambda r: estimate(r, "readiness", "%"),
-        f"Gain on {first.programme}, points": lambda r: None if r is first else _gain(r, first),
-        "Best period": lambda r: estimate(r, "best_period_hours", "h"),
-        "Readiness at that period": lambda r: estimate(r, "best_readiness", "%"),
-        "Right diagnoses": lambda r: percent(r.right_diagnosis),
+        message("report_labels.programme"): lambda r: Figure(
+            r.programme, origins.get(r.origin, "")
+        ),
+        message("report.studies.readiness", period=period): lambda r: estimate(r, "readiness", "%"),
+        message("report.studies.gain", programme=first.programme): lambda r: (
+            None if r is first else _gain(r, first)
+        ),
+        message("report_labels.best_period"): lambda r: estimate(r, "best_period_hours", "h"),
+        message("report_labels.readiness_at_that_period"): lambda r: estimate(
+            r, "best_readiness", "%"
+        ),
+        message("report_labels.right_diagnoses"): lambda r: percent(r.right_diagnosis),
     }
     curves = _of(results, "inspection_period_curves", name, "programme, period_hours")
     series = list(_lines(curves, "programme", "period_hours", "readiness", "best"))
     series.append(
-        Series("dots", points(programmes, "best_period_hours", "best_readiness"), "Best period")
+        Series(
+            "dots",
+            points(programmes, "best_period_hours", "best_readiness"),
+            message("report_labels.best_period"),
+        )
     )
-    x = axes.logarithmic("Period between inspections, h", xs(*series))
-    y = axes.linear("Readiness, %", ys(*series), percent=True)
-    trees = {r.programme: Tree(f"Programme: {r.programme}", r.tree) for r in programmes if r.tree}
+    x = axes.logarithmic(message("report_labels.period_between_inspections_h"), xs(*series))
+    y = axes.linear(message("report_labels.readiness_percent"), ys(*series), percent=True)
+    trees = {
+        r.programme: Tree(message("report.studies.programme", name=r.programme), r.tree)
+        for r in programmes
+        if r.tree
+    }
     best = trees.pop("best", None)
+    lead = message("report.studies.inspection_lead")
+    if best:
+        lead += " " + message("report.studies.best_tree", period=period)
     return Topic(
-        f"Inspection: {name}",
+        message("report.studies.inspection", name=name),
         Table(name, programmes, columns, source="inspection_results"),
-        Grid([Chart("Readiness against the inspection period", x, y, series), best]),
-        Fold("The programmes of the settings", Grid(trees.values())),
+        Grid(
+            [
+                Chart(
+                    message("report_labels.readiness_against_the_inspection_period"), x, y, series
+                ),
+                best,
+            ]
+        ),
+        Fold(message("report_labels.the_programmes_of_the_settings"), Grid(trees.values())),
         _inputs(first),
-        lead="Readiness here is the share of time that is both sound and in work. "
-        + (f"The best tree is sought for {period}; at another period it may lose." if best else ""),
+        lead=lead,
     )
 
 
@@ -141,20 +191,27 @@ def _function_graph(results: Results, name: str) -> Topic:
         return amount(r.benefit, digits=2)._replace(bar=bar)
 
     columns = {
-        "Module": lambda r: r.module,
-        "Better measure": lambda r: _MEASURES.get(r.measure),
-        "Benefit, money per mission" if priced else "Benefit, a score": benefit,
-        "Its reliability": lambda r: percent(r.reliability),
-        "Its hazard cost per mission": lambda r: amount(r.expected_hazard_cost, digits=2),
+        message("report_labels.module"): lambda r: r.module,
+        message("report_labels.better_measure"): lambda r: (
+            r.measure and message(f"report.studies.measure.{r.measure}")
+        ),
+        message("report_labels.benefit_money_per_mission")
+        if priced
+        else message("report_labels.benefit_a_score"): benefit,
+        message("report_labels.its_reliability"): lambda r: percent(r.reliability),
+        message("report_labels.its_hazard_cost_per_mission"): lambda r: amount(
+            r.expected_hazard_cost, digits=2
+        ),
     }
-    outcome = (
-        f"Over {amount(study.mission_hours, 'h')}, all functions work with a chance of "
-        f"{estimate(study, 'sound', '%')}, and none with {estimate(study, 'inoperable', '%')}. "
-        f"Expected output is {estimate(study, 'expected_output', '%')}. The modules are ranked by "
-        "what duplicating or protecting each would bring, before the cost of doing so."
+    outcome = message(
+        "report.studies.functions_outcome",
+        mission=amount(study.mission_hours, "h"),
+        sound=estimate(study, "sound", "%"),
+        inoperable=estimate(study, "inoperable", "%"),
+        output=estimate(study, "expected_output", "%"),
     )
     return Topic(
-        f"Functions: {name}",
+        message("report.studies.functions", name=name),
         caveat(study),
         Text("" if study.sound is None else outcome),
         Table(name, modules, columns, source="module_priorities"),

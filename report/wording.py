@@ -1,9 +1,11 @@
 """Numbers and lists as the page words them. The limits decide an estimate's digits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
+from ..messages import chapter, message
 from .results import Record
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -21,7 +23,11 @@ class Figure(NamedTuple):
     link: str = ""
 
     def __str__(self) -> str:
-        return f"{self.text} ({self.detail})" if self.detail else self.text or "unknown"
+        return (
+            f"{self.text} ({self.detail})"
+            if self.detail
+            else self.text or message("report.unknown")
+        )
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -66,7 +72,7 @@ def limited(
     if value is None:
         ends = (x if x is None else number(x) for x in (low, high))
         return Figure(_with_unit(_range(*ends), unit) if low or high else "")
-    place = _deserved_place(value, low, high) if decimals is None else -decimals
+    place = _last_digit_place(value, low, high) if decimals is None else -decimals
 
     def write(x: float | None) -> str | None:
         if x is None:
@@ -93,19 +99,35 @@ def listed(names: Sequence[object], most: int = 3) -> str:
     """A, B and C; or A, B, C and 4 more."""
     words = [str(name) for name in names[:most]]
     if len(names) > most:
-        words.append(f"{len(names) - most:,} more")
-    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+        words.append(message("report.more", count=len(names) - most))
+    if len(words) < 2:
+        return "".join(words)
+    return message("report.and", first=", ".join(words[:-1]), last=words[-1])
+
+
+def either(names: Iterable[str]) -> str:
+    """A or B or C."""
+    first, *others = list(names) or [""]
+    return reduce(lambda a, b: message("report.or", first=a, second=b), others, first)
+
+
+def number_of(things: str, count: int | None) -> str:
+    """Such as "3 machines", for a label, or a sentence that has more than one count."""
+    return message(f"report.count.{things}", count=count or 0)
 
 
 def in_words(code: str | None) -> str:
-    return (code or "").replace("_", " ")
+    """A status, a kind or another code of a result table. One with no wording is shown as it is."""
+    if f"word.{code}" not in chapter("report_labels").forms:
+        return code or ""
+    return message(f"report_labels.word.{code}")
 
 
 def p_value(p: float | None) -> Figure:
     return Figure("< 0.001", key=p) if p is not None and p < 0.001 else amount(p, digits=2)
 
 
-def _deserved_place(value: float, low: float | None, high: float | None) -> int:
+def _last_digit_place(value: float, low: float | None, high: float | None) -> int:
     """The power of ten of the last digit.
 
     The limits lie 2.5 to 25 such steps away on average, and the nearer at least one.
@@ -146,8 +168,10 @@ def _written(value: float, place: int, *, trim: bool = False) -> str:
 
 def _range(low: str | None, high: str | None) -> str:
     if low and high:
-        return f"{low} to {high}"
-    return f"at least {low}" if low else f"at most {high}" if high else ""
+        return message("report.range", low=low, high=high)
+    if low:
+        return message("report.at_least", low=low)
+    return message("report.at_most", high=high) if high else ""
 
 
 def _with_unit(text: str, unit: str | None) -> str:

@@ -60,11 +60,10 @@ function enliven(box) {
     for (const note of box.querySelectorAll("[data-note]")) {
       note.hidden = !notes.has(Number(note.dataset.note));
     }
-    const [count, matches, all] = [page, found, rows].map((list) => list.length.toLocaleString("en"));
-    find("[role=status]").textContent =
-      found.length === rows.length
-        ? `Showing ${count} of ${all}.`
-        : `Showing ${count} of ${matches} found among ${all}.`;
+    const counts = { shown: page.length, found: found.length, all: rows.length };
+    const status = find("[role=status]");
+    const wording = found.length === rows.length ? status.dataset.all : status.dataset.found;
+    status.textContent = wording.replace(/\{(\w+)\}/g, (_, name) => counts[name].toLocaleString("en"));
     more.hidden = page.length === found.length;
   }
 

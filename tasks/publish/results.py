@@ -38,9 +38,10 @@ def draft_results(run: Run) -> None:
 
 
 def draft_report(run: Run) -> None:
+    from ...models.life.distributions import fitted_reliability
     from ...report.page import write_report
 
-    write_report(_draft(run), _draft(run).with_suffix(".html"))
+    write_report(_draft(run), _draft(run).with_suffix(".html"), fitted_reliability)
 
 
 def publish(run: Run) -> None:

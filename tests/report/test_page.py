@@ -9,6 +9,7 @@ from datetime import date
 import pytest
 
 from fieldready.cli.simulate import simulate_fleet, standard_models
+from fieldready.models.life.distributions import fitted_reliability
 from fieldready.report.page import write_report
 from fieldready.schemas.errors import UsageError
 from fieldready.schemas.results import RESULTS
@@ -52,7 +53,7 @@ def altered(demo, folder, *statements, cohorts=()):
     with connect(results) as connection:
         for statement in statements:
             connection.execute(statement)
-    write_report(results, folder / "page.html", cohorts=cohorts)
+    write_report(results, folder / "page.html", fitted_reliability, cohorts=cohorts)
     return read(folder / "page.html")
 
 
@@ -185,7 +186,9 @@ def test_a_page_of_chosen_cohorts_matches_names_loosely(demo, tmp_path):
 
 def test_an_unknown_cohort_is_refused_with_the_nearest(demo, tmp_path):
     with pytest.raises(UsageError, match=r'no cohort "CV-8/tyne"\. Did you mean "CV-8/tine"'):
-        write_report(demo.results, tmp_path / "page.html", cohorts=["CV-8/tyne"])
+        write_report(
+            demo.results, tmp_path / "page.html", fitted_reliability, cohorts=["CV-8/tyne"]
+        )
     assert not (tmp_path / "page.html").exists()
 
 
@@ -215,3 +218,17 @@ def damage(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_gaps_and_extremes_anywhere_still_give_a_page(demo, tmp_path, seed):
     assert "Decisions" in sections(altered(demo, tmp_path, *damage(seed)))
+
+
+def test_the_fitted_curves_come_from_the_callers_formula(demo, tmp_path):
+    asked = set()
+
+    def never_fails(distribution, shape, scale, usage, given_usage):
+        asked.add(distribution)
+        return 1.0
+
+    write_report(demo.results, tmp_path / "page.html", never_fails, cohorts=["CV-8/tine"])
+    assert asked == {"weibull", "lognormal", "exponential"}
+    for pen in ("second", "third", "fourth"):
+        path = re.search(rf'class="line {pen}" d="M([^"]*)"', read(tmp_path / "page.html"))[1]
+        assert set(path.split()[1::2]) == {"0"}  # along the top edge, at 100%
