@@ -10,7 +10,7 @@ import pandas as pd
 from calibrate_lives import FAILURES
 
 from fieldready.cli.simulate import LAST_SEASON, simulate_fleet
-from fieldready.flows.direct import conduct_directly
+from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
 from fieldready.models import estimate_readiness, fit_life
 from fieldready.models.limits import share_limits
@@ -63,7 +63,7 @@ def readiness_published(
         for kind, columns in logs.items():
             dated = {} if kind == "machines" else {"date": "2025-12-01"}
             pd.DataFrame(columns | dated).to_csv(workspace.logs / f"{kind}.csv", index=False)
-        recompute(workspace, conduct_directly)
+        recompute(workspace, run_directly)
         found = query(workspace, "FROM machine_readiness WHERE season = 'all'")
     mean_repair = np.exp(REPAIR_LOG_SIGMA**2 / 2) * (1 - 0.8 * blockages)
     truth = HOURS / (HOURS + failures * mean_repair)
@@ -120,7 +120,7 @@ def back_test(fleets: int) -> pd.DataFrame:
         with TemporaryDirectory() as folder:
             workspace = Workspace(Path(folder))
             simulate_fleet(workspace, machines=30, seasons=5, seed=seed)
-            recompute(workspace, conduct_directly, as_of=date(LAST_SEASON - 1, 12, 31))
+            recompute(workspace, run_directly, as_of=date(LAST_SEASON - 1, 12, 31))
             forecasts.append(
                 query(
                     workspace,

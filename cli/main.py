@@ -61,16 +61,16 @@ def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
 def _recompute(
     workspace: "Workspace", *, direct: bool, force: bool = False, as_of: datetime | None = None
 ) -> int:
-    from ..flows.direct import conduct_directly
-    from ..flows.orchestrated import conduct_through_prefect
+    from ..flows.direct import run_directly
+    from ..flows.orchestrated import run_through_prefect
     from ..flows.pipeline import recompute
     from .findings import show_findings
     from .outcome import tell_data_quality, tell_run
 
-    conduct = conduct_directly if direct else conduct_through_prefect
+    run_steps = run_directly if direct else run_through_prefect
     with Progress.shown() as progress:
         record, is_new = recompute(
-            workspace, conduct, force=force, as_of=as_of and as_of.date(), progress=progress
+            workspace, run_steps, force=force, as_of=as_of and as_of.date(), progress=progress
         )
     if is_new:
         tell_run(record)

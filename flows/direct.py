@@ -6,16 +6,16 @@ from ..tasks.run import Run
 from .pipeline import Progress
 
 
-def conduct_directly(run: Run, progress: Progress) -> None:
-    from .steps import RETRY_DELAYS_SECONDS, STEPS, is_passing
+def run_directly(run: Run, progress: Progress) -> None:
+    from .graph import GRAPH, RETRY_DELAYS_SECONDS, is_transient
 
-    for step in STEPS:
-        progress(step.name)
-        for delay in (*(RETRY_DELAYS_SECONDS if step.retried else ()), None):
+    for step in GRAPH:
+        progress(step.title)
+        for delay in (*RETRY_DELAYS_SECONDS, None):
             try:
-                step.work(run)
+                run.perform(step)
                 break
             except Exception as error:
-                if delay is None or not is_passing(error):
+                if delay is None or not is_transient(error):
                     raise
                 time.sleep(delay)

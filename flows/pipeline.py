@@ -1,4 +1,4 @@
-"""One run from lock to record, whoever conducts its steps."""
+"""One run from lock to record, whether or not Prefect runs its steps."""
 
 import traceback
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import duckdb
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings, load_settings
 from ..tasks.parallel import map_on_cores
@@ -22,7 +23,7 @@ from .cluster import map_on_cluster
 from .webhook import notify_failure
 
 Progress = Callable[[str], None]
-Conductor = Callable[[Run, Progress], None]
+StepRunner = Callable[[Run, Progress], None]
 
 
 class Outcome(NamedTuple):
@@ -34,7 +35,7 @@ class Outcome(NamedTuple):
 
 def recompute(
     workspace: Workspace,
-    conduct: Conductor,
+    run_steps: StepRunner,
     *,
     trigger: Trigger = "command",
     force: bool = False,
@@ -57,11 +58,11 @@ def recompute(
                 return Outcome(standing, is_new=False)
             save_run(workspace, record)
             run = Run(workspace, settings, record, files, _batch_mapper(settings))
-            conduct(run, progress)
+            run_steps(run, progress)
         except Exception as error:
             if record.outcome != "published":
                 raise _record_failure(workspace, record, error, run) from error
-            record.warnings.append(f"The results are published, but then: {error}")
+            record.warnings.append(message("run.failed_after_publishing", error=error))
         finally:
             if run:
                 run.close_store()
@@ -104,15 +105,13 @@ def _record_failure(
 
 
 def _in_plain_words(workspace: Workspace, error: Exception) -> FieldreadyError:
-    untouched = "Earlier results are untouched."
     if "No space left" in str(error):
-        return FieldreadyError(f"The disk is full. Free some space and run again. {untouched}")
+        return FieldreadyError(message("run.disk_full"))
     if isinstance(error, OSError | duckdb.IOException):
-        return FieldreadyError(f"The run failed: {error}\nMend that and run again. {untouched}")
+        return FieldreadyError(message("run.failed", error=error))
     details = workspace.private / "last_error.txt"
     with suppress(OSError):
         details.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
     return FieldreadyError(
-        f"The run met a fault in fieldready: {type(error).__name__}: {error}\n{untouched} "
-        f"Run it again; if the fault stays, report it with {details}."
+        message("run.fault", kind=type(error).__name__, error=error, details=details)
     )

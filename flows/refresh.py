@@ -13,11 +13,13 @@ from prefect.logging.handlers import APILogWorker
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
+from ..messages import message
 from ..tasks.run import Run
+from ..tasks.step import Step
 from ..warehouse.run_log import Trigger, read_runs
 from ..warehouse.workspace import Workspace
+from .graph import GRAPH, RETRY_DELAYS_SECONDS, is_transient
 from .pipeline import Progress, recompute
-from .steps import RETRY_DELAYS_SECONDS, STEPS, Step, is_passing
 from .summary import run_summary
 
 FLOW_NAME = "fieldready"
@@ -30,9 +32,9 @@ def refresh(workspace: str, trigger: Trigger = "new_data") -> State:
     place = Workspace(workspace)
     is_nightly = trigger == "nightly"
     if is_nightly and _recomputed_since(place, flow_run.get_scheduled_start_time()):
-        return Completed(name="Skipped", message="A later run has already caught up.")
-    outcome = recompute(place, conduct_as_tasks, trigger=trigger, force=is_nightly)
-    return Completed(message="Published." if outcome.is_new else "Nothing had changed.")
+        return Completed(name="Skipped", message=message("run.caught_up"))
+    outcome = recompute(place, run_as_tasks, trigger=trigger, force=is_nightly)
+    return Completed(message=message("run.published" if outcome.is_new else "run.unchanged"))
 
 
 def run_as_flow(run: Run, progress: Progress) -> None:
@@ -40,7 +42,7 @@ def run_as_flow(run: Run, progress: Progress) -> None:
 
     @flow(name=FLOW_NAME, flow_run_name=f"command-{run.record.run_id}", persist_result=False)
     def command() -> None:
-        conduct_as_tasks(run, progress)
+        run_as_tasks(run, progress)
 
     try:
         command()
@@ -54,30 +56,32 @@ def send_what_is_queued() -> None:
         worker.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
 
 
-def conduct_as_tasks(run: Run, progress: Progress) -> None:
-    for step in STEPS:
-        progress(step.name)
-        _task(step, run)()
+def run_as_tasks(run: Run, progress: Progress) -> None:
+    done: dict[Step, State] = {}
+    for step, needs in GRAPH.items():
+        progress(step.title)
+        done[step] = _task(step, run)(wait_for=[done[need] for need in needs], return_state=True)
+        done[step].result()  # raises what the step raised
     for warning in run.record.warnings:
         get_run_logger().warning("%s", warning)
-    create_markdown_artifact(run_summary(run), "fieldready-run", "Files, rejected rows and changes")
+    create_markdown_artifact(run_summary(run), "fieldready-run", message("run.summary.title"))
 
 
-def _task(step: Step, run: Run) -> Callable[[], Any]:
+def _task(step: Step, run: Run) -> Callable[..., Any]:
     # The run is closed over: as a parameter, Prefect would walk through all its tables.
     def work() -> None:
-        step.work(run)
+        run.perform(step)
 
     def may_clear(_task: Any, _task_run: Any, state: State) -> bool:
-        return is_passing(state.data if isinstance(state.data, BaseException) else None)
+        return is_transient(state.data if isinstance(state.data, BaseException) else None)
 
     return Task(
         work,
-        name=step.name,
-        task_run_name=step.name,
+        name=step.title,
+        task_run_name=step.title,
         cache_policy=NO_CACHE,
         persist_result=False,
-        retries=len(RETRY_DELAYS_SECONDS) if step.retried else 0,
+        retries=len(RETRY_DELAYS_SECONDS),
         retry_delay_seconds=list(RETRY_DELAYS_SECONDS),
         retry_condition_fn=may_clear,
     )

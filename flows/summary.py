@@ -4,37 +4,39 @@ import re
 
 import pandas as pd
 
+from ..messages import message
+from ..schemas.results.records import REJECTED_ROWS, SOURCE_FILES
 from ..tasks.run import Run
+from ..tasks.tables import MAIN_CHANGES
 
 _MOST_ROWS = 20
 
 
 def run_summary(run: Run) -> str:
-    counts = run.record.counts
-    files = run.results["source_files"].sort_values("rows_rejected", ascending=False, kind="stable")
+    files = run.workbench.frame(SOURCE_FILES)
+    files = files.sort_values("rows_rejected", ascending=False, kind="stable")
+    changes = run.workbench.frame(MAIN_CHANGES)["change"]
     sections = [
-        f"**{counts['files']:,} files**, {counts['files_parsed']:,} of them parsed anew. "
-        f"{counts['rows_accepted']:,} of {counts['rows_read']:,} rows count, and "
-        f"**{counts['rows_rejected']:,} are rejected**. "
-        f"{counts['cohorts_fitted']:,} of {counts['cohorts']:,} cohorts were fitted anew.",
+        message("run.summary.counts", **run.record.counts),
         *map(_as_text, run.record.warnings),
-        "## Main changes",
-        "\n".join(f"- {_as_text(change)}" for change in run.changes) or "None.",
-        "## Files",
+        f"## {message('run.summary.changes')}",
+        "\n".join(f"- {_as_text(change)}" for change in changes) or message("run.summary.none"),
+        f"## {message('run.summary.files')}",
         _table(files[["file", "sheet", "kind", "rows_read", "rows_rejected", "status", "note"]]),
-        "## Rejected rows",
-        _table(run.results["rejected_rows"]),
+        f"## {message('run.summary.rejected')}",
+        _table(run.workbench.frame(REJECTED_ROWS)),
     ]
     return "\n\n".join(sections)
 
 
 def _table(rows: pd.DataFrame) -> str:
     if rows.empty:
-        return "None."
+        return message("run.summary.none")
     lines = [list(rows.columns), ["---"] * rows.shape[1]]
     lines += [list(map(_as_text, row)) for row in rows.head(_MOST_ROWS).itertuples(index=False)]
-    more = f"\n\nAnd {len(rows) - _MOST_ROWS:,} more." if len(rows) > _MOST_ROWS else ""
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines) + more
+    text = "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    left_out = len(rows) - _MOST_ROWS
+    return f"{text}\n\n{message('run.summary.more', count=left_out)}" if left_out > 0 else text
 
 
 def _as_text(value: object) -> str:

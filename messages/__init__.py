@@ -5,7 +5,6 @@ The code `read.blank_sheet` is the entry `blank_sheet` of en/read.po. Its wordin
 """
 
 import gettext
-import json
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -43,13 +42,3 @@ def message(code: str, /, **values: Any) -> str:
     forms = found.forms[entry]
     form = found.plural_form(int(values["count"])) if len(forms) > 1 else 0
     return forms[form].format(**values)
-
-
-def message_from_json(text: str) -> str:
-    """The wording of what SQL's `message(code, values)` made. A value may be a message too."""
-
-    def worded(found: dict[str, Any]) -> Any:
-        is_message = found.keys() == {"code", "values"}
-        return message(found["code"], **(found["values"] or {})) if is_message else found
-
-    return json.loads(text, object_hook=worded)

@@ -1,4 +1,4 @@
-"""What the steps of one run share."""
+"""One run: its files, caches and record, and the tables that its steps have written."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from ..schemas.notice import Notice
 from ..schemas.settings import Settings
 from ..warehouse.archive import Archive
 from ..warehouse.run_log import RunRecord
@@ -18,17 +17,15 @@ from ..warehouse.workspace import Workspace
 from .read.scan import LogFile, code_fingerprint
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from ..schemas.table import Table
     from ..warehouse.store import Store
+    from .step import Step, Workbench
 
 # Calls a function once for each tuple of arguments, wherever it likes, and keeps their order.
 BatchMapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
 
 
 class Run:
-    """Steps hand on their work as temporary tables in `store`, and as finished `results`."""
+    """The store and the workbench are made late, since they import pandas."""
 
     def __init__(
         self,
@@ -45,9 +42,6 @@ class Run:
         self.map_batches = map_batches
         self.as_of = date.fromisoformat(record.as_of) if record.as_of else None
         self.archive = Archive(workspace)
-        self.results: dict[str, pd.DataFrame] = {}
-        self.notices: set[Notice] = set()
-        self.changes: list[str] = []
 
     @cached_property
     def store(self) -> Store:
@@ -55,8 +49,14 @@ class Run:
 
         return Store(self.workspace, code_fingerprint=code_fingerprint(), rebuild=self.record.full)
 
-    def keep(self, table: Table, rows: Any) -> None:
-        self.results[table.name] = table.frame(rows)
+    @cached_property
+    def workbench(self) -> Workbench:
+        from .step import Workbench
+
+        return Workbench(self.store.connection)
+
+    def perform(self, step: Step) -> None:
+        self.workbench.run(step, self if step.uses_run else self.settings)
 
     def warn(self, message: str) -> None:
         """For what depends on earlier runs or the clock, and so has no place among the notices."""

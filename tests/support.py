@@ -14,7 +14,7 @@ from textwrap import dedent
 import pandas as pd
 import pytest
 
-from fieldready.flows.direct import conduct_directly
+from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.results import RESULTS
 from fieldready.warehouse.database import open_results
@@ -74,7 +74,7 @@ def count_failures(workspace):
 
 def run(workspace, **options):
     """Runs in this process, with no Prefect, and returns the record of the run that stands."""
-    record = recompute(workspace, conduct_directly, **options).record
+    record = recompute(workspace, run_directly, **options).record
     assert not rows(workspace, "FROM notices WHERE code = 'estimate_withheld'")
     return record
 

@@ -1,11 +1,10 @@
 """The source and the catalogue agree: on every code, and on the values that each one takes."""
 
 import ast
-import json
 import re
 from string import Formatter
 
-from fieldready.messages import FOLDER, chapter, message, message_from_json
+from fieldready.messages import FOLDER, chapter, message
 from support import ROOT
 
 LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models")
@@ -59,9 +58,5 @@ def test_a_count_picks_its_form():
     assert counted == ["0 rows", "1 row", "2,000 rows"]
 
 
-def test_a_value_stays_text_and_may_be_a_message():
+def test_a_value_stays_text():
     assert message("common.sheet", name="{name} %s") == "sheet {name} %s"
-    row = {"code": "common.row", "values": {"number": 3}}
-    assert message_from_json(json.dumps({"code": "common.sheet", "values": {"name": row}})) == (
-        "sheet row 3"
-    )

@@ -1,10 +1,11 @@
-"""DuckDB connections, and the SQL scripts in sql/."""
+"""DuckDB connections."""
 
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
+from ..messages import message
 from ..schemas.errors import FieldreadyError
 from ..schemas.table import Table
 from .workspace import Workspace
@@ -30,26 +31,18 @@ def open_read_only(path: Path) -> Connection:
 def open_results(workspace: Workspace) -> Connection:
     workspace.check_format()
     if not workspace.results.exists():
-        raise FieldreadyError(
-            f"{workspace.root} has no results yet. Run `fieldready run` there, "
-            "or name another workspace with -w."
-        )
+        raise FieldreadyError(message("run.no_results", root=workspace.root))
     try:
         return open_read_only(workspace.results)
     except duckdb.IOException as error:
         raise FieldreadyError(
-            f"{workspace.results} cannot be opened: {error}\nClose the program that has it open "
-            "for writing, or rebuild it with `fieldready run --force`."
+            message("run.results_unreadable", path=workspace.results, error=error)
         ) from None
 
 
 def literal(text: str) -> str:
     """`text` as an SQL string, for statements that take no parameters."""
     return "'" + text.replace("'", "''") + "'"
-
-
-def script(name: str) -> str:
-    return (Path(__file__).parent / "sql" / f"{name}.sql").read_text(encoding="utf-8")
 
 
 def column_definitions(table: Table) -> str:

@@ -1,4 +1,4 @@
-"""The working DuckDB store: parsed files and fitted cohorts, and a run's temporary tables.
+"""The cache of parsed files and fitted cohorts, in DuckDB.
 
 All of it can be rebuilt from logs/ and the archive, so a store that is damaged, or that other
 code wrote, is discarded and needs no migration.
@@ -6,13 +6,14 @@ code wrote, is discarded and needs no migration.
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import duckdb
 import pandas as pd
 
 from ..schemas.inputs import INPUTS
-from .database import Connection, column_definitions, connect, insert, script
+from .database import Connection, column_definitions, connect, insert
 from .workspace import Workspace
 
 # DuckDB spills to the scratch folder past this, which leaves room for the arrays beside it.
@@ -28,7 +29,12 @@ class Store:
 
     def _connect(self) -> Connection:
         spill = str(self._workspace.scratch / "spill")
-        return connect(self._workspace.store, memory_limit=_MEMORY_LIMIT, temp_directory=spill)
+        return connect(
+            self._workspace.store,
+            memory_limit=_MEMORY_LIMIT,
+            temp_directory=spill,
+            python_enable_replacements=False,
+        )
 
     def _reopen(self, code_fingerprint: str) -> Connection | None:
         connection = None
@@ -45,7 +51,7 @@ class Store:
     def _create(self, code_fingerprint: str) -> Connection:
         self._workspace.discard_store()
         connection = self._connect()
-        connection.execute(script("store"))
+        connection.execute(Path(__file__).with_suffix(".sql").read_text("utf-8"))
         for kind, table in INPUTS.items():
             extra = ", attributes VARCHAR" if kind == "machines" else ""
             connection.execute(
@@ -54,12 +60,6 @@ class Store:
             )
         connection.execute("CREATE TABLE written_by AS SELECT ? AS code", [code_fingerprint])
         return connection
-
-    def run_script(self, name: str, **variables: Any) -> None:
-        """Runs sql/`name`.sql, which reads each variable with getvariable()."""
-        for variable, value in variables.items():
-            self.connection.execute(f"SET VARIABLE {variable} = ?", [value])
-        self.connection.execute(script(name))
 
     def frame(self, query: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
         return self.connection.execute(query, parameters).df()
@@ -72,12 +72,6 @@ class Store:
 
     def append(self, table: str, rows: Any, **constants: Any) -> None:
         insert(self.connection, table, rows, **constants)
-
-    def put(self, table: str, rows: pd.DataFrame) -> None:
-        """Makes a temporary table of a DataFrame."""
-        self.connection.register("incoming", rows)
-        self.connection.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS FROM incoming")
-        self.connection.unregister("incoming")
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -3,21 +3,35 @@
 import numpy as np
 import pandas as pd
 
+from ...messages import message
 from ...schemas.notice import Notice
+from ...schemas.results.cohort_decisions import REPLACEMENT_PLANS, SPARES_FORECAST
+from ...schemas.results.cohort_inverse import INVERSE_FITS
+from ...schemas.results.cohort_survival import LIFE_FITS, PERCENT_LIVES
 from ...schemas.results.fleet import COHORTS
-from ..run import Run
+from ...schemas.settings import Settings
+from .. import tables as t
+from ..step import Inputs, Outputs, step
+from .lives import settings_of
 
 # Guessed failures a position at which the oldest-part rule biases a shape by 10%: docs/accuracy.md.
 _GUESSED_TURNOVER_LIMIT = 0.2
 # Share of a cohort's lives that may rest on a doubtful age before that is said.
 _DOUBTFUL_SHARE_LIMIT = 0.1
-_UNLISTED_NOTE = (
-    "The part is not among the components, so its quantity is assumed. If a machine carries more, "
-    "these lives are too short."
+MARKED = (LIFE_FITS, PERCENT_LIVES, INVERSE_FITS, SPARES_FORECAST, REPLACEMENT_PLANS)
+
+
+@step(
+    "steps.add_caveats",
+    reads=[t.COHORT_FACTS, *map(t.unmarked, MARKED)],
+    writes=[COHORTS, *MARKED, t.PENDING_NOTICES],
 )
-
-
-def add_caveats(run: Run, cohorts: pd.DataFrame, original_parts: list[bool | None]) -> None:
+def add_caveats(tables: Inputs, settings: Settings) -> Outputs:
+    cohorts = tables[t.COHORT_FACTS].sort_values("cohort", ignore_index=True)
+    original_parts = [
+        settings_of(settings, *names).original_parts
+        for names in zip(cohorts["cohort"], cohorts["family"], strict=True)
+    ]
     counts = cohorts.set_index("cohort")[
         ["n_guessed", "n_positions", "n_doubtful", "n_units", "n_ageless_in_service"]
     ].astype(float)
@@ -29,36 +43,31 @@ def add_caveats(run: Run, cohorts: pd.DataFrame, original_parts: list[bool | Non
     ageless = counts[counts["n_ageless_in_service"] > 0]
     notes = {
         "guessed_positions": guessed["n_guessed"].map(
-            "{:.0f} failures name no position, so the oldest part was taken: enough to make the "
-            "part seem to wear out more than it does. Log the position of each failure.".format
+            lambda count: message("estimates.guessed_positions", count=count)
         ),
         "doubtful_ages": doubtful["n_doubtful"].map(
-            "Parts on machines first logged in mid-life are taken as original, but about {:.0f} "
-            "would have been replaced by then. Set original_parts for this cohort.".format
+            lambda count: message("estimates.doubtful_ages", count=count)
         ),
     }
-    estimates = [
-        "life_fits",
-        "percent_lives",
-        "inverse_fits",
-        "spares_forecast",
-        "replacement_plans",
-    ]
+    estimates = {table: tables[t.unmarked(table)] for table in MARKED}
+    notices = []
     for status, by_cohort in notes.items():
-        for name in estimates:
-            _mark(run.results[name], status, by_cohort)
-        run.notices |= {Notice(status, note, subject=str(name)) for name, note in by_cohort.items()}
+        for rows in estimates.values():
+            _mark(rows, status, by_cohort)
+        notices += [Notice(status, note, subject=str(name)) for name, note in by_cohort.items()]
     left_out = ageless["n_ageless_in_service"].map(
-        "{:.0f} parts in service are of unknown age, and are not in this forecast.".format
+        lambda count: message("estimates.ageless_in_service", count=count)
     )
-    _mark(run.results["spares_forecast"], "doubtful_ages", left_out)
-    unlisted = pd.Series(_UNLISTED_NOTE, cohorts["cohort"][cohorts["is_unlisted"].eq(True)])
-    for name in estimates:
-        _append_note(run.results[name], run.results[name]["cohort"].map(unlisted))
+    _mark(estimates[SPARES_FORECAST], "doubtful_ages", left_out)
+    unlisted = pd.Series(
+        message("estimates.unlisted"), cohorts["cohort"][cohorts["is_unlisted"].eq(True)]
+    )
+    for rows in estimates.values():
+        _append_note(rows, rows["cohort"].map(unlisted))
     described = cohorts.assign(note=None)[COHORTS.column_names]
     for by_cohort in (*notes.values(), unlisted):
         _append_note(described, described["cohort"].map(by_cohort))
-    run.keep(COHORTS, described)
+    return {**estimates, COHORTS: described, t.PENDING_NOTICES: notices}
 
 
 def _mark(estimates: pd.DataFrame, status: str, note_by_cohort: pd.Series) -> None:

@@ -10,8 +10,10 @@ import pandas as pd
 from ...schemas.results.cohort_estimates import COHORT_TABLES, GROUP_EFFECTS
 from ...schemas.table import Table
 from ...warehouse.estimate_cache import EstimateCache
+from .. import tables as t
 from ..run import Run
-from .caveats import add_caveats
+from ..step import Inputs, Outputs, step
+from .caveats import MARKED
 from .compare_groups import compare_groups, flag_group_effects
 from .fit_cohorts import fit_cohorts
 from .lives import settings_of
@@ -20,11 +22,21 @@ _BATCH_SIZE = 25
 _HELD_AND_TARGETS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon"]
 
 
-def estimate_cohorts(run: Run) -> None:
-    store, settings = run.store, run.settings
-    cohorts = store.frame("FROM cohorts ORDER BY cohort")
+_WRITTEN = {table: t.unmarked(table) if table in MARKED else table for table in COHORT_TABLES}
+
+
+@step(
+    "steps.estimate_cohorts",
+    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.COHORT_INTERVALS],
+    writes=_WRITTEN.values(),
+    uses_run=True,
+)
+def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
+    settings = run.settings
+    cohorts = tables.frame("FROM cohort_facts ORDER BY cohort")
     chosen = [
-        settings_of(run, *names) for names in zip(cohorts["cohort"], cohorts["family"], strict=True)
+        settings_of(settings, *names)
+        for names in zip(cohorts["cohort"], cohorts["family"], strict=True)
     ]
     options = cohorts[
         ["cohort", "unit", "design_safety_factor", "part_cost", "failure_cost"]
@@ -36,38 +48,50 @@ def estimate_cohorts(run: Run) -> None:
         ),
         **{key: np.array([getattr(b, key) for b in chosen], float) for key in _HELD_AND_TARGETS},
     )
-    store.put("set_horizons", options[["cohort", "horizon"]].astype({"cohort": "string"}))
-    lives = store.frame(
+    tables.put("set_horizons", options[["cohort", "horizon"]].astype({"cohort": "string"}))
+    lives = tables.frame(
         """
         SELECT cohort, machine_id, usage, usage_to, failed, entry, count,
-            -- Given lives say nothing of service, so a set horizon takes their survivors as in it.
+            -- A lifetimes file does not say which parts are in service. With horizon set, assume
+            -- that every survivor is.
             CASE WHEN ending = 'in_service' OR (machine_no IS NULL AND NOT failed)
                 THEN coalesce(horizon, horizon_usage) END AS horizon_usage
-        FROM lives JOIN set_horizons USING (cohort) ORDER BY cohort, life
+        FROM cohort_lives JOIN set_horizons USING (cohort) ORDER BY cohort, life
         """
     )
-    intervals = store.frame("FROM cohort_intervals ORDER BY cohort, usage_from")
+    intervals = tables.frame("FROM cohort_intervals ORDER BY cohort, usage_from")
     fit = partial(fit_cohorts, confidence=settings.confidence, service_level=settings.service_level)
     inputs = [options.drop(columns="horizon"), lives, intervals]
-    run.record.counts["cohorts_fitted"] = _estimate(run, "cohort", fit, inputs, COHORT_TABLES)
+    found, run.record.counts["cohorts_fitted"] = _estimate(
+        run, "cohort", fit, inputs, COHORT_TABLES
+    )
     run.record.counts["cohorts"] = len(cohorts)
-    add_caveats(run, cohorts, [block.original_parts for block in chosen])
+    return {_WRITTEN[table]: rows for table, rows in found.items()}
 
 
-def compare_attributes(run: Run) -> None:
-    lives = run.store.frame(
+@step(
+    "steps.compare_attributes",
+    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.MACHINE_LEVELS],
+    writes=[GROUP_EFFECTS],
+    uses_run=True,
+)
+def compare_attributes(tables: Inputs, run: Run) -> Outputs:
+    lives = tables.frame(
         """
         SELECT family, model, component, attribute, level, machine_id, usage, failed, entry, count
-        FROM lives JOIN cohorts USING (cohort) JOIN machine_levels USING (machine_no)
+        FROM cohort_lives JOIN cohort_facts USING (cohort) JOIN machine_levels USING (machine_no)
         ORDER BY family, attribute, cohort, life
         """
     )
     confidence = run.settings.confidence
-    _estimate(
+    found, _ = _estimate(
         run, "family", partial(compare_groups, confidence=confidence), [lives], [GROUP_EFFECTS]
     )
-    effects = run.results[GROUP_EFFECTS.name]
-    run.keep(GROUP_EFFECTS, flag_group_effects(effects, confidence=confidence))
+    return {
+        GROUP_EFFECTS: flag_group_effects(
+            GROUP_EFFECTS.frame(found[GROUP_EFFECTS]), confidence=confidence
+        )
+    }
 
 
 def _estimate(
@@ -76,8 +100,8 @@ def _estimate(
     compute: partial[dict[str, pd.DataFrame]],
     inputs: Sequence[pd.DataFrame],
     tables: Sequence[Table],
-) -> int:
-    """Fills `tables`, calling `compute` only on subjects that have changed. Returns how many."""
+) -> tuple[dict[Table, pd.DataFrame], int]:
+    """Calls `compute` only on subjects that have changed. Gives all rows, and how many changed."""
     rows_of = [frame.groupby(subject).indices for frame in inputs]
     hashes = [pd.util.hash_pandas_object(frame, index=False).to_numpy() for frame in inputs]
     none = np.array([], int)
@@ -98,6 +122,4 @@ def _estimate(
     stale = cache.stale(digests)
     batches = [batch(stale[i : i + _BATCH_SIZE]) for i in range(0, len(stale), _BATCH_SIZE)]
     cache.update(digests, run.map_batches(compute, batches) if batches else [])
-    for table in tables:
-        run.keep(table, cache.read(table))
-    return len(stale)
+    return {table: cache.read(table) for table in tables}, len(stale)

@@ -1,48 +1,39 @@
 """Builds the life of every part from the logs, and sorts the lives into cohorts."""
 
 import difflib
-import json
+from collections.abc import Iterator
 
-import pandas as pd
-
-from ...models.positions import assign_positions
+from ...messages import message
 from ...schemas.names import name_key
 from ...schemas.notice import Notice
 from ...schemas.results.fleet import LIVES
-from ...schemas.settings import CohortSettings
-from ..run import Run
+from ...schemas.settings import CohortSettings, Settings
+from .. import tables as t
+from ..step import Inputs, Outputs, step
 
-UNKNOWN_LEVEL = "unknown"
 
-
-def build_lives(run: Run) -> None:
-    """Leaves the temporary tables lives, cohorts, cohort_intervals and machine_levels."""
-    store = run.store
-    _group_machines(run)
-    store.run_script("removals")
-    removals = store.frame(
-        "SELECT removal_no, part_no, named_slot, quantity FROM removals ORDER BY removal_no"
-    )
-    slots = assign_positions(
-        *(removals[c].to_numpy() for c in ("part_no", "named_slot", "quantity"))
-    )
-    store.put("slots", pd.DataFrame({"removal_no": removals["removal_no"], "slot": slots}))
+@step(
+    "steps.build_lives",
+    reads=[t.MODEL_PARTS, t.MACHINE_PARTS, t.REMOVALS, t.LIFETIMES, t.LIFE_INTERVALS, t.SHEETS],
+    writes=[LIVES, t.COHORT_LIVES, t.COHORT_FACTS, t.COHORT_INTERVALS, t.PENDING_NOTICES],
+)
+def build_lives(tables: Inputs, settings: Settings) -> Outputs:
     renewed = [
         cohort
-        for cohort, family in store.rows("SELECT DISTINCT cohort, family FROM machine_parts")
-        if settings_of(run, cohort, family).original_parts is False
+        for cohort, family in tables.rows("SELECT DISTINCT cohort, family FROM machine_parts")
+        if settings_of(settings, cohort, family).original_parts is False
     ]
-    store.run_script("lives", renewed=renewed)
+    tables.execute("lives.sql", renewed=renewed)
     columns = ", ".join(LIVES.column_names)
-    run.keep(LIVES, store.frame(f"SELECT {columns} FROM lives ORDER BY cohort, life"))
-    _report_unused_settings(run)
+    tables.execute(f"CREATE VIEW lives AS SELECT {columns} FROM cohort_lives ORDER BY cohort, life")
+    return {t.PENDING_NOTICES: list(_unused_settings(tables, settings))}
 
 
-def settings_of(run: Run, cohort: str, family: str | None) -> CohortSettings:
+def settings_of(settings: Settings, cohort: str, family: str | None) -> CohortSettings:
     """A cohort that group_by has split takes its own settings over those of model/component."""
-    if not run.settings.cohorts:
+    if not settings.cohorts:
         return CohortSettings()
-    blocks = {name_key(name): block for name, block in run.settings.cohorts.items()}
+    blocks = {name_key(name): block for name, block in settings.cohorts.items()}
     chosen = {}
     for name in filter(None, (family, cohort)):
         if block := blocks.get(name_key(name)):
@@ -53,46 +44,14 @@ def settings_of(run: Run, cohort: str, family: str | None) -> CohortSettings:
     return CohortSettings.model_construct(**chosen)
 
 
-def _group_machines(run: Run) -> None:
-    """Each machine's level of each group_by attribute, and what that adds to its cohorts' names."""
-    machines = run.store.rows("SELECT machine_no, attributes FROM fleet ORDER BY machine_no")
-    registered = [json.loads(attributes or "{}") for _, attributes in machines]
-    names = dict.fromkeys((number for number, _ in machines), "")
-    levels = []
-    for attribute in dict.fromkeys(run.settings.group_by):
-        values = [_value_of(attribute, columns) for columns in registered]
-        if machines and not any(values):
-            known = ", ".join(sorted({name for columns in registered for name in columns}))
-            message = (
-                f"group_by names {attribute}, which no machine has, so it splits nothing. "
-                f"The register's further columns are: {known or 'none'}."
-            )
-            run.notices.add(Notice("unknown_attribute", message, subject=attribute))
-            continue
-        shown = {name_key(value): value for value in sorted(filter(None, values), reverse=True)}
-        for number, value in zip(names, values, strict=True):
-            level = shown[name_key(value)] if value else UNKNOWN_LEVEL
-            names[number] += f"/{attribute}={level}"
-            if value:
-                levels.append((number, attribute, level))
-    text = {"machine_no": "int64", "attribute": "string", "level": "string"}
-    run.store.put("machine_levels", pd.DataFrame(levels, columns=list(text)).astype(text))
-    groups = pd.Series(names, dtype="string", name="group_name").rename_axis("machine_no")
-    run.store.put("machine_groups", groups.reset_index().astype({"machine_no": "int64"}))
-
-
-def _value_of(attribute: str, columns: dict[str, str | None]) -> str | None:
-    wanted = name_key(attribute)
-    return next((value for name, value in columns.items() if name_key(name) == wanted), None)
-
-
-def _report_unused_settings(run: Run) -> None:
-    known = [name for row in run.store.rows("SELECT cohort, family FROM cohorts") for name in row]
+def _unused_settings(tables: Inputs, settings: Settings) -> Iterator[Notice]:
+    known = [name for row in tables.rows("SELECT cohort, family FROM cohort_facts") for name in row]
     known = sorted(set(filter(None, known)))
     keys = set(map(name_key, known))
-    for name in run.settings.cohorts:
+    for name in settings.cohorts:
         if name_key(name) not in keys:
-            nearest = difflib.get_close_matches(name, known, n=1)
-            remedy = f'Did you mean "{nearest[0]}"?' if nearest else "See the cohorts table."
-            message = f'[cohorts."{name}"] in the settings names no cohort, and is unused. {remedy}'
-            run.notices.add(Notice("unknown_cohort", message, subject=name))
+            if nearest := difflib.get_close_matches(name, known, n=1):
+                text = message("estimates.misspelt_cohort", name=name, nearest=nearest[0])
+            else:
+                text = message("estimates.unknown_cohort", name=name)
+            yield Notice("unknown_cohort", text, subject=name)

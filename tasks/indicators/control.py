@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...messages import message
 from ...models.control import (
     control_coverage,
     least_completeness,
@@ -15,62 +16,70 @@ from ...models.control import (
     shifts_in,
 )
 from ...models.limits import count_limits, share_limits
-from ...schemas.results import control as tables
+from ...schemas.results import control as results
 from ...schemas.results.readiness import COMPONENT_RATES
 from ...schemas.settings import Settings
-from ...warehouse.database import script
-from ..run import Run
+from ...schemas.table import Table
+from .. import tables as t
+from ..step import Inputs, Outputs, step
 
 _ENOUGH_FAILURES = 5  # below this, the catalogue's MTBF joins in with the weight of one failure
 _MOST_SHIFTS = 200
-_NOTES = {
-    "no_monitoring_data": "No component of this model says whether it is monitored.",
-    "no_rates": "No failure rates are known. Log hours and failures, or give mtbf_hours.",
-    "not_observed": "No failure here says who detected it.",
-    "target_unreachable": "Even one shift after a service misses the target: the machine fails "
-    "too often for any control to make up for it.",
-    "always_met": "The target holds however long the interval is.",
-}
 Rows = dict[str, Any]
 
 
-def assess_control(run: Run) -> None:
-    components = _with_rates(run.store.frame(script("component_failures")), run.settings.confidence)
-    run.keep(COMPONENT_RATES, components[COMPONENT_RATES.column_names])
-    observed = _observed(run)
+@step(
+    "steps.assess_control",
+    reads=[
+        t.CATALOGUE,
+        t.MODEL_PARTS,
+        t.TIMED_FAILURES,
+        t.MACHINE_SEASONS,
+        t.TOTALS,
+        t.MACHINE_UNITS,
+        t.LOG_FACTS,
+    ],
+    writes=[COMPONENT_RATES, *results.TABLES],
+)
+def assess_control(tables: Inputs, settings: Settings) -> Outputs:
+    components = _with_rates(tables.frame("component_failures.sql"), settings.confidence)
+    outputs: dict[Table, Any] = {COMPONENT_RATES: components[COMPONENT_RATES.column_names]}
+    observed = _observed(tables, settings)
     unnamed_failures = dict(
-        run.store.rows(
-            "SELECT model, count(*) FROM stops JOIN machine_units USING (machine_no)"
+        tables.rows(
+            "SELECT model, count(*) FROM timed_failures JOIN machine_units USING (machine_no)"
             " WHERE unit = 'h' AND cause = 'technical' AND component IS NULL GROUP BY model"
         )
     )
     found: dict[str, list[pd.DataFrame]] = defaultdict(list)
     models = {model: {"status": "no_monitoring_data"} for model in observed["model"]}
     for model, parts in components.groupby("model"):
-        control = _ModelControl(parts, unnamed_failures.get(model, 0), run.settings)
+        control = _ModelControl(parts, unnamed_failures.get(model, 0), settings)
         models[model] = control.summary
         for name, rows in control.details.items():
             found[name].append(pd.DataFrame(rows).assign(model=model))
-    for table in (tables.CONTROL_DEPTH, tables.SHIFT_READINESS, tables.SENSOR_PRIORITIES):
-        run.keep(table, pd.concat(found[table.name]) if found[table.name] else None)
+    for table in (results.CONTROL_DEPTH, results.SHIFT_READINESS, results.SENSOR_PRIORITIES):
+        outputs[table] = pd.concat(found[table.name]) if found[table.name] else None
 
-    summary = tables.MODEL_CONTROL.frame([{"model": m} | models[m] for m in sorted(models)])
+    summary = results.MODEL_CONTROL.frame([{"model": m} | models[m] for m in sorted(models)])
     summary = summary.drop(columns=observed.columns.intersection(summary.columns).drop("model"))
     pooled = observed[observed["machine_id"].isna() & (observed["season"] == "all")]
     by_model = summary.merge(pooled, on="model", how="left")
-    run.keep(tables.MODEL_CONTROL, _with_notes(by_model)[tables.MODEL_CONTROL.column_names])
+    outputs[results.MODEL_CONTROL] = _with_notes(by_model)[results.MODEL_CONTROL.column_names]
 
     by_machine = observed[observed["machine_id"].notna()].merge(summary, on="model")
     status = (by_machine["failures_attributed"] > 0).map({True: "ok", False: "not_observed"})
     by_machine["status"] = by_machine["status"].where(
         by_machine["completeness_by_rate"].isna(), status
     )
-    columns = tables.CONTROL_COMPLETENESS.column_names
-    run.keep(tables.CONTROL_COMPLETENESS, _with_notes(by_machine)[columns])
+    columns = results.CONTROL_COMPLETENESS.column_names
+    outputs[results.CONTROL_COMPLETENESS] = _with_notes(by_machine)[columns]
+    return outputs
 
 
 def _with_notes(rows: pd.DataFrame) -> pd.DataFrame:
-    notes = rows["status"].map(_NOTES).astype("string").fillna("") + " " + rows["note"].fillna("")
+    said = {s: message(f"indicators.control.{s}") for s in set(rows["status"]) - {"ok"}}
+    notes = rows["status"].map(said).astype("string").fillna("") + " " + rows["note"].fillna("")
     return rows.assign(note=notes.str.strip().replace("", None))
 
 
@@ -96,8 +105,8 @@ def _with_rates(components: pd.DataFrame, confidence: float) -> pd.DataFrame:
     )
 
 
-def _observed(run: Run) -> pd.DataFrame:
-    rows = run.store.frame(
+def _observed(tables: Inputs, settings: Settings) -> pd.DataFrame:
+    rows = tables.frame(
         "SELECT machine_id, model, season, failures_attributed, failures_detected,"
         " technical_attributed, technical_detected,"
         " units_checked / nullif(n_checked, 0) AS mean_units_checked"
@@ -109,7 +118,7 @@ def _observed(run: Run) -> pd.DataFrame:
     ):
         detected, attributed = rows[f"{counts}_detected"], rows[f"{counts}_attributed"]
         rows[name] = detected / attributed
-        limits = share_limits(detected, attributed, run.settings.confidence)
+        limits = share_limits(detected, attributed, settings.confidence)
         rows[f"{name}_low"], rows[f"{name}_high"] = limits
     return rows
 
@@ -166,9 +175,7 @@ class _ModelControl:
             "mean_units_pulled": coverage.mean_units_pulled,
         }
         if unknown := int(parts["monitored"].isna().sum()):
-            self.summary["note"] = (
-                f"Taken as unmonitored, for want of an entry: {unknown} of its components."
-            )
+            self.summary["note"] = message("indicators.taken_as_unmonitored", count=unknown)
         if coverage.depth:
             units, shares = zip(*coverage.depth.items(), strict=True)
             self.details["control_depth"] = {"units": units, "share": np.minimum(shares, 1)}

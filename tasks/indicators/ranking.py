@@ -2,39 +2,40 @@
 
 import pandas as pd
 
+from ...messages import message
 from ...models.shrinkage import shrink_rates
 from ...schemas.results.readiness import MACHINE_RANKING
-from ..run import Run
-
-_NOTES = {
-    "no_usage": "It has no usage to set its failures against.",
-    "no_peers": "No other machine of its model is logged in this unit.",
-    "no_failures": "No machine of its model has a failure logged.",
-}
+from ...schemas.settings import Settings
+from .. import tables as t
+from ..step import Inputs, Outputs, step
 
 
-def rank_machines(run: Run) -> None:
-    machines = run.store.frame(
-        "SELECT machine_id, model, unit, usage, failures FROM totals"
-        " WHERE machine_id IS NOT NULL AND season = 'all' AND getvariable('has_failure_log')"
+@step("steps.rank_machines", reads=[t.TOTALS, t.LOG_FACTS], writes=[MACHINE_RANKING])
+def rank_machines(tables: Inputs, settings: Settings) -> Outputs:
+    machines = tables.frame(
+        "SELECT machine_id, model, unit, usage, failures FROM totals, log_facts"
+        " WHERE machine_id IS NOT NULL AND season = 'all' AND has_failure_log"
         " ORDER BY machine_id"
     )
     has_usage = machines["usage"] > 0
     groups = [machines[~has_usage].assign(status="no_usage")]
-    groups += [_shrink(peers, run) for _, peers in machines[has_usage].groupby(["model", "unit"])]
+    groups += [
+        _shrink(peers, settings) for _, peers in machines[has_usage].groupby(["model", "unit"])
+    ]
     rows = MACHINE_RANKING.frame(pd.concat([g for g in groups if len(g)] or groups))
     rows = rows.sort_values(["rate_ratio", "machine_id"], ascending=[False, True])
     rows["rank"] = rows["rate_ratio"].rank(method="first", ascending=False)
     # Shrinkage has already allowed for the number of machines, so each is judged alone.
-    rows["flagged"] = rows["probability_worse"] > (1 + run.settings.confidence) / 2
-    run.keep(MACHINE_RANKING, rows.assign(note=rows["status"].map(_NOTES)))
+    rows["flagged"] = rows["probability_worse"] > (1 + settings.confidence) / 2
+    notes = {s: message(f"indicators.ranking.{s}") for s in set(rows["status"]) - {"ok"}}
+    return {MACHINE_RANKING: rows.assign(note=rows["status"].map(notes))}
 
 
-def _shrink(peers: pd.DataFrame, run: Run) -> pd.DataFrame:
+def _shrink(peers: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     peers = peers.assign(observed_rate=peers["failures"] / peers["usage"])
     if len(peers) < 2 or not peers["failures"].any():
         return peers.assign(status="no_peers" if len(peers) < 2 else "no_failures")
-    shrunk = shrink_rates(peers["failures"], peers["usage"], confidence=run.settings.confidence)
+    shrunk = shrink_rates(peers["failures"], peers["usage"], confidence=settings.confidence)
     return peers.assign(
         model_rate=shrunk.typical_rate,
         shrunk_rate=shrunk.rate,

@@ -5,46 +5,36 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from ...messages import message
 from ...models.limits import count_limits
 from ...models.readiness import RepairTimes, changing_flow_readiness, readiness_of
-from ...schemas.results.fleet import MACHINES
 from ...schemas.results.readiness import COMPONENT_DOWNTIME, MACHINE_READINESS, MODEL_READINESS
-from ...warehouse.database import script
-from ..run import Run
+from ...schemas.settings import Settings
+from .. import tables as t
+from ..step import Inputs, Outputs, step
 
 # A machine's scatter of repair times leans on its model's, worth this many repairs at the most.
 _BORROWED_REPAIRS = 10
-_NOTES = {
-    "no_failure_log": "There is no log of failures. Add one, of only a header if none occurred.",
-    "no_usage": "No usage is logged for this time. Add the operations.",
-    "no_hours": "No operating hours are logged, so there are only rates per unit of usage.",
-    "no_failures": "No failure occurred, so only the lower limits tell anything.",
-    "no_repair_times": "No repair of this model has a time. Add repair_hours to the failures.",
-    "too_few_failures": "Too few repairs have a time to put limits on readiness.",
-}
 
 
-def assess_readiness(run: Run) -> None:
-    """Also leaves the temporary tables stops and totals, for the steps that follow."""
-    store = run.store
-    store.run_script("stops")
-    totals = store.frame("FROM totals ORDER BY model, machine_id NULLS FIRST, season")
-    rows = _readiness(run, totals, store.value("SELECT getvariable('has_failure_log')"))
+@step(
+    "steps.assess_readiness",
+    reads=[t.TOTALS, t.TIMED_FAILURES, t.MACHINE_UNITS, t.MODEL_UNITS, t.LOG_FACTS],
+    writes=[MACHINE_READINESS, MODEL_READINESS, COMPONENT_DOWNTIME],
+)
+def assess_readiness(tables: Inputs, settings: Settings) -> Outputs:
+    totals = tables.frame("FROM totals ORDER BY model, machine_id NULLS FIRST, season")
+    rows = _readiness(settings, totals, tables.value("SELECT has_failure_log FROM log_facts"))
     of_machine = rows["machine_id"].notna()
-    run.keep(MACHINE_READINESS, rows.loc[of_machine, MACHINE_READINESS.column_names])
-    run.keep(MODEL_READINESS, rows.loc[~of_machine, MODEL_READINESS.column_names])
-    run.keep(COMPONENT_DOWNTIME, store.frame(script("component_downtime")))
-    machines = """
-        SELECT machine_id, model, commissioned_on, retired_on, attributes, unit, start_usage,
-            end_usage, date_of(first_day) AS logged_from, date_of(last_day) AS logged_to
-        FROM fleet JOIN machine_units USING (machine_no)
-        LEFT JOIN machine_usage USING (machine_no, unit) ORDER BY machine_id
-    """
-    run.keep(MACHINES, store.frame(machines))
+    return {
+        MACHINE_READINESS: rows.loc[of_machine, MACHINE_READINESS.column_names],
+        MODEL_READINESS: rows.loc[~of_machine, MODEL_READINESS.column_names],
+        COMPONENT_DOWNTIME: tables.frame("component_downtime.sql"),
+    }
 
 
-def _readiness(run: Run, totals: pd.DataFrame, has_failure_log: bool) -> pd.DataFrame:
-    confidence = run.settings.confidence
+def _readiness(settings: Settings, totals: pd.DataFrame, has_failure_log: bool) -> pd.DataFrame:
+    confidence = settings.confidence
     failures = totals["failures"].where(np.full(len(totals), has_failure_log))
     usage = totals["usage"].where(totals["usage"] > 0)
     hours = usage.where(totals["unit"] == "h")
@@ -54,7 +44,7 @@ def _readiness(run: Run, totals: pd.DataFrame, has_failure_log: bool) -> pd.Data
         hours.where(failures.notna()),
         failures,
         _repair_times(totals, of_model, repair_hours),
-        mission_hours=run.settings.mission_hours,
+        mission_hours=settings.mission_hours,
         confidence=confidence,
     )
     rows = totals.assign(
@@ -74,21 +64,18 @@ def _readiness(run: Run, totals: pd.DataFrame, has_failure_log: bool) -> pd.Data
         for suffix, value in (("", count), ("_low", low), ("_high", high)):
             rows[f"{cause}_rate{suffix}"] = value / usage.where(count.notna())
     rows["changing_flow_readiness"] = _changing_flow(rows)
-    troubles = [
-        failures.isna(),
-        usage.isna(),
-        hours.isna(),
-        failures == 0,
-        repair_hours.isna(),
-        rows["readiness_low"].isna(),
-    ]
-    rows["status"] = np.select(troubles, list(_NOTES), "ok")
+    troubles = {
+        "no_failure_log": failures.isna(),
+        "no_usage": usage.isna(),
+        "no_hours": hours.isna(),
+        "no_failures": failures == 0,
+        "no_repair_times": repair_hours.isna(),
+        "too_few_failures": rows["readiness_low"].isna(),
+    }
+    rows["status"] = np.select(list(troubles.values()), list(troubles), "ok")
+    notes = {status: message(f"indicators.readiness.{status}") for status in troubles}
     estimated = (rows["repairs_missing"] > 0) & (rows["status"] == "ok")
-    rows["note"] = (
-        rows["status"]
-        .map(_NOTES)
-        .mask(estimated, "Missing repair times are estimated from the known ones.")
-    )
+    rows["note"] = rows["status"].map(notes).mask(estimated, message("indicators.times_estimated"))
     return rows
 
 

@@ -5,40 +5,57 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from ...messages import message
 from ...models.limits import adjust_for_many_tests
 from ...models.recurrence import failure_trends, mean_cumulative_failures
 from ...schemas.results.readiness import CUMULATIVE_FAILURES, FAILURE_TRENDS
-from ..run import Run
+from ...schemas.settings import Settings
+from .. import tables as t
+from ..step import Inputs, Outputs, step
 
 _FEWEST_FAILURES = 5
 
 
-def find_trends(run: Run) -> None:
-    machines = run.store.frame(
+@step(
+    "steps.find_trends",
+    reads=[
+        t.FLEET,
+        t.TIMED_FAILURES,
+        t.MACHINE_USAGE,
+        t.EVENT_USAGE,
+        t.MACHINE_UNITS,
+        t.MODEL_UNITS,
+        t.LOG_FACTS,
+    ],
+    writes=[CUMULATIVE_FAILURES, FAILURE_TRENDS],
+)
+def find_trends(tables: Inputs, settings: Settings) -> Outputs:
+    machines = tables.frame(
         """
         SELECT machine_no, machine_id, model, unit, start_usage, end_usage,
             unit = (SELECT unit FROM model_units WHERE model = fleet.model) AS in_model_unit
         FROM fleet JOIN machine_units USING (machine_no) JOIN machine_usage USING (machine_no, unit)
-        WHERE end_usage > start_usage AND getvariable('has_failure_log') ORDER BY machine_no
+        WHERE end_usage > start_usage AND (SELECT has_failure_log FROM log_facts)
+        ORDER BY machine_no
         """
     ).set_index("machine_no")
-    failures = run.store.frame(
+    failures = tables.frame(
         """
         SELECT machine_no, model, least(greatest(usage, start_usage), end_usage) AS usage
-        FROM stops JOIN machine_units USING (machine_no) JOIN event_usage USING (row_key, unit)
+        FROM timed_failures JOIN machine_units USING (machine_no)
+        JOIN event_usage USING (row_key, unit)
         JOIN machine_usage USING (machine_no, unit)
         WHERE end_usage > start_usage ORDER BY ALL
         """
     )
     pooled = machines[machines["in_model_unit"].astype(bool)]
     pooled_failures = failures[failures["machine_no"].isin(pooled.index)]
-    confidence = run.settings.confidence
+    confidence = settings.confidence
     by_model = dict(list(pooled.groupby("model")))
     curves = [
         _cumulative(by_model[model], of_model, confidence)
         for model, of_model in pooled_failures.groupby("model")
     ]
-    run.keep(CUMULATIVE_FAILURES, pd.concat(curves) if curves else None)
     trends = (
         [
             _trends("model", "model", pooled, pooled_failures, confidence),
@@ -47,7 +64,10 @@ def find_trends(run: Run) -> None:
         if len(pooled)
         else []
     )
-    run.keep(FAILURE_TRENDS, pd.concat(trends) if trends else None)
+    return {
+        CUMULATIVE_FAILURES: pd.concat(curves) if curves else None,
+        FAILURE_TRENDS: pd.concat(trends) if trends else None,
+    }
 
 
 def _cumulative(machines: pd.DataFrame, failures: pd.DataFrame, confidence: float) -> pd.DataFrame:
@@ -86,6 +106,8 @@ def _trends(
             failures=found.failures,
             trend=pd.Series(trend).where(enough),
             status=np.where(enough, "ok", "too_few_failures"),
-            note=pd.Series(f"A trend needs {_FEWEST_FAILURES} failures.", rows.index).mask(enough),
+            note=pd.Series(
+                message("indicators.trend_needs", count=_FEWEST_FAILURES), rows.index
+            ).mask(enough),
         )
     )

@@ -6,73 +6,82 @@ from itertools import accumulate
 
 import pandas as pd
 
+from ...messages import message
 from ...schemas.inputs import INPUTS
 from ...schemas.names import name_key
 from ...schemas.notice import Notice
-from ...warehouse.database import script
-from ..run import Run
+from ...schemas.settings import Settings
+from .. import tables as t
+from ..step import Inputs, Outputs, step
 
-# The rows that a key names count once: each kind's key columns, and what the user calls them.
-_KEYS = {
-    "machines": (["machine_no"], "machine_id"),
-    "components": (["model", "component"], "model and component"),
-    "failures": (["record_id"], "record_id"),
-}
+# Keep one row per key.
+_KEYS = {"machines": "machine_no", "components": "model, component", "failures": "record_id"}
 # Identical lives are to be expected; identical events deserve a look.
 _REPEATS_ARE_SUSPECT = {
     "shared_days": True,
-    "failures": True,
-    "maintenance": True,
-    "lifetimes": False,
-    "life_intervals": False,
+    "kept_failures": True,
+    "kept_maintenance": True,
+    "kept_lifetimes": False,
+    "kept_life_intervals": False,
 }
 
 
-def merge(run: Run) -> None:
-    """Leaves a view of the accepted rows of each kind, and the temporary table `fleet`."""
-    store = run.store
-    _unify_names(run)
-    store.run_script("accepted")
-    for kind, (key, key_name) in _KEYS.items():
-        store.connection.execute(_same_key_sql(kind, key, key_name))
+@step(
+    "steps.merge_files",
+    reads=[t.SHEETS, *t.LINES.values(), t.CUTOFF],
+    writes=[
+        t.FLEET,
+        t.CATALOGUE,
+        t.OPERATIONS,
+        t.FAILURES,
+        t.MAINTENANCE,
+        t.EVENTS,
+        t.LIFETIMES,
+        t.LIFE_INTERVALS,
+        t.LOG_FACTS,
+        t.SET_ASIDE,
+        t.PENDING_NOTICES,
+    ],
+)
+def merge_files(tables: Inputs, settings: Settings) -> Outputs:
+    notices = _unify_names(tables)
+    tables.execute("accepted.sql")
+    for kind, key in _KEYS.items():
+        _keep_one_row_per_key(tables, kind, key)
     for rows, suspect in _REPEATS_ARE_SUSPECT.items():
-        store.connection.execute(script("same_rows").format(rows=rows, suspect=suspect))
+        tables.execute("same_rows.sql", rows=rows, suspect=suspect)
 
-    rows_by_date = store.rows("SELECT date, count(*) FROM dated_rows GROUP BY date ORDER BY date")
-    store.run_script(
-        "cross_checks",
-        as_of=run.as_of,
-        earliest_date=run.settings.earliest_date or _edge_of_logs(rows_by_date[::-1]),
-        latest_date=run.settings.latest_date or _edge_of_logs(rows_by_date),
+    as_of = tables.value("SELECT as_of::DATE FROM cutoff")
+    rows_by_date = tables.rows("SELECT date, count(*) FROM dated_rows GROUP BY date ORDER BY date")
+    tables.execute(
+        "cross_checks.sql",
+        as_of=as_of,
+        earliest_date=settings.earliest_date or _edge_of_logs(rows_by_date[::-1]),
+        latest_date=settings.latest_date or _edge_of_logs(rows_by_date),
     )
-    store.run_script("fleet", season_start=run.settings.season_start)
-    last_date = store.value("SELECT max(last_date) FROM fleet")
-    if last_date and last_date > date.today() + timedelta(days=1):
-        run.warn(
-            f"The logs run to {last_date}, which is still to come. Correct those dates, "
-            "or set latest_date to reject them."
-        )
+    tables.execute("fleet.sql", as_of=as_of)
+    return {t.PENDING_NOTICES: notices}
 
 
-def _unify_names(run: Run) -> None:
+def _unify_names(tables: Inputs) -> list[Notice]:
+    """Gives each spelling of a name the one that is shown, and a number."""
     spellings: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for space, spelling in run.store.rows(script("spellings")):
+    for space, spelling in tables.rows("spellings.sql"):
         spellings[space, name_key(spelling)].append(spelling)
-    names, numbered = [], defaultdict(int)
+    names, notices, numbered = [], [], defaultdict(int)
     for (space, _), (name, *others) in sorted(spellings.items()):
         names += [(space, spelling, name, numbered[space]) for spelling in (name, *others)]
         numbered[space] += 1
         if others:
             listed = ", ".join(f'"{other}"' for other in others)
-            message = (
-                f'{listed} is taken as the {space} "{name}": they differ only in case, spacing '
-                "or look-alike letters. If they are not the same, rename one."
-            )
-            run.notices.add(Notice("same_name", message, "info", name))
-    run.store.append("names", pd.DataFrame(names, columns=["space", "spelling", "name", "name_no"]))
+            text = message(f"prepare.same_name.{space}", others=listed, name=name)
+            notices.append(Notice("same_name", text, "info", name))
+    columns = ["space", "spelling", "name", "name_no"]
+    tables.put("unified_names", pd.DataFrame(names, columns=columns))
+    return notices
 
 
-def _same_key_sql(kind: str, key: list[str], key_name: str) -> str:
+def _keep_one_row_per_key(tables: Inputs, kind: str, key: str) -> None:
     names = [*INPUTS[kind].column_names, *(["attributes"] if kind == "machines" else [])]
     cells = [
         "(SELECT min(name) FROM names WHERE space = 'machine' AND name_no = machine_no)"
@@ -80,12 +89,13 @@ def _same_key_sql(kind: str, key: list[str], key_name: str) -> str:
         else f'"{name}"::VARCHAR'
         for name in names
     ]
-    return script("same_key").format(
-        rows=kind,
-        key=", ".join(key),
-        key_name=key_name,
+    tables.execute(
+        "same_key.sql",
+        rows=f"kept_{kind}",
+        key=key,
         cells=", ".join(cells),
         names=", ".join(f"'{name}'" for name in names),
+        conflict_code=f"prepare.conflict.{kind}",
     )
 
 

@@ -7,47 +7,32 @@ from ...models.limits import Integers
 from ...models.meters import Verdict, clean_readings
 from ...models.usage import Readings, WorkLog
 from ...schemas.inputs import METER_COLUMNS, WORK_COLUMNS
-from ...warehouse.database import script
-from ..run import Run
+from ..step import Inputs
 
 # Round the clock, at 100 ha/h or 150 km/h.
 MOST_A_DAY = {"h": 24.0, "ha": 2400.0, "km": 3600.0}
 NO_ROW = -1
 
+# Each verdict's notice code and wording.
 _FINDINGS = {
-    Verdict.PLACEHOLDER: (
-        "meter_placeholder",
-        "looks like a placeholder, and is set aside. Enter the true reading, or leave it blank.",
-    ),
-    Verdict.OUT_OF_LINE: (
-        "meter_typo",
-        "falls, or rises faster than the clock, beside its neighbours, and is set aside. "
-        "Correct it; if the meter is new, the next reading will bear it out.",
-    ),
-    Verdict.NEW_METER: (
-        "meter_replaced",
-        "is taken as a new meter that began at 0, and the total carries on. If not, correct it.",
-    ),
-    Verdict.LEAP: (
-        "meter_leap",
-        "is taken as another meter, and no usage is counted since the reading before. "
-        "If it is the same meter, correct the readings.",
-    ),
+    Verdict.PLACEHOLDER: ("meter_placeholder", "prepare.meter_placeholder"),
+    Verdict.OUT_OF_LINE: ("meter_typo", "prepare.meter_typo"),
+    Verdict.NEW_METER: ("meter_replaced", "prepare.meter_replaced"),
+    Verdict.LEAP: ("meter_leap", "prepare.meter_leap"),
 }
 
 
 def trusted_readings(
-    run: Run, unit: str, log: WorkLog, commissioned_day: np.ndarray
+    tables: Inputs, unit: str, log: WorkLog, commissioned_day: np.ndarray
 ) -> tuple[Readings, Integers]:
     """The meter's totals, and the row that gave each."""
-    query = script("readings").format(meter=METER_COLUMNS[unit])
-    typed = run.store.connection.execute(query).fetchnumpy()
+    typed = tables.execute("readings.sql", meter=METER_COLUMNS[unit]).fetchnumpy()
     machine, day, reading = (np.asarray(typed[name]) for name in ("machine", "day", "reading"))
     clean = clean_readings(
         machine, day, reading, work_before=log.before(machine, day), most_a_day=MOST_A_DAY[unit]
     )
     row_key = np.asarray(typed["row_key"])
-    _report(run, unit, row_key, reading, clean.verdict)
+    _report(tables, unit, row_key, reading, clean.verdict)
     kept = ~np.isnan(clean.total)
     machine, day, total = machine[kept], day[kept], clean.total[kept]
 
@@ -66,19 +51,19 @@ def trusted_readings(
 
 
 def _report(
-    run: Run, unit: str, row_key: Integers, reading: np.ndarray, verdict: np.ndarray
+    tables: Inputs, unit: str, row_key: Integers, reading: np.ndarray, verdict: np.ndarray
 ) -> None:
     doubted = np.flatnonzero(verdict != Verdict.KEPT)
     if not len(doubted):
         return
     meter = METER_COLUMNS[unit]
     findings = pd.DataFrame(
-        [_FINDINGS[Verdict(code)] for code in verdict[doubted]], columns=["code", "finding"]
+        [_FINDINGS[Verdict(code)] for code in verdict[doubted]], columns=["code", "wording"]
     ).assign(
         row_key=row_key[doubted],
         value=[f"{value:.15g}" for value in reading[doubted]],
         is_lost=np.isin(verdict[doubted], [Verdict.PLACEHOLDER, Verdict.OUT_OF_LINE]),
     )
     measures = ", ".join([*WORK_COLUMNS.values(), *METER_COLUMNS.values()])
-    run.store.put("meter_findings", findings)
-    run.store.connection.execute(script("meter_findings").format(meter=meter, measures=measures))
+    tables.put("meter_findings", findings)
+    tables.execute("meter_findings.sql", meter=meter, measures=measures)

@@ -1,9 +1,11 @@
 """Picks out a run's headline indicators, and says how they have moved since the run before."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from ...schemas.results.records import INDICATOR_HISTORY
-from ..run import Run
+from ...warehouse.run_log import RunRecord
 
 # Scope, table, which of its rows, the columns that name the subject, and the indicators.
 _HEADLINES = (
@@ -26,18 +28,18 @@ _KEY = ["scope", "subject", "indicator"]
 _CHANGES_SHOWN = 10
 
 
-def headline_indicators(run: Run) -> pd.DataFrame:
+def headline_indicators(results: Mapping[str, pd.DataFrame], record: RunRecord) -> pd.DataFrame:
     rows = []
     for scope, table, condition, naming, indicators in _HEADLINES:
-        frame = run.results[table]
+        frame = results[table]
         for row in (frame.query(condition) if condition else frame).to_dict("records"):
             subject = "/".join(row[column] for column in naming)
             rows += [
                 (scope, subject, name, row[name]) for name in indicators if pd.notna(row[name])
             ]
-    run_at = pd.Timestamp(run.record.started_at).tz_localize(None)
+    run_at = pd.Timestamp(record.started_at).tz_localize(None)
     found = pd.DataFrame(rows, columns=[*_KEY, "value"])
-    return INDICATOR_HISTORY.frame(found.assign(run_id=run.record.run_id, run_at=run_at))
+    return INDICATOR_HISTORY.frame(found.assign(run_id=record.run_id, run_at=run_at))
 
 
 def main_changes(history: pd.DataFrame, current: pd.DataFrame) -> list[str]:

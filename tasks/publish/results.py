@@ -1,67 +1,111 @@
 """Builds the new results and their report out of sight, and then puts both in place."""
 
 from dataclasses import asdict, replace
+from datetime import date, timedelta
 from pathlib import Path
 
 import pandas as pd
 
+from ...messages import message
+from ...models.life.distributions import fitted_reliability
 from ...schemas.results import RESULTS
 from ...schemas.results.records import INDICATOR_HISTORY, NOTICES, RUNS
+from ...schemas.settings import Settings
+from ...schemas.table import Table
 from ...warehouse.atomic import commit
 from ...warehouse.history import read_indicators, save_indicators
 from ...warehouse.publication import build_results, replace_results
 from ...warehouse.run_log import now, prune_runs, read_runs
 from ...warehouse.workspace import FORMAT_VERSION
-from ..read.ingest import remember_good_versions
+from .. import tables as t
 from ..run import Run
+from ..step import Inputs, Outputs, step
 from .history import headline_indicators, main_changes
-from .quality import gather_notices
-from .validate import validate_results
+from .notices import joined_notices
+from .validate import validated
+
+_OF_THE_RUN = (NOTICES, INDICATOR_HISTORY, RUNS)
+_COMPUTED = [table for table in RESULTS.values() if table not in _OF_THE_RUN]
 
 
-def draft_results(run: Run) -> None:
-    remember_good_versions(run)
-    validate_results(run)
-    gather_notices(run)
+@step(
+    "steps.write_results",
+    reads=[*_COMPUTED, t.PENDING_NOTICES, t.SHEETS, t.FLEET],
+    writes=[*_OF_THE_RUN, t.MAIN_CHANGES, t.DRAFT_RESULTS],
+    uses_run=True,
+)
+def write_results(tables: Inputs, run: Run) -> Outputs:
+    _warn_of_lost_rows(tables[t.SHEETS], run)
+    last_date = tables[t.FLEET]["last_date"].max()
+    if pd.notna(last_date) and last_date.date() > date.today() + timedelta(days=1):
+        run.warn(message("run.logs_run_into_future", last_date=last_date.date()))
+    results, withheld = {}, []
+    for table in _COMPUTED:
+        results[table.name], notices = validated(table, tables[table])
+        withheld += notices
     prune_runs(run.workspace, run.settings.history_days)
-    history = read_indicators(run.workspace)
+    history, changes = read_indicators(run.workspace), []
     if run.as_of is None:
-        current = headline_indicators(run)
-        run.changes = main_changes(history, current)
+        current = headline_indicators(results, run.record)
+        changes = main_changes(history, current)
         history = pd.concat([history, current]) if len(history) else current
-    run.keep(INDICATOR_HISTORY, history)
     run.record.finished_at = now()
-    run.keep(RUNS, _runs(run))
-    for table in (NOTICES, INDICATOR_HISTORY, RUNS):
-        table.pandera_schema().validate(run.results[table.name])
-    build_results(_draft(run), ((table, run.results[name]) for name, table in RESULTS.items()))
+    own = {NOTICES: joined_notices(tables, withheld), INDICATOR_HISTORY: history, RUNS: _runs(run)}
+    for table, rows in own.items():
+        results[table.name], _ = validated(table, table.frame(rows))
+    draft = run.workspace.scratch / "results.duckdb"
+    build_results(draft, ((table, results[name]) for name, table in RESULTS.items()))
+    return {**own, t.MAIN_CHANGES: {"change": changes}, t.DRAFT_RESULTS: {"path": [str(draft)]}}
 
 
-def draft_report(run: Run) -> None:
-    from ...models.life.distributions import fitted_reliability
+@step("steps.draw_report", reads=[t.DRAFT_RESULTS], writes=[t.DRAFT_REPORT])
+def draw_report(tables: Inputs, settings: Settings) -> Outputs:
     from ...report.page import write_report
 
-    write_report(_draft(run), _draft(run).with_suffix(".html"), fitted_reliability)
+    results = _path(tables, t.DRAFT_RESULTS)
+    write_report(results, results.with_suffix(".html"), fitted_reliability)
+    return {t.DRAFT_REPORT: {"path": [str(results.with_suffix(".html"))]}}
 
 
-def publish(run: Run) -> None:
+
+@step(
+    "steps.publish",
+    reads=[t.DRAFT_RESULTS, t.DRAFT_REPORT, INDICATOR_HISTORY],
+    writes=[],
+    uses_run=True,
+)
+def publish(tables: Inputs, run: Run) -> None:
     """Once the results are in place the run has published, whatever else goes wrong."""
-    replace_results(run.workspace, _draft(run))
+    replace_results(run.workspace, _path(tables, t.DRAFT_RESULTS))
     run.record.outcome = "published"
     try:
         run.archive.save()
-        commit(_draft(run).with_suffix(".html"), run.workspace.report)
+        commit(_path(tables, t.DRAFT_REPORT), run.workspace.report)
         if run.as_of is None:
-            history = run.results[INDICATOR_HISTORY.name]
+            history = tables[INDICATOR_HISTORY]
             current = history[history["run_id"] == run.record.run_id]
             save_indicators(run.workspace, run.record.run_id, current)
     except OSError as error:
         run.record.fingerprint = None  # so that the next run does it all again
-        run.warn(f"The results are published, but not their report or history: {error}.")
+        run.warn(message("run.report_not_published", error=error))
 
 
-def _draft(run: Run) -> Path:
-    return run.workspace.scratch / "results.duckdb"
+def _path(tables: Inputs, draft: Table) -> Path:
+    return Path(tables[draft]["path"][0])
+
+
+def _warn_of_lost_rows(sheets: pd.DataFrame, run: Run) -> None:
+    """Also notes in the archive which version of each file counted."""
+    counted = sheets[sheets["kind"].notna()]
+    sizes = (counted["rows_parsed"] + counted["rows_rejected"]).groupby(counted["file"]).sum()
+    versions = dict(zip(counted["file"], counted["sha256"], strict=True))
+    for name, history in run.archive.files.items():
+        sha256, rows, before = versions.get(name), int(sizes.get(name, 0)), history.last_rows
+        if rows < before and sha256:
+            run.warn(message("run.file.lost_rows", name=name, rows=rows, before=before))
+        elif rows < before:
+            run.warn(message("run.file.gone", name=name, before=before))
+        history.last_good, history.last_rows = sha256, rows
 
 
 def _runs(run: Run) -> pd.DataFrame:

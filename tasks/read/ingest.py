@@ -5,18 +5,26 @@ from typing import Any
 
 import pandas as pd
 
+from ...messages import message
 from ...schemas.errors import UnreadableFile
 from ...warehouse import parses
 from ...warehouse.archive import FileHistory
 from ..run import Run
+from ..step import Inputs, Outputs, step
+from ..tables import CUTOFF, LINES, PENDING_NOTICES, SHEETS, UNREAD_ROWS
 from .files import read_file
 from .scan import LogFile, digest
 
 Sheets = list[dict[str, Any]]
 
 
-def ingest(run: Run) -> None:
-    """Leaves the temporary table `sheets`: a row for each sheet or file, in order of name."""
+@step(
+    "steps.read_logs",
+    reads=[],
+    writes=[SHEETS, *LINES.values(), UNREAD_ROWS, CUTOFF, PENDING_NOTICES],
+    uses_run=True,
+)
+def read_logs(tables: Inputs, run: Run) -> Outputs:
     versions = {f.name: run.archive.keep(f.name, f.sha256) for f in run.files if f.sha256}
     run.archive.save()
     reader = _Reader(run)
@@ -35,10 +43,14 @@ def ingest(run: Run) -> None:
         for sheet in _settle(reader, file, versions.get(file.name), last_good.get(file.name))
     ]
     parses.forget_all_but(run.store, reader.keys_used)
-    run.store.run_script("sheets")
-    run.store.append("sheets", pd.DataFrame(sheets).rename_axis("sheet_no").reset_index())
+    tables.execute("sheets.sql")
+    tables.append("sheets", pd.DataFrame(sheets).rename_axis("sheet_no").reset_index())
+    for kind in LINES:
+        tables.execute("lines.sql", kind=kind)
+    tables.execute("findings.sql")
     run.record.counts["files"] = len(run.files)
     run.record.counts["files_parsed"] = reader.n_parsed
+    return {CUTOFF: {"as_of": pd.to_datetime([run.as_of])}}
 
 
 def _history(run: Run, file: LogFile) -> FileHistory:
@@ -101,7 +113,7 @@ def _settle(reader: _Reader, file: LogFile, sha256: str | None, last_good: str |
     was_good = {sheet["sheet"] for sheet in earlier if sheet["kind"]}
     broken = {sheet["sheet"] for sheet in sheets if sheet["problem"]}
     if was_good and (not any(sheet["kind"] for sheet in sheets) or broken & was_good):
-        note = f"{_fault(file, sheets)} Its last good version counts meanwhile."
+        note = message("run.file.stale", fault=_fault(file, sheets))
         common = {"sha256": last_good, "status": "stale", "note": note}
         at_fault = file.at_fault or bool(broken)
         return [_row(file, earlier, sheet) | common | {"at_fault": at_fault} for sheet in earlier]
@@ -125,23 +137,3 @@ def _row(file: LogFile, sheets: Sheets, sheet: dict[str, Any]) -> dict[str, Any]
         "note": sheet["problem"],
         "at_fault": status == "rejected",
     }
-
-
-def remember_good_versions(run: Run) -> None:
-    """Notes which version of each file counted, and warns of rows that have gone since."""
-    counted = {
-        name: (sha256, rows)
-        for name, sha256, rows in run.store.rows(
-            "SELECT file, any_value(sha256), sum(rows_parsed + rows_rejected)::BIGINT"
-            " FROM sheets WHERE kind IS NOT NULL GROUP BY file"
-        )
-    }
-    for name, history in run.archive.files.items():
-        sha256, rows = counted.get(name, (None, 0))
-        if rows < history.last_rows:
-            what = f"has {rows:,} rows" if sha256 else "no longer counts"
-            run.warn(
-                f"{name} {what}, and had {history.last_rows:,} rows at the last run. "
-                f'If that is a mistake, `fieldready restore "{name}"` brings it back.'
-            )
-        history.last_good, history.last_rows = sha256, rows

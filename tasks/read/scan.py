@@ -8,6 +8,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
+from ...messages import message
 from ...schemas.errors import FieldreadyError
 from ...schemas.settings import Settings
 from ...warehouse.archive import sha256_of
@@ -68,33 +69,30 @@ def scan_logs(
         _examine(name, path, settings, arriving) for name, path in log_paths(workspace).items()
     ]
     if all(file.skipped for file in files):
-        raise FieldreadyError(
-            f"There are no logs in {workspace.logs}, so nothing was published. Put your files "
-            "there, or name them: `fieldready run FILE...`. `fieldready init DIR` makes templates."
-        )
+        raise FieldreadyError(message("run.no_logs", folder=workspace.logs))
     return files
 
 
 def _examine(name: str, path: Path, settings: Settings, arriving: Collection[str]) -> LogFile:
     if name != (shown := name.encode(errors="replace").decode()):
-        return LogFile(shown, reason="Its name is not valid Unicode. Rename it.", at_fault=True)
+        return LogFile(shown, reason=message("run.file.bad_name"), at_fault=True)
     sources = [source for source in settings.sources if source.covers(name)]
     if any(source.ignore and source.sheet is None for source in sources):
-        return LogFile(name, reason="A [[sources]] block ignores it.", skipped=True)
+        return LogFile(name, reason=message("run.file.ignored"), skipped=True)
     if PurePosixPath(name).suffix.lower() not in _LOG_SUFFIXES and not sources:
-        reason = "Its type is not that of a log. If it is one, save it as CSV or XLSX."
+        reason = message("run.file.not_a_log")
         return LogFile(name, reason=reason, skipped=True)
     if name in arriving:
-        return LogFile(name, reason="It is still being written.")
+        return LogFile(name, reason=message("run.file.arriving"))
     try:
         if not path.is_file():
-            reason = "It is a broken link, or no ordinary file. Replace it with the file itself."
+            reason = message("run.file.not_ordinary")
         elif path.stat().st_size > FILE_BYTES:
-            reason = f"It is over the limit of {FILE_BYTES:,} bytes. Split it, say by season."
+            reason = message("run.file.too_large", limit=FILE_BYTES)
         else:
             return LogFile(name, sha256_of(path))
     except OSError as error:
-        reason = f"It cannot be opened ({error.strerror}). Close it, or allow it to be read."
+        reason = message("run.file.cannot_open", cause=error.strerror)
     return LogFile(name, reason=reason, at_fault=True)
 
 

@@ -1,12 +1,12 @@
--- Every life, from the logs or given as such. Needs slots: the position of each removal.
--- Variable: renewed, the cohorts whose machines no longer had their original parts.
-CREATE OR REPLACE TEMP TABLE logged_lives AS
+-- Every life, from the logs or given as such.
+-- $renewed lists the cohorts whose machines no longer had their original parts.
+CREATE TABLE logged_lives AS
 WITH endings AS (
     SELECT
-        part_no, slot, removal_no, usage, failed, side, row_key, date, position_guessed,
+        part_no, slot, removal_no, usage, failed, outside_log, row_key, date, position_guessed,
         1 AS count,
         max(position) OVER (PARTITION BY part_no, slot) AS position
-    FROM removals JOIN slots USING (removal_no)
+    FROM removals
 ), last_parts AS (
     SELECT part_no, slot, 1 AS count, any_value(position) AS position FROM endings GROUP BY ALL
     UNION ALL
@@ -19,12 +19,12 @@ WITH endings AS (
     SELECT
         *,
         lag(usage) OVER turn AS fitted_at,
-        lag(side) OVER turn < 0 AS fitted_before_log,
+        lag(outside_log) OVER turn < 0 AS fitted_before_log,
         lag(failed) OVER turn AS follows_failure
     FROM (
         FROM endings
         UNION ALL BY NAME
-        SELECT last_parts.*, end_usage AS usage, false AS failed, 0 AS side
+        SELECT last_parts.*, end_usage AS usage, false AS failed, 0 AS outside_log
         FROM last_parts JOIN machine_parts USING (part_no)
     )
     WINDOW turn AS (PARTITION BY part_no, slot ORDER BY removal_no NULLS LAST)
@@ -45,18 +45,18 @@ SELECT
     -- Such a life is left out: nobody knows when its part was fitted.
     CASE
         WHEN fitted_at IS NOT NULL THEN fitted_before_log AND (follows_failure OR start_usage > 0)
-        ELSE opens_in_mid_life AND list_contains(getvariable('renewed')::VARCHAR[], cohort)
+        ELSE opens_in_mid_life AND list_contains($renewed::VARCHAR[], cohort)
     END AS is_ageless
 FROM chained JOIN machine_parts USING (part_no)
-WHERE side >= 0
+WHERE outside_log >= 0
     -- A removal that opens the log only starts a life: the one that it ends was never watched.
     AND NOT (opens_in_mid_life AND fitted_at IS NULL AND usage = start_usage AND row_key IS NOT NULL);
 
 -- Lives that were given under the name of a logged cohort may be the same parts, so stay apart.
-CREATE OR REPLACE TEMP MACRO given_name(name) AS
+CREATE MACRO given_name(name) AS
     if(name IN (SELECT DISTINCT cohort FROM machine_parts), name || ' (given)', name);
 
-CREATE OR REPLACE TEMP TABLE given_lives AS
+CREATE TABLE given_lives AS
     SELECT * REPLACE (given_name(given.cohort) AS cohort), if(failed, 'failure', 'suspended') AS ending
     FROM (
         FROM lifetimes
@@ -71,7 +71,7 @@ CREATE OR REPLACE TEMP TABLE given_lives AS
     ) AS given
     WHERE count > 0;
 
-CREATE OR REPLACE TEMP TABLE lives AS
+CREATE TABLE cohort_lives AS
     SELECT
         cohort,
         row_number() OVER (
@@ -88,7 +88,7 @@ CREATE OR REPLACE TEMP TABLE lives AS
     LEFT JOIN sheets ON sheet_no = sheet_no_of(row_key);
 
 -- A cohort's own intervals frame its life table, if they are all that it has and do not overlap.
-CREATE OR REPLACE TEMP TABLE cohort_intervals AS
+CREATE TABLE cohort_intervals AS
     SELECT * EXCLUDE (overlaps_earlier) REPLACE (given_name(summed.cohort) AS cohort)
     FROM (
         SELECT
@@ -102,7 +102,7 @@ CREATE OR REPLACE TEMP TABLE cohort_intervals AS
     ) AS summed
     QUALIFY bool_or(overlaps_earlier) OVER (PARTITION BY summed.cohort) IS NOT TRUE;
 
-CREATE OR REPLACE TEMP TABLE cohorts AS
+CREATE TABLE cohort_facts AS
 WITH described AS (
     SELECT
         cohort, family, model, component, unit, design_safety_factor, part_cost, failure_cost,
@@ -120,11 +120,11 @@ WITH described AS (
         nullif(count(DISTINCT machine_id), 0) AS n_machines,
         count(*) FILTER (position_guessed) AS n_guessed,
         sum(count * (coalesce((usage + usage_to) / 2, usage) - entry) ORDER BY life) AS total_usage
-    FROM lives GROUP BY ALL
+    FROM cohort_lives GROUP BY ALL
 ), late_entries AS (
     -- How many of the parts taken as original would have failed unseen, at the cohort's own rate.
     SELECT cohort, sum(count * (1 - exp(-entry * n_failed / total_usage))) AS n_doubtful
-    FROM lives JOIN counted USING (cohort)
+    FROM cohort_lives JOIN counted USING (cohort)
     WHERE machine_no IS NOT NULL AND entry > 0 AND total_usage > 0
     GROUP BY ALL
 ), ageless AS (

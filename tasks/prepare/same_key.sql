@@ -1,9 +1,9 @@
--- A template. Rows of {rows} that share a key count once: the fullest, else the last by file
+-- Rows of ${rows} that share a key count once: the fullest, else the last by file
 -- name and row. One that says nothing else is a duplicate; one that conflicts is rejected.
 INSERT INTO set_aside
 WITH keyed AS (
-    SELECT row_key, [{key}] AS key, [{cells}] AS cells
-    FROM {rows}
+    SELECT row_key, [${key}] AS key, [${cells}] AS cells
+    FROM ${rows}
     WHERE list_count(key) = len(key)
     QUALIFY count(*) OVER (PARTITION BY key) > 1
 ), compared AS (
@@ -26,12 +26,9 @@ WITH keyed AS (
 SELECT
     row_key,
     if(i IS NULL, 'duplicate', 'rejected'),
-    [{names}][i],
+    [${names}][i],
     cells[i],
-    format(
-        'It has the same {key_name} as {{}}, which counts and gives {{}} here. '
-        || 'Correct one of the two, or delete this one.',
-        place_of(kept_key),
-        coalesce(kept_cells[i], 'nothing')
+    message(
+        $conflict_code, {place: place_of(kept_key), kept: coalesce(kept_cells[i], message('prepare.nothing'))}
     )
 FROM differing;

@@ -9,20 +9,20 @@ WITH failed AS (
         count(detected_by) AS failures_attributed,
         count(*) FILTER (detected_by = 'onboard') / nullif(count(detected_by), 0)
             AS completeness_observed
-    FROM stops JOIN machine_units USING (machine_no)
+    FROM timed_failures JOIN machine_units USING (machine_no)
     WHERE cause = 'technical' AND component IS NOT NULL
     GROUP BY ALL
 ), worked AS (
     SELECT model, sum(usage)::DOUBLE AS hours
     FROM machine_seasons
-    WHERE unit = 'h' AND getvariable('has_failure_log')
+    WHERE unit = 'h' AND (SELECT has_failure_log FROM log_facts)
     GROUP BY ALL
 )
 SELECT
     model,
     component,
-    coalesce(model_parts.quantity, components.quantity, 1) AS quantity,
-    components.row_key IS NOT NULL AS is_listed,
+    coalesce(model_parts.quantity, catalogue.quantity, 1) AS quantity,
+    catalogue.row_key IS NOT NULL AS is_listed,
     monitored,
     ambiguity_group,
     nullif(mtbf_hours, 0) AS mtbf_hours,
@@ -32,7 +32,7 @@ SELECT
     mttr_hours,
     coalesce(failures_attributed, 0) AS failures_attributed,
     completeness_observed
-FROM components
+FROM catalogue
 FULL JOIN failed USING (model, component)
 LEFT JOIN model_parts USING (model, component)
 LEFT JOIN worked USING (model)

@@ -1,11 +1,11 @@
 -- Each failure's downtime, and the totals by machine and season that readiness rests on.
-CREATE OR REPLACE TEMP TABLE stops AS
+CREATE TABLE timed_failures AS
 WITH timed AS (
     SELECT
         row_key, machine_no, started_at, ended_at,
         epoch(ended_at - started_at) AS seconds,
         (started_at < max(ended_at) OVER earlier) IS NOT TRUE AS opens_episode
-    FROM failures
+    FROM counted_failures
     WHERE ended_at > started_at
     WINDOW earlier AS (
         PARTITION BY machine_no ORDER BY started_at, row_key
@@ -26,14 +26,14 @@ WITH timed AS (
 ), known AS (
     SELECT
         row_key, machine_no, model, component, cause, detected_by, units_checked, share,
-        season_year_of(date) AS year,
+        season_year_of(date, $season_start) AS year,
         -- Decimals add up alike in any order, so parallel sums always give the same digits.
         try_cast(waiting_hours AS DECIMAL(18, 9)) AS waiting_hours,
         try_cast(
             coalesce(repair_hours, epoch(ended_at - started_at) / 3600) * coalesce(share, 1)
             AS DECIMAL(18, 9)
         ) AS known_hours
-    FROM failures JOIN fleet USING (machine_no) LEFT JOIN shares USING (row_key)
+    FROM counted_failures JOIN fleet USING (machine_no) LEFT JOIN shares USING (row_key)
 )
 SELECT
     *,
@@ -48,19 +48,17 @@ SELECT
     if(known_hours > 0, ln(greatest(known_hours, 1e-9)), NULL)::DECIMAL(12, 9) AS log_hours
 FROM known;
 
-INSERT INTO noticed (level, code, subject, message)
+INSERT INTO pending_notices (level, code, subject, message)
     SELECT
         'info',
         'overlapping_downtime',
         machine_id,
-        format(
-            '{} work orders of machine {} overlap in time. Each is a failure, and their downtime '
-            || 'counts once.', count(*), machine_id)
-    FROM stops JOIN fleet USING (machine_no)
+        message('prepare.overlapping_downtime', {count: count(*), machine: machine_id})
+    FROM timed_failures JOIN fleet USING (machine_no)
     WHERE share < 1
     GROUP BY machine_id;
 
-CREATE OR REPLACE TEMP TABLE machine_seasons AS
+CREATE TABLE machine_seasons AS
 WITH used AS (
     SELECT machine_no, year, usage::DECIMAL(24, 6) AS usage
     FROM season_usage JOIN machine_units USING (machine_no, unit)
@@ -83,11 +81,11 @@ WITH used AS (
         count(*) FILTER (cause = 'technical' AND detected_by = 'onboard') AS technical_detected,
         count(units_checked) AS n_checked,
         sum(units_checked) AS units_checked
-    FROM stops GROUP BY ALL
+    FROM timed_failures GROUP BY ALL
 ), serviced AS (
     SELECT
         machine_no,
-        season_year_of(date) AS year,
+        season_year_of(date, $season_start) AS year,
         sum(try_cast(duration_hours AS DECIMAL(18, 9))) AS maintenance_hours
     FROM maintenance GROUP BY ALL
 )
@@ -100,7 +98,7 @@ LEFT JOIN (
 
 -- One row a machine and season, a machine, a model and season, and a model: the last two have
 -- no machine_id. A model pools only those of its machines that are logged in its unit.
-CREATE OR REPLACE TEMP TABLE totals AS
+CREATE TABLE totals AS
 WITH pooled AS (
     FROM machine_seasons
     UNION ALL
@@ -112,21 +110,18 @@ WITH pooled AS (
     SELECT * REPLACE (NULL AS year) FROM pooled
 )
 SELECT
-    machine_id, model, unit, season_of(year) AS season,
+    machine_id, model, unit, season_of(year, $season_start) AS season,
     count(DISTINCT machine_no) AS n_machines,
     coalesce(sum(COLUMNS(* EXCLUDE (machine_no, machine_id, model, unit, year))), 0)::DOUBLE
 FROM both_spans
 GROUP BY machine_id, model, unit, year;
 
 -- Usage with no failures logged beside it flatters every result.
-INSERT INTO noticed (code, subject, message)
+INSERT INTO pending_notices (code, subject, message)
     SELECT
         'season_without_failures',
         model,
-        format(
-            'Model {} worked in season {} with no failure logged, where its other seasons suggest '
-            || 'about {:.0f}. Add that season''s failures, or take out its operations.',
-            model, season, expected)
+        message('prepare.season_without_failures', {model: model, season: season, expected: expected})
     FROM (
         SELECT
             model, season, failures,

@@ -1,4 +1,5 @@
 -- What became of the rows of each sheet.
+CREATE TABLE source_files AS
 SELECT
     file, sheet, kind, sha256, status, note,
     rows_parsed + sheets.rows_rejected + sheets.rows_filtered AS rows_read,

@@ -1,6 +1,6 @@
 -- The parts that each machine carries, and every removal of one in time order.
 -- Needs machine_groups: what group_by adds to the names of each machine's cohorts.
-CREATE OR REPLACE TEMP TABLE model_parts AS
+CREATE TABLE model_parts AS
 WITH by_machine AS (
     SELECT
         model,
@@ -20,21 +20,21 @@ WITH by_machine AS (
 SELECT
     model,
     component,
-    components.row_key,
-    components.quantity AS listed_quantity,
-    greatest(components.quantity, positions_named, if(listed_quantity IS NULL, most_at_once, 1), 1)
+    catalogue.row_key,
+    catalogue.quantity AS listed_quantity,
+    greatest(catalogue.quantity, positions_named, if(listed_quantity IS NULL, most_at_once, 1), 1)
         AS quantity,
     life_unit,
     if(is_logged, life_unit, model_units.unit) AS unit,
     design_safety_factor,
     part_cost,
     failure_cost
-FROM components
+FROM catalogue
 FULL JOIN seen USING (model, component)
 JOIN model_units USING (model)
 LEFT JOIN logged_units USING (model, life_unit);
 
-CREATE OR REPLACE TEMP TABLE machine_parts AS
+CREATE TABLE machine_parts AS
     SELECT
         row_number() OVER (ORDER BY model, component, machine_no) AS part_no,
         model || '/' || component AS family,
@@ -43,21 +43,21 @@ CREATE OR REPLACE TEMP TABLE machine_parts AS
         start_usage, end_usage, horizon_usage,
         -- With no commissioning date, a calendar log opens on whatever row comes first.
         start_usage > 0 OR (unit = 'days' AND commissioned_on IS NULL) AS opens_in_mid_life,
-        (retired_on <= getvariable('today')) IS NOT TRUE
-            AND last_day > day_of(getvariable('today')) - 450 AS in_service
+        (retired_on <= (SELECT today FROM log_facts)) IS NOT TRUE
+            AND last_day > day_of((SELECT today FROM log_facts)) - 450 AS in_service
     FROM model_parts
     JOIN fleet USING (model)
     JOIN machine_groups USING (machine_no)
     JOIN machine_usage USING (machine_no, unit)
     -- Without a failure log, every part would seem never to have failed.
-    WHERE getvariable('has_failure_log');
+    WHERE (SELECT has_failure_log FROM log_facts);
 
 -- One row a part removed. Named positions are numbered from the top, so that a removal with no
 -- position takes one that is never named before one that is.
-CREATE OR REPLACE TEMP TABLE removals AS
+CREATE TEMP TABLE unplaced_removals AS
 WITH parts_removed AS (
     SELECT
-        part_no, row_key, date, failed, side, position,
+        part_no, row_key, date, failed, outside_log, position,
         machine_parts.quantity,
         least(greatest(usage, start_usage), end_usage) AS usage,
         events.quantity >= machine_parts.quantity AS is_whole_set,
@@ -65,7 +65,7 @@ WITH parts_removed AS (
     FROM events
     JOIN machine_parts USING (machine_no, component)
     JOIN event_usage USING (row_key, unit)
-    WHERE ends_life AND NOT (failed AND side > 0)
+    WHERE ends_life AND NOT (failed AND outside_log > 0)
 ), labelled AS (
     SELECT * REPLACE (if(nth = 0, position, NULL) AS position) FROM parts_removed
 )
@@ -82,76 +82,71 @@ SELECT
     position IS NULL AND NOT is_whole_set AS position_guessed
 FROM labelled;
 
-INSERT INTO noticed (code, subject, row_key, message)
+INSERT INTO pending_notices (code, subject, row_key, message)
     SELECT
         'quantity_assumed',
         model || '/' || component,
         row_key,
         CASE
-            WHEN row_key IS NULL THEN format(
-                '{} is not among the components of {}, so each machine is taken to carry {}. If it '
-                || 'carries more, the lives are too short: list it with its quantity.',
-                component, model, quantity)
-            ELSE format(
-                'The logs name more positions of {} than its quantity, so each {} is taken to '
-                || 'carry {}. Correct the quantity or the positions.', component, model, quantity)
+            WHEN row_key IS NULL THEN message(
+                'prepare.quantity_assumed', {component: component, model: model, quantity: quantity}
+            )
+            ELSE message(
+                'prepare.more_positions', {component: component, model: model, quantity: quantity}
+            )
         END
     FROM model_parts
     WHERE row_key IS NULL OR quantity > coalesce(listed_quantity, 1);
 
-INSERT INTO noticed (code, subject, row_key, message)
+INSERT INTO pending_notices (code, subject, row_key, message)
     SELECT
         'quantity_exceeded',
         cohort,
         row_key,
-        format(
-            'It removes {} of {}, but the machine carries {}, which is all that is counted. '
-            || 'Correct one of the quantities.', events.quantity, component, machine_parts.quantity)
+        message(
+            'prepare.quantity_exceeded',
+            {removed: events.quantity, component: component, carried: machine_parts.quantity}
+        )
     FROM events JOIN machine_parts USING (machine_no, component)
     WHERE ends_life AND events.quantity > machine_parts.quantity;
 
-INSERT INTO noticed (code, subject, row_key, message)
+INSERT INTO pending_notices (code, subject, row_key, message)
     SELECT
         'unit_not_logged',
         model || '/' || component,
         row_key,
-        format(
-            'No {} logs usage in {}, so the lives of {}, and its settings, are in {}. Add that '
-            || 'usage to the operations.', model, life_unit, component, unit)
+        message(
+            'prepare.unit_not_logged',
+            {model: model, wanted: life_unit, component: component, unit: unit}
+        )
     FROM model_parts
-    WHERE life_unit <> unit AND getvariable('has_failure_log');
+    WHERE life_unit <> unit AND (SELECT has_failure_log FROM log_facts);
 
-INSERT INTO noticed (code, subject, message)
+INSERT INTO pending_notices (code, subject, message)
     SELECT
         'machine_left_out',
         machine_id,
-        format(
-            'Machine {} logs no usage in {}, so its parts are left out of the cohorts in that '
-            || 'unit. Add its operations.', machine_id, unit)
+        message('prepare.machine_left_out', {machine: machine_id, unit: unit})
     FROM (SELECT DISTINCT model, unit FROM machine_parts)
     JOIN fleet USING (model)
     ANTI JOIN machine_usage USING (machine_no, unit);
 
-INSERT INTO noticed (code, subject, row_key, message)
+INSERT INTO pending_notices (code, subject, row_key, message)
     SELECT
         'failure_left_out',
         cohort,
         row_key,
-        format(
-            'Machine {} logs no usage in {} at that time, so this failure counts against the '
-            || 'machine but ends no life. Add that usage.', machine_id, unit)
+        message('prepare.failure_left_out', {machine: machine_id, unit: unit})
     FROM events
-    SEMI JOIN failures USING (row_key)
+    SEMI JOIN counted_failures USING (row_key)
     JOIN machine_parts USING (machine_no, component)
     JOIN event_usage USING (row_key, unit)
-    WHERE ends_life AND side <> 0;
+    WHERE ends_life AND outside_log <> 0;
 
-INSERT INTO noticed (code, subject, message)
+INSERT INTO pending_notices (code, subject, message)
     SELECT DISTINCT
         'model_unused',
         model,
-        format(
-            'No machine is of model {}, whose components are listed. Give the machines their '
-            || 'model in the register.', model)
-    FROM components ANTI JOIN fleet USING (model)
+        message('prepare.model_unused', {model: model})
+    FROM catalogue ANTI JOIN fleet USING (model)
     WHERE (SELECT count(*) > 0 FROM fleet);

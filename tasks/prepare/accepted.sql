@@ -1,30 +1,31 @@
 -- The rows that count, under one spelling of each name and with blanks at their defaults.
 -- These are views: a row leaves them as soon as it is set aside.
-CREATE OR REPLACE TEMP MACRO counted(source) AS TABLE
-    SELECT row_key_of(sheet_no, row_number) AS row_key, r.* EXCLUDE (sheet_id, row_number)
-    FROM query_table(source) AS r
-    JOIN sheets USING (sheet_id)
-    ANTI JOIN set_aside ON set_aside.row_key = row_key_of(sheet_no, row_number);
+CREATE MACRO counted(lines) AS TABLE FROM query_table(lines) ANTI JOIN set_aside USING (row_key);
 
-CREATE OR REPLACE TEMP MACRO shown(in_space, typed) AS
+CREATE TABLE names AS
+    SELECT space::VARCHAR AS space, spelling::VARCHAR AS spelling, name::VARCHAR AS name,
+        name_no::INTEGER AS name_no
+    FROM unified_names;
+
+CREATE MACRO shown(in_space, typed) AS
     (SELECT name FROM names WHERE space = in_space AND spelling = typed);
 
-CREATE OR REPLACE TEMP VIEW machine_names AS
+CREATE VIEW machine_names AS
     SELECT spelling AS machine_id, name_no AS machine_no FROM names WHERE space = 'machine';
 
-CREATE OR REPLACE TEMP VIEW machines AS
+CREATE VIEW kept_machines AS
     SELECT * EXCLUDE (machine_id) REPLACE (shown('model', model) AS model)
-    FROM counted('read_machines') JOIN machine_names USING (machine_id);
+    FROM counted('machines_lines') JOIN machine_names USING (machine_id);
 
-CREATE OR REPLACE TEMP VIEW components AS
+CREATE VIEW kept_components AS
     SELECT * REPLACE (shown('model', model) AS model, shown('component', component) AS component)
-    FROM counted('read_components');
+    FROM counted('components_lines');
 
-CREATE OR REPLACE TEMP VIEW operations AS
+CREATE VIEW operations AS
     SELECT * EXCLUDE (machine_id) REPLACE (coalesce(date_from, date) AS date_from)
-    FROM counted('read_operations') JOIN machine_names USING (machine_id);
+    FROM counted('operations_lines') JOIN machine_names USING (machine_id);
 
-CREATE OR REPLACE TEMP VIEW failures AS
+CREATE VIEW kept_failures AS
     SELECT * EXCLUDE (machine_id) REPLACE (
         shown('component', component) AS component,
         shown('position', position) AS position,
@@ -32,41 +33,46 @@ CREATE OR REPLACE TEMP VIEW failures AS
         coalesce(cause, 'technical') AS cause,
         coalesce(action, if(cause = 'technological', 'adjusted', 'replaced')) AS action
     )
-    FROM counted('read_failures') JOIN machine_names USING (machine_id);
+    FROM counted('failures_lines') JOIN machine_names USING (machine_id);
 
-CREATE OR REPLACE TEMP VIEW maintenance AS
+CREATE VIEW kept_maintenance AS
     SELECT * EXCLUDE (machine_id) REPLACE (
         shown('component', component) AS component,
         shown('position', position) AS position,
         coalesce(quantity, 1) AS quantity
     )
-    FROM counted('read_maintenance') JOIN machine_names USING (machine_id);
+    FROM counted('maintenance_lines') JOIN machine_names USING (machine_id);
 
-CREATE OR REPLACE TEMP VIEW lifetimes AS
+CREATE VIEW kept_lifetimes AS
     SELECT r.* REPLACE (
         coalesce(shown('cohort', cohort), default_cohort) AS cohort,
         shown('machine', machine_id) AS machine_id,
         coalesce(count, 1) AS count,
         coalesce(entry, 0) AS entry
     )
-    FROM counted('read_lifetimes') AS r JOIN sheets ON sheet_no = sheet_no_of(row_key);
+    FROM counted('lifetimes_lines') AS r JOIN sheets ON sheet_no = sheet_no_of(row_key);
 
-CREATE OR REPLACE TEMP VIEW life_intervals AS
+CREATE VIEW kept_life_intervals AS
     SELECT r.* REPLACE (coalesce(shown('cohort', cohort), default_cohort) AS cohort)
-    FROM counted('read_life_intervals') AS r JOIN sheets ON sheet_no = sheet_no_of(row_key);
+    FROM counted('life_intervals_lines') AS r JOIN sheets ON sheet_no = sheet_no_of(row_key);
 
-CREATE OR REPLACE TEMP VIEW dated_rows AS
+CREATE VIEW dated_rows AS
     SELECT row_key, machine_no, date_from, date FROM operations
-    UNION ALL SELECT row_key, machine_no, date, date FROM failures
-    UNION ALL SELECT row_key, machine_no, date, date FROM maintenance;
+    UNION ALL SELECT row_key, machine_no, date, date FROM kept_failures
+    UNION ALL SELECT row_key, machine_no, date, date FROM kept_maintenance;
 
-CREATE OR REPLACE TEMP MACRO place_of(key) AS (
-    SELECT concat_ws(', ', file, 'sheet ' || sheet, 'row ' || row_number_of(key))
+CREATE MACRO place_of(key) AS (
+    SELECT concat_ws(
+        ', ',
+        file,
+        if(sheet IS NULL, NULL, message('common.sheet', {name: sheet})),
+        message('common.row', {number: row_number_of(key)})
+    )
     FROM sheets WHERE sheet_no = sheet_no_of(key)
 );
 
 -- Only operations that share a machine and a day can be repeats, and they are usually few.
-CREATE OR REPLACE TEMP TABLE shared_days AS
+CREATE TABLE shared_days AS
     FROM operations
     SEMI JOIN (SELECT machine_no, date FROM operations GROUP BY ALL HAVING count(*) > 1)
     USING (machine_no, date);

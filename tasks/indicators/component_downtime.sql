@@ -6,7 +6,7 @@ WITH by_component AS (
         count(*) AS failures,
         count(*) - count(known_hours) AS repairs_missing,
         sum(repair_hours)::DOUBLE AS downtime_hours
-    FROM stops JOIN machine_units USING (machine_no) JOIN model_units USING (model, unit)
+    FROM timed_failures JOIN machine_units USING (machine_no) JOIN model_units USING (model, unit)
     GROUP BY ALL
 ), by_model AS (
     SELECT model, if(unit = 'h' AND usage > 0, usage, NULL) AS hours, repair_hours

@@ -1,8 +1,8 @@
 -- Adds calendar days to the usage logs, settles each machine's and model's unit, and rejects the
--- failures that no usage covers. Variables: horizon_days, season_start, today.
+-- failures that no usage covers.
 
 -- Operations say when a machine was watched; a few readings at failures say so less well.
-CREATE OR REPLACE TEMP TABLE machine_units AS
+CREATE TABLE machine_units AS
     SELECT
         machine_no,
         coalesce(
@@ -12,7 +12,7 @@ CREATE OR REPLACE TEMP TABLE machine_units AS
     FROM fleet LEFT JOIN machine_usage USING (machine_no)
     GROUP BY machine_no;
 
-CREATE OR REPLACE TEMP TABLE model_units AS
+CREATE TABLE model_units AS
     SELECT model, first(unit ORDER BY unit = 'days', n_machines DESC, unit) AS unit
     FROM (
         SELECT model, unit, count(*) AS n_machines
@@ -30,7 +30,7 @@ WITH watched AS (
         is_listed AND unit = 'days' AS with_fleet,
         if(with_fleet, min(first_date) OVER (), first_date) AS logs_begin,
         if(commissioned_on > logs_begin - 365, commissioned_on, logs_begin) AS since,
-        if(with_fleet, least(retired_on, getvariable('today')), last_date) AS until
+        if(with_fleet, least(retired_on, (SELECT today FROM log_facts)), last_date) AS until
     FROM fleet JOIN machine_units USING (machine_no)
 )
 SELECT
@@ -40,7 +40,7 @@ SELECT
     day_of(until),
     since - coalesce(commissioned_on, since),
     until - coalesce(commissioned_on, since),
-    getvariable('horizon_days'),
+    $horizon_days,
     false
 FROM watched
 WHERE until >= since AND logs_begin IS NOT NULL;
@@ -50,13 +50,14 @@ INSERT INTO season_usage
     FROM (
         SELECT
             *,
-            day_of((year || '-' || getvariable('season_start'))::DATE) AS begins,
-            day_of(((year + 1) || '-' || getvariable('season_start'))::DATE) AS ends
+            day_of((year || '-' || $season_start)::DATE) AS begins,
+            day_of(((year + 1) || '-' || $season_start)::DATE) AS ends
         FROM (
             SELECT
                 *,
                 unnest(generate_series(
-                    season_year_of(date_of(first_day)), season_year_of(date_of(last_day))
+                    season_year_of(date_of(first_day), $season_start),
+                    season_year_of(date_of(last_day), $season_start)
                 )) AS year
             FROM machine_usage WHERE unit = 'days'
         )
@@ -74,43 +75,48 @@ INSERT INTO set_aside
         'rejected',
         'date',
         date,
-        format(
-            'It lies outside the usage log of machine {}, which runs from {} to {}. Add that '
-            || 'time''s operations, give this row a meter reading, or correct the date.',
-            machine_id, date_of(first_day), date_of(last_day))
+        message(
+            'prepare.outside_usage_log',
+            {machine: machine_id, first: date_of(first_day), last: date_of(last_day)}
+        )
     FROM events
     JOIN machine_units USING (machine_no)
     JOIN event_usage USING (row_key, unit)
     JOIN machine_usage USING (machine_no, unit)
     JOIN fleet USING (machine_no)
-    WHERE failed AND side <> 0;
+    WHERE failed AND outside_log <> 0;
 
-INSERT INTO noticed (code, subject, row_key, message)
+CREATE TABLE counted_failures AS FROM failures ANTI JOIN set_aside USING (row_key);
+
+INSERT INTO pending_notices (code, subject, row_key, message)
     SELECT
         'after_usage_log',
         machine_id,
         row_key,
-        format(
-            'The usage log of machine {} ends on {}, so this failure is placed at its end. Add '
-            || 'the operations since.', machine_id, date_of(last_day))
-    FROM failures
+        message('prepare.after_usage_log', {machine: machine_id, last: date_of(last_day)})
+    FROM counted_failures
     JOIN machine_units USING (machine_no)
     JOIN machine_usage USING (machine_no, unit)
     JOIN fleet USING (machine_no)
     WHERE day_of(date) > last_day;
 
-INSERT INTO noticed (code, subject, message)
+INSERT INTO pending_notices (code, subject, message)
     SELECT
         'log_bounded_by_failures',
         machine_id,
-        format(
-            'Machine {} has no operations, and its log begins or ends with one of its {} '
-            || 'failures, which overstates their rate. Add operations, or list it in a register '
-            || 'with commissioned_on.', machine_id, count(*))
-    FROM failures
+        message('prepare.log_bounded_by_failures', {machine: machine_id, count: count(*)})
+    FROM counted_failures
     JOIN machine_units USING (machine_no)
     JOIN machine_usage USING (machine_no, unit)
     JOIN fleet USING (machine_no)
     WHERE NOT from_operations
     GROUP BY machine_id
     HAVING count(*) < 40 AND bool_or(day_of(date) IN (first_day, last_day));
+
+CREATE TABLE machines AS
+    SELECT
+        machine_id, model, commissioned_on, retired_on, attributes, unit, start_usage, end_usage,
+        date_of(first_day) AS logged_from, date_of(last_day) AS logged_to
+    FROM fleet JOIN machine_units USING (machine_no)
+    LEFT JOIN machine_usage USING (machine_no, unit)
+    ORDER BY machine_id;

@@ -1,0 +1,93 @@
+"""The order of a run, derived from the tables that its steps declare, and its retry policy.
+
+Prefect and `--direct` both follow it.
+"""
+
+from collections.abc import Iterable
+from graphlib import CycleError, TopologicalSorter
+
+import duckdb
+
+from ..tasks.estimate.caveats import add_caveats
+from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
+from ..tasks.estimate.lives import build_lives
+from ..tasks.indicators.control import assess_control
+from ..tasks.indicators.ranking import rank_machines
+from ..tasks.indicators.readiness import assess_readiness
+from ..tasks.indicators.trends import find_trends
+from ..tasks.prepare.merge import merge_files
+from ..tasks.prepare.removals import find_removals
+from ..tasks.prepare.stops import time_stops
+from ..tasks.prepare.usage import measure_usage
+from ..tasks.publish.notices import advise
+from ..tasks.publish.results import draw_report, publish, write_results
+from ..tasks.publish.row_counts import account_for_rows
+from ..tasks.read.ingest import read_logs
+from ..tasks.step import Step, StepError
+from ..tasks.studies.step import evaluate
+from ..tasks.tables import GATHERED
+
+Graph = dict[Step, list[Step]]
+"""Each step with the steps whose tables it reads. A step stands after all of those."""
+
+RETRY_DELAYS_SECONDS = (1, 3)
+
+
+def is_transient(error: BaseException | None) -> bool:
+    """A busy file, or a share or cluster that dropped out: unlike bad data, these may clear."""
+    return isinstance(error, OSError | duckdb.IOException)
+
+
+def graph_of(steps: Iterable[Step]) -> Graph:
+    steps = list(steps)
+    writers: dict[str, list[Step]] = {}
+    for step in steps:
+        for table in step.writes:
+            if table.name in writers and table not in GATHERED:
+                first = writers[table.name][0]
+                raise StepError(f"{first.name} and {step.name} both write {table.name}")
+            writers.setdefault(table.name, []).append(step)
+    needs: Graph = {}
+    for step in steps:
+        if missing := [table.name for table in step.reads if table.name not in writers]:
+            raise StepError(f"{step.name} reads {missing}, which no step writes")
+        needs[step] = list(dict.fromkeys(w for table in step.reads for w in writers[table.name]))
+    try:
+        return {step: needs[step] for step in TopologicalSorter(needs).static_order()}
+    except CycleError as error:
+        cycle = " → ".join(step.name for step in error.args[1])
+        raise StepError(f"the steps wait for one another: {cycle}") from None
+
+
+def leading_to(*targets: Step) -> list[Step]:
+    """These steps and all that they need, in order."""
+    wanted = set(targets)
+    for step in reversed(GRAPH):
+        if step in wanted:
+            wanted.update(GRAPH[step])
+    return [step for step in GRAPH if step in wanted]
+
+
+GRAPH = graph_of(
+    [
+        read_logs,
+        merge_files,
+        measure_usage,
+        account_for_rows,
+        time_stops,
+        find_removals,
+        build_lives,
+        estimate_cohorts,
+        compare_attributes,
+        add_caveats,
+        assess_readiness,
+        assess_control,
+        rank_machines,
+        find_trends,
+        evaluate,
+        advise,
+        write_results,
+        draw_report,
+        publish,
+    ]
+)

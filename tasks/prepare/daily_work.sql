@@ -1,0 +1,14 @@
+-- Each row's ${work} in millionths, by day; a period's is spread evenly.
+SELECT machine_no AS machine, day_of(date) AS day, round(${work} * 1e6)::BIGINT AS micro
+FROM operations WHERE ${work} IS NOT NULL AND date_from = date
+UNION ALL
+SELECT machine_no, first_day + i, (round(micro * (i + 1) / days) - round(micro * i / days))::BIGINT
+FROM (
+    SELECT
+        machine_no,
+        day_of(date_from) AS first_day,
+        date - date_from + 1 AS days,
+        ${work} * 1e6 AS micro,
+        unnest(range(date - date_from + 1)) AS i
+    FROM operations WHERE ${work} IS NOT NULL AND date_from < date
+);

@@ -1,0 +1,63 @@
+-- The rows that are left after every check.
+CREATE TABLE catalogue AS FROM kept_components;
+CREATE TABLE failures AS FROM kept_failures;
+CREATE TABLE maintenance AS FROM kept_maintenance;
+CREATE TABLE lifetimes AS FROM kept_lifetimes;
+CREATE TABLE life_intervals AS FROM kept_life_intervals;
+
+-- Every machine that the register or a log names, with the dates of its first and last rows.
+CREATE TABLE fleet AS
+    SELECT
+        machine_no,
+        name AS machine_id,
+        coalesce(model, 'unknown') AS model,
+        commissioned_on,
+        retired_on,
+        attributes,
+        kept_machines.row_key IS NOT NULL AS is_listed,
+        first_date,
+        last_date
+    FROM kept_machines
+    FULL JOIN (
+        SELECT machine_no, min(date_from) AS first_date, max(date) AS last_date
+        FROM dated_rows GROUP BY ALL
+    ) USING (machine_no)
+    JOIN (SELECT DISTINCT name_no AS machine_no, name FROM names WHERE space = 'machine')
+    USING (machine_no)
+    WHERE (commissioned_on > $as_of::DATE) IS NOT TRUE;
+
+-- today is the day that the results speak of. It comes from the logs, never from the clock.
+CREATE TABLE log_facts AS
+    SELECT
+        coalesce($as_of::DATE, max(last_date)) AS today,
+        EXISTS (FROM sheets WHERE kind = 'failures') AS has_failure_log
+    FROM fleet;
+
+-- Failures and services together. A failure that is later rejected for lying outside the usage
+-- log stays here, since it still tells that a part was changed.
+CREATE TABLE events AS
+    SELECT
+        row_key, machine_no, date, component, position, quantity,
+        true AS failed,
+        component IS NOT NULL AND action <> 'adjusted' AS ends_life
+    FROM failures
+    UNION ALL
+    SELECT row_key, machine_no, date, component, position, quantity, false, component IS NOT NULL
+    FROM maintenance;
+
+INSERT INTO pending_notices (code, subject, message)
+    SELECT
+        'unlisted_machine',
+        machine_id,
+        message('prepare.unlisted_machine', {machine: machine_id})
+    FROM fleet
+    WHERE NOT is_listed AND (SELECT bool_or(is_listed) FROM fleet);
+
+INSERT INTO pending_notices (code, subject, message)
+    SELECT
+        'leading_zeros',
+        min(machine_id),
+        message('prepare.leading_zeros', {one: min(machine_id), other: max(machine_id)})
+    FROM fleet
+    GROUP BY ltrim(machine_id, '0')
+    HAVING count(*) > 1;

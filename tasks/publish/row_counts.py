@@ -1,0 +1,31 @@
+"""Accounts for every row: accepted, rejected, duplicate or filtered."""
+
+from ...messages import message
+from ...schemas.errors import FieldreadyError
+from ...schemas.results.records import REJECTED_ROWS, ROW_COUNTS, SOURCE_FILES
+from ...warehouse.faults import describe_faults
+from .. import tables as t
+from ..run import Run
+from ..step import Inputs, step
+
+_FAULTS_SHOWN = 5
+
+
+@step(
+    "steps.account_for_rows",
+    reads=[t.SHEETS, t.UNREAD_ROWS, t.SET_ASIDE],
+    writes=[SOURCE_FILES, REJECTED_ROWS],
+    uses_run=True,
+)
+def account_for_rows(tables: Inputs, run: Run) -> None:
+    """Fails the run where no row can be used, so that the last results stay."""
+    tables.execute("source_files.sql")
+    connection = tables.execute("rejected_rows.sql")
+    files, counts = tables.frame("FROM source_files"), run.record.counts
+    counts.update({column.name: int(files[column.name].sum()) for column in ROW_COUNTS})
+    counts["files_rejected"] = tables.value(
+        "SELECT count(DISTINCT file) FROM sheets WHERE at_fault"
+    )
+    if not counts["rows_accepted"]:
+        remedy = describe_faults(connection, most=_FAULTS_SHOWN) or [message("run.add_rows")]
+        raise FieldreadyError("\n".join([message("run.no_usable_row"), *remedy]))

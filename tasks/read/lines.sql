@@ -1,0 +1,4 @@
+-- The stored rows of one kind that belong to this run's sheets.
+CREATE VIEW ${kind}_lines AS
+    SELECT row_key_of(sheet_no, row_number) AS row_key, parsed.* EXCLUDE (sheet_id, row_number)
+    FROM store.main.read_${kind} AS parsed JOIN sheets USING (sheet_id);

@@ -1,0 +1,88 @@
+"""The working tables that steps hand to one another. Result tables are in schemas/results/.
+
+A table that SQL makes lists no columns here: its CREATE statement has them.
+"""
+
+from dataclasses import replace
+
+from ..schemas.inputs import INPUTS
+from ..schemas.table import Column, Table, count, text
+
+
+def _working(name: str, meaning: str, *columns: Column) -> Table:
+    return Table(name, meaning, columns)
+
+
+def unmarked(table: Table) -> Table:
+    """A table of estimates as computed, before what was assumed is put onto its rows."""
+    return replace(table, name=f"unmarked_{table.name}")
+
+
+_ROW_KEY = count("row_key", "The row of a file: see row_key_of in macros.sql")
+
+# Each step that writes one of these has a part of its own, and a reader gets all the parts.
+SET_ASIDE = _working(
+    "set_aside",
+    "Rows that were read well but do not count",
+    _ROW_KEY,
+    text("outcome", "rejected, duplicate or filtered"),
+    text("column_name", "The column at fault"),
+    text("value", "What it held"),
+    text("reason", "The cause and the remedy"),
+)
+PENDING_NOTICES = _working(
+    "pending_notices",
+    "Notices, with their place as a row_key or as a file, sheet and row",
+    text("level", "warning, if blank; info; or advice"),
+    *(text(name, "As in notices") for name in ("code", "subject", "message", "file", "sheet")),
+    count("row_number", "As in notices"),
+    _ROW_KEY,
+)
+GATHERED = (SET_ASIDE, PENDING_NOTICES)
+
+# read/
+SHEETS = _working("sheets", "Each sheet or file that counts, numbered in order of name")
+LINES = {kind: _working(f"{kind}_lines", f"The typed rows of {kind}") for kind in INPUTS}
+UNREAD_ROWS = _working("unread_rows", "Rows that were rejected for their own cells")
+CUTOFF = _working("cutoff", "One row", Column("as_of", "date", "Last day of a back-test"))
+
+# prepare/
+CATALOGUE = _working("catalogue", "The accepted rows of components")
+OPERATIONS = _working("operations", "The accepted rows of operations")
+FAILURES = _working("failures", "The accepted rows of failures")
+MAINTENANCE = _working("maintenance", "The accepted rows of maintenance")
+LIFETIMES = _working("lifetimes", "The accepted rows of lifetimes")
+LIFE_INTERVALS = _working("life_intervals", "The accepted rows of life_intervals")
+FLEET = _working("fleet", "Every machine that the register or a log names")
+LOG_FACTS = _working("log_facts", "One row: today by the logs, and whether failures are logged")
+EVENTS = _working("events", "Failures and services together")
+MACHINE_USAGE = _working("machine_usage", "The span of each machine's usage log, in each unit")
+SEASON_USAGE = _working("season_usage", "Each machine's usage by season, in each unit")
+EVENT_USAGE = _working("event_usage", "The machine's age at each event, in each unit")
+MACHINE_UNITS = _working("machine_units", "The unit in which each machine's rates are given")
+MODEL_UNITS = _working("model_units", "The unit in which each model's rates are given")
+COUNTED_FAILURES = _working("counted_failures", "The failures that lie within a usage log")
+MACHINE_LEVELS = _working(
+    "machine_levels",
+    "Each machine's level of each group_by attribute",
+    count("machine_no", "The machine"),
+    text("attribute", "A column of the register"),
+    text("level", "Its value"),
+)
+MODEL_PARTS = _working("model_parts", "Each model's components, listed or seen in the logs")
+MACHINE_PARTS = _working("machine_parts", "Each machine's components, with their cohorts")
+REMOVALS = _working("removals", "Each part taken off, with the position that it came from")
+TIMED_FAILURES = _working("timed_failures", "Each failure with its downtime")
+MACHINE_SEASONS = _working("machine_seasons", "Usage, failures and downtime by machine and season")
+TOTALS = _working("totals", "The same for each machine and model, by season and in all")
+
+# estimate/
+COHORT_LIVES = _working("cohort_lives", "The lives, with the usage ahead of those in service")
+COHORT_FACTS = _working("cohort_facts", "Each cohort's counts, costs and assumptions")
+COHORT_INTERVALS = _working("cohort_intervals", "The intervals in which lives were given")
+
+# publish/
+_PATH = text("path", "A finished file, not yet in place")
+DRAFT_RESULTS = _working("draft_results", "One row", _PATH)
+DRAFT_REPORT = _working("draft_report", "One row", _PATH)
+MAIN_CHANGES = _working("main_changes", "Since the last run", text("change", "In words"))
