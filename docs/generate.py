@@ -1,18 +1,21 @@
 """Writes the reference pages that come from the declarations. Run it with `make docs`."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 from pydantic.fields import FieldInfo
 
+from fieldready.flows.graph import GRAPH
 from fieldready.schemas.inputs import INPUTS
-from fieldready.schemas.results import CHAPTERS
+from fieldready.schemas.results import CHAPTERS, RESULTS
 from fieldready.schemas.settings import Settings
 from fieldready.schemas.settings.base import Block
 from fieldready.schemas.settings.loading import blocks_in, keys_of
 from fieldready.schemas.settings.studies import StudySettings
 from fieldready.schemas.table import Column, Table
+from fieldready.tasks.tables import GATHERED
 
 NOTE = "<!-- Generated from schemas/ by `make docs`. Edit the declarations, not this page. -->"
 
@@ -111,7 +114,44 @@ the nearest known one. Top-level keys must stand above every `[heading]`."""
     yield from _block(Settings, "", set())
 
 
-PAGES = {"columns.md": columns_page, "results.md": results_page, "settings.md": settings_page}
+def _diagram() -> Iterator[str]:
+    """Each stage with its steps. An arrow names the tables that one stage takes from another."""
+    stage_of = {step: step.work.__module__.split(".")[2] for step in GRAPH}
+    yield "```mermaid\nflowchart TD"
+    for stage in dict.fromkeys(stage_of.values()):
+        steps = "<br>".join(step.name for step in GRAPH if stage_of[step] == stage)
+        yield f'    {stage}["<b>{stage}/</b><br>{steps}"]'
+    handed: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for step, needs in GRAPH.items():
+        for need in needs:
+            if stage_of[need] != stage_of[step]:
+                tables = set(need.writes) & set(step.reads) - set(GATHERED)
+                handed[stage_of[need], stage_of[step]] |= {table.name for table in tables}
+    for (source, target), names in handed.items():
+        label = f"{len(names)} tables" if len(names) > 8 else "<br>".join(sorted(names))
+        if names:
+            yield f'    {source} -- "{label}" --> {target}'
+    yield "```\n\n| step | writes |\n|---|---|"
+    for step in GRAPH:
+        names = (f"**{t.name}**" if t.name in RESULTS else t.name for t in step.writes)
+        yield _row(f"{stage_of[step]}/ `{step.name}`", ", ".join(names))
+
+
+def architecture_page() -> Iterator[str]:
+    """Only the part between the two markers is generated."""
+    text = Path(__file__).with_name("architecture.md").read_text("utf-8")
+    start, end = "<!-- Generated from the steps by `make docs`. -->", "<!-- End. -->"
+    yield text[: text.index(start)] + start
+    yield from _diagram()
+    yield text[text.index(end) :].rstrip()
+
+
+PAGES = {
+    "architecture.md": architecture_page,
+    "columns.md": columns_page,
+    "results.md": results_page,
+    "settings.md": settings_page,
+}
 
 
 def text_of(page: str) -> str:

@@ -11,7 +11,7 @@ from unittest.mock import patch
 from fieldready.cli.main import main
 
 _forks = multiprocessing.get_context("forkserver")
-_forks.set_forkserver_preload(["fieldready.flows.steps", "lifelines", "pandera.pandas", __name__])
+_forks.set_forkserver_preload(["fieldready.flows.graph", "lifelines", "pandera.pandas", __name__])
 
 
 def call(*arguments, cwd="."):

@@ -1,6 +1,7 @@
 """Helpers that tests in several folders share."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,9 +16,18 @@ import pandas as pd
 import pytest
 
 from fieldready.flows.direct import run_directly
+from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.results import RESULTS
+from fieldready.schemas.settings import load_settings
+from fieldready.tasks.parallel import map_on_cores
+from fieldready.tasks.publish.notices import joined_notices
+from fieldready.tasks.read.scan import scan_logs
+from fieldready.tasks.run import Run
+from fieldready.tasks.step import step
+from fieldready.tasks.tables import GATHERED, PENDING_NOTICES, SHEETS
 from fieldready.warehouse.database import open_results
+from fieldready.warehouse.run_log import RunRecord
 from fieldready.warehouse.workspace import Workspace
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -79,15 +89,62 @@ def run(workspace, **options):
     return record
 
 
-def rows(workspace, sql):
+class Stepwise:
+    """Runs the given steps, and any that a query's tables need, with no report or publication.
+
+    `rows` and `one_row` take it in place of a workspace. Its notices are those said so far.
+    """
+
+    def __init__(self, workspace, *steps, as_of=None):
+        settings = load_settings(workspace.settings)
+        record = RunRecord("command", False, "test", as_of)
+        files = scan_logs(workspace, settings)
+        workspace.scratch.mkdir(parents=True, exist_ok=True)
+        self.run, self._done = Run(workspace, settings, record, files, map_on_cores), set()
+        self.perform(*steps)
+
+    def perform(self, *steps):
+        for each in leading_to(*steps):
+            if each not in self._done:
+                self.run.perform(each)
+                self._done.add(each)
+
+    def query(self, sql):
+        named = set(re.findall(r"(?:FROM|JOIN) (\w+)", sql))
+        writers = {table: each for each in GRAPH for table in each.writes if table not in GATHERED}
+        reads = [table for table in writers if table.name in named - {"notices"}]
+        self.perform(*(writers[table] for table in reads))
+        found = []
+
+        @step("", reads={*reads, SHEETS, PENDING_NOTICES}, writes=[])
+        def probe(tables, settings):
+            if "notices" in named:
+                tables.put("notices", joined_notices(tables))
+            found.append(tables.execute(sql).to_arrow_table())
+
+        self.run.perform(probe)
+        return found[0]
+
+
+def logs_of(folder, settings="", **csv_texts):
+    """As `make_workspace`, ready to be queried step by step."""
+    return Stepwise(make_workspace(folder, settings, **csv_texts))
+
+
+def _answer(workspace, sql):
+    if isinstance(workspace, Stepwise):
+        return workspace.query(sql)
     with open_results(workspace) as connection:
-        return connection.execute(sql).fetchall()
+        return connection.sql(sql).to_arrow_table()
+
+
+def rows(workspace, sql):
+    return list(zip(*(column.to_pylist() for column in _answer(workspace, sql)), strict=True))
 
 
 def one_row(workspace, sql):
     """The only row of a query, by column name."""
-    with open_results(workspace) as connection:
-        [row] = connection.sql(sql).to_arrow_table().to_pylist()
+    [row] = _answer(workspace, sql).to_pylist()
     return row
 
 

@@ -49,7 +49,7 @@ def test_example_settings_load(page, tmp_path):
 def test_example_queries_run_on_the_demo(page, demo):
     with open_results(demo) as connection:
         for query in blocks(page, "sql"):
-            assert connection.execute(query).description
+            assert connection.execute(query).fetchall(), query
 
 
 def test_links_lead_to_files_and_headings_that_exist():

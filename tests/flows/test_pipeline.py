@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from fieldready.cli.simulate import simulate_fleet
-from fieldready.flows import steps
+from fieldready.flows import graph
 from fieldready.schemas.errors import FieldreadyError
 from fieldready.tasks.estimate import fit_cohorts
+from fieldready.tasks.step import step
 from fieldready.warehouse.run_log import read_runs
 from fieldready.warehouse.workspace import Workspace
 from support import (
@@ -137,15 +138,17 @@ def test_a_cohort_that_breaks_the_fit_does_not_stop_the_others(tmp_path, monkeyp
 
 
 @pytest.mark.parametrize(("fault", "attempts"), [(OSError("busy"), 2), (FieldreadyError("bad"), 1)])
-def test_passing_faults_are_retried_and_bad_data_is_not(tmp_path, monkeypatch, fault, attempts):
+def test_transient_faults_are_retried_and_bad_data_is_not(tmp_path, monkeypatch, fault, attempts):
     calls = []
 
-    def fails_once(_):
+    @step("steps.advise", reads=[], writes=[])
+    def fails_once(tables, settings):
         calls.append(fault)
         if len(calls) == 1:
             raise fault
 
-    monkeypatch.setattr(steps, "STEPS", (steps.Step("flaky", fails_once, True), *steps.STEPS))
+    monkeypatch.setattr(graph, "GRAPH", {fails_once: [], **graph.GRAPH})
+    monkeypatch.setattr(graph, "RETRY_DELAYS_SECONDS", (0, 0))
     workspace = small_fleet(tmp_path)
     if attempts == 1:
         with pytest.raises(FieldreadyError, match="bad"):

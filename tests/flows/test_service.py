@@ -13,7 +13,7 @@ import httpx
 import psutil
 import pytest
 
-from fieldready.flows.steps import STEPS
+from fieldready.flows.graph import GRAPH
 from fieldready.warehouse.run_log import read_runs, save_run
 from support import count_failures, environment, fieldready, small_fleet, wait_for, write_log
 
@@ -163,8 +163,15 @@ def check_what_prefect_shows(service):
     assert "<html" in httpx.get(service.url, follow_redirects=True, timeout=60).text.lower()
     [artifact] = wait_for(lambda: service.ask("artifacts"), "the artifact")
     assert "operations.csv" in artifact["data"]
-    names = {step.name for step in STEPS}
+    names = {step.title for step in GRAPH}
     wait_for(lambda: {task["name"] for task in service.ask("task_runs")} == names, "named tasks")
+    tasks = service.ask("task_runs")
+    name_of = {task["id"]: task["name"] for task in tasks}
+    shown = {
+        task["name"]: {name_of[need["id"]] for need in task["task_inputs"].get("wait_for", [])}
+        for task in tasks
+    }
+    assert shown == {step.title: {need.title for need in needs} for step, needs in GRAPH.items()}
     started = psutil.Process(service.process.pid).children(recursive=True)
     for process in filter(is_alive, started):
         for link in process.net_connections():

@@ -2,7 +2,9 @@
 
 import pytest
 
-from support import daily_hours, make_workspace, one_row, rows, run
+from fieldready.tasks.estimate.caveats import add_caveats
+from fieldready.tasks.publish.notices import advise
+from support import daily_hours, logs_of, one_row, rows
 
 REGISTER = "machine_id,model\nA,M\nB,M"
 FOUR_TINES = "model,component,quantity\nM,tine,4"
@@ -10,7 +12,6 @@ ONE_PUMP = "model,component\nM,pump"
 
 
 def lives(workspace, machine="A"):
-    run(workspace)
     return rows(
         workspace,
         "SELECT usage, failed, entry, sum(count) FROM lives"
@@ -19,11 +20,12 @@ def lives(workspace, machine="A"):
 
 
 def codes(workspace):
+    workspace.perform(add_caveats, advise)
     return {code for (code,) in rows(workspace, "SELECT code FROM notices")}
 
 
 def test_positions_renew_and_parts_that_never_failed_are_counted(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines=REGISTER,
         components=FOUR_TINES,
@@ -56,7 +58,7 @@ def test_positions_renew_and_parts_that_never_failed_are_counted(tmp_path):
 
 def test_failures_with_no_position_take_the_oldest_part_and_are_flagged(tmp_path):
     failures = [f"A,2025-04-{day:02d},tine" for day in (2, 3, 5, 6, 8, 9)]
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines="machine_id,model\nA,M",
         components=FOUR_TINES,
@@ -73,7 +75,7 @@ def test_failures_with_no_position_take_the_oldest_part_and_are_flagged(tmp_path
 
 
 def test_a_row_may_remove_several_parts(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines=REGISTER,
         components=FOUR_TINES,
@@ -92,15 +94,15 @@ def test_a_log_that_starts_in_mid_life_gives_late_entry_unless_parts_were_renewe
         "operations": "machine_id,date,hours,hour_meter\nA,2025-04-01,10,1010\nA,2025-04-02,8,1018",
         "failures": "machine_id,date,component\nA,2025-04-02,pump",
     }
-    assumed = make_workspace(tmp_path / "assumed", **logs)
+    assumed = logs_of(tmp_path / "assumed", **logs)
     assert lives(assumed) == [(4, False, 0, 1), (1014, True, 1000, 1)]
     assert {"doubtful_ages", "machine_left_out"} <= codes(assumed)
-    renewed = make_workspace(tmp_path / "no", '[cohorts."M/pump"]\noriginal_parts = false', **logs)
+    renewed = logs_of(tmp_path / "no", '[cohorts."M/pump"]\noriginal_parts = false', **logs)
     assert lives(renewed) == [(4, False, 0, 1)]
 
 
 def test_an_old_machine_with_no_meter_gets_its_usual_work_as_its_age(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines="machine_id,model,commissioned_on\nA,M,2022-03-01\nB,M,2025-01-10",
         components=ONE_PUMP,
@@ -113,7 +115,7 @@ def test_an_old_machine_with_no_meter_gets_its_usual_work_as_its_age(tmp_path):
 
 
 def test_with_no_usage_log_usage_is_calendar_days(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines="""
             machine_id,model,commissioned_on,retired_on
@@ -130,7 +132,7 @@ def test_with_no_usage_log_usage_is_calendar_days(tmp_path):
 
 
 def test_a_failure_that_opens_a_log_is_not_failed_on_arrival(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path, failures="machine_id,date,component\nA,2025-01-11,pump\nA,2025-02-10,pump"
     )
     assert lives(workspace) == [(0, False, 0, 1), (30, True, 0, 1)]
@@ -142,7 +144,7 @@ def test_a_failure_that_opens_a_log_is_not_failed_on_arrival(tmp_path):
 
 
 def test_a_part_changed_before_the_log_has_no_known_age(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines=REGISTER,
         components=ONE_PUMP,
@@ -154,14 +156,13 @@ def test_a_part_changed_before_the_log_has_no_known_age(tmp_path):
 
 
 def test_each_component_ages_in_its_own_unit_and_periods_are_spread(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines=REGISTER,
         components="model,component,life_unit\nM,share,ha\nM,pump,h\nM,seal,days",
         operations="machine_id,date_from,date,hours,area_ha\nA,2025-04-01,2025-04-10,100,700",
         failures="machine_id,date,component\nA,2025-04-04,share\nA,2025-04-04,pump",
     )
-    run(workspace)
     failed = "SELECT cohort, usage FROM lives WHERE failed ORDER BY cohort"
     assert rows(workspace, failed) == [("M/pump", 35), ("M/share", 245)]
     assert rows(workspace, "SELECT unit FROM cohorts ORDER BY cohort") == [
@@ -172,7 +173,7 @@ def test_each_component_ages_in_its_own_unit_and_periods_are_spread(tmp_path):
 
 
 def test_floating_point_noise_makes_no_false_gaps(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines=REGISTER,
         components=ONE_PUMP,
@@ -183,7 +184,7 @@ def test_floating_point_noise_makes_no_false_gaps(tmp_path):
 
 
 def test_operations_alone_do_not_pass_for_a_fleet_that_never_fails(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path, machines=REGISTER, components=ONE_PUMP, operations=daily_hours("A")
     )
     assert lives(workspace) == []
@@ -193,7 +194,7 @@ def test_operations_alone_do_not_pass_for_a_fleet_that_never_fails(tmp_path):
 
 
 def test_group_by_splits_cohorts_which_keep_their_components_settings(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         'group_by = ["Soil", "colour"]\n[cohorts."m/Pump"]\nhorizon = 77\n[cohorts."M/pmup"]',
         machines="machine_id,model,soil\nA,M,Sand\nB,M,sand\nC,M,",
@@ -201,7 +202,6 @@ def test_group_by_splits_cohorts_which_keep_their_components_settings(tmp_path):
         operations=daily_hours("A", "B", "C"),
         failures="machine_id,date,component\nA,2025-04-04,pump",
     )
-    run(workspace)
     assert rows(workspace, "SELECT cohort, horizon FROM spares_forecast") == [
         ("M/pump/Soil=Sand", 77),
         ("M/pump/Soil=unknown", 77),
@@ -212,17 +212,17 @@ def test_group_by_splits_cohorts_which_keep_their_components_settings(tmp_path):
 
 
 def test_given_lives_are_named_after_their_file_and_keep_one_unit(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path, rig="usage,failed,unit,count\n10,1,h,2\n20,0,h,3\n30,1,km,1\n40,0,,1"
     )
-    assert run(workspace).exit_code == 3
+    assert rows(workspace, "SELECT row_number FROM rejected_rows") == [(4,)]
     assert rows(workspace, "SELECT cohort, unit, n_units, n_failed FROM cohorts") == [
         ("rig", "h", 6, 2)
     ]
 
 
 def test_a_meter_typo_invents_no_hours_and_a_new_meter_continues_the_total(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         operations="""
             machine_id,date,hour_meter
@@ -235,7 +235,6 @@ def test_a_meter_typo_invents_no_hours_and_a_new_meter_continues_the_total(tmp_p
         """,
         failures="machine_id,date,hour_meter\nA,2025-04-02,1\nA,2025-04-04,9500",
     )
-    assert run(workspace).exit_code == 3
     row = one_row(workspace, "FROM machine_readiness WHERE season = 'all'")
     assert (row["hours"], row["failures"]) == (pytest.approx(52), 2)
     assert rows(workspace, "SELECT row_number, value FROM rejected_rows") == [

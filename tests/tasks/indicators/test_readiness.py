@@ -1,14 +1,14 @@
-"""Readiness and control through the whole flow, against cases worked by hand."""
+"""Readiness and control, against cases worked by hand."""
 
 import math
 
 import pytest
 
-from support import daily_hours, make_workspace, one_row, rows, run
+from fieldready.tasks.prepare.stops import time_stops
+from support import daily_hours, logs_of, one_row, rows
 
 
 def readiness(workspace, season="all", machine="A"):
-    run(workspace)
     return one_row(
         workspace, f"FROM machine_readiness WHERE machine_id = '{machine}' AND season = '{season}'"
     )
@@ -19,7 +19,7 @@ def assert_has(row, **expected):
 
 
 def test_every_indicator_follows_its_definition(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         "mission_hours = 8",
         machines="machine_id,model\nA,M\nB,M",
@@ -61,7 +61,7 @@ def test_every_indicator_follows_its_definition(tmp_path):
 
 
 def test_seasons_that_span_two_years_give_the_changing_flow_check_value(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         'season_start = "09-01"',
         operations=daily_hours("A", days=20, start="2025-08-22"),
@@ -78,7 +78,7 @@ def test_seasons_that_span_two_years_give_the_changing_flow_check_value(tmp_path
 
 
 def test_overlapping_orders_count_once_and_an_open_order_has_no_end(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         operations=daily_hours("A"),
         failures="""
@@ -94,7 +94,7 @@ def test_overlapping_orders_count_once_and_an_open_order_has_no_end(tmp_path):
 
 
 def test_no_repair_time_at_all_gives_no_readiness(tmp_path):
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path, operations=daily_hours("A"), failures="machine_id,date\nA,2025-04-02"
     )
     assert_has(readiness(workspace), mtbf_hours=100, readiness=None, status="no_repair_times")
@@ -103,13 +103,13 @@ def test_no_repair_time_at_all_gives_no_readiness(tmp_path):
 def test_a_season_of_work_with_no_failure_log_is_noticed(tmp_path):
     last_year = daily_hours("A", start="2024-04-01")
     failures = [f"A,2025-04-{day:02d}" for day in range(1, 11)]
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         old=last_year,
         new=daily_hours("A"),
         failures="\n".join(["machine_id,date", *failures]),
     )
-    run(workspace)
+    workspace.perform(time_stops)
     notice = one_row(workspace, "FROM notices WHERE code = 'season_without_failures'")
     assert "season 2024" in notice["message"]
 
@@ -124,8 +124,7 @@ CATALOGUE = """
 
 
 def test_the_catalogue_alone_gives_the_control_check_values(tmp_path):
-    workspace = make_workspace(tmp_path, "target_readiness = 0.98", components=CATALOGUE)
-    run(workspace)
+    workspace = logs_of(tmp_path, "target_readiness = 0.98", components=CATALOGUE)
     assert_has(
         one_row(workspace, "FROM model_control"),
         completeness_by_count=0.75,
@@ -144,14 +143,13 @@ def test_the_catalogue_alone_gives_the_control_check_values(tmp_path):
 def test_field_failures_take_over_from_the_catalogue(tmp_path):
     failures = [f"A,2025-04-0{day},a,onboard" for day in range(1, 7)]
     failures += ["A,2025-04-07,d,operator", "A,2025-04-08,d,"]
-    workspace = make_workspace(
+    workspace = logs_of(
         tmp_path,
         machines="machine_id,model\nA,M",
         components=CATALOGUE,
         operations=daily_hours("A", days=100),
         failures="\n".join(["machine_id,date,component,detected_by", *failures]),
     )
-    run(workspace)
     rates = {"a": 6 / 1000, "b": 1 / 4333.3333333333, "c": 1 / 6000, "d": 3 / 11000}
     found = rows(workspace, "SELECT component, failure_rate FROM component_rates")
     assert dict(found) == pytest.approx(rates)

@@ -4,15 +4,15 @@ from datetime import date
 
 import pytest
 
-from support import daily_hours, make_workspace, one_row, rows, run, shared_data
+from fieldready.tasks.prepare.merge import merge_files
+from support import Stepwise, daily_hours, make_workspace, one_row, rows, run, shared_data
 
 HEADER = "machine_id,date,component\n"
 VALVE = "A,2025-04-02,valve\n"
 
 
 def ran(tmp_path, settings="", **logs):
-    workspace = make_workspace(tmp_path, settings, **logs)
-    run(workspace)
+    workspace = Stepwise(make_workspace(tmp_path, settings, **logs), merge_files)
     unreconciled = """
         FROM source_files
         WHERE rows_read <> rows_accepted + rows_rejected + rows_duplicate + rows_filtered
@@ -148,7 +148,7 @@ def test_excavator_work_orders_need_only_a_sources_block(tmp_path):
     )
     source = shared_data("excavators.csv")
     (workspace.logs / source.name).write_bytes(source.read_bytes())
-    run(workspace)
+    workspace = Stepwise(workspace)
     assert rows(workspace, "SELECT row_number FROM rejected_rows") == [(3454,)]
     assert rows(workspace, "SELECT rows_read, rows_accepted FROM source_files") == [(5485, 5216)]
     machines = rows(
