@@ -3,13 +3,14 @@
 import doctest
 import re
 import runpy
+from datetime import date, timedelta
 
 import pytest
 
 from fieldready import models
 from fieldready.schemas.settings import load_settings
-from fieldready.warehouse.database import open_results
-from support import ROOT
+from fieldready.warehouse.workspace import Workspace
+from support import ROOT, daily_hours, make_workspace, rows, run, write_log
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -45,11 +46,36 @@ def test_example_settings_load(page, tmp_path):
         assert load_settings(tmp_path / "fieldready.toml").model_fields_set
 
 
+@pytest.fixture(scope="module")
+def troubled(built_once):
+    """What the demo lacks: a second run, a rejected row, and machines that really are worse."""
+
+    def build(folder):
+        names = [f"M{n}" for n in range(12)]
+        soils = [f"{name},M,{'sand' if n < 6 else 'clay'}" for n, name in enumerate(names)]
+        failures = [
+            f"{name},{date(2025, 1, 1) + timedelta(int(299 * (k / count) ** 0.5) - n)},pump"
+            for n, (name, count) in enumerate(zip(names, [30, *[9] * 5, *[2] * 6], strict=True))
+            for k in range(1, count + 1)
+        ]
+        workspace = make_workspace(
+            folder,
+            'group_by = ["soil"]',
+            machines="\n".join(["machine_id,model,soil", *soils]),
+            operations=daily_hours(*names, days=300, start="2025-01-01"),
+            failures="\n".join(["machine_id,date,component", *failures]),
+        )
+        run(workspace)
+        write_log(workspace, "more", "machine_id,date,component\nM0,2025-06-01,pump\nM0,when,pump")
+        run(workspace)
+
+    return Workspace(built_once("troubled", build))
+
+
 @pages_with("sql")
-def test_example_queries_run_on_the_demo(page, demo):
-    with open_results(demo) as connection:
-        for query in blocks(page, "sql"):
-            assert connection.execute(query).fetchall(), query
+def test_example_queries_find_rows(page, demo, troubled):
+    for query in blocks(page, "sql"):
+        assert rows(demo, query) or rows(troubled, query), query
 
 
 def test_links_lead_to_files_and_headings_that_exist():

@@ -54,7 +54,7 @@ def test_no_entry_is_unused():
 
 
 def test_a_count_picks_its_form():
-    counted = [message("common.rows", count=count) for count in (0, 1, 2000)]
+    counted = [message("terminal.PLURAL", count=count) for count in (0, 1, 2000)]
     assert counted == ["0 rows", "1 row", "2,000 rows"]
 
 

@@ -67,7 +67,6 @@ def draw_report(tables: Inputs, settings: Settings) -> Outputs:
     return {t.DRAFT_REPORT: {"path": [str(results.with_suffix(".html"))]}}
 
 
-
 @step(
     "steps.publish",
     reads=[t.DRAFT_RESULTS, t.DRAFT_REPORT, INDICATOR_HISTORY],

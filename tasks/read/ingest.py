@@ -50,7 +50,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     tables.execute("findings.sql")
     run.record.counts["files"] = len(run.files)
     run.record.counts["files_parsed"] = reader.n_parsed
-    return {CUTOFF: {"as_of": pd.to_datetime([run.as_of])}}
+    return {CUTOFF: {"as_of": pd.Series([run.as_of], dtype="datetime64[us]")}}
 
 
 def _history(run: Run, file: LogFile) -> FileHistory:
