@@ -54,8 +54,8 @@ def test_no_entry_is_unused():
 
 
 def test_a_count_picks_its_form():
-    counted = [message("terminal.PLURAL", count=count) for count in (0, 1, 2000)]
-    assert counted == ["0 rows", "1 row", "2,000 rows"]
+    said = [message("read_layouts.totals_rows", count=count) for count in (0, 1, 2000)]
+    assert said == [f"Left out {rows} of totals." for rows in ("0 rows", "1 row", "2,000 rows")]
 
 
 def test_a_value_stays_text():
