@@ -1,4 +1,4 @@
-"""The seven kinds of input. A blank optional cell is read as NULL; defaults are applied later.
+"""The kinds of input. A blank optional cell is read as NULL; defaults are applied later.
 
 A row is rejected at its first bad column, or else at the first of its table's rules that it breaks.
 """
@@ -21,6 +21,11 @@ _READINGS = (
 )
 _POSITION = text("position", "Which of the component's positions; if blank, the oldest part")
 _COHORT = text("cohort", "Name of the cohort; if blank, the file's name")
+_RECORD_ID = text("record_id", "Work order number; a machine's rows that share one are one stop")
+_COST = (
+    Column("cost", "real", "Cost of this row, in `currency`; a credit is negative"),
+    text("currency", "Such as UAH or USD; if blank, the sign written with the cost"),
+)
 _UNIT = text("unit", "Unit of usage, such as h, ha, km, days or cycles")
 
 
@@ -36,6 +41,7 @@ MACHINES = Table(
         text("model", "The machine's model; unknown if blank"),
         Column("commissioned_on", "date", "Day on which it entered service"),
         Column("retired_on", "date", "Its last day in service"),
+        text("aliases", "Other names for it in the logs, split by semicolons"),
     ),
     rules=(reject_if("retired_on", "before", "commissioned_on"),),
 )
@@ -55,6 +61,15 @@ COMPONENTS = Table(
         amount("design_safety_factor", "Mean strength over mean load, as designed"),
         amount("part_cost", "Cost of a planned replacement of one part, in your currency"),
         amount("failure_cost", "Whole cost of one failure, the part included, in your currency"),
+        text("aliases", "Other words for it in the logs, split by semicolons"),
+        amount("replace_every", "Usage at which it is replaced on a plan, in life_unit"),
+        Column(
+            "component_type",
+            "text",
+            "An assembly is repaired in place and gets no spares; a consumable has only use and "
+            "cost. A part if blank",
+            choices=("part", "assembly", "consumable"),
+        ),
     ),
 )
 
@@ -94,14 +109,15 @@ OPERATIONS = Table(
 
 FAILURES = Table(
     "failures",
-    "Unplanned stops, one a row.",
+    "Unplanned stops. One stop may take several rows.",
     (
         _MACHINE_ID,
         Column("date", "date", "Day of the failure", True),
-        text("record_id", "Work order number; rows that share one count once"),
+        _RECORD_ID,
         text("component", "What failed; if blank, the stop counts against the machine only"),
         _POSITION,
-        _quantity("Parts that failed in this stop"),
+        _quantity("Parts taken off"),
+        count("failed_quantity", "How many of those had failed; all, if blank"),
         *_READINGS,
         Column(
             "cause",
@@ -124,6 +140,7 @@ FAILURES = Table(
         amount("waiting_hours", "Time spent waiting for parts or people, h"),
         count("units_checked", "Replaceable units pulled to find the fault"),
         text("note", "Free text"),
+        *_COST,
     ),
     rules=(reject_if("ended_at", "before", "started_at"),),
 )
@@ -139,6 +156,24 @@ MAINTENANCE = Table(
         text("component", "What was replaced before it failed"),
         _POSITION,
         _quantity("Parts replaced"),
+        _RECORD_ID,
+        Column("started_at", "timestamp", "When the service began"),
+        Column("ended_at", "timestamp", "When it ended"),
+        text("note", "Free text"),
+        *_COST,
+    ),
+    rules=(reject_if("ended_at", "before", "started_at"),),
+)
+
+HISTORIES = Table(
+    "histories",
+    "Repeated failures of machines by their age, where no dates were kept.",
+    (
+        _MACHINE_ID,
+        amount("usage", "The machine's age, in `unit`", required=True),
+        Column("failed", "boolean", "True for a failure; false for the end of its log", True),
+        _UNIT,
+        amount("repair_hours", "Time under repair, h"),
     ),
 )
 
@@ -190,5 +225,6 @@ INPUTS = {
         MAINTENANCE,
         LIFETIMES,
         LIFE_INTERVALS,
+        HISTORIES,
     )
 }
