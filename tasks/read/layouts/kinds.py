@@ -159,6 +159,8 @@ def _choose(mappings: dict[str, Mapping], hint: str | None, ledger: Ledger) -> M
 def _plausible(mapping: Mapping, mappings: dict[str, Mapping], hint: str | None) -> bool:
     """Registers and lifetimes need so few columns that a log with a misspelt header fits them."""
     dated = [mappings[kind] for kind in DATED_KINDS]
+    if mapping.kind == "histories":
+        return hint == "histories" or "repair_hours" in mapping.candidates
     if mapping.kind == "lifetimes":
         vague = all(mapping.meaning(c).weak for c in ("usage", "failed") if c in mapping.candidates)
         return hint == "lifetimes" or not vague or all(log.missing for log in dated)
