@@ -1,6 +1,7 @@
 """The kinds of input. A blank optional cell is read as NULL; defaults are applied later.
 
 A row is rejected at its first bad column, or else at the first of its table's rules that it breaks.
+In EVENT_KINDS, only a required column can do that: any other bad cell is left unknown.
 """
 
 from typing import Any
@@ -12,6 +13,7 @@ WORK_COLUMNS = {"h": "hours", "ha": "area_ha", "km": "distance_km"}
 METER_COLUMNS = {"h": "hour_meter", "ha": "area_meter", "km": "odometer"}
 USAGE_LOG_COLUMNS = (*WORK_COLUMNS.values(), *METER_COLUMNS.values())
 HOURS_A_DAY = 24
+EVENT_KINDS = ("failures", "maintenance", "histories")
 
 _MACHINE_ID = text("machine_id", "The machine's name or inventory number", required=True)
 _READINGS = (
@@ -25,6 +27,10 @@ _RECORD_ID = text("record_id", "Work order number; a machine's rows that share o
 _COST = (
     Column("cost", "real", "Cost of this row, in `currency`; a credit is negative"),
     text("currency", "Such as UAH or USD; if blank, the sign written with the cost"),
+)
+_TEXT = (
+    text("note", "Free text. Several columns of it are joined with a vertical bar"),
+    text("work_type", "The type of work in the log's own words, such as Preventive or PM01"),
 )
 _UNIT = text("unit", "Unit of usage, such as h, ha, km, days or cycles")
 
@@ -139,10 +145,13 @@ FAILURES = Table(
         Column("ended_at", "timestamp", "When it ended; blank for an open order"),
         amount("waiting_hours", "Time spent waiting for parts or people, h"),
         count("units_checked", "Replaceable units pulled to find the fault"),
-        text("note", "Free text"),
+        *_TEXT,
         *_COST,
     ),
-    rules=(reject_if("ended_at", "before", "started_at"),),
+    rules=(
+        reject_if("ended_at", "before", "started_at"),
+        reject_if("failed_quantity", "above", "quantity"),
+    ),
 )
 
 MAINTENANCE = Table(
@@ -159,7 +168,7 @@ MAINTENANCE = Table(
         _RECORD_ID,
         Column("started_at", "timestamp", "When the service began"),
         Column("ended_at", "timestamp", "When it ended"),
-        text("note", "Free text"),
+        *_TEXT,
         *_COST,
     ),
     rules=(reject_if("ended_at", "before", "started_at"),),
@@ -227,4 +236,26 @@ INPUTS = {
         LIFE_INTERVALS,
         HISTORIES,
     )
+}
+
+_TYPED_READINGS = tuple(
+    text(f"{meter}_typed", "The reading as it was typed, if its unit was converted")
+    for meter in METER_COLUMNS.values()
+)
+_EVENT_FACTS = (
+    Column("kind_is_set", "boolean", "Whether the settings gave the sheet's kind", True),
+    Column("day_is_unknown", "boolean", "Only the month was given; date is its 15th", True),
+    Column("other_cells", "integer", "A hash of the row's cells that no column holds"),
+    *_TYPED_READINGS,
+)
+_READER_FACTS = {
+    "machines": (text("attributes", "The further columns, as a JSON object"),),
+    "operations": _TYPED_READINGS,
+    "failures": _EVENT_FACTS,
+    "maintenance": _EVENT_FACTS,
+}
+# What the reader hands on: each kind's columns, and facts that no file has a column for.
+LINE_TABLES = {
+    kind: Table(kind, table.meaning, table.columns + _READER_FACTS.get(kind, ()))
+    for kind, table in INPUTS.items()
 }

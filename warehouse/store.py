@@ -12,7 +12,7 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from ..schemas.inputs import INPUTS
+from ..schemas.inputs import LINE_TABLES
 from .database import Connection, column_definitions, connect, insert
 from .workspace import Workspace
 
@@ -52,11 +52,10 @@ class Store:
         self._workspace.discard_store()
         connection = self._connect()
         connection.execute(Path(__file__).with_suffix(".sql").read_text("utf-8"))
-        for kind, table in INPUTS.items():
-            extra = ", attributes VARCHAR" if kind == "machines" else ""
+        for kind, table in LINE_TABLES.items():
             connection.execute(
                 f"CREATE TABLE read_{kind} "
-                f"(sheet_id INTEGER, row_number BIGINT, {column_definitions(table)}{extra})"
+                f"(sheet_id INTEGER, row_number BIGINT, {column_definitions(table)})"
             )
         connection.execute("CREATE TABLE written_by AS SELECT ? AS code", [code_fingerprint])
         return connection

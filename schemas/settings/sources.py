@@ -38,8 +38,8 @@ class Source(Block):
     ignore: bool = False
     """Leave these files or sheets unread."""
     kind: str | None = None
-    """What the rows are: machines, components, operations, failures, maintenance, lifetimes or
-    life_intervals."""
+    """What the rows are: machines, components, operations, failures, maintenance, lifetimes,
+    life_intervals or histories."""
     columns: dict[str, str] = {}
     """The header that holds each column, such as { machine_id = "Asset" }; "" leaves the column
     unread. Columns that are not named here are recognised as usual."""

@@ -1,3 +1,13 @@
+-- A reading that was converted is quoted as it was typed.
+CREATE OR REPLACE TEMP TABLE meter_findings AS
+    SELECT doubted_readings.* REPLACE (coalesce(typed, value) AS value)
+    FROM doubted_readings
+    LEFT JOIN (
+        SELECT row_key, ${meter}_typed AS typed FROM operations
+        UNION ALL SELECT row_key, ${meter}_typed FROM failures
+        UNION ALL SELECT row_key, ${meter}_typed FROM maintenance
+    ) USING (row_key);
+
 -- An operations row that holds nothing but a bad reading is rejected. Any other row still counts,
 -- and gets a notice.
 INSERT INTO set_aside

@@ -65,5 +65,5 @@ def _report(
         is_lost=np.isin(verdict[doubted], [Verdict.PLACEHOLDER, Verdict.OUT_OF_LINE]),
     )
     measures = ", ".join([*WORK_COLUMNS.values(), *METER_COLUMNS.values()])
-    tables.put("meter_findings", findings)
+    tables.put("doubted_readings", findings)
     tables.execute("meter_findings.sql", meter=meter, measures=measures)

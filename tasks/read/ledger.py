@@ -6,12 +6,15 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
+from ...messages import message
 from ...schemas.notice import Notice
 from .grid import Cells, Indices, Mask, pc
 from .sheet import REJECTED_SCHEMA
 from .wording import quoted
 
 _SHOWN_CHARACTERS = 500
+_LISTED_CELLS = 20  # of one column with one fault
+_DESCRIPTIVE_COLUMNS = ("detected_by", "units_checked", "work_type", "currency")
 
 Level = Literal["warning", "info"]
 Wording = Callable[[int], str]  # a message, from the count of rows that it is about
@@ -52,6 +55,20 @@ class Ledger:
             pa.repeat(reason, len(codes)),
         ]
         self._rejected.append(pa.table(fields, schema=REJECTED_SCHEMA))
+
+    def leave_unknown(self, rows: Mask, column: str, cells: Cells, reason: str) -> None:
+        """Reports bad cells whose rows still count."""
+        found = np.flatnonzero(rows & self.kept)
+        level = "info" if column in _DESCRIPTIVE_COLUMNS else "warning"
+        for row in found[:_LISTED_CELLS]:
+            value = quoted(cells.text(row))
+            text = message("read_cells.left_unknown", column=column, value=value, reason=reason)
+            self.note("cell_unread", text, level, column, int(self.row_numbers[row]))
+        if len(more := found[_LISTED_CELLS:]):
+            text = message(
+                "read_cells.more_left_unknown", count=len(more), column=column, reason=reason
+            )
+            self.note("cell_unread", text, level, column, int(self.row_numbers[more[0]]))
 
     def filter(self, rows: Mask, code: str, wording: Wording) -> None:
         rows = rows & self.kept

@@ -36,6 +36,10 @@ class Rows:
     def reject(self, rows: Mask, name: str, reason: str) -> None:
         self.ledger.reject(rows, name, self.cells[name], reason)
 
+    def leave_unknown(self, rows: Mask, name: str, reason: str) -> None:
+        self.ledger.leave_unknown(rows, name, self.cells[name], reason)
+        self.values[name] = pc.if_else(rows, None, self.values[name])
+
     def kept_frame(self, names: list[str]) -> pd.DataFrame:
         """Those columns of the rows that are still kept."""
         kept = self.ledger.kept

@@ -1,37 +1,47 @@
 """Rejects the rows that break a rule of schemas/inputs.py, and warns of rows that look wrong."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyarrow as pa
 
 from ...messages import message
-from ...schemas.inputs import HOURS_A_DAY, INPUTS, METER_COLUMNS, USAGE_LOG_COLUMNS, WORK_COLUMNS
+from ...schemas.inputs import (
+    EVENT_KINDS,
+    HOURS_A_DAY,
+    INPUTS,
+    METER_COLUMNS,
+    USAGE_LOG_COLUMNS,
+    WORK_COLUMNS,
+)
 from ...schemas.table import RowRule
 from .cells.dates import NO_DAY
-from .grid import pc
+from .grid import Mask, pc
 from .rows import Rows
 
 _SAMPLED_ROWS = 20_000
 
 
 def apply_rules(kind: str, rows: Rows) -> None:
-    if kind == "failures":
-        _date_bare_times(rows)
+    _date_bare_times(rows)
+    if rows.has("failed_quantity"):
+        _count_failed_parts(rows)
     for rule in INPUTS[kind].rules:
         if rows.has(*rule.columns):
-            _reject_broken(rule, rows)
+            _enforce(rule, rows, rows.leave_unknown if kind in EVENT_KINDS else rows.reject)
     if kind == "operations":
         _drop_rows_without_usage(rows)
         _warn_of_period_totals(rows)
         _warn_of_readings_as_work(rows)
-    elif kind == "failures" and rows.has("started_at", "ended_at"):
-        _note_repair_times(rows)
+    elif rows.has("started_at", "ended_at"):
+        _note_repair_times(rows, "repair_hours" if kind == "failures" else "duration_hours")
     elif kind == "lifetimes" and rows.has("usage_to"):
         # An interval of no width is an exact life.
         ends = rows.values["usage_to"]
         rows.values["usage_to"] = pc.if_else(pc.equal(ends, rows.values["usage"]), None, ends)
 
 
-def _reject_broken(rule: RowRule, rows: Rows) -> None:
+def _enforce(rule: RowRule, rows: Rows, handle: Callable[[Mask, str, str], None]) -> None:
     # The check is called directly, for its verdict on each row. A schema's validate() would build
     # a report of every cell of every failed row.
     frame = rows.kept_frame([*rule.columns, *filter(rows.has, rule.optional_columns)])
@@ -40,7 +50,14 @@ def _reject_broken(rule: RowRule, rows: Rows) -> None:
         broken = rows.ledger.kept.copy()
         broken[rows.ledger.kept] = ~np.asarray(result.check_output, bool)
         reason = message(f"read_rows.rule.{rule.reason}", other=rule.columns[-1])
-        rows.reject(broken, rule.columns[0], reason)
+        handle(broken, rule.columns[0], reason)
+
+
+def _count_failed_parts(rows: Rows) -> None:
+    """With no quantity, at least the parts that failed were taken off."""
+    failed = rows.values["failed_quantity"]
+    several = pc.if_else(pc.greater(failed, 1), failed, None)
+    rows.values["quantity"] = pc.coalesce(rows.values.get("quantity", several), several)
 
 
 def _drop_rows_without_usage(rows: Rows) -> None:
@@ -94,10 +111,11 @@ def _put_on_its_day(rows: Rows, name: str, day_from: str) -> None:
         rows.values[name] = pa.array(moments, pa.timestamp("us"))
 
 
-def _note_repair_times(rows: Rows) -> None:
-    untimed = rows.given("started_at") & ~rows.given("repair_hours")
+def _note_repair_times(rows: Rows, duration: str) -> None:
+    untimed = rows.given("started_at") & ~rows.given(duration)
+    ends = rows.cells["ended_at"]
     rows.ledger.note_rows(
-        untimed & ~rows.given("ended_at"),
+        untimed & ends.rows(ends.blank),
         "open_orders",
         lambda count: message("read_rows.open_orders", count=count),
     )
@@ -107,6 +125,6 @@ def _note_repair_times(rows: Rows) -> None:
         rows.ledger.note_rows(
             timed,
             "repair_times_in_days",
-            lambda count: message("read_rows.repair_times_in_days", count=count),
+            lambda count: message("read_rows.repair_times_in_days", count=count, column=duration),
             "warning",
         )

@@ -33,8 +33,7 @@ class Sheet:
     """Rows read = accepted + rejected + filtered out.
 
     `rows` holds the accepted rows: `row_number` as the user's editor shows it, then every column
-    of the kind in the types of `Table.arrow_schema`. Machines have one more, `attributes`: a JSON
-    object of their other columns. `rejected` has one row for each rejected row. A sheet that
+    of the kind in `LINE_TABLES`. `rejected` has one row for each rejected row. A sheet that
     could not be used has no kind and no rows, and `problem` gives the cause and the remedy;
     one that is no log, or is ignored on purpose, has a notice instead. `suggestion` is a
     `[[sources]]` block to start from.

@@ -14,14 +14,16 @@ from ...schemas.names import name_key
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _LONGEST_HEADER = 120
+_LAST_RANK = 10_000
 
 # Columns in the user's own unit of usage, and the unit of each column that has a fixed one.
 USAGE_COLUMNS = ("usage", "usage_from", "usage_to", "entry")
 BASE_UNITS = {
     **{column: unit for unit, column in (*WORK_COLUMNS.items(), *METER_COLUMNS.items())},
     **dict.fromkeys(("repair_hours", "waiting_hours", "duration_hours", "mtbf_hours"), "h"),
-    **dict.fromkeys(("quantity", "count", "units_checked", "failed", "suspended"), "pieces"),
-    **dict.fromkeys(("part_cost", "failure_cost"), "money"),
+    **dict.fromkeys(("quantity", "failed_quantity", "units_checked"), "pieces"),
+    **dict.fromkeys(("count", "failed", "suspended"), "pieces"),
+    **dict.fromkeys(("part_cost", "failure_cost", "cost"), "money"),
 }
 
 
@@ -70,6 +72,12 @@ _UNITS = {
     for name, entry in _WORDS["units"].items()
     for word in (name, *entry["names"].split("|"))
 }
+CURRENCIES = {
+    word: code
+    for code, text in _WORDS["currencies"].items()
+    for word in filter(None, (code.lower(), *text.split("|")))
+}
+_UNITS |= {key(word): Unit("money", "money") for word in ("money", *CURRENCIES) if word.isalpha()}
 MONTHS = {word: n for n, names in enumerate(_WORDS["months"], 1) for word in names.split("|")}
 VALUES = {column: _lookup(entries) for column, entries in _WORDS["values"].items()}
 
@@ -142,6 +150,16 @@ def meaning_of(header: str, kind: str) -> Meaning | None:
         measures = {*USAGE_COLUMNS, *BASE_UNITS} - {"failed"}
         found = [m for m in known.get(key(remarked[1]), []) if m.column not in measures]
     return found[0] if len(found) == 1 else None
+
+
+@lru_cache(maxsize=1 << 14)
+def loose_meaning_of(header: str, kind: str) -> Meaning | None:
+    """The column that a word in the header points to, as in "FAULT_DESC_LONG"."""
+    patterns = dict(_WORDS["header_words"])
+    if kind not in ("failures", "maintenance") or _is_named(header, patterns.pop("never")):
+        return None
+    found = (column for column, pattern in patterns.items() if _is_named(header, pattern))
+    return next((Meaning(column, _LAST_RANK, weak=True) for column in found), None)
 
 
 @lru_cache(maxsize=1 << 14)

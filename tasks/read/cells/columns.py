@@ -7,17 +7,19 @@ import pyarrow as pa
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
-from ....schemas.inputs import INPUTS
+from ....schemas.inputs import EVENT_KINDS, INPUTS
 from ....schemas.settings.sources import Source
 from ....schemas.table import Column
 from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import VALUES, category, key, means_survival
 from .dates import Dates, order_stated
+from .money import currency_in
 from .numbers import Numbers, mark_shown
 from .parsed import Parsed, clear_majority
 from .units import column_units
 from .validation import check_values
+from .years import with_years
 
 _ID_COLUMNS = ("machine_id", "record_id", "position")
 _LARGEST_INTEGER = 10**12
@@ -31,11 +33,16 @@ def parse_columns(
     ledger: Ledger,
     *,
     comma_separated: bool,
+    year: int | None,
 ) -> dict[str, Parsed]:
-    """Parses every column, and rejects each row at the first cell that is at fault."""
+    """Parses every column, and rejects each row at the first cell that is at fault.
+
+    An event outlives a bad optional cell, which is left unknown.
+    """
     declared = [column for column in INPUTS[kind].columns if column.name in cells]
     parsed = _parse_numbers(declared, cells, headers, source, ledger, comma_separated)
-    parsed |= _parse_dates(declared, cells, headers, source, ledger)
+    parsed |= _parse_dates(declared, cells, headers, source, ledger, year)
+    optional = [c for c in declared if kind in EVENT_KINDS and not c.required and c.name != "unit"]
     for column in declared:
         own, header = cells[column.name], headers.get(column.name, "")
         if column.type == "boolean":
@@ -44,9 +51,22 @@ def parse_columns(
             parsed[column.name] = _parse_text(column, own)
         check_values(INPUTS[kind], column, parsed[column.name])
         for chosen, reason in parsed[column.name].faults:
-            if chosen.any():
+            if chosen.any() and column not in optional:
+                own = parsed[column.name].cells
                 ledger.reject(own.rows(chosen), column.name, own, reason)
+    for column in optional:
+        _leave_faults_unknown(column.name, parsed[column.name], ledger)
     return parsed
+
+
+def _leave_faults_unknown(name: str, parsed: Parsed, ledger: Ledger) -> None:
+    bad = np.zeros(len(parsed.values), bool)
+    for chosen, reason in parsed.faults:
+        if (new := chosen & ~bad).any():
+            ledger.leave_unknown(parsed.cells.rows(new), name, parsed.cells, reason)
+            bad |= new
+    if bad.any():
+        parsed.values = pc.if_else(bad, None, parsed.values)
 
 
 def _parse_numbers(
@@ -60,7 +80,9 @@ def _parse_numbers(
     numeric = [column for column in declared if column.type in ("real", "integer")]
     units = column_units([column.name for column in numeric], headers, source)
     numbers = {name: Numbers(name, cells[name], unit) for name, unit in units.items()}
-    usual = mark_shown(sum((own.votes() for own in numbers.values()), np.zeros(2, int)))
+    # Money is often formatted apart from the rest, so it decides only where nothing else does.
+    votes = sum((own.votes() for name, own in numbers.items() if name != "cost"), np.zeros(2, int))
+    usual = mark_shown(numbers["cost"].votes() if "cost" in numbers and not votes.any() else votes)
     parsed = {}
     for column in numeric:
         own = numbers.pop(column.name).parse(source.decimal, usual, comma_separated, ledger)
@@ -72,6 +94,7 @@ def _parse_numbers(
             ledger.note("unit_converted", text, column=column.name)
         elif unit and unit.base not in ("pieces", "money"):
             own.remarks.append(message("read_cells.in_unit", unit=unit.base))
+        own.is_converted = bool(unit and unit.size != 1)
         parsed[column.name] = _whole(own) if column.type == "integer" else own
     return parsed
 
@@ -90,6 +113,7 @@ def _parse_dates(
     headers: dict[str, str],
     source: Source,
     ledger: Ledger,
+    year: int | None,
 ) -> dict[str, Parsed]:
     dates = {
         column.name: Dates(column.name, cells[column.name], with_time=column.type == "timestamp")
@@ -100,7 +124,8 @@ def _parse_dates(
     parsed = {}
     for name, own in dates.items():
         stated = order_stated(headers.get(name, ""))
-        parsed[name] = own.parse(source.day_first, usual if stated is None else stated, ledger)
+        days = own.parse(source.day_first, usual if stated is None else stated, ledger)
+        parsed[name] = with_years(days, name, year, ledger)
     return parsed
 
 
@@ -140,6 +165,9 @@ def _parse_text(column: Column, cells: Cells) -> Parsed:
     if column.choices or column.name == "unit":
         return Parsed(cells, _each(cells, lambda text: category(column.name, text), pa.string()))
     values, faults = cells.values, []
+    if column.name == "currency":
+        codes = _each(cells, lambda text: currency_in(text) or text, pa.string())
+        return Parsed(cells, codes)
     if column.name != "note":
         spoilt = matches(values, r"\x{FFFD}|\x00|^#([A-Z]+|DIV/0)[!?]$")
         faults.append((spoilt, message("read_cells.damaged_text")))

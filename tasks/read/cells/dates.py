@@ -13,6 +13,7 @@ from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import MONTHS
 from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
+from .years import NO_YEAR
 
 # A time of day without a date is held on this day until its row's date is known.
 NO_DAY = datetime(1, 1, 1)
@@ -27,6 +28,7 @@ _TIME = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})([-./]?)(\d\d?)\2(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-./ ]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
+_NO_YEAR = re.compile(r"(\d\d?)(?:\.(?=\d\d)|/)(\d\d?)")
 _SERIAL = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_WORD = re.compile(r" ?(?:р|г|року|года)?\.?$")
@@ -56,6 +58,8 @@ class Dates:
         }
         differ = np.array([None not in pair and pair[0] != pair[1] for pair in both], bool)
         self._ambiguous = differ[days.codes]
+        yearless = [any(day and day.year == NO_YEAR for day in pair) for pair in both]
+        self._yearless = np.array(yearless, bool)[days.codes]
 
     def _only(self, day_first: bool) -> Mask:
         return self._fits[day_first] & ~self._fits[not day_first]
@@ -72,7 +76,8 @@ class Dates:
             try:
                 order = self._infer_order(unsure, usual, ledger)
             except AmbiguousConvention as error:
-                if not are_few(self.cells, unsure):
+                dated = (~self._yearless & self._fits[True]).any()
+                if not are_few(self.cells, unsure & ~(self._yearless & dated)):
                     raise
                 faults.append((unsure, str(error)))
         day_first = order is not False
@@ -159,8 +164,15 @@ def _readings(text: str, with_time: bool) -> Readings:
     except (ValueError, OverflowError):
         return None, None
     bare_time = with_time and _TIME.match(text.lower())
-    first, second = (m if m and (bare_time or 1900 < m.year < 2200) else None for m in moments)
+    first, second = (
+        m if m and (bare_time or 1900 < m.year < 2200 or _lacks_year(m, text)) else None
+        for m in moments
+    )
     return first, second
+
+
+def _lacks_year(moment: datetime, text: str) -> bool:
+    return moment.year == NO_YEAR and f"{NO_YEAR:04}" not in text
 
 
 def _spelled_out(text: str, with_time: bool) -> Readings:
@@ -197,9 +209,13 @@ def _days(text: str) -> Readings:
         return _either_way(_day(found[1], found[3], found[4]))
     if found := _YEAR_LAST.fullmatch(text):
         return _day(found[4], found[3], found[1]), _day(found[4], found[1], found[3])
+    if found := _NO_YEAR.fullmatch(text):
+        return _day(str(NO_YEAR), found[2], found[1]), _day(str(NO_YEAR), found[1], found[2])
     parts = re.findall(r"\d+|[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b| of\b", "", text))
     numbers = [part for part in parts if part.isdecimal()]
     months = [MONTHS[part] for part in parts if part in MONTHS]
+    if (len(parts), len(numbers), len(months)) == (2, 1, 1):
+        return _either_way(_day(str(NO_YEAR), months[0], numbers[0]))
     if (len(parts), len(numbers), len(months)) != (3, 2, 1):
         return None, None
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers

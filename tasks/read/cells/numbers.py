@@ -12,6 +12,7 @@ from ....messages import message
 from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import Unit, unit_named
+from .money import bare_sum
 from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
 
 _MARK_NAMES = {".": "point", ",": "comma"}  # in the codes of messages
@@ -54,7 +55,7 @@ class Numbers:
         text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("'")
         base = self.unit.base if self.unit else None
         if base == "money":
-            text = text.strip("$€£₴₽ ")
+            text = bare_sum(text)
         if (both := _HOURS_AND_MINUTES.fullmatch(text)) and unit_named(both[2]) == unit_named("h"):
             text = f"{both[1]}:{both[3]:0>2} h"
         unit = self.unit
@@ -88,7 +89,9 @@ class Numbers:
         votes = self.votes()
         mark = declared or mark_shown(votes)
         if mark is None and ambiguous.any() and not votes.any():
-            mark = usual or self._assume(ambiguous, comma_separated, ledger)
+            mark = (self.column != "cost" and usual) or self._assume(
+                ambiguous, comma_separated, ledger
+            )
         commas = self._only(",") | (ambiguous & (mark == ","))
         valid = self._fits["."] | commas
         faults = [
@@ -115,6 +118,8 @@ class Numbers:
     def _assume(self, ambiguous: Mask, comma_separated: bool, ledger: Ledger) -> str | None:
         if comma_separated and not (ambiguous & self._matches(",")).any():
             return "."
+        if self.column == "cost":  # no price has three decimals
+            return "." if (ambiguous & self._matches(",")).any() else ","
         if are_few(self.cells, ambiguous):
             return None
         value, row = ledger.example(self.cells, ambiguous)

@@ -27,6 +27,7 @@ class Parsed:
     values: pa.Array
     faults: list[tuple[Mask, str]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    is_converted: bool = False  # from another unit
 
     def by_row(self) -> pa.Array:
         return self.values.take(self.cells.codes)

@@ -3,19 +3,23 @@
 import json
 from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from ....messages import message
 from ....schemas.inputs import INPUTS
 from ....schemas.settings.sources import Source
 from ....schemas.table import Column
-from ..grid import Cells, Grid, matches, pc
+from ..grid import Cells, Grid, Mask, matches, pc
 from ..layouts.body import value_key
 from ..layouts.headers import Header
 from ..layouts.kinds import Mapping
 from ..ledger import Ledger
 from ..vocabulary import VALUES, key, words
 from ..wording import quoted
+from .money import currencies
+from .spans import spans_in
 
 _OPEN_ENDED = ("ended_at", "retired_on")
 # What databases and spreadsheets write for a date that is not there.
@@ -24,12 +28,16 @@ _NO_DATE = (
 )
 
 
-def prepare(body: Grid, mapping: Mapping, source: Source, ledger: Ledger) -> dict[str, Cells]:
+def prepare(
+    body: Grid, header: Header, mapping: Mapping, source: Source, ledger: Ledger
+) -> dict[str, Cells]:
     """The cells of each column that the sheet or the settings give."""
     prepared = {}
     for column in INPUTS[mapping.kind].columns:
         name, cells = column.name, None
-        if name in mapping.columns:
+        if name == "note" and len(texts := mapping.candidates.get(name, ())) > 1:
+            cells = _joined([body.columns[index] for index, _ in texts])
+        elif name in mapping.columns:
             cells = _translated(name, body.columns[mapping.columns[name]], source)
             cells = _without_placeholders(column, cells, ledger)
         if name in source.constants:
@@ -40,7 +48,41 @@ def prepare(body: Grid, mapping: Mapping, source: Source, ledger: Ledger) -> dic
             prepared[name] = cells
     if started := prepared.get("started_at"):
         prepared["date"] = prepared["date"].or_else(started) if "date" in prepared else started
+    if "cost" in mapping.columns:
+        signs = currencies(prepared["cost"], header.names[mapping.columns["cost"]])
+        if not signs.blank.all():
+            given = prepared.get("currency")
+            prepared["currency"] = given.or_else(signs) if given else signs
     return prepared
+
+
+def _joined(columns: list[Cells]) -> Cells:
+    """Each row's texts as one, without blanks and placeholders."""
+    joined = pa.repeat("", len(columns[0].codes))
+    for cells in columns:
+        empty = pc.is_in(pc.utf8_lower(cells.values), pa.array(["", *words("blanks")]))
+        texts = pc.if_else(empty, "", pc.binary_join_element_wise(" | ", cells.values, ""))
+        joined = pc.binary_join_element_wise(joined, texts.take(cells.codes), "")
+    return Cells.of(pc.utf8_slice_codeunits(joined, len(" | ")))
+
+
+def spread_spans(kind: str, prepared: dict[str, Cells], year: int | None) -> Mask | None:
+    """Turns months and ranges of days into dates. Returns the rows that give only a month.
+
+    Work covers the whole span. An event falls on a range's first day, or in mid-month.
+    """
+    if "date_from" in prepared and (spans := spans_in(prepared["date_from"], year)):
+        prepared["date_from"] = spans.first
+    if "date" not in prepared or not (spans := spans_in(prepared["date"], year)):
+        return None
+    if kind == "operations":
+        starts = spans.first.rewritten(~spans.is_span, [""] * (~spans.is_span).sum())
+        given = prepared.get("date_from")
+        prepared |= {"date": spans.last, "date_from": given.or_else(starts) if given else starts}
+    else:
+        middles = (first.removesuffix("01") + "15" for first in spans.first.texts(spans.is_month))
+        prepared["date"] = spans.first.rewritten(spans.is_month, middles)
+    return spans.first.rows(spans.is_month)
 
 
 def _as_cell_text(column: str, text: str) -> str:
@@ -86,6 +128,18 @@ def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells
         column=column.name,
     )
     return cells.rewritten(found, [""] * found.sum())
+
+
+def other_cells(body: Grid, mapping: Mapping) -> pa.Array | None:
+    """A hash of each row's cells that are not read."""
+    unread = [cells for index, cells in enumerate(body.columns) if index not in mapping.used]
+    if not unread:
+        return None
+    hashes = np.zeros(len(body.row_numbers), np.uint64)
+    for cells in unread:
+        own = pd.util.hash_array(cells.values.to_numpy(zero_copy_only=False), categorize=False)
+        hashes = hashes * np.uint64(1_000_003) + own[cells.codes]
+    return pa.array(hashes.view(np.int64))
 
 
 def attributes(body: Grid, header: Header, mapping: Mapping, source: Source) -> pa.Array:

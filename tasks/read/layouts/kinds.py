@@ -4,15 +4,23 @@ import difflib
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
-from ....schemas.inputs import INPUTS, USAGE_LOG_COLUMNS
+from ....schemas.inputs import INPUTS, USAGE_LOG_COLUMNS, WORK_COLUMNS
 from ....schemas.settings.sources import Source
 from ..ledger import Ledger
-from ..vocabulary import Meaning, key, kind_named, meaning_of, spellings, split_unit
+from ..vocabulary import (
+    Meaning,
+    key,
+    kind_named,
+    loose_meaning_of,
+    meaning_of,
+    spellings,
+    split_unit,
+)
 from ..wording import either, quoted, quoted_list
 from .headers import Header
 
@@ -20,6 +28,8 @@ DATED_KINDS = ("operations", "failures", "maintenance")
 REGISTERS = ("machines", "components")
 # Any kind of log may have these columns, so they count for little in choosing the kind.
 _COMMON_COLUMNS = {"record_id", "note", "started_at", "ended_at", "action", "quantity", "date_from"}
+# These count for nothing, and rival headers for one of them do not get a sheet refused.
+_SIDE_COLUMNS = {"work_type", "cost", "currency", "aliases"}
 
 
 class Unrecognised(UnreadableFile):
@@ -46,7 +56,16 @@ class Mapping:
         return sum(
             0.1 if column in _COMMON_COLUMNS else 0.4 if self.meaning(column).weak else 1
             for column in self.candidates
+            if column not in _SIDE_COLUMNS
         )
+
+    def names_clearly(self, column: str) -> bool:
+        return column in self.candidates and not self.meaning(column).weak
+
+    @property
+    def used(self) -> set[int]:
+        """The indices of the headers that are read. Free text is read from all of its own."""
+        return {*self.columns.values(), *(index for index, _ in self.candidates.get("note", ()))}
 
     @property
     def missing(self) -> list[str]:
@@ -66,7 +85,7 @@ class Mapping:
             column
             for column, index in self.columns.items()
             if index not in shared
-            and column not in _COMMON_COLUMNS
+            and column not in _COMMON_COLUMNS | _SIDE_COLUMNS
             and not self.meaning(column).weak
         ]
 
@@ -79,7 +98,9 @@ def map_columns(header: Header, kind: str, source: Source) -> Mapping:
             candidates[column] = [(index, Meaning(column, 0)) for index in found]
     taken = {index for found in candidates.values() for index, _ in found}
     for index, name in enumerate(header.names):
-        meaning = meaning_of(name, kind) if name and index not in taken else None
+        if not name or index in taken:
+            continue
+        meaning = meaning_of(name, kind) or loose_meaning_of(name, kind)
         if meaning and meaning.column not in source.columns:
             candidates[meaning.column].append((index, meaning))
     ranked = {
@@ -108,7 +129,7 @@ def recognise(header: Header, hint: str | None, source: Source, ledger: Ledger) 
         raise Unrecognised(message("read_layouts.unknown_kind", headers=headers))
     if mapping.missing:
         raise Unrecognised(_missing_message(header, mapping))
-    _check_rival_headers(header, mapping, ledger)
+    mapping = _without_rivals(header, mapping, ledger)
     if "repair_hours" in mapping.candidates and "repair_hours" not in source.columns:
         _warn_of_downtime(header.names[mapping.columns["repair_hours"]], ledger)
     return mapping
@@ -149,18 +170,33 @@ def _choose(mappings: dict[str, Mapping], hint: str | None, ledger: Ledger) -> M
         return assume(best, message("read_layouts.kind_despite_name", kind=best.kind, named=hint))
     if best.kind != "failures" or best.distinctive_columns(mappings["maintenance"]):
         return best
+    operations = mappings["operations"]
+    has_work = not operations.missing and not {*WORK_COLUMNS.values()}.isdisjoint(
+        operations.columns
+    )
+    if not has_work and _is_journal(best, alone=bool(operations.missing)):
+        ledger.note("journal", message("read_layouts.journal"))
+        return best
     if {"component", "record_id", "action", "started_at", "repair_hours"} & set(best.candidates):
         return assume(best, message("read_layouts.failures_assumed"))
-    if mappings["operations"] in complete:
-        return assume(mappings["operations"], message("read_layouts.operations_assumed"))
+    if operations in complete:
+        return assume(operations, message("read_layouts.operations_assumed"))
     return None
+
+
+def _is_journal(mapping: Mapping, *, alone: bool) -> bool:
+    """Whether the rows say what was done. A vague header is enough if no other kind fits."""
+    described = [column for column in ("note", "work_type") if column in mapping.candidates]
+    return bool(described) and (alone or any(map(mapping.names_clearly, described)))
 
 
 def _plausible(mapping: Mapping, mappings: dict[str, Mapping], hint: str | None) -> bool:
     """Registers and lifetimes need so few columns that a log with a misspelt header fits them."""
     dated = [mappings[kind] for kind in DATED_KINDS]
     if mapping.kind == "histories":
-        return hint == "histories" or "repair_hours" in mapping.candidates
+        return hint == "histories" or (
+            "repair_hours" in mapping.candidates and all(log.missing for log in dated)
+        )
     if mapping.kind == "lifetimes":
         vague = all(mapping.meaning(c).weak for c in ("usage", "failed") if c in mapping.candidates)
         return hint == "lifetimes" or not vague or all(log.missing for log in dated)
@@ -203,7 +239,7 @@ def nearest_header(names: Sequence[str], kind: str, column: str, cutoff: float) 
 
 
 def unused_headers(header: Header, mapping: Mapping) -> list[str]:
-    used = mapping.columns.values()
+    used = mapping.used
     return [name for index, name in enumerate(header.names) if name and index not in used]
 
 
@@ -241,21 +277,28 @@ def _check_named_headers(header: Header, source: Source) -> None:
                 )
 
 
-def _check_rival_headers(header: Header, mapping: Mapping, ledger: Ledger) -> None:
+def _without_rivals(header: Header, mapping: Mapping, ledger: Ledger) -> Mapping:
+    """Settles which of several headers gives a column. A tie in a column that matters refuses."""
+    settled = dict(mapping.candidates)
     for column, candidates in mapping.candidates.items():
         if len(candidates) == 1 or column == "note":
             continue
         (first, best), (second, rival) = candidates[:2]
         one, other = quoted(header.names[first]), quoted(header.names[second])
         if best.rank == rival.rank:
-            raise UnreadableFile(
+            text = (
                 message("read_layouts.same_header_twice", header=one, column=column)
                 if one == other
                 else message("read_layouts.two_headers", one=one, other=other, column=column)
             )
-        if best.weak or not rival.weak:
+            if column not in _SIDE_COLUMNS:
+                raise UnreadableFile(text)
+            ledger.note("header_chosen", text, "warning", column)
+            del settled[column]
+        elif best.weak or not rival.weak:
             text = message("read_layouts.header_chosen", column=column, one=one, other=other)
             ledger.note("header_chosen", text, "warning", column)
+    return replace(mapping, candidates=settled)
 
 
 def _warn_of_downtime(name: str, ledger: Ledger) -> None:

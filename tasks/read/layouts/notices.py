@@ -60,7 +60,7 @@ def _warn_of_near_misses(
         work = {m.column: name for name in spare if (m := meaning_of(name, "operations"))}
     readings = {METER_COLUMNS[unit]: work.get(column) for unit, column in WORK_COLUMNS.items()}
     for column in INPUTS[mapping.kind].column_names if spare else ():
-        if column in settled or column == "note":
+        if column in settled or column in ("note", "work_type", "currency", "aliases"):
             continue
         if nearest := readings.get(column) or nearest_header(spare, mapping.kind, column, 0.86):
             text = message("read_layouts.header_resembles", header=quoted(nearest), column=column)

@@ -16,7 +16,7 @@ from .kinds import likeliest, map_columns, nearest_header, unused_headers
 _USUAL_VALUES = {"day_first": "true", "decimal": '","'}
 
 
-def _dated_headers(grid: Grid, header: Header) -> Iterator[str]:
+def dated_headers(grid: Grid, header: Header) -> Iterator[str]:
     rows = grid.head(header.last + 21)[header.last + 1 :]
     for index, name in enumerate(header.names):
         if 2 * sum(bool(re.match(DATE_LIKE, row[index])) for row in rows) > len(rows):
@@ -29,7 +29,7 @@ def looks_like_log(grid: Grid, header: Header) -> bool:
     if not rows or width < 2 or is_notes_or_summary(grid.sheet or ""):
         return False
     known = sum(map(is_known_header, header.names))
-    dated = any(_dated_headers(grid, header)) and (known > 0 or rows > 2)
+    dated = any(dated_headers(grid, header)) and (known > 0 or rows > 2)
     return dated or known > 1 or kind_named(grid.sheet or "") is not None
 
 
@@ -49,7 +49,7 @@ def suggest_columns(grid: Grid, header: Header, name: str, hint: str | None, sou
     """A block to paste, with best guesses. What is left to fill in stands in comments."""
     unaided = Source(match="*")
     mappings = {kind: map_columns(header, kind, unaided) for kind in INPUTS}
-    dated = [own for own in _dated_headers(grid, header) if own]
+    dated = [own for own in dated_headers(grid, header) if own]
     mapping = mappings[source.kind] if source.kind else likeliest(mappings, hint)
     columns = {column: header.names[index] for column, index in mapping.columns.items()}
     spare, open_columns = unused_headers(header, mapping), []

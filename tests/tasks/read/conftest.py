@@ -1,10 +1,15 @@
 import io
+from pathlib import Path
 
 import pytest
 import xlsxwriter
 
+from fieldready.schemas.inputs import INPUTS
+from fieldready.schemas.settings import load_settings
 from fieldready.schemas.settings.sources import Source
 from fieldready.tasks.read.files import read_file
+
+CASES = Path(__file__).parent / "cases"
 
 
 class Read:
@@ -15,6 +20,7 @@ class Read:
         self.notices = {notice.code: notice for notice in sheet.notices}
         self.warnings = [notice.code for notice in sheet.notices if notice.level == "warning"]
         self.rejected = [(r["row_number"], r["column_name"]) for r in sheet.rejected.to_pylist()]
+        self.unread = [(n.row_number, n.subject) for n in sheet.notices if n.code == "cell_unread"]
         self.reasons = sheet.rejected["reason"].to_pylist()
 
     def __getitem__(self, column):
@@ -22,7 +28,7 @@ class Read:
 
     @property
     def data(self):
-        return self.sheet.rows.drop_columns("row_number").to_pylist()
+        return self.sheet.rows.select(INPUTS[self.kind].column_names).to_pylist()
 
 
 @pytest.fixture
@@ -45,6 +51,17 @@ def read(read_all):
         return sheet
 
     return read
+
+
+@pytest.fixture
+def case():
+    """The tables of one file of a workspace in cases/, read with that workspace's settings."""
+
+    def case(name, file):
+        sources = load_settings(CASES / name / "fieldready.toml").sources
+        return [Read(sheet) for sheet in read_file(CASES / name / "logs" / file, file, sources)]
+
+    return case
 
 
 @pytest.fixture

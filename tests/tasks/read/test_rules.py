@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from pandera.errors import SchemaErrors
 
-from fieldready.schemas.inputs import INPUTS
+from fieldready.schemas.inputs import EVENT_KINDS, INPUTS
 
 D1, D2 = "2025-05-01", "2025-05-02"
 
@@ -14,8 +14,6 @@ D1, D2 = "2025-05-01", "2025-05-02"
         ("machine_id,date_from,date,hours", f"A,{D1},{D1},1", f"A,{D2},{D1},1", "date_from"),
         ("machine_id,date_from,date,hours", f"A,{D1},{D2},48", f"A,{D1},{D2},49", "hours"),
         ("machine_id,commissioned_on,retired_on", f"A,{D1},{D1}", f"B,{D2},{D1}", "retired_on"),
-        ("machine_id,started_at,ended_at", f"A,{D1},{D1}", f"A,{D2},{D1}", "ended_at"),
-        ("machine_id,date,cause", f"A,{D1},technical", f"A,{D1},wear", "cause"),
         ("machine_id,date,hours", f"A,{D1},1", ",never,-1", "machine_id"),
         ("usage,failed", "0,1", "-1,1", "usage"),
         ("usage,failed", "1,F", "1,maybe", "failed"),
@@ -99,8 +97,12 @@ def test_the_pandera_schema_and_the_reader_refuse_the_same_row(read, kind, colum
     cases = refusal.value.failure_cases
     assert set(zip(cases["check"], cases["index"], strict=True)) == {(check, 1)}
     sheet = read(frame[list(columns)].to_csv(index=False), kind=kind)
-    assert sheet["row_number"] == [2]
-    assert [text[: len(reason)] for text in sheet.reasons] == [reason]
+    if kind in EVENT_KINDS:
+        assert [row for row, _ in sheet.unread] == [3]
+        assert reason in sheet.notices["cell_unread"].message
+    else:
+        assert sheet["row_number"] == [2]
+        assert [text[: len(reason)] for text in sheet.reasons] == [reason]
 
 
 def test_rejected_rows_do_not_decide_whether_a_log_is_daily(read):

@@ -143,7 +143,6 @@ def test_a_wrong_unit_in_a_header_can_be_overruled(read, source):
     assert (sheet["usage"], sheet["unit"]) == ([6700], ["km"])
 
 
-@pytest.mark.parametrize("name", ["cracks.csv", "valveSeat.csv"])
-def test_public_data_that_only_look_like_lifetimes_are_refused(read, name):
+def test_public_counts_that_only_look_like_lifetimes_are_refused(read):
     with pytest.raises(UnreadableFile, match="failure"):
-        read(shared_data(name).read_bytes(), name)
+        read(shared_data("cracks.csv").read_bytes(), "cracks.csv")

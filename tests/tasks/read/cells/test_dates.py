@@ -25,7 +25,7 @@ def test_every_spelling_gives_the_same_day(read, cell):
 
 
 @pytest.mark.parametrize(
-    "cell", ["2025-02-30", "31.05", "May 2025", "2025", "12", "0205-05-31", "8:30", "soon", ""]
+    "cell", ["2025-02-30", "32.05", "13.2025", "2025", "12", "0205-05-31", "8:30", "soon", ""]
 )
 def test_what_is_not_a_whole_date_is_rejected(read, cell):
     assert read(log("2025-05-31", cell)).rejected == [(3, "date")]
@@ -87,5 +87,43 @@ def test_a_repair_across_a_clock_change_keeps_its_length(read):
 def test_bare_times_fall_on_their_rows_date(read):
     text = "Машина;Дата;Початок;Кінець\nA;31.05.2025;8:30;24:00\nA;31.05.2025;22:00;02:00\n"
     sheet = read(text, "відмови.csv")
-    assert sheet["started_at"] == [datetime(2025, 5, 31, 8, 30)]
-    assert (sheet["ended_at"], sheet.rejected) == ([datetime(2025, 6, 1)], [(3, "ended_at")])
+    assert sheet["started_at"] == [datetime(2025, 5, 31, 8, 30), datetime(2025, 5, 31, 22)]
+    assert (sheet["ended_at"], sheet.unread) == ([datetime(2025, 6, 1), None], [(3, "ended_at")])
+
+
+def test_a_missing_year_comes_from_the_rows_around(read):
+    sheet = read(log("20.12.2024", "28.12", "07.01", "15.01.2025", "7 квітня", "01.11"))
+    days = [str(day) for day in sheet["date"]]
+    assert days == [
+        "2024-12-20",
+        "2024-12-28",
+        "2025-01-07",
+        "2025-01-15",
+        "2025-04-07",
+        "2024-11-01",
+    ]
+
+
+def test_a_year_that_nothing_tells_is_not_guessed(read):
+    assert read(log("20.03.2023", "07.04", "15.06.2025")).rejected == [(3, "date")]
+
+
+@pytest.mark.parametrize(
+    ("cell", "first", "last"),
+    [
+        *((m, "2024-02-01", "2024-02-29") for m in ("2024-02", "02.2024", "2/2024", "Feb-24")),
+        *((m, "2024-02-01", "2024-02-29") for m in ("Лютий 2024 р.", "февраль 2024", "2024 Feb")),
+        ("05-06.04.2025", "2025-04-05", "2025-04-06"),
+        ("5–6 квітня 2025 р.", "2025-04-05", "2025-04-06"),
+        ("30.12-02.01.2025", "2024-12-30", "2025-01-02"),
+        ("01.04.2025 - 30.04.2025", "2025-04-01", "2025-04-30"),
+    ],
+)
+def test_work_covers_a_month_or_a_range(read, cell, first, last):
+    (row,) = read(f"machine_id;date;hours\nA;{cell};20\n").data
+    assert (str(row["date_from"]), str(row["date"])) == (first, last)
+
+
+def test_an_event_known_by_its_month_does_not_pass_for_dated(read):
+    sheet = read("machine_id,date\nA,2023-05\nA,2023-05-15\n", "failures.csv")
+    assert (sheet["date"], sheet["day_is_unknown"]) == ([date(2023, 5, 15)] * 2, [True, False])

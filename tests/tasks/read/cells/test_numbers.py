@@ -32,9 +32,9 @@ def test_numbers_are_read_as_they_were_meant(read, cells, expected):
     "cell",
     ["about 5", "5-6", "1.2.3", "12 34", "1:75", "5 km", "inf", "1e999", "-1", "−1", "(5)", "5%"],
 )
-def test_what_is_not_an_amount_is_rejected(read, cell):
+def test_what_is_not_an_amount_is_left_unknown(read, cell):
     sheet = read(log("repair_hours", "1", cell))
-    assert (sheet["repair_hours"], sheet.rejected) == ([1], [(3, "repair_hours")])
+    assert (sheet["repair_hours"], sheet.unread) == ([1, None], [(3, "repair_hours")])
 
 
 def test_a_mark_that_nothing_settles_is_refused_with_the_setting_that_does(read):
@@ -72,7 +72,7 @@ def test_the_headers_unit_is_converted(read, header, column, expected):
 
 def test_a_count_must_be_whole(read):
     sheet = read(log("quantity", "2.0", "1.5", "0", "1e30"), "failures.csv")
-    assert (sheet["quantity"], len(sheet.rejected)) == ([2], 3)
+    assert (sheet["quantity"], len(sheet.unread)) == ([2, None, None, None], 3)
 
 
 @pytest.mark.parametrize(("mark", "group"), [(".", ","), (",", "."), (",", " "), (".", "")])

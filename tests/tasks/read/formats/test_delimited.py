@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from fieldready.schemas.errors import UnreadableFile
-from fieldready.schemas.inputs import INPUTS
+from fieldready.schemas.inputs import LINE_TABLES
 from fieldready.tasks.read.formats import delimited
 
 TEXT = "Інвентарний номер;Дата;Відпрацьовано, год\nТ-150;31.05.2025;7,5\n007;01.06.2025;8\n"
@@ -22,7 +22,10 @@ def test_every_encoding_and_line_end_gives_the_same_rows(read, encoding, line_en
     assert sheet["machine_id"] == ["Т-150", "007"]
     assert sheet["date"] == [date(2025, 5, 31), date(2025, 6, 1)]
     assert (sheet["hours"], sheet["row_number"], sheet.warnings) == ([7.5, 8], [2, 3], [])
-    assert sheet.sheet.rows.drop_columns("row_number").schema == INPUTS["operations"].arrow_schema()
+    assert (
+        sheet.sheet.rows.drop_columns("row_number").schema
+        == LINE_TABLES["operations"].arrow_schema()
+    )
 
 
 @pytest.mark.parametrize(

@@ -76,9 +76,9 @@ def test_parquet_types_are_read_and_rows_count_from_one(read):
         "waiting_hours": [Decimal("1.250"), Decimal(-1)],
     }
     sheet = read(_saved(lambda file: pq.write_table(pa.table(columns), file)), decimal=",")
-    assert (sheet["record_id"], sheet["date"]) == (["7"], [date(2025, 5, 2)])
-    assert (sheet["repair_hours"], sheet["waiting_hours"]) == ([1.5], [1.25])
-    assert (sheet["row_number"], sheet.rejected) == ([1], [(2, "waiting_hours")])
+    assert (sheet["record_id"], sheet["date"]) == (["7", None], [date(2025, 5, 2)] * 2)
+    assert (sheet["repair_hours"], sheet["waiting_hours"]) == ([1.5, None], [1.25, None])
+    assert (sheet["row_number"], sheet.unread) == ([1, 2], [(2, "waiting_hours")])
 
 
 def test_one_workbook_holds_several_kinds_and_sheets_that_are_no_logs(read_all, xlsx):
@@ -135,8 +135,8 @@ def test_stored_times_are_durations_and_text_beside_them_keeps_its_comma(read):
     for hours in (time(1, 30), timedelta(hours=26, minutes=15), "2,5", 1.234, True):
         book.active.append(["A", DAY, hours])
     sheet = read(_saved(book.save))
-    assert sheet["repair_hours"] == [1.5, 26.25, 2.5, 1.234]
-    assert sheet.rejected == [(6, "repair_hours")]
+    assert sheet["repair_hours"] == [1.5, 26.25, 2.5, 1.234, None]
+    assert sheet.unread == [(6, "repair_hours")]
 
 
 def test_an_error_or_an_uncalculated_formula_is_not_taken_for_a_blank(read):
@@ -145,7 +145,8 @@ def test_an_error_or_an_uncalculated_formula_is_not_taken_for_a_blank(read):
     for machine, hours in (("A", "#DIV/0!"), ("A", "=1+1"), ("#REF!", 1), ("A", 2)):
         book.active.append([machine, DAY, hours])
     sheet = read(_saved(book.save))
-    assert sheet.rejected == [(2, "repair_hours"), (3, "repair_hours"), (4, "machine_id")]
+    assert sheet.unread == [(2, "repair_hours"), (3, "repair_hours")]
+    assert sheet.rejected == [(4, "machine_id")]
 
 
 def test_an_error_in_an_ods_file_is_not_taken_for_a_blank(read):

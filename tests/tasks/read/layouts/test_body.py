@@ -58,5 +58,5 @@ def test_a_shifted_row_of_the_right_width_is_rejected_before_the_filter(read):
 
 def test_a_word_among_figures_is_no_shift_where_its_neighbour_is_in_order(read):
     rows = ["warranty,10", "warranty,20", "paid,5", "paid,6", "paid,warranty"]
-    text = "machine_id,date,Type,Bay\n" + "".join(f"A,2025-05-01,{row}\n" for row in rows)
+    text = "machine_id,date,Type,Cost\n" + "".join(f"A,2025-05-01,{row}\n" for row in rows)
     assert len(read(text, "failures.csv").data) == 5
