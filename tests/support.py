@@ -120,7 +120,7 @@ class Stepwise:
         def probe(tables, settings):
             if "notices" in named:
                 tables.put("notices", joined_notices(tables))
-            found.append(tables.execute(sql).to_arrow_table())
+            found.append(tables.execute("").sql(sql).to_arrow_table())
 
         self.run.perform(probe)
         return found[0]
