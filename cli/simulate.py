@@ -122,7 +122,7 @@ class _Fleet:
                     "soil": np.where(self._is_sandy, "sand", "loam"),
                 }
             ),
-            "components": components.frame(listed[components.column_names]),
+            "components": components.frame(listed.filter(components.column_names)),
             "operations": pd.DataFrame(
                 {
                     "machine_id": self.ids[machine],
