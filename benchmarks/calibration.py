@@ -4,6 +4,7 @@ from itertools import chain
 
 import calibrate_fleet
 import calibrate_lives
+import text_accuracy
 from tables import print_table
 
 REPEATS = 2000
@@ -41,6 +42,7 @@ def main() -> None:
             ]
         ],
     )
+    text_accuracy.main()
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""Reads what a journal says in words: planned or not, which parts, how many, and what was done."""

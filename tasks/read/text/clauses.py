@@ -1,0 +1,270 @@
+"""Reads one cell into clauses: in each, the part that it is about, how many, and the cues."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .catalogue import ADJECTIVE, AMBIGUOUS, Component, Part, Phrase, parts_by_phrase
+from .stems import is_cyrillic
+from .words import Speller, Word, cues, service_code
+
+# From the least done to a part to the most.
+ACTIONS = ("inspected", "service", "lubricated", "adjusted", "repaired", "replaced")
+_ENDS_OF_CLAUSE = ("and", "comma", "stop")
+# A larger number beside a part is its size or its catalogue number, unless pieces are named.
+_MOST_WITHOUT_UNIT = 200
+_NOT_A_NOUN = re.compile(
+    r"(ing|ed|ly|able|ous|ive)$|(ти|ть|ли|ла|ло|но|то|ся|сь|ив|ил|ав|ал|є|ет)$"
+)
+_GENITIVE = re.compile("([аяуюиіы]|ів|ов|ей)$")
+
+
+class Item(NamedTuple):
+    """A phrase of the cell. Its role is part, numeral, unknown, or a key of cues.toml."""
+
+    role: str
+    typed: str
+    part: Part | None = None
+    stems: Phrase = ()
+    within: Part | None = None  # the user's assembly whose name lies inside: "track" in "track pad"
+
+
+class Mention(NamedTuple):
+    part: Part
+    typed: str
+    stems: Phrase
+    quantity: int | None = None
+    quantity_typed: str = ""
+    is_site: bool = False  # the trouble was at it, as in "a leak at the pump"
+
+
+@dataclass(slots=True)
+class Clause:
+    joined_by: str  # and, comma or stop; empty for the first
+    mentions: list[Mention] = field(default_factory=list)
+    places: list[Mention] = field(default_factory=list)  # named only to say where
+    cues: dict[str, str] = field(default_factory=dict)  # the first words in each role, in order
+    action: str | None = None
+    action_comes_first: bool = False
+    unread: str = ""
+
+
+class ClauseReader:
+    def __init__(self, components: Sequence[Component], speller: Speller) -> None:
+        self._speller = speller
+        self._parts = parts_by_phrase(components)
+        self._roles = cues().roles
+        self._part_lengths = _lengths_by_first_word(self._parts)
+        self._cue_lengths = _lengths_by_first_word(self._roles)
+
+    def read(self, cell: str) -> list[Clause]:
+        cell, code = service_code(cell)
+        clauses: list[Clause] = []
+        items: list[Item] = []
+        joined_by = ""
+        for item in [*self._items(self._speller.words(cell)), Item("stop", "")]:
+            if item.role not in _ENDS_OF_CLAUSE:
+                is_code = code and item.typed == "техобслуговування"
+                items.append(Item(item.role, str(code)) if is_code else item)
+                continue
+            if items and not (clauses and _counts_the_last(items, clauses[-1], item)):
+                clauses.append(_clause(items, joined_by))
+            joined_by, items = item.role, []
+        return clauses
+
+    def _items(self, words: list[Word]) -> list[Item]:
+        """Longer phrases win, then the user's parts, the glossary's, and the cues."""
+        if not words:
+            return []
+        typed, stems, keys = zip(*words, strict=True)
+        total, found = len(words), []
+        for start in range(total):
+            # Of two that overlap, the one with the head noun wins.
+            order = start if is_cyrillic(stems[start]) else -start
+            for length in self._part_lengths.get(stems[start], ()):
+                if start + length <= total and (
+                    part := self._parts.get(stems[start : start + length])
+                ):
+                    found.append((-length, not part.is_own, order, start, "part", part))
+            for length in self._cue_lengths.get(keys[start], ()):
+                if start + length <= total and (
+                    role := self._roles.get(keys[start : start + length])
+                ):
+                    found.append((-length, 2, order, start, role, None))
+        items: list[Item | None] = [None] * total
+        free = [True] * total
+        for negative_length, _, _, start, role, part in sorted(found):
+            end = start - negative_length
+            if all(free[start:end]):
+                free[start:end] = [False] * (end - start)
+                words_typed = " ".join(typed[start:end]).strip()
+                items[start] = Item(role, words_typed, part, stems[start:end])
+            elif part and part.is_own and part.component_type == "assembly":
+                cover = max(index for index in range(end) if items[index])
+                if (item := items[cover]) and not (item.part and item.part.is_own):
+                    items[cover] = item._replace(within=item.within or part)
+        for index in range(total):
+            if free[index]:
+                role = "numeral" if stems[index][0].isdigit() else "unknown"
+                items[index] = Item(role, typed[index])
+        return [item for item in items if item]
+
+
+def _lengths_by_first_word(phrases: dict[Phrase, Part] | dict[Phrase, str]) -> dict[str, set[int]]:
+    lengths: dict[str, set[int]] = {}
+    for phrase in phrases:
+        lengths.setdefault(phrase[0], set()).add(len(phrase))
+    return lengths
+
+
+def _count(item: Item) -> int | None:
+    if item.role.isdigit():
+        return int(item.role)
+    is_whole = item.role == "numeral" and item.typed.isdecimal() and len(item.typed) < 5
+    return int(item.typed) if is_whole and item.typed[0] != "0" else None
+
+
+def _pieces(items: Sequence[Item]) -> tuple[int, str] | None:
+    """A count that says it is one: "4 шт", "x2", "qty 4", "2 off". "16 x 40" is a size."""
+    for index, item in enumerate(items):
+        if item.role != "pieces" and not (item.typed == "off" and index == len(items) - 1):
+            continue
+        before = items[index - 1] if index else item
+        after = items[index + 1] if index + 1 < len(items) else item
+        if item.typed in ("x", "х", "×") and before.role == after.role == "numeral":
+            continue
+        for number, words in ((before, (before, item)), (after, (item, after))):
+            if count := _count(number):
+                return count, " ".join(word.typed for word in words)
+    return None
+
+
+def _counts_the_last(items: list[Item], last: Clause, end: Item) -> bool:
+    """Gives a count that stands apart, as in "лапи - 4 шт" or "tines (4)", to the part before."""
+    if len(items) > 2 or not last.mentions or last.mentions[-1].quantity:
+        return False
+    counted = _pieces(items)
+    if len(items) == 1 and end.typed == ")" and (count := _count(items[0])):
+        counted = (count, f"({count})") if count <= _MOST_WITHOUT_UNIT else None
+    if counted:
+        quantity, typed = counted
+        last.mentions[-1] = last.mentions[-1]._replace(quantity=quantity, quantity_typed=typed)
+    return bool(counted)
+
+
+def _clause(items: list[Item], joined_by: str) -> Clause:
+    clause = Clause(joined_by)
+    groups: list[list[int]] = []  # the parts that stand together, such as "pump" and "hose"
+    is_open = is_negated = is_other_time = False
+    unread = []
+    for index, (role, typed, *_) in enumerate(items):
+        if role == "part":
+            if is_open:
+                groups[-1].append(index)
+            else:
+                groups.append([index])
+            is_open, is_negated = True, False
+            continue
+        is_open = is_open and role in ("unknown", "numeral", "side", "other", "number", "unit")
+        if role == "unknown":
+            if len(typed) > 2:
+                unread.append(typed)
+        elif role == "not":
+            is_negated = True
+        elif role == "when":
+            is_other_time = True
+        elif is_other_time and role not in ("fault", "breakdown"):
+            continue
+        elif is_negated and (role in ACTIONS or role in ("fault", "breakdown")):
+            clause.cues.setdefault("inspected", f"{items[index - 1].typed} {typed}")
+        else:
+            clause.cues.setdefault(role, typed)
+            clause.action_comes_first |= role in ACTIONS and not groups
+    clause.action = next((action for action in ACTIONS[::-1] if action in clause.cues), None)
+    clause.unread = " ".join(unread)
+    start = 0
+    for group, following in zip(groups, [*groups[1:], [len(items)]], strict=False):
+        _add_group(clause, items, group, range(start, following[0]))
+        start = group[-1] + 1
+    if not any(mention.part.is_own for mention in clause.mentions + clause.places):
+        clause.places += [Mention(i.within, i.typed, i.stems) for i in items if i.within]
+    return clause
+
+
+def _add_group(clause: Clause, items: list[Item], group: list[int], around: range) -> None:
+    """Of "pump hose" or "шланг насоса", the hose is the subject and the pump only its place."""
+    is_slavic = is_cyrillic(items[group[0]].typed)
+    numbered = [index for index in group if any(map(str.isdigit, items[index].stems))]
+    mentions = {
+        index: Mention(part, items[index].typed, items[index].stems)
+        for index in group
+        if (part := items[index].part)
+    }
+    # In terse English the assembly may also follow its part: "fan belt engine".
+    parts = [i for i in group if mentions[i].part.component_type == "part" and not is_slavic]
+    ends_in_assembly = mentions[group[-1]].part.component_type == "assembly"
+    head = (numbered or (ends_in_assembly and parts) or group)[0 if is_slavic else -1]
+    subject = mentions.pop(head)
+    clause.places += mentions.values()
+    before = items[around.start : group[0]]
+    after = items[group[-1] + 1 : around.stop]
+    at = max((n for n, item in enumerate(before) if item.role in ("at", "when")), default=None)
+    if subject.part is AMBIGUOUS or (
+        not numbered and _describes_unknown(before, subject, after, is_slavic)
+    ):
+        clause.places.append(subject)
+        words = [*before[-1:], items[head]] if is_slavic else [items[head], *after[:1]]
+        clause.unread = " ".join(i.typed for i in words if i.role in ("unknown", "part"))
+        return
+    if at is not None:
+        lead = before[at - 1].role if at else "part" if around.start else ""
+        has_subject = any(m.part.component_type != "consumable" for m in clause.mentions)
+        if has_subject or lead in ("part", "unknown") or before[at].role == "when":
+            clause.places.append(subject)
+            return
+        subject = subject._replace(is_site=lead not in ACTIONS and before[at].typed != "of")
+    counted = _pieces(items[around.start : around.stop]) or _count_before(before, subject)
+    if counted:
+        subject = subject._replace(quantity=counted[0], quantity_typed=counted[1])
+    clause.mentions.append(subject)
+
+
+def _describes_unknown(
+    before: list[Item], subject: Mention, after: list[Item], is_slavic: bool
+) -> bool:
+    """Whether the noun of the phrase is a word that we do not know, as in "pump gland"."""
+    neighbours = before[-1:] if is_slavic else after[:1]
+    if not neighbours or neighbours[0].role != "unknown":
+        return False
+    word = neighbours[0].typed
+    if len(word) < 3 or _NOT_A_NOUN.search(word):
+        return False
+    if is_slavic:
+        return not ADJECTIVE.search(word) and bool(_GENITIVE.search(subject.typed))
+    # A plural describes nothing, and letters before a number are a catalogue number.
+    return not _is_plural(subject.typed) and not (after[1:] and after[1].role == "numeral")
+
+
+def _is_plural(english: str) -> bool:
+    return english.endswith(("s", "teeth")) and not english.endswith("ss")
+
+
+def _count_before(before: list[Item], subject: Mention) -> tuple[int, str] | None:
+    """The 6 of "6 worn tines", but not of "no 6 tine", "6 mm bolts" or "a 6 tine"."""
+    for index in range(len(before) - 1, -1, -1):
+        item = before[index]
+        if item.role in ("unit", "at"):
+            return None
+        if not (count := _count(item)):
+            continue
+        lead = before[index - 1] if index else item
+        if lead.role in ("number", "not") or (lead.role == "unknown" and len(lead.typed) < 4):
+            return None
+        if is_cyrillic(subject.typed):
+            agrees = subject.typed not in subject.part.names
+        else:
+            agrees = _is_plural(subject.typed)
+        is_count = count == 1 or item.role != "numeral" or agrees
+        return (count, item.typed) if is_count and count <= _MOST_WITHOUT_UNIT else None
+    return None
