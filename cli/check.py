@@ -8,6 +8,7 @@ from ..schemas.errors import UsageError
 from ..schemas.settings import Settings
 from ..tasks.read.files import file_problem, read_sheets
 from ..tasks.read.sheet import Layout, Sheet
+from .task_data import named_file
 from .terminal import say, show_table
 
 _SHOWN_REJECTIONS = 10
@@ -16,9 +17,8 @@ _DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces
 
 def check_files(files: Sequence[Path], settings: Settings, logs: Path) -> int:
     """Prints the account of each file. Returns 3 if a row or a file would be rejected, else 0."""
+    files = list(map(named_file, files))
     for path in files:
-        if path.is_dir():
-            raise UsageError(message("check.is_a_folder", path=path))
         if not path.is_file():
             raise UsageError(message("check.no_such_file", path=path))
     clean = [_check_file(path, _name(path, logs), settings) for path in files]

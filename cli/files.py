@@ -10,6 +10,7 @@ from ..schemas.errors import UsageError
 from ..warehouse.archive import Archive, sha256_of
 from ..warehouse.atomic import replacing
 from ..warehouse.workspace import Workspace
+from .task_data import as_one_file, named_file, restore_folder, version_in_logs
 from .terminal import headings, show_table, tell
 
 
@@ -17,9 +18,10 @@ def add_files(workspace: Workspace, files: Sequence[Path], *, replace: bool) -> 
     """Copies all of the files, or none."""
     incoming: dict[str, Path] = {}
     with workspace.locked(tell):
-        for file in files:
-            if file.resolve().is_relative_to(workspace.logs.resolve()):
+        for named in map(named_file, files):
+            if named.resolve().is_relative_to(workspace.logs.resolve()):
                 continue
+            file = as_one_file(workspace, named)
             if file.name in incoming and sha256_of(incoming[file.name]) != sha256_of(file):
                 raise UsageError(message("terminal.add.same_name", name=file.name))
             target = workspace.logs / file.name
@@ -39,7 +41,7 @@ def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
         history, target = archive.files[name], workspace.logs / name
         hashes = [entry["sha256"] for entry in history.versions]
         if version is None:
-            present = sha256_of(target) if target.exists() else None
+            present = version_in_logs(target) if target.exists() else None
             others = [sha256 for sha256 in hashes if sha256 != present]
             if not others:
                 raise UsageError(message("terminal.restore.only_version", name=name))
@@ -47,7 +49,9 @@ def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
             version = len(hashes) - hashes[::-1].index(str(chosen))
         elif version > len(hashes):
             raise UsageError(message("terminal.restore.no_version", name=name, count=len(hashes)))
-        _put(workspace, archive, archive.path(hashes[version - 1]), name)
+        archived = archive.path(hashes[version - 1])
+        if not restore_folder(workspace, archive, archived, name):
+            _put(workspace, archive, archived, name)
     tell(message("terminal.restore.done", version=version, name=name))
 
 

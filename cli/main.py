@@ -121,7 +121,7 @@ def simulate(
 def run(
     files: Annotated[
         list[Path] | None,
-        Argument(metavar="[FILE]...", exists=True, dir_okay=False, help="Files to copy to logs/."),
+        Argument(metavar="[FILE]...", exists=True, help="Files or task data to copy to logs/."),
     ] = None,
     folder: Where = HERE,
     force: Annotated[bool, Option("--force", help="Parse and fit everything anew.")] = False,
@@ -147,7 +147,7 @@ def run(
 
 @app.command()
 def check(
-    files: Annotated[list[Path], Argument(metavar="FILE...", exists=True, dir_okay=False)],
+    files: Annotated[list[Path], Argument(metavar="FILE...", exists=True)],
     folder: Where = HERE,
 ) -> None:
     """Say how files would be read, and store nothing."""

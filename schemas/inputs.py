@@ -250,7 +250,10 @@ _EVENT_FACTS = (
 )
 _READER_FACTS = {
     "machines": (text("attributes", "The further columns, as a JSON object"),),
-    "operations": _TYPED_READINGS,
+    "operations": (
+        *_TYPED_READINGS,
+        text("work_id", "Names a stretch of work that a terminal may export again"),
+    ),
     "failures": _EVENT_FACTS,
     "maintenance": _EVENT_FACTS,
 }

@@ -37,11 +37,17 @@ class Archive:
     def path(self, sha256: str) -> Path:
         return self._workspace.archive / sha256
 
-    def keep(self, name: str, sha256: str) -> str:
-        """Archives logs/`name`. Returns the copy's hash, as the file may have changed since."""
+    def keep(self, name: str, sha256: str, content: bytes | None = None) -> str:
+        """Archives logs/`name`, or the `content` that stands for it.
+
+        Returns the copy's hash, as the file may have changed since.
+        """
         if not self.path(sha256).exists():
             draft = self._workspace.scratch / "archiving"
-            shutil.copyfile(self._workspace.logs / name, draft)
+            if content is None:
+                shutil.copyfile(self._workspace.logs / name, draft)
+            else:
+                draft.write_bytes(content)
             sha256 = sha256_of(draft)
             self._workspace.archive.mkdir(exist_ok=True)
             commit(draft, self.path(sha256))

@@ -15,7 +15,7 @@ CREATE VIEW machine_names AS
 
 CREATE VIEW kept_machines AS
     SELECT * EXCLUDE (machine_id) REPLACE (shown('model', model) AS model)
-    FROM counted('machines_lines') JOIN machine_names USING (machine_id);
+    FROM counted('register_lines') JOIN machine_names USING (machine_id);
 
 CREATE VIEW kept_components AS
     SELECT * REPLACE (shown('model', model) AS model, shown('component', component) AS component)

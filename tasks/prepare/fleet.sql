@@ -10,7 +10,7 @@ CREATE TABLE fleet AS
     SELECT
         machine_no,
         name AS machine_id,
-        coalesce(model, 'unknown') AS model,
+        coalesce(model, named_model, 'unknown') AS model,
         commissioned_on,
         retired_on,
         attributes,
@@ -20,9 +20,15 @@ CREATE TABLE fleet AS
     FROM kept_machines
     FULL JOIN (
         SELECT machine_no, min(date_from) AS first_date, max(date) AS last_date
-        FROM dated_rows GROUP BY ALL
+        FROM (
+            FROM dated_rows
+            UNION ALL BY NAME SELECT machine_no FROM device_lines JOIN machine_names USING (machine_id)
+        )
+        GROUP BY ALL
     ) USING (machine_no)
     JOIN (SELECT DISTINCT name_no AS machine_no, name FROM names WHERE space = 'machine')
+    USING (machine_no)
+    LEFT JOIN (SELECT name_no::INTEGER AS machine_no, model::VARCHAR AS named_model FROM named_models)
     USING (machine_no)
     WHERE (commissioned_on > $as_of::DATE) IS NOT TRUE;
 
@@ -51,7 +57,7 @@ INSERT INTO pending_notices (code, subject, message)
         machine_id,
         message('prepare.unlisted_machine', {machine: machine_id})
     FROM fleet
-    WHERE NOT is_listed AND (SELECT bool_or(is_listed) FROM fleet);
+    WHERE NOT is_listed AND model = 'unknown' AND (SELECT bool_or(is_listed) FROM fleet);
 
 INSERT INTO pending_notices (code, subject, message)
     SELECT

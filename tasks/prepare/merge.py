@@ -1,18 +1,13 @@
 """Makes one fleet of all the files: one spelling a name, each row once, no impossible dates."""
 
-from collections import defaultdict
 from datetime import date, timedelta
 from itertools import accumulate
 
-import pandas as pd
-
-from ...messages import message
 from ...schemas.inputs import INPUTS
-from ...schemas.names import name_key
-from ...schemas.notice import Notice
 from ...schemas.settings import Settings
 from .. import tables as t
 from ..step import Inputs, Outputs, step
+from .names import unify_names
 
 # Keep one row per key.
 _KEYS = {"machines": "machine_no", "components": "model, component", "failures": "record_id"}
@@ -44,10 +39,11 @@ _REPEATS_ARE_SUSPECT = {
     ],
 )
 def merge_files(tables: Inputs, settings: Settings) -> Outputs:
-    notices = _unify_names(tables)
+    notices = unify_names(tables, settings)
     tables.execute("accepted.sql")
     for kind, key in _KEYS.items():
         _keep_one_row_per_key(tables, kind, key)
+    tables.execute("same_work.sql")
     for rows, suspect in _REPEATS_ARE_SUSPECT.items():
         tables.execute("same_rows.sql", rows=rows, suspect=suspect)
 
@@ -61,24 +57,6 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     )
     tables.execute("fleet.sql", as_of=as_of)
     return {t.PENDING_NOTICES: notices}
-
-
-def _unify_names(tables: Inputs) -> list[Notice]:
-    """Gives each spelling of a name the one that is shown, and a number."""
-    spellings: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for space, spelling in tables.rows("spellings.sql"):
-        spellings[space, name_key(spelling)].append(spelling)
-    names, notices, numbered = [], [], defaultdict(int)
-    for (space, _), (name, *others) in sorted(spellings.items()):
-        names += [(space, spelling, name, numbered[space]) for spelling in (name, *others)]
-        numbered[space] += 1
-        if others:
-            listed = ", ".join(f'"{other}"' for other in others)
-            text = message(f"prepare.same_name.{space}", others=listed, name=name)
-            notices.append(Notice("same_name", text, "info", name))
-    columns = ["space", "spelling", "name", "name_no"]
-    tables.put("unified_names", pd.DataFrame(names, columns=columns))
-    return notices
 
 
 def _keep_one_row_per_key(tables: Inputs, kind: str, key: str) -> None:

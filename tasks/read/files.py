@@ -11,6 +11,7 @@ from ...schemas.errors import UnreadableFile
 from ...schemas.notice import Notice
 from ...schemas.settings.sources import Source
 from .cells.parsed import AmbiguousConvention
+from .formats.machine_files import read_machine_file
 from .formats.opening import open_sheets
 from .grid import Grid, Indices
 from .layouts.headers import find_header
@@ -55,6 +56,8 @@ def read_sheets(path: Path, name: str, sources: Sequence[Source]) -> list[Sheet]
     whole = _merged([source for source in sources if source.sheet is None])
     if whole.ignore and all(source.sheet is None for source in sources):
         return [_ignored(None)]
+    if (from_machine := read_machine_file(path, name)) is not None:
+        return from_machine
     try:
         loaders = open_sheets(path, whole)
     except UnreadableFile as error:

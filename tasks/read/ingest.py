@@ -13,6 +13,7 @@ from ..run import Run
 from ..step import Inputs, Outputs, step
 from ..tables import CUTOFF, LINES, PENDING_NOTICES, SHEETS, UNREAD_ROWS
 from .files import read_file
+from .formats.task_folders import bundle
 from .scan import LogFile, digest
 
 Sheets = list[dict[str, Any]]
@@ -25,7 +26,11 @@ Sheets = list[dict[str, Any]]
     uses_run=True,
 )
 def read_logs(tables: Inputs, run: Run) -> Outputs:
-    versions = {f.name: run.archive.keep(f.name, f.sha256) for f in run.files if f.sha256}
+    versions = {
+        f.name: run.archive.keep(f.name, f.sha256, bundle(run.workspace.logs / f.name))
+        for f in run.files
+        if f.sha256
+    }
     run.archive.save()
     reader = _Reader(run)
     reader.parse(versions)

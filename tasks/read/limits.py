@@ -1,11 +1,18 @@
 """How much one file may hold. Each limit lies well above real use and is checked early."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from ...messages import message
 from ...schemas.errors import UnreadableFile
-from .grid import Grid
+
+if TYPE_CHECKING:
+    from .grid import Grid
 
 FILE_BYTES = 2_000_000_000
 UNPACKED_BYTES = 1_000_000_000
+XML_BYTES = 200_000_000  # of a machine's file, which is parsed whole
 SHEET_CELLS = 50_000_000
 PARQUET_CELLS = 500_000_000
 COLUMNS = 1_000

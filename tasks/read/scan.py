@@ -9,10 +9,12 @@ from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 
 from ...messages import message
-from ...schemas.errors import FieldreadyError
+from ...schemas.errors import FieldreadyError, UnreadableFile
 from ...schemas.settings import Settings
 from ...warehouse.archive import sha256_of
 from ...warehouse.workspace import Workspace
+from .formats.machine_signatures import machine_files_among
+from .formats.task_folders import bundle, companions
 from .limits import FILE_BYTES
 
 _LOG_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
@@ -65,21 +67,29 @@ def scan_logs(
     workspace: Workspace, settings: Settings, arriving: Collection[str] = ()
 ) -> list[LogFile]:
     """Hashes every file each time: sizes and times can stay the same through an edit."""
+    paths = log_paths(workspace)
+    in_exports = companions(paths)
+    arriving = {in_exports.get(name, name) for name in arriving}
+    machine_files = machine_files_among(paths, workspace)
     files = [
-        _examine(name, path, settings, arriving) for name, path in log_paths(workspace).items()
+        _examine(name, path, settings, arriving, name in machine_files)
+        for name, path in paths.items()
+        if name not in in_exports
     ]
     if all(file.skipped for file in files):
         raise FieldreadyError(message("run.no_logs", folder=workspace.logs))
     return files
 
 
-def _examine(name: str, path: Path, settings: Settings, arriving: Collection[str]) -> LogFile:
+def _examine(
+    name: str, path: Path, settings: Settings, arriving: Collection[str], is_machine_file: bool
+) -> LogFile:
     if name != (shown := name.encode(errors="replace").decode()):
         return LogFile(shown, reason=message("run.file.bad_name"), at_fault=True)
     sources = [source for source in settings.sources if source.covers(name)]
     if any(source.ignore and source.sheet is None for source in sources):
         return LogFile(name, reason=message("run.file.ignored"), skipped=True)
-    if PurePosixPath(name).suffix.lower() not in _LOG_SUFFIXES and not sources:
+    if PurePosixPath(name).suffix.lower() not in _LOG_SUFFIXES and not (sources or is_machine_file):
         reason = message("run.file.not_a_log")
         return LogFile(name, reason=reason, skipped=True)
     if name in arriving:
@@ -90,7 +100,10 @@ def _examine(name: str, path: Path, settings: Settings, arriving: Collection[str
         elif path.stat().st_size > FILE_BYTES:
             reason = message("run.file.too_large", limit=FILE_BYTES)
         else:
-            return LogFile(name, sha256_of(path))
+            folder = bundle(path)
+            return LogFile(name, hashlib.sha256(folder).hexdigest() if folder else sha256_of(path))
+    except UnreadableFile as error:
+        reason = str(error)
     except OSError as error:
         reason = message("run.file.cannot_open", cause=error.strerror)
     return LogFile(name, reason=reason, at_fault=True)
