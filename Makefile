@@ -12,8 +12,9 @@ demo: .venv/has-product
 	$(BIN)/fieldready demo demo
 
 # Three workers, since the tests of the service and the cluster spend much of their time waiting.
+# A file's tests stay together, so that they share its server or browser.
 test: .venv/has-dev
-	$(BIN)/python -m pytest --quiet --numprocesses 3 --dist worksteal
+	$(BIN)/python -m pytest --quiet --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 # The tests that need no server, browser, cluster or wheel.
 quick: .venv/has-dev
@@ -27,14 +28,15 @@ lint: .venv/has-dev
 docs: .venv/has-product
 	$(BIN)/python docs/generate.py
 
+# `make bench ONLY="service demo"` measures just those sections.
 bench: .venv/has-bench
-	$(BIN)/python benchmarks/bench.py
+	$(BIN)/python benchmarks/bench.py $(ONLY)
 
 calibration: .venv/has-product
 	$(BIN)/python benchmarks/calibration.py
 
 $(BIN)/uv:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("fieldready needs Python 3.11 or later. Name one: make PYTHON=python3.13")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("fieldready needs Python 3.11 to 3.14. Name one: make PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 

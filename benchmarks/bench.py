@@ -1,14 +1,33 @@
-"""`make bench`: every speed target, measured beside its peers in one run."""
+"""`make bench`: every speed target, measured beside its peers. Arguments choose some sections."""
 
-from itertools import chain
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import run_speed
-import study_speed
-import text_speed
-import weibull_speed
 from tables import print_table
 
+# Each is given an empty folder. The peers are imported only for a section that needs them.
+SECTIONS = {
+    "fits": lambda _: import_module("weibull_speed").measure(),
+    "cohorts": run_speed.thousand_cohorts,
+    "fleet": run_speed.large_fleet,
+    "demo": run_speed.demo,
+    "service": run_speed.served,
+    "studies": lambda _: import_module("study_speed").measure(),
+    "text": lambda _: import_module("text_speed").measure(),
+}
+
+
+def measure(names: list[str]) -> Iterator[run_speed.Row]:
+    for name in names:
+        with TemporaryDirectory() as folder:
+            yield from SECTIONS[name](Path(folder))
+
+
 if __name__ == "__main__":
-    benchmarks = (weibull_speed, run_speed, study_speed, text_speed)
-    rows = chain.from_iterable(each.measure() for each in benchmarks)
-    print_table(["work", "target", "measured"], rows)
+    if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+        sys.exit(f"No section is named {min(unknown)}. Choose from: {' '.join(SECTIONS)}")
+    print_table(["work", "target", "measured"], measure(sys.argv[1:] or list(SECTIONS)))

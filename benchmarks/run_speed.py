@@ -9,7 +9,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 import pandera.pandas as pandera
@@ -145,11 +144,16 @@ def one_more_day(workspace: Workspace) -> Row:
 
 
 def demo(folder: Path) -> Iterator[Row]:
-    workspace = Workspace(folder)
     yield "`demo`, with Prefect's first start", "", f"{timed('demo', folder)[0]:.0f} s"
     for arguments in (["--help"], ["query", "FROM cohorts", "-w", folder]):
         seconds = median(timed(*arguments)[0] for _ in range(5))
         yield f"`{arguments[0]}`", "under 1 s", f"{seconds:.2f} s"
+
+
+def served(folder: Path) -> Iterator[Row]:
+    """The demo under `serve`, and then under plain runs that each start their own server."""
+    workspace = Workspace(folder)
+    timed("demo", folder)
     service = subprocess.Popen([COMMAND, "serve", "-w", folder, "--port", "0"], **QUIET)
     try:
         # The first waits for the service to start, and is not counted.
@@ -159,8 +163,19 @@ def demo(folder: Path) -> Iterator[Row]:
         service.wait()
     yield (
         "From a file landing in the served demo to new results, worst of 5",
-        "15 s",
+        "5 s",
         f"{max(delays):.1f} s",
+    )
+    # In turns, so that a change in the machine's pace touches both alike.
+    turns = [
+        [timed("run", "--force", "-w", folder, *how)[0] for how in ([], ["--direct"])]
+        for _ in range(5)
+    ]
+    plain, direct = map(median, zip(*turns, strict=True))
+    yield (
+        "`run --force` on the demo through Prefect, against `--direct`, medians of 5",
+        "at most 1.7×",
+        f"{plain / direct:.1f}×: {plain:.1f} s against {direct:.1f} s",
     )
 
 
@@ -173,13 +188,7 @@ def landing_to_results(workspace: Workspace, day: int) -> float:
     while workspace.results.stat().st_mtime_ns == published:
         if time.perf_counter() - start > 300:
             raise TimeoutError("the service published nothing")
-        time.sleep(0.1)
+        time.sleep(0.05)
     seconds = time.perf_counter() - start
     time.sleep(5)
     return seconds
-
-
-def measure() -> Iterator[Row]:
-    for case in (thousand_cohorts, large_fleet, demo):
-        with TemporaryDirectory() as folder:
-            yield from case(Path(folder))

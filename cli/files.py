@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..messages import message
-from ..schemas.errors import UsageError
+from ..schemas.errors import FieldreadyError, UsageError
 from ..warehouse.archive import Archive, sha256_of
 from ..warehouse.atomic import replacing
 from ..warehouse.workspace import Workspace
@@ -49,6 +49,8 @@ def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
             version = len(hashes) - hashes[::-1].index(str(chosen))
         elif version > len(hashes):
             raise UsageError(message("terminal.restore.no_version", name=name, count=len(hashes)))
+        if not archive.holds(hashes[version - 1]):
+            raise FieldreadyError(message("terminal.restore.damaged", name=name, version=version))
         archived = archive.path(hashes[version - 1])
         if not restore_folder(workspace, archive, archived, name):
             _put(workspace, archive, archived, name)
@@ -62,11 +64,17 @@ def list_versions(workspace: Workspace, name: str | None) -> None:
     show_table(
         headings("file", "version", "archived", "bytes"),
         [
-            (file, number, entry["archived_at"][:19], archive.path(entry["sha256"]).stat().st_size)
+            (file, number, entry["archived_at"][:19], _size(archive, entry["sha256"]))
             for file in names
             for number, entry in enumerate(archive.files[file].versions, 1)
         ],
     )
+
+
+def _size(archive: Archive, sha256: str) -> int | str:
+    if archive.holds(sha256):
+        return archive.path(sha256).stat().st_size
+    return message("terminal.restore.lost")
 
 
 def _archived_name(archive: Archive, typed: str) -> str:
@@ -80,11 +88,13 @@ def _archived_name(archive: Archive, typed: str) -> str:
 
 
 def _put(workspace: Workspace, archive: Archive, source: Path, name: str) -> None:
-    target = workspace.logs / name
+    target, wanted = workspace.logs / name, sha256_of(source)
     if target.exists():
-        if (present := sha256_of(target)) == sha256_of(source):
+        if (present := sha256_of(target)) == wanted:
             return
         archive.keep(name, present)
         archive.save()
     with replacing(target) as draft:
         shutil.copyfile(source, draft)
+        if sha256_of(draft) != wanted:
+            raise FieldreadyError(message("terminal.copy_differs", file=source, name=name))

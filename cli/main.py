@@ -55,7 +55,7 @@ def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
 
     if not (new or folder.is_dir()):
         raise UsageError(message("terminal.no_folder", folder=folder))
-    return Workspace(folder)
+    return Workspace(folder, warn=lambda text: tell(text, "yellow"))
 
 
 def _recompute(
@@ -267,4 +267,12 @@ def main() -> None:
     except OSError as error:
         cause = ": ".join(str(part) for part in (error.filename, error.strerror or error) if part)
         tell(message("terminal.system_error", cause=cause), "red")
+        sys.exit(1)
+    except Exception as error:
+        import duckdb
+
+        # Outside a run, only the results are opened, and damage shows where a block is read.
+        if not isinstance(error, duckdb.Error):
+            raise
+        tell(message("workspace.results_unreadable", error=error), "red")
         sys.exit(1)

@@ -7,6 +7,7 @@ from ..messages import message
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings, load_settings
 from ..tasks.read.scan import run_fingerprint, scan_logs
+from ..warehouse.checksum import results_are_intact
 from ..warehouse.database import Connection, open_results
 from ..warehouse.run_log import RunRecord, read_runs
 from ..warehouse.service_record import read_service
@@ -34,7 +35,8 @@ def show_status(workspace: Workspace) -> int:
             ],
             message("terminal.status.runs"),
         )
-    if workspace.results.exists():
+    is_damaged = results_are_intact(workspace, runs[0] if runs else None) is False
+    if workspace.results.exists() and not is_damaged:
         with open_results(workspace) as connection:
             _show_files(connection)
             lines = [*(runs[0].warnings if runs else ()), *problems(connection)]
@@ -50,7 +52,11 @@ def show_status(workspace: Workspace) -> int:
     else:
         say(message("terminal.status.not_served", due=due))
     finished = next((run for run in runs if run.outcome != "running"), None)
-    trouble = _trouble(workspace, settings, finished)
+    trouble = (
+        message("workspace.results_damaged")
+        if is_damaged
+        else _trouble(workspace, settings, finished)
+    )
     if trouble is None and finished:
         say(_freshness(workspace, settings, finished))
     else:
@@ -87,7 +93,7 @@ def _trouble(workspace: Workspace, settings: Settings, last: RunRecord | None) -
 def _freshness(workspace: Workspace, settings: Settings, last: RunRecord) -> str:
     try:
         files = scan_logs(workspace, settings)
-    except FieldreadyError:
+    except (FieldreadyError, OSError):
         files = []
     if run_fingerprint(files, settings, last.as_of) != last.fingerprint:
         return message("terminal.status.changed")

@@ -11,13 +11,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ..messages import message
-from ..schemas.plain_text import CONTROLS
+from ..schemas.plain_text import printable
 
 _messages = Console(stderr=True)
-
-
-def printable(text: str) -> str:
-    return CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def say(text: str = "", style: str | None = None) -> None:

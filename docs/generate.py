@@ -110,7 +110,8 @@ def settings_page() -> Iterator[str]:
 {NOTE}
 
 `fieldready.toml` lies in the workspace, and is optional. An unknown key is an error that suggests
-the nearest known one. Top-level keys must stand above every `[heading]`."""
+the nearest known one. Top-level keys must stand above every `[heading]`. The file may be up to
+1 MB long, and nested up to 64 levels deep."""
     yield from _block(Settings, "", set())
 
 

@@ -1,96 +1,135 @@
-"""A workspace's two deployments on a Prefect server: nightly, and on new data."""
+"""A workspace's two deployments on a Prefect server: nightly, and on new data.
 
-import re
-import time
+They name no code and take no parameters. All that the service learns from the server is that a
+run of one of them is due, or has been cancelled.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
-from typing import Any, cast
+from typing import NamedTuple
 from uuid import UUID
 
-from prefect.client.orchestration import get_client
+import httpx
+from prefect.client.orchestration import SyncPrefectClient, get_client
+from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.deployments.runner import RunnerDeployment
-from prefect.events import DeploymentEventTrigger, emit_event
-from prefect.runner import Runner
-from prefect.schedules import Cron
-from prefect.states import Crashed
-from prefect.types.entrypoint import EntrypointType
+from prefect.client.schemas.schedules import CronSchedule
+from prefect.exceptions import ObjectNotFound
+from prefect.states import Pending
 
 from ..messages import message
+from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings
-from ..tasks.read.scan import digest
-from ..warehouse.run_log import Trigger
+from ..warehouse.run_log import Trigger, now
 from ..warehouse.workspace import Workspace
-from .refresh import refresh
+from . import prefect_runs
+from .prefect_runs import FLOW_NAME, in_states, tag_of
 from .schedule import timezone_of
 
-CHANGE_EVENT = "fieldready.logs.changed"
-_RESEND_SECONDS = 10
+# What a server that is down, or a record that someone has deleted, raises.
+SERVER_FAULTS = (httpx.HTTPError, ObjectNotFound)
+
+
+class Job(NamedTuple):
+    """A flow run for the worker. `due` is ISO 8601."""
+
+    flow_run_id: str
+    trigger: Trigger
+    due: str
 
 
 class Deployments:
-    def __init__(self, workspace: Workspace, runner: Runner) -> None:
-        self._workspace, self._runner = workspace, runner
-        # Workspaces that share a server may share a folder name, but not a path.
-        label = re.sub(r"[^\w.-]+", "-", workspace.root.name)
-        self._name = f"{label}-{digest(str(workspace.root))[:8]}"
-        self._resource = {"prefect.resource.id": f"fieldready.workspace.{self._name}"}
+    def __init__(self, workspace: Workspace, client: SyncPrefectClient, settings: Settings) -> None:
+        self._workspace, self._client = workspace, client
         self._ids: dict[Trigger, UUID] = {}
-        self._has_changes = False
-        self._resend_at = 0.0
+        self._register("new_data")
+        self.set_schedule(settings)
 
-    def register_nightly(self, settings: Settings) -> None:
-        self._register("nightly", schedule=Cron(settings.schedule, timezone=timezone_of(settings)))
+    def set_schedule(self, settings: Settings) -> None:
+        self._cron = CronSchedule(cron=settings.schedule, timezone=timezone_of(settings))
+        self._register("nightly")
 
-    def register_new_data(self) -> None:
-        trigger = DeploymentEventTrigger(expect={CHANGE_EVENT}, match={**self._resource})
-        self._register("new_data", triggers=[trigger])
-
-    def _register(self, trigger: Trigger, **when: Any) -> None:
-        deployment = refresh.to_deployment(
-            name=f"{self._name}-{trigger.replace('_', '-')}",
-            parameters={"workspace": str(self._workspace.root), "trigger": trigger},
-            entrypoint_type=EntrypointType.MODULE_PATH,
-            **when,
+    def _register(self, trigger: Trigger) -> None:
+        tag, is_nightly = tag_of(self._workspace), trigger == "nightly"
+        self._ids[trigger] = self._client.create_deployment(
+            self._client.create_flow_from_name(FLOW_NAME),
+            name=f"{tag}-{trigger.replace('_', '-')}",
+            description=message(f"service.deployment.{trigger}"),
+            tags=[tag],
+            schedules=[DeploymentScheduleCreate(schedule=self._cron)] if is_nightly else [],
+            paused=False,
+            parameters={},
+            parameter_openapi_schema={"type": "object", "properties": {}},
+            enforce_parameter_schema=False,
+            pull_steps=[],
         )
-        self._ids[trigger] = cast(
-            UUID, self._runner.add_deployment(cast(RunnerDeployment, deployment))
+
+    def drop_missed_runs(self) -> None:
+        """Those that fell due while the service was down."""
+        missed = FlowRunFilter.model_validate(
+            {
+                "deployment_id": {"any_": list(self._ids.values())},
+                "expected_start_time": {"before_": datetime.now(UTC)},
+                **in_states("SCHEDULED"),
+            }
         )
+        while runs := self._client.read_flow_runs(flow_run_filter=missed):
+            for run in runs:
+                self._client.delete_flow_run(run.id)
 
-    def clear_leftovers(self) -> None:
-        """Drops the runs that fell due while the service was down, and closes those cut short."""
-        due = {"before_": datetime.now(UTC)}
-        unfinished = {"type": {"any_": ["SCHEDULED", "PENDING", "RUNNING", "CANCELLING"]}}
-        with get_client(sync_client=True) as client:
-            while runs := self._runs(*self._ids, state=unfinished, expected_start_time=due):
-                for run in runs:
-                    if run.state.is_scheduled():
-                        client.delete_flow_run(run.id)
-                    else:
-                        crashed = Crashed(message=message("service.stopped_during_run"))
-                        client.set_flow_run_state(run.id, crashed, force=True)
+    def new_job(self, trigger: Trigger, name: str | None = None) -> Job:
+        try:
+            run = self._client.create_flow_run_from_deployment(
+                self._ids[trigger], name=name, state=Pending()
+            )
+        except SERVER_FAULTS:
+            self._register(trigger)  # in case it was deleted in the UI
+            raise
+        return Job(str(run.id), trigger, now())
 
-    def catch_up(self) -> None:
-        with get_client(sync_client=True) as client:
-            client.create_flow_run_from_deployment(self._ids["nightly"], name="catch-up")
+    def due_job(self) -> Job | None:
+        """Claims a run that the schedule or the UI has asked for."""
+        triggers: dict[UUID | None, Trigger] = {id_: name for name, id_ in self._ids.items()}
+        for run in self._client.get_scheduled_flow_runs_for_deployments(
+            list(self._ids.values()), scheduled_before=datetime.now(UTC)
+        ):
+            claim = self._client.set_flow_run_state(run.id, Pending())
+            if claim.state and claim.state.is_pending():
+                due = run.next_scheduled_start_time
+                return Job(
+                    str(run.id), triggers[run.deployment_id], due.isoformat() if due else now()
+                )
+        return None
 
-    def note_change(self) -> None:
-        self._has_changes = True
+    def is_cancelled(self, job: Job) -> bool:
+        return prefect_runs.is_cancelled(self._client, UUID(job.flow_run_id))
 
-    def announce_changes(self) -> None:
-        """Emits the event until there is a run that has yet to start, and so will see the change.
+    def close_dead_runs(self) -> None:
+        """Call it while the worker has no job. A command's run is alive while it has the lock."""
+        client, workspace, ids = self._client, self._workspace, self._ids.values()
+        if prefect_runs.unfinished_runs(client, workspace, ids) and not workspace.is_busy():
+            with workspace.locked():
+                dead = prefect_runs.unfinished_runs(client, workspace, ids)
+                prefect_runs.close_dead_runs(client, dead)
+        prefect_runs.close_dead_tasks(client, workspace)
 
-        That makes one run of many changes, and makes up for an event that is lost.
-        """
-        if not self._has_changes:
-            return
-        if self._runs("new_data", state={"type": {"any_": ["SCHEDULED", "PENDING"]}}):
-            self._has_changes, self._resend_at = False, 0
-        elif time.monotonic() >= self._resend_at:
-            emit_event(CHANGE_EVENT, self._resource)
-            self._resend_at = time.monotonic() + _RESEND_SECONDS
+    def pause(self) -> None:
+        self._client.pause_deployment(self._ids["nightly"])
 
-    def _runs(self, *triggers: Trigger, **conditions: Any) -> list[Any]:
-        deployment = {"any_": [self._ids[trigger] for trigger in triggers]}
-        matching = FlowRunFilter.model_validate({"deployment_id": deployment, **conditions})
-        with get_client(sync_client=True) as client:
-            return client.read_flow_runs(flow_run_filter=matching)
+
+@contextmanager
+def deployed(workspace: Workspace, settings: Settings, api_url: str) -> Iterator[Deployments]:
+    with get_client(sync_client=True) as client:
+        try:
+            deployments = Deployments(workspace, client, settings)
+            deployments.drop_missed_runs()
+        except SERVER_FAULTS as error:
+            failure = message("service.server_silent", url=api_url, error=error)
+            raise FieldreadyError(failure) from None
+        try:
+            yield deployments
+        finally:
+            with suppress(*SERVER_FAULTS, ValueError):  # how pausing says "not found"
+                deployments.close_dead_runs()
+                deployments.pause()

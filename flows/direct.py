@@ -3,14 +3,13 @@
 import time
 
 from ..tasks.run import Run
-from .pipeline import Progress
+from .pipeline import Checkpoint, Progress, steps_in_turn
 
 
-def run_directly(run: Run, progress: Progress) -> None:
-    from .graph import GRAPH, RETRY_DELAYS_SECONDS, is_transient
+def run_directly(run: Run, progress: Progress, checkpoint: Checkpoint) -> None:
+    from .graph import RETRY_DELAYS_SECONDS, is_transient
 
-    for step in GRAPH:
-        progress(step.title)
+    for step in steps_in_turn(progress, checkpoint):
         for delay in (*RETRY_DELAYS_SECONDS, None):
             try:
                 run.perform(step)

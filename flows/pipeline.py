@@ -1,29 +1,41 @@
 """One run from lock to record, whether or not Prefect runs its steps."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from functools import partial
 from importlib.metadata import version
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
 
 from ..messages import message
 from ..schemas.errors import FieldreadyError
-from ..schemas.settings import Settings, load_settings
+from ..schemas.settings import Settings
 from ..tasks.parallel import map_on_cores
-from ..tasks.read.arrivals import files_still_arriving
-from ..tasks.read.scan import public_settings, run_fingerprint, scan_logs, text_sha256
+from ..tasks.read.arrivals import (
+    Arrivals,
+    FilesChanged,
+    UnsettledArrivals,
+    scan_when_readable,
+    wait_for_quiet,
+)
+from ..tasks.read.scan import public_settings, run_fingerprint, text_sha256
 from ..tasks.run import BatchMapper, Run
+from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
 from ..warehouse.workspace import Workspace
 from .cluster import map_on_cluster
 from .webhook import notify_failure
 
+if TYPE_CHECKING:
+    from ..tasks.step import Step
+
 Progress = Callable[[str], None]
-StepRunner = Callable[[Run, Progress], None]
+# Called before each step, with whether that step publishes. It raises to end the run there.
+Checkpoint = Callable[[bool], None]
+StepRunner = Callable[[Run, Progress, Checkpoint], None]
 
 
 class Outcome(NamedTuple):
@@ -31,6 +43,15 @@ class Outcome(NamedTuple):
 
     record: RunRecord
     is_new: bool
+
+
+def steps_in_turn(progress: Progress, checkpoint: Checkpoint) -> Iterator["Step"]:
+    from .graph import GRAPH
+
+    for number, step in enumerate(GRAPH, 1):
+        checkpoint(number == len(GRAPH))
+        progress(step.title)
+        yield step
 
 
 def recompute(
@@ -43,45 +64,91 @@ def recompute(
     progress: Progress = lambda _: None,
 ) -> Outcome:
     """Brings the results up to date. Any failure is recorded, and raised as a plain message."""
-    with workspace.locked(progress):
+    repairs: list[str] = []
+    with workspace.warning_to(repairs.append), workspace.locked(progress):
         close_interrupted_run(workspace)
         record = RunRecord(trigger, force, version("fieldready"), as_of and as_of.isoformat())
-        run = None
+
+        def note_repair(text: str) -> None:
+            repairs.append(text)
+            record.warnings.append(text)
+
+        def attempt(arrivals: Arrivals) -> RunRecord | None:
+            record.warnings = list(repairs)
+            with workspace.warning_to(note_repair):
+                return _attempt(workspace, record, run_steps, progress, arrivals)
+
         try:
-            settings = load_settings(workspace.settings)
-            arriving = () if trigger == "command" else files_still_arriving(workspace)
-            files = scan_logs(workspace, settings, arriving)
-            record.settings = public_settings(settings)
-            record.settings_sha256 = text_sha256(record.settings)
-            record.fingerprint = run_fingerprint(files, settings, record.as_of)
-            if not force and (standing := _standing_run(workspace, record.fingerprint)):
+            try:
+                standing = attempt(
+                    Arrivals() if trigger == "command" else UnsettledArrivals(workspace)
+                )
+            except FilesChanged:
+                standing = attempt(wait_for_quiet(workspace))
+            if standing:
                 return Outcome(standing, is_new=False)
-            save_run(workspace, record)
-            run = Run(workspace, settings, record, files, _batch_mapper(settings))
-            run_steps(run, progress)
         except Exception as error:
             if record.outcome != "published":
-                raise _record_failure(workspace, record, error, run) from error
+                raise _record_failure(workspace, record, error) from error
             record.warnings.append(message("run.failed_after_publishing", error=error))
-        finally:
-            if run:
-                run.close_store()
         record.checked_at = now()
         with suppress(OSError):  # on a full disk, the next run just does the work again
+            save_checksum(workspace, record)
+        with suppress(OSError):
             save_run(workspace, record)
         return Outcome(record, is_new=True)
 
 
-def _standing_run(workspace: Workspace, fingerprint: str) -> RunRecord | None:
+def _attempt(
+    workspace: Workspace,
+    record: RunRecord,
+    run_steps: StepRunner,
+    progress: Progress,
+    arrivals: Arrivals,
+) -> RunRecord | None:
+    """Publishes, or returns the earlier run whose results still stand."""
+    run = None
+    try:
+        settings, files = scan_when_readable(workspace, arrivals.unfinished, progress)
+        record.settings = public_settings(settings)
+        record.settings_sha256 = text_sha256(record.settings)
+        record.fingerprint = run_fingerprint(files, settings, record.as_of)
+        if not record.full and (standing := _standing_run(workspace, record)):
+            return standing
+        save_run(workspace, record)
+        run = Run(workspace, settings, record, files, _batch_mapper(settings))
+        run_steps(run, progress, arrivals.confirm)
+    except Exception as error:
+        if run and isinstance(error, duckdb.Error):
+            # The store may be what is damaged, and it is only a cache.
+            run.close_store()
+            workspace.discard_store()
+        try:
+            arrivals.confirm(wait=True)  # a half-written file is no failure to report
+        except FilesChanged:
+            if run:
+                run.archive.undo()
+            raise
+        raise
+    finally:
+        if run:
+            run.close_store()
+    return None
+
+
+def _standing_run(workspace: Workspace, new: RunRecord) -> RunRecord | None:
     """The last run, if it published from these very inputs; it is then marked as checked."""
-    record = last_run(workspace)
-    if not (record and record.outcome == "published" and record.fingerprint == fingerprint):
+    last = last_run(workspace)
+    is_intact = results_are_intact(workspace, last)
+    if is_intact is False:
+        workspace.warn(message("workspace.results_rebuilt"))
+    if not (last and is_intact and last.fingerprint == new.fingerprint):
         return None
-    if not (workspace.results.exists() and workspace.report.exists()):
+    if new.warnings or not workspace.report.exists():
         return None
-    record.checked_at = now()
-    save_run(workspace, record)
-    return record
+    last.checked_at = now()
+    save_run(workspace, last)
+    return last
 
 
 def _batch_mapper(settings: Settings) -> BatchMapper:
@@ -89,19 +156,13 @@ def _batch_mapper(settings: Settings) -> BatchMapper:
     return partial(map_on_cluster, address) if address else map_on_cores
 
 
-def _record_failure(
-    workspace: Workspace, record: RunRecord, error: Exception, run: Run | None
-) -> FieldreadyError:
+def _record_failure(workspace: Workspace, record: RunRecord, error: Exception) -> FieldreadyError:
     failure = error if isinstance(error, FieldreadyError) else _in_plain_words(workspace, error)
-    if run and isinstance(error, duckdb.Error):
-        # The store may be what is damaged, and it is only a cache.
-        run.close_store()
-        workspace.discard_store()
     record.outcome, record.error, record.finished_at = "failed", str(failure), now()
     notify_failure(workspace, record)
     with suppress(OSError):
         save_run(workspace, record)
-    return type(failure)(str(failure))
+    return type(failure)("\n".join([*record.warnings, str(failure)]))
 
 
 def _in_plain_words(workspace: Workspace, error: Exception) -> FieldreadyError:

@@ -1,76 +1,171 @@
-"""The Prefect flow: one named task a step, and an artifact that sums the run up."""
+"""The Prefect flow: one named task a step, and an artifact that sums the run up.
 
+The flow takes no parameters, so nothing in the server's records can steer it.
+"""
+
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
+from uuid import UUID
 
-from prefect import Task, flow, get_run_logger
+from prefect import Flow, Task, get_run_logger, tags
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas.filters import TaskRunFilter
 from prefect.client.schemas.objects import State
+from prefect.context import SyncClientContext
 from prefect.events.worker import EventsWorker
+from prefect.exceptions import Abort, Pause
+from prefect.flow_engine import run_flow_sync
 from prefect.logging.handlers import APILogWorker
 from prefect.runtime import flow_run
-from prefect.states import Completed
+from prefect.states import Cancelled, Completed, Failed
 
 from ..messages import message
+from ..schemas.errors import FieldreadyError
+from ..schemas.plain_text import printable
 from ..tasks.run import Run
 from ..tasks.step import Step
-from ..warehouse.run_log import Trigger, read_runs
+from ..warehouse.run_log import read_runs
 from ..warehouse.workspace import Workspace
+from . import prefect_runs
+from .deployments import Job
 from .graph import GRAPH, RETRY_DELAYS_SECONDS, is_transient
-from .pipeline import Progress, recompute
+from .pipeline import Checkpoint, Progress, recompute, steps_in_turn
 from .summary import run_summary
 
-FLOW_NAME = "fieldready"
 _DRAIN_SECONDS = 10
 
 
-@flow(name=FLOW_NAME, persist_result=False)
-def refresh(workspace: str, trigger: Trigger = "new_data") -> State:
-    """Brings a workspace's results up to date. A nightly run recomputes everything."""
-    place = Workspace(workspace)
-    is_nightly = trigger == "nightly"
-    if is_nightly and _recomputed_since(place, flow_run.get_scheduled_start_time()):
-        return Completed(name="Skipped", message=message("run.caught_up"))
-    outcome = recompute(place, run_as_tasks, trigger=trigger, force=is_nightly)
-    return Completed(message=message("run.published" if outcome.is_new else "run.unchanged"))
+class _Cancelled(FieldreadyError):
+    pass
 
 
-def run_as_flow(run: Run, progress: Progress) -> None:
+def _flow(work: Callable[[], State], workspace: Workspace, run_name: str | None = None) -> Flow:
+    return Flow(
+        work,
+        name=prefect_runs.FLOW_NAME,
+        flow_run_name=run_name,
+        persist_result=False,
+        # Without a place of its own, it would use whichever storage the server names.
+        result_storage=workspace.scratch / "prefect",
+    )
+
+
+def run_job(workspace: Workspace, job: Job) -> None:
+    """Does one of the service's flow runs. It raises only a fault that no run's record has."""
+    faults = []
+
+    def refresh() -> State:
+        is_nightly = job.trigger == "nightly"
+        try:
+            if is_nightly and _recomputed_since(workspace, datetime.fromisoformat(job.due)):
+                return Completed(name="Skipped", message=message("run.caught_up"))
+            outcome = recompute(workspace, _run_as_tasks, trigger=job.trigger, force=is_nightly)
+        except FieldreadyError as error:
+            return Failed(message=printable(str(error)))
+        except Exception as error:
+            faults.append(error)
+            raise
+        return Completed(message=message("run.published" if outcome.is_new else "run.unchanged"))
+
+    with SyncClientContext.get_or_create() as context, suppress(Abort, Pause):  # stopped in the UI
+        record = context.client.read_flow_run(UUID(job.flow_run_id))
+        run_flow_sync(_flow(refresh, workspace), record, parameters={}, return_type="state")
+    if faults:
+        raise faults[0]
+
+
+def run_command(
+    run: Run,
+    progress: Progress,
+    checkpoint: Checkpoint,
+    done_early: Step | None,
+    *,
+    await_records: bool,
+) -> None:
     """For a run that a command has begun, and whose lock it holds."""
+    workspace, faults, flow_run_ids = run.workspace, [], []
 
-    @flow(name=FLOW_NAME, flow_run_name=f"command-{run.record.run_id}", persist_result=False)
-    def command() -> None:
-        run_as_tasks(run, progress)
+    def command() -> State:
+        flow_run_ids.append(UUID(flow_run.get_id()))
+        try:
+            stop_here = _heeding_cancellation(client, flow_run_ids[0], checkpoint)
+            _run_as_tasks(run, progress, stop_here, done_early)
+        except Exception as error:
+            faults.append(error)
+            ending = Cancelled if isinstance(error, _Cancelled) else Failed
+            return ending(message=printable(str(error)))
+        return Completed(message=message("run.published"))
 
-    try:
-        command()
-    finally:
-        send_what_is_queued()
+    with SyncClientContext.get_or_create() as context:
+        client = context.client
+        if dead := prefect_runs.killed_runs(client, workspace):
+            prefect_runs.close_dead_runs(client, dead)
+            prefect_runs.close_dead_tasks(client, workspace)
+        flow = _flow(command, workspace, f"command-{run.record.run_id}")
+        try:
+            with tags(prefect_runs.tag_of(workspace)), suppress(Abort, Pause):
+                run_flow_sync(flow, parameters={}, return_type="state")
+        finally:
+            # Left until exit, when the server may be gone, Prefect would retry for over a minute.
+            for worker in (APILogWorker, EventsWorker):
+                worker.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
+        if await_records and flow_run_ids:
+            _await_task_records(client, flow_run_ids[0], len(GRAPH) if not faults else None)
+    if faults:
+        raise faults[0]
+    if run.record.outcome != "published":
+        raise FieldreadyError(message("run.cancelled"))
 
 
-def send_what_is_queued() -> None:
-    """Left until exit, when the server may be gone, Prefect would retry for over a minute."""
-    for worker in (APILogWorker, EventsWorker):
-        worker.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
+def _heeding_cancellation(
+    client: SyncPrefectClient, flow_run_id: UUID, checkpoint: Checkpoint
+) -> Checkpoint:
+    """No service can kill a command, so it asks: once a second, and before it publishes."""
+    asked_at = time.monotonic()
+
+    def heed(is_publishing: bool) -> None:
+        nonlocal asked_at
+        checkpoint(is_publishing)
+        if is_publishing or time.monotonic() > asked_at + 1:
+            asked_at = time.monotonic()
+            if prefect_runs.is_cancelled(client, flow_run_id):
+                raise _Cancelled(message("run.cancelled"))
+
+    return heed
 
 
-def run_as_tasks(run: Run, progress: Progress) -> None:
+def _await_task_records(client: SyncPrefectClient, flow_run_id: UUID, count: int | None) -> None:
+    """Task runs reach the server as events, so it must not stop until it has recorded them."""
+    ended = prefect_runs.in_states("COMPLETED", "FAILED")
+    ours = TaskRunFilter.model_validate({"flow_run_id": {"any_": [flow_run_id]}, **ended})
+    deadline = time.monotonic() + (_DRAIN_SECONDS if count else 1)
+    while len(client.read_task_runs(task_run_filter=ours)) != count and time.monotonic() < deadline:
+        time.sleep(0.05)
+
+
+def _run_as_tasks(
+    run: Run, progress: Progress, checkpoint: Checkpoint, done_early: Step | None = None
+) -> None:
     done: dict[Step, State] = {}
-    for step, needs in GRAPH.items():
-        progress(step.title)
-        done[step] = _task(step, run)(wait_for=[done[need] for need in needs], return_state=True)
+    for step in steps_in_turn(progress, checkpoint):
+        task = _task(step, run, is_done=step is done_early)
+        done[step] = task(wait_for=[done[need] for need in GRAPH[step]], return_state=True)
         done[step].result()  # raises what the step raised
     for warning in run.record.warnings:
-        get_run_logger().warning("%s", warning)
+        get_run_logger().warning("%s", printable(warning))
     create_markdown_artifact(run_summary(run), "fieldready-run", message("run.summary.title"))
 
 
-def _task(step: Step, run: Run) -> Callable[..., Any]:
+def _task(step: Step, run: Run, *, is_done: bool) -> Callable[..., Any]:
     # The run is closed over: as a parameter, Prefect would walk through all its tables.
     def work() -> None:
-        run.perform(step)
+        if not is_done:
+            run.perform(step)
 
     def may_clear(_task: Any, _task_run: Any, state: State) -> bool:
         return is_transient(state.data if isinstance(state.data, BaseException) else None)
@@ -88,7 +183,7 @@ def _task(step: Step, run: Run) -> Callable[..., Any]:
 
 
 def _recomputed_since(workspace: Workspace, moment: datetime) -> bool:
-    """After a laptop's sleep, Prefect starts every night that was missed; one is enough."""
+    """After a laptop's sleep, every night that was missed falls due; one run is enough."""
     return any(
         record.full and not record.as_of and datetime.fromisoformat(record.started_at) > moment
         for record in read_runs(workspace)

@@ -1,31 +1,31 @@
-"""`serve`: a Prefect server, a runner for the workspace's deployments, and a watch on its files."""
+"""`serve`: a Prefect server, a warm worker, and a watch on the workspace's files."""
 
-import asyncio
+import os
 import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
-import psutil
-
 from ..messages import message
-from ..schemas.errors import FieldreadyError, UsageError
+from ..schemas.errors import UsageError
 from ..schemas.settings import Settings, load_settings
-from ..warehouse.run_log import RunRecord, close_interrupted_run, last_run, read_runs, save_run
+from ..tasks.read.scan import code_fingerprint
+from ..warehouse.password import ensure_password
+from ..warehouse.run_log import RunRecord
 from ..warehouse.service_record import ServiceRecord, announce_service, sole_service
 from ..warehouse.workspace import Workspace
-from .schedule import next_run_after
+from .schedule import missed_a_run, next_run_after
 from .server import Server, prefect_server
 from .watcher import Watcher
-from .webhook import notify_failure
+from .worker import Worker
 
 if TYPE_CHECKING:
-    from prefect.runner import Runner
+    from .deployments import Deployments
+    from .supervisor import Supervisor
 
-_POLL_SECONDS = 0.5
-_STOP_SECONDS = 15
+_POLL_SECONDS = 0.2
 
 
 def serve(
@@ -38,19 +38,44 @@ def serve(
     """Returns on Ctrl-C or SIGTERM, having stopped everything that it started."""
     workspace.check_format()
     settings = load_settings(workspace.settings)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    is_guest = bool(os.environ.get("PREFECT_API_URL"))
+    _on_stop_signals(signal.default_int_handler)
     with suppress(KeyboardInterrupt), sole_service(workspace), ExitStack() as started:
         # Locked, so that a run from the command line never starts a second server meanwhile.
         with workspace.locked(tell):
             tell(message("service.starting"))
-            server = started.enter_context(prefect_server(workspace, port=port, with_ui=True))
-            service = _Service(workspace, server, tell, on_run)
-            service.register(settings)
-        started.callback(service.sign_off)
-        started.enter_context(_running(service.runner, server))
+            password = ensure_password(workspace) if settings.login and not is_guest else None
+            server = started.enter_context(
+                prefect_server(workspace, password=password, port=port, with_ui=True)
+            )
+            worker = Worker(workspace, code_fingerprint.__wrapped__)
+            started.callback(worker.stop)
+            # Imported here, while the server starts.
+            from .deployments import deployed
+            from .supervisor import Supervisor
+
+            server.wait_until_ready()
+            deployments = started.enter_context(deployed(workspace, settings, server.api_url))
+            started.callback(worker.stop)  # first, so that its run can be closed
+            started.callback(_on_stop_signals, signal.SIG_IGN)
+            service = _Service(workspace, server, deployments, settings, bool(password), tell)
+        supervisor = Supervisor(workspace, deployments, worker, on_run)
+        if missed_a_run(workspace, settings):
+            tell(message("service.catching_up"))
+            supervisor.request("nightly", "catch-up")
         tell(message("service.watching", logs=workspace.logs, url=server.ui_url))
-        service.watch()
+        if password:
+            tell(message("service.login.how", path=workspace.password))
+        elif not is_guest:
+            workspace.warn(message("service.login.open"))
+        elif settings.login:
+            tell(message("service.login.joined"))
+        service.watch(supervisor)
+
+
+def _on_stop_signals(handler: Callable[..., object] | signal.Handlers) -> None:
+    signal.signal(signal.SIGTERM, handler)
+    signal.signal(signal.SIGINT, handler)
 
 
 class _Service:
@@ -58,105 +83,51 @@ class _Service:
         self,
         workspace: Workspace,
         server: Server,
+        deployments: "Deployments",
+        settings: Settings,
+        has_password: bool,
         tell: Callable[[str], None],
-        on_run: Callable[[RunRecord], None],
     ) -> None:
-        from prefect.runner import Runner
+        self._workspace, self._server, self._deployments = workspace, server, deployments
+        self._settings, self._has_password, self._tell = settings, has_password, tell
+        self._announce(settings)
+        self._tell_next_run(settings)
 
-        from .deployments import Deployments
+    def watch(self, supervisor: "Supervisor") -> None:
+        from .deployments import SERVER_FAULTS
 
-        self._workspace, self._server, self._tell, self._on_run = workspace, server, tell, on_run
-        self.runner = Runner("fieldready", query_seconds=1, prefetch_seconds=0, limit=1)
-        self._deployments = Deployments(workspace, self.runner)
-        self._schedule: tuple[str, str | None] | None = None
-        last = last_run(workspace)
-        self._last_told = last.run_id if last and last.outcome != "running" else ""
-
-    def register(self, settings: Settings) -> None:
-        self._server.wait_until_ready()
-        self._deployments.register_new_data()
-        self._apply(settings)
-        self._deployments.clear_leftovers()
-        runs = [record for record in read_runs(self._workspace) if not record.as_of]
-        whole = [record for record in runs if record.full and record.outcome == "published"]
-        if since := next(iter(whole or runs[-1:]), None):
-            due = next_run_after(settings, datetime.fromisoformat(since.started_at))
-            if due < datetime.now(UTC):
-                self._tell(message("service.catching_up"))
-                self._deployments.catch_up()
-
-    def _apply(self, settings: Settings) -> None:
-        announce_service(self._workspace, ServiceRecord(self._server.api_url, settings.webhook_url))
-        if self._schedule != (schedule := (settings.schedule, settings.timezone)):
-            self._deployments.register_nightly(settings)
-            self._schedule = schedule
-            due = next_run_after(settings, datetime.now(UTC))
-            self._tell(message("service.next_run", due=due))
-
-    def watch(self) -> None:
-        import httpx
-
-        watcher, changed, pause = Watcher(self._workspace), False, threading.Event()
-        while not pause.wait(_POLL_SECONDS):
+        watcher, settings_may_differ = Watcher(self._workspace), False
+        while True:
             self._server.check_alive()
-            if not self.runner.started:
-                raise FieldreadyError(message("service.server_lost"))
+            began = time.monotonic()
+            if watcher.poll():
+                supervisor.request("new_data")
+                settings_may_differ = True
+            # A large folder on a slow share is listed less often.
+            pause_seconds = min(max(_POLL_SECONDS, 3 * (time.monotonic() - began)), 5)
             # A server, disk or share that drops out is tried again at the next poll.
-            with suppress(httpx.HTTPError, OSError):
-                if changed := watcher.poll() or changed:
-                    self._deployments.note_change()
+            with suppress(*SERVER_FAULTS, OSError):
+                supervisor.advance()
+                if settings_may_differ:
                     with suppress(UsageError):  # the run will report wrong settings
                         self._apply(load_settings(self._workspace.settings))
-                    changed = False
-                self._deployments.announce_changes()
-                self._follow_runs()
+                    settings_may_differ = False
+            time.sleep(pause_seconds)
 
-    def sign_off(self) -> None:
-        from .refresh import send_what_is_queued
+    def _apply(self, new: Settings) -> None:
+        old = self._settings
+        if new.webhook_url != old.webhook_url:
+            self._announce(new)
+        if (new.schedule, new.timezone) != (old.schedule, old.timezone):
+            self._deployments.set_schedule(new)
+            self._tell_next_run(new)
+        if new.login != old.login:
+            self._workspace.warn(message("service.login.restart"))
+        self._settings = new
 
-        send_what_is_queued()
+    def _announce(self, settings: Settings) -> None:
+        record = ServiceRecord(self._server.api_url, settings.webhook_url, self._has_password)
+        announce_service(self._workspace, record)
 
-    def _follow_runs(self) -> None:
-        workspace = self._workspace
-        record = last_run(workspace)
-        if record is None or record.run_id == self._last_told or workspace.is_busy():
-            return
-        if record.outcome == "running":  # and yet nobody holds the lock: it was killed
-            with workspace.locked():
-                if interrupted := close_interrupted_run(workspace):
-                    notify_failure(workspace, interrupted)
-                    save_run(workspace, interrupted)
-            return
-        self._last_told = record.run_id
-        self._on_run(record)
-
-
-@contextmanager
-def _running(runner: "Runner", server: Server) -> Iterator[None]:
-    """The runner on a thread of its own, which leaves the signals to the service."""
-
-    def work() -> None:
-        with suppress(Exception):  # the service sees that it has stopped, and says so
-            asyncio.run(runner.start())
-        runner.started = False
-
-    thread = threading.Thread(target=work, daemon=True)
-    thread.start()
-    try:
-        while thread.is_alive() and not runner.started:
-            thread.join(0.1)
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        runs = [
-            child
-            for child in psutil.Process().children(recursive=True)
-            if not server.process or child.pid != server.process.pid
-        ]
-        if runner.started:
-            runner.execute_in_background(runner.astop)
-        thread.join(_STOP_SECONDS)
-        for process in runs:
-            with suppress(psutil.Error):
-                process.kill()
+    def _tell_next_run(self, settings: Settings) -> None:
+        self._tell(message("service.next_run", due=next_run_after(settings, datetime.now(UTC))))

@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from ..messages import message
+from ..schemas.plain_text import printable
 from ..schemas.results.records import REJECTED_ROWS, SOURCE_FILES
 from ..tasks.run import Run
 from ..tasks.tables import MAIN_CHANGES
@@ -40,6 +41,6 @@ def _table(rows: pd.DataFrame) -> str:
 
 
 def _as_text(value: object) -> str:
-    """No user's text may become a link, an image or a table's edge."""
-    text = "" if value is pd.NA else " ".join(str(value).split())[:300]
+    """No user's text may become a link, an image, a table's edge or a terminal's command."""
+    text = "" if value is pd.NA else printable(" ".join(str(value).split())[:300])
     return re.sub(r"([\\`*_\[\]<>|!&~#:@])", r"\\\1", text)

@@ -1,46 +1,62 @@
-"""Decides when the changes in logs/ and the settings call for a run."""
+"""Decides when the changes in logs/ and the settings call for a run.
+
+It calls early: the run itself makes sure, before it publishes, that the files had settled.
+"""
 
 import time
 from collections.abc import Callable
+from pathlib import Path
 
-from ..tasks.read.arrivals import SETTLE_SECONDS, STALL_SECONDS, Stamp, open_for_writing, stamps_of
-from ..tasks.read.scan import log_paths
+from ..tasks.read.arrivals import STALL_SECONDS, Stamp, open_for_writing, stamps_of, watched_paths
 from ..warehouse.workspace import Workspace
-
-# A folder that never falls quiet still has its complete files taken in, this often.
-_LONGEST_WAIT_SECONDS = 60
-_SETTINGS = "../fieldready.toml"
 
 
 class Watcher:
     def __init__(self, workspace: Workspace, clock: Callable[[], float] = time.monotonic) -> None:
         self._workspace, self._clock = workspace, clock
-        self._seen: dict[str, Stamp] = {}
         # At the start every file counts as changed, which covers what came while nobody watched.
+        self._seen: dict[str, Stamp] = {}
         self._changed_at: dict[str, float] = {}
+        self._unreadable: set[str] = set()
+        self._lost_folder = False
 
     def poll(self) -> bool:
-        """Whether there are complete changes that no earlier poll has reported."""
+        """Whether a change has come to rest, or something can be read again, since the last."""
         now = self._clock()
         try:
-            paths = log_paths(self._workspace) | {_SETTINGS: self._workspace.settings}
+            paths = watched_paths(self._workspace)
         except OSError:  # a share that has dropped out
+            self._lost_folder = True
             return False
         stamps = stamps_of(paths)
-        for name in stamps.keys() | self._seen.keys():
-            if stamps.get(name) != self._seen.get(name):
-                self._changed_at[name] = now
+        moving = {
+            name for name in {*stamps, *self._seen} if stamps.get(name) != self._seen.get(name)
+        }
+        self._changed_at |= dict.fromkeys(moving, now)
         self._seen = stamps
 
-        ages = {name: now - changed_at for name, changed_at in self._changed_at.items()}
-        is_quiet = all(age >= SETTLE_SECONDS for age in ages.values())
-        if not is_quiet and max(ages.values()) < _LONGEST_WAIT_SECONDS:
-            return False
-        still = {name for name, age in ages.items() if age >= SETTLE_SECONDS}
-        written = open_for_writing(
-            [paths[name] for name in still & paths.keys() if ages[name] < STALL_SECONDS]
-        )
+        still = self._changed_at.keys() - moving
+        recent = [
+            name for name in still & paths.keys() if now - self._changed_at[name] < STALL_SECONDS
+        ]
+        written = open_for_writing([paths[name] for name in recent])
         complete = {name for name in still if paths.get(name) not in written}
         for name in complete:
             del self._changed_at[name]
-        return bool(complete)
+
+        # Windows lifts a lock on a file without changing its stamp.
+        were_unreadable = self._unreadable
+        doubtful = (were_unreadable | complete) & stamps.keys()
+        self._unreadable = {name for name in doubtful if not _can_be_read(paths[name])}
+        has_recovered = self._lost_folder or bool(were_unreadable - self._unreadable - moving)
+        self._lost_folder = False
+        return has_recovered or bool(complete)
+
+
+def _can_be_read(path: Path) -> bool:
+    try:
+        if path.is_file():  # opening a named pipe would block
+            path.open("rb").close()
+    except OSError:
+        return False
+    return True

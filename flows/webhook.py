@@ -1,9 +1,12 @@
 """Tells the user's webhook of a failed run."""
 
+import html
 import json
+import re
 
 from ..messages import message
 from ..schemas.errors import UsageError
+from ..schemas.plain_text import printable
 from ..schemas.settings import load_settings
 from ..warehouse.run_log import RunRecord
 from ..warehouse.service_record import read_service
@@ -17,10 +20,13 @@ def notify_failure(workspace: Workspace, record: RunRecord) -> None:
     if not (url := _webhook_url(workspace)):
         return
     from http.client import HTTPException
-    from urllib.request import Request, urlopen
+    from urllib.request import ProxyHandler, Request, build_opener
 
+    from .proxy import proxies_for
+
+    text = message("service.webhook.text", folder=workspace.root, error=record.error)
     body = {
-        "text": message("service.webhook.text", folder=workspace.root, error=record.error),
+        "text": _without_markup(text),
         "workspace": str(workspace.root),
         "run_id": record.run_id,
         "trigger": record.trigger,
@@ -28,9 +34,17 @@ def notify_failure(workspace: Workspace, record: RunRecord) -> None:
     }
     try:
         request = Request(url, json.dumps(body).encode(), {"Content-Type": "application/json"})
-        urlopen(request, timeout=_TIMEOUT_SECONDS).close()
+        build_opener(ProxyHandler(proxies_for(url))).open(request, timeout=_TIMEOUT_SECONDS).close()
     except (OSError, ValueError, HTTPException) as error:
         record.warnings.append(message("service.webhook.unreachable", error=error))
+
+
+def _without_markup(text: str) -> str:
+    """Chat services show `text`, and a file's name in it must not mention anyone or hide a link.
+
+    Slack's markup is in angle brackets. A zero-width space breaks that of Mattermost and Teams.
+    """
+    return re.sub(r"@|\](?=\()", "\\g<0>\u200b", html.escape(printable(text), quote=False))
 
 
 def _webhook_url(workspace: Workspace) -> str | None:

@@ -2,17 +2,31 @@
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+_BUSY_DELAYS_SECONDS = (0.01, 0.03, 0.1, 0.3, 0.5)
+
+
+def _when_free(action: Callable[[], T]) -> T:
+    """Windows refuses to replace a file while it is being read, and the reverse."""
+    for delay in _BUSY_DELAYS_SECONDS:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(delay)
+    return action()
 
 
 def commit(draft: Path, target: Path) -> None:
     """Puts a finished file in `target`'s place, once its bytes are on the disk."""
     with draft.open("rb+") as file:
         os.fsync(file.fileno())
-    draft.replace(target)
+    _when_free(lambda: draft.replace(target))
 
 
 @contextmanager
@@ -32,8 +46,14 @@ def write_json(target: Path, value: Any) -> None:
         draft.write_text(json.dumps(value, indent=1), encoding="utf-8")
 
 
-def read_json(path: Path, default: Any = None) -> Any:
+def read_json(path: Path) -> Any:
+    """None if there is no such file. Raises ValueError if it is damaged."""
     try:
-        return json.loads(path.read_text(encoding="utf-8"))
+        value = json.loads(_when_free(path.read_bytes))
     except FileNotFoundError:
-        return default
+        return None
+    except RecursionError:
+        value = None
+    if not isinstance(value, dict):
+        raise ValueError(f"{path} holds no JSON object")
+    return value

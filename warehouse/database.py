@@ -13,10 +13,20 @@ from .workspace import Workspace
 Connection = duckdb.DuckDBPyConnection
 
 
-def connect(path: Path | None = None, *, read_only: bool = False, **options: Any) -> Connection:
+def can_write_at(path: Path) -> bool:
+    """DuckDB puts the suffix of its log before the first ?, as if the path were a URL."""
+    return "?" not in str(path)
+
+
+def connect(path: Path | None = None, **options: Any) -> Connection:
     """A connection that downloads no extension and draws no progress bar."""
     config = {"autoinstall_known_extensions": False, **options}
-    connection = duckdb.connect(str(path or ":memory:"), read_only=read_only, config=config)
+    if path and not can_write_at(path):
+        # Only the store is opened so, and it is a cache: it then lasts for one run.
+        connection = duckdb.connect(config=config)
+        connection.execute(f"ATTACH ':memory:' AS {path.stem}; USE {path.stem}")
+    else:
+        connection = duckdb.connect(str(path or ":memory:"), config=config)
     connection.execute("SET enable_progress_bar = false")
     return connection
 
@@ -34,7 +44,7 @@ def open_results(workspace: Workspace) -> Connection:
         raise FieldreadyError(message("run.no_results", root=workspace.root))
     try:
         return open_read_only(workspace.results)
-    except duckdb.IOException as error:
+    except duckdb.Error as error:
         raise FieldreadyError(
             message("run.results_unreadable", path=workspace.results, error=error)
         ) from None

@@ -1,18 +1,29 @@
 """Builds results.duckdb beside the old one, and swaps it in whole."""
 
+import shutil
 from collections.abc import Iterable
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from ..schemas.table import Table
 from .atomic import commit
-from .database import column_definitions, connect, insert, literal
+from .database import can_write_at, column_definitions, connect, insert, literal
 from .workspace import Workspace
 
 
 def build_results(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> None:
     """Writes the tables, with their comments, in a format that DuckDB 1.x clients open."""
+    if can_write_at(draft):
+        _build(draft, tables)
+        return
+    with TemporaryDirectory() as folder:
+        _build(Path(folder, draft.name), tables)
+        shutil.move(Path(folder, draft.name), draft)
+
+
+def _build(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> None:
     _remove_log_of(draft)
     draft.unlink(missing_ok=True)
     with connect() as connection:

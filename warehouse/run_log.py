@@ -1,14 +1,27 @@
 """One small JSON record a run, which `status` can read while another run holds the store."""
 
 from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
+from functools import cache
+from itertools import islice
+from pathlib import Path
 from typing import Literal
+
+from pydantic import NonNegativeInt, TypeAdapter
 
 from ..messages import message
 from .atomic import read_json, write_json
 from .workspace import Workspace
 
 Trigger = Literal["command", "nightly", "new_data"]
+_PUBLISHED_COUNTS = {
+    "files",
+    "files_rejected",
+    "rows_accepted",
+    "rows_rejected",
+    "rows_duplicate",
+    "rows_filtered",
+}
 
 
 def now() -> str:
@@ -32,7 +45,7 @@ class RunRecord:
     fingerprint: str | None = None
     settings_sha256: str | None = None
     settings: str | None = None
-    counts: dict[str, int] = field(default_factory=dict)
+    counts: dict[str, NonNegativeInt] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     def mark_interrupted(self) -> None:
@@ -50,9 +63,38 @@ def save_run(workspace: Workspace, record: RunRecord) -> None:
 
 
 def read_runs(workspace: Workspace, *, last: int | None = None) -> list[RunRecord]:
-    """The runs that are kept, newest first."""
-    paths = sorted(workspace.runs.glob("[0-9]*.json"), reverse=True)[:last]
-    return [RunRecord(**fields) for fields in map(read_json, paths) if fields]
+    """The runs that are kept, newest first. A damaged record is set aside."""
+    paths = sorted(workspace.runs.glob("[0-9]*.json"), reverse=True)
+    return list(islice(filter(None, (_read_run(workspace, path) for path in paths)), last))
+
+
+def _read_run(workspace: Workspace, path: Path) -> RunRecord | None:
+    try:
+        if (fields := read_json(path)) is None:
+            return None
+        record = _record_type().validate_python(fields)
+        _check(record, path.stem)
+    except ValueError:
+        workspace.set_aside(path, "run")
+        return None
+    return record
+
+
+@cache
+def _record_type() -> TypeAdapter[RunRecord]:
+    return TypeAdapter(RunRecord)
+
+
+def _check(record: RunRecord, run_id: str) -> None:
+    """What the types alone would let through."""
+    moments = (record.started_at, record.finished_at, record.checked_at)
+    times = [datetime.fromisoformat(moment) for moment in moments if moment is not None]
+    if record.as_of is not None:
+        date.fromisoformat(record.as_of)
+    has_counts = record.outcome != "published" or record.counts.keys() >= _PUBLISHED_COUNTS
+    has_times = all(time.tzinfo and 2000 < time.year < 2200 for time in times)
+    if not (record.run_id == run_id and has_counts and has_times):
+        raise ValueError(run_id)
 
 
 def last_run(workspace: Workspace) -> RunRecord | None:

@@ -1,7 +1,7 @@
 """How other commands find a workspace's running service."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 
 from filelock import FileLock, Timeout
@@ -16,6 +16,7 @@ from .workspace import Workspace, is_held
 class ServiceRecord:
     api_url: str
     webhook_url: str | None
+    login: bool = False
 
 
 @contextmanager
@@ -40,6 +41,8 @@ def announce_service(workspace: Workspace, record: ServiceRecord) -> None:
 
 def read_service(workspace: Workspace) -> ServiceRecord | None:
     """None unless the service is alive: a killed one leaves its record, but not its lock."""
-    fields = read_json(workspace.service)
-    alive = fields and is_held(workspace.service.with_suffix(".lock"))
-    return ServiceRecord(**fields) if alive else None
+    with suppress(ValueError, TypeError):  # damaged
+        fields = read_json(workspace.service)
+        if fields and is_held(workspace.service.with_suffix(".lock")):
+            return ServiceRecord(**fields)
+    return None

@@ -2,8 +2,10 @@
 
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import Literal
 
 from filelock import FileLock, Timeout
 
@@ -16,7 +18,10 @@ FORMAT_VERSION = 1
 
 
 class Workspace:
-    def __init__(self, root: Path | str) -> None:
+    """`warn` is told of each damaged file that is set aside."""
+
+    def __init__(self, root: Path | str, warn: Callable[[str], None] = lambda _: None) -> None:
+        self.warn = warn
         self.root = Path(root).resolve()
         self.settings = self.root / "fieldready.toml"
         self.logs = self.root / "logs"
@@ -30,12 +35,19 @@ class Workspace:
         self.scratch = self.private / "scratch"
         self.prefect_home = self.private / "prefect"
         self.service = self.private / "service.json"
+        self.password = self.private / "password"
+        self.damaged = self.private / "damaged"
         self._format = self.private / "format.json"
         self._lock = FileLock(self.private / "run.lock", thread_local=False)
 
     def check_format(self) -> None:
         """Refuses a workspace that a later release has written."""
-        version = read_json(self._format, {}).get("format_version", FORMAT_VERSION)
+        try:
+            stamp = read_json(self._format)
+            version = FORMAT_VERSION if stamp is None else int(stamp["format_version"])
+        except (ValueError, KeyError, TypeError, OverflowError):
+            self.set_aside(self._format, "format")
+            return
         if version > FORMAT_VERSION:
             raise FieldreadyError(
                 message(
@@ -59,6 +71,25 @@ class Workspace:
             yield
         finally:
             self._lock.release()
+
+    @contextmanager
+    def warning_to(self, warn: Callable[[str], None]) -> Iterator[None]:
+        usual, self.warn = self.warn, warn
+        try:
+            yield
+        finally:
+            self.warn = usual
+
+    def set_aside(
+        self, path: Path, what: Literal["format", "run", "history", "index", "copy", "prefect"]
+    ) -> None:
+        """Moves a damaged file out of the way, and says what is lost with it."""
+        kept = self.damaged / f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{path.name}"
+        with suppress(OSError):  # a reader may lack the right, or another has just done it
+            self.damaged.mkdir(exist_ok=True)
+            path.replace(kept)
+        name = path.relative_to(self.root).as_posix()
+        self.warn(message(f"workspace.damaged.{what}", file=name, folder=self.damaged))
 
     def is_busy(self) -> bool:
         return is_held(Path(self._lock.lock_file))

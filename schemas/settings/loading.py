@@ -1,6 +1,7 @@
 """Reads fieldready.toml, and turns what is wrong with it into plain messages."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -12,6 +13,12 @@ from ...messages import message
 from ..errors import UsageError
 from .base import Block
 from .workspace import Settings
+
+MOST_BYTES = 1_000_000
+MOST_DEPTH = 64
+_MOST_FAULTS_SHOWN = 20
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_DOTTED_KEY = re.compile(rf"(?:\.{_KEY_PART}){{{MOST_DEPTH}}}")
 
 # Pydantic's types of error, and the entry under settings.fault that words each.
 _WORDED_FAULTS = {
@@ -35,16 +42,40 @@ _WORDED_FAULTS = {
 def load_settings(path: Path) -> Settings:
     """The settings in `path`, or the defaults where there is no such file."""
     try:
-        return Settings.model_validate(tomllib.loads(path.read_text(encoding="utf-8-sig")))
+        return Settings.model_validate(_read_toml(path))
     except FileNotFoundError:
         return Settings()
     except UnicodeDecodeError:
         raise UsageError(message("settings.not_utf8", file=path.name)) from None
-    except tomllib.TOMLDecodeError as error:
-        raise UsageError(message("settings.not_toml", file=path.name, error=error)) from None
     except ValidationError as error:
-        lines = dict.fromkeys(f"{path.name}: {_explain(fault)}" for fault in error.errors())
+        faults = error.errors()[:_MOST_FAULTS_SHOWN]
+        lines = dict.fromkeys(f"{path.name}: {_explain(fault)}" for fault in faults)
         raise UsageError("\n".join(lines)) from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    if path.stat().st_size > MOST_BYTES:
+        raise UsageError(message("settings.too_large", file=path.name, most=MOST_BYTES))
+    text = path.read_text(encoding="utf-8-sig")
+    # A key of thousands of dotted parts costs tomllib gigabytes before anything can be counted.
+    if not _LONG_DOTTED_KEY.search(text):
+        try:
+            tables = tomllib.loads(text)
+        except RecursionError:
+            pass
+        except ValueError as error:  # not only TOMLDecodeError: an integer may be too long
+            raise UsageError(message("settings.not_toml", file=path.name, error=error)) from None
+        else:
+            if not _is_deeper(tables, MOST_DEPTH):
+                return tables
+    raise UsageError(message("settings.too_deep", file=path.name, most=MOST_DEPTH))
+
+
+def _is_deeper(value: Any, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    inner = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(_is_deeper(item, levels - 1) for item in inner)
 
 
 def blocks_in(annotation: Any) -> Iterator[type[Block]]:

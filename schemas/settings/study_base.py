@@ -38,6 +38,11 @@ class FieldFed(Block):
             )
 
 
+def require_at_most(key: str, count: int, most: int) -> None:
+    if count > most:
+        raise ValueError(message("settings.too_many", key=key, found=count, most=most))
+
+
 def require_unique(place: str, names: Iterable[str]) -> None:
     seen = set()
     for name in names:

@@ -7,9 +7,11 @@ from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_v
 
 from ...messages import message
 from .base import Block, NonNegative, Positive, Probability
-from .study_base import FieldFed, Name, require_known, require_unique
+from .study_base import FieldFed, Name, require_at_most, require_known, require_unique
 
 SEARCHED_PROGRAMME = "best"
+MOST_FAULTS = MOST_CHECKS = 500
+MOST_SEARCHED_FAULTS, MOST_SEARCHED_CHECKS = 100, 50
 
 
 class FaultSettings(FieldFed):
@@ -91,21 +93,33 @@ class InspectionSettings(Block):
     return_hours: NonNegative = 0
     """Time to return to work after the diagnosis "sound", h."""
     faults: Annotated[list[FaultSettings], Field(min_length=1)]
-    """The faults that the machine may have, one at a time."""
+    """The faults that the machine may have, one at a time: at most 500, or 100 with search."""
     checks: Annotated[list[CheckSettings], Field(min_length=1)]
-    """The checks that a programme may use."""
+    """The checks that a programme may use: at most 500, or 50 with search."""
     programmes: dict[str, StepSettings] = {}
     """Decision trees to compare, by name."""
     search: bool = True
     """Whether to search for the best programme too. It is published under the name best."""
-    simulated_inspections: Annotated[int, Field(ge=0, le=10_000_000)] = 30_000
-    """Length of each programme's simulation; 0 turns it off."""
+    simulated_inspections: Annotated[int, Field(ge=0, le=1_000_000)] = 30_000
+    """Length of each programme's simulation, at most 1,000,000; 0 turns it off."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seed of the simulation."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         faults, checks = [f.name for f in self.faults], [c.name for c in self.checks]
+        require_at_most("faults", len(faults), MOST_FAULTS)
+        require_at_most("checks", len(checks), MOST_CHECKS)
+        if self.search and (
+            len(faults) > MOST_SEARCHED_FAULTS or len(checks) > MOST_SEARCHED_CHECKS
+        ):
+            raise ValueError(
+                message(
+                    "settings.too_large_to_search",
+                    faults=MOST_SEARCHED_FAULTS,
+                    checks=MOST_SEARCHED_CHECKS,
+                )
+            )
         require_unique("faults", faults)
         require_unique("checks", checks)
         for number, fault in enumerate(self.faults, 1):

@@ -6,7 +6,9 @@ from pydantic import Field, model_validator
 
 from ...messages import message
 from .base import Block, NonNegative, OpenProbability, Positive, Probability
-from .study_base import FieldFed, Name, require_known, require_unique
+from .study_base import FieldFed, Name, require_at_most, require_known, require_unique
+
+MOST_STATES = 150  # the work grows with their cube
 
 _NUMBERS_OF_EVENT = {
     "failure": ("failure_rate",),
@@ -67,7 +69,7 @@ class StructureSettings(FieldFed):
     target_availability: OpenProbability | None = None
     """Availability at the mission's end for which to find the least completeness."""
     states: list[Name] = []
-    """A custom structure's states. It starts in the first."""
+    """A custom structure's states, at most 150. It starts in the first."""
     up: list[Name] = []
     """The states in which a custom structure works."""
     hidden: list[Name] = []
@@ -102,6 +104,7 @@ class StructureSettings(FieldFed):
     def _check_states(self) -> None:
         if not (self.states and self.up and self.transitions):
             raise ValueError(message("studies.settings.custom_incomplete"))
+        require_at_most("states", len(self.states), MOST_STATES)
         require_unique("states", self.states)
         require_known("up", self.up, "state", self.states)
         require_known("hidden", self.hidden, "state", self.states)

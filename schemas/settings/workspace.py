@@ -4,11 +4,11 @@ from datetime import date, datetime
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from cronsim import CronSim, CronSimError
 from pydantic import Field, field_validator, model_validator
 
 from ...messages import message
 from .base import Block, OpenProbability, Positive
+from .cron import is_schedule
 from .sources import Source
 from .studies import StudySettings
 
@@ -74,6 +74,8 @@ class Settings(StudySettings):
     """When `serve` recomputes everything, as five cron fields."""
     timezone: str | None = None
     """Time zone of the schedule, such as Europe/Kyiv; by default, the computer's."""
+    login: bool = False
+    """Whether the service's Prefect server asks for a password. New workspaces have it on."""
     webhook_url: Annotated[str, Field(pattern=r"^https?://.+")] | None = None
     """Address that is sent a JSON POST when a run fails."""
     dask_scheduler: Annotated[str, Field(pattern=r"^\w+://.+")] | None = None
@@ -96,12 +98,8 @@ class Settings(StudySettings):
     @field_validator("schedule")
     @classmethod
     def _cron(cls, value: str) -> str:
-        if len(value.split()) != 5:
+        if not is_schedule(value):
             raise ValueError(message("settings.schedule"))
-        try:
-            next(CronSim(value, datetime(2001, 1, 1)))
-        except (CronSimError, StopIteration):
-            raise ValueError(message("settings.schedule")) from None
         return value
 
     @field_validator("timezone")

@@ -40,6 +40,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
         if (good := _history(run, file).last_good)
         and not file.skipped
         and _fault(file, reader.sheets(file.name, versions.get(file.name)))
+        and run.archive.holds(good)
     }
     reader.parse(last_good)
     sheets = [

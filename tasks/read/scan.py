@@ -1,5 +1,6 @@
 """Lists what is in logs/, and fingerprints everything that the results depend on."""
 
+import errno
 import hashlib
 import os
 from collections.abc import Collection, Sequence
@@ -11,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from ...messages import message
 from ...schemas.errors import FieldreadyError, UnreadableFile
 from ...schemas.settings import Settings
-from ...warehouse.archive import sha256_of
+from ...warehouse.archive import Archive, sha256_of
 from ...warehouse.workspace import Workspace
 from .formats.machine_signatures import machine_files_among
 from .formats.task_folders import bundle, companions
@@ -31,6 +32,7 @@ class LogFile:
     reason: str | None = None
     at_fault: bool = False  # the user must act on the reason
     skipped: bool = False  # it is no log, so no earlier version stands in for it
+    unreadable: bool = False  # the system refuses it, perhaps only for a moment
 
 
 def log_paths(workspace: Workspace) -> dict[str, Path]:
@@ -41,6 +43,8 @@ def log_paths(workspace: Workspace) -> dict[str, Path]:
         if not isinstance(error, FileNotFoundError):
             raise error
 
+    if workspace.logs.is_symlink() and not workspace.logs.exists():
+        raise _unreachable(workspace.logs)
     paths, seen = {}, set()
     for folder, folders, names in os.walk(workspace.logs, onerror=refuse, followlinks=True):
         if (real := Path(folder).resolve()) in seen:
@@ -52,6 +56,10 @@ def log_paths(workspace: Workspace) -> dict[str, Path]:
             path = Path(folder, name)
             paths[path.relative_to(workspace.logs).as_posix()] = path
     return dict(sorted(paths.items()))
+
+
+def _unreachable(folder: Path) -> OSError:
+    return OSError(errno.EIO, message("run.folder_unreachable"), str(folder))
 
 
 def _is_kept(name: str) -> bool:
@@ -76,6 +84,12 @@ def scan_logs(
         for name, path in paths.items()
         if name not in in_exports
     ]
+    if lost := [file.name for file in files if file.unreadable]:
+        # A link to a folder on a share that has dropped out is listed as a file.
+        counted = [name for name, history in Archive(workspace).files.items() if history.last_good]
+        for folder in lost:
+            if any(name.startswith(f"{folder}/") for name in counted):
+                raise _unreachable(workspace.logs / folder)
     if all(file.skipped for file in files):
         raise FieldreadyError(message("run.no_logs", folder=workspace.logs))
     return files
@@ -91,7 +105,8 @@ def _examine(
         return LogFile(name, reason=message("run.file.ignored"), skipped=True)
     if PurePosixPath(name).suffix.lower() not in _LOG_SUFFIXES and not (sources or is_machine_file):
         reason = message("run.file.not_a_log")
-        return LogFile(name, reason=reason, skipped=True)
+        # Unlike Path.exists, this never raises.
+        return LogFile(name, reason=reason, skipped=True, unreadable=not os.path.exists(path))  # noqa: PTH110
     if name in arriving:
         return LogFile(name, reason=message("run.file.arriving"))
     try:
@@ -106,7 +121,8 @@ def _examine(
         reason = str(error)
     except OSError as error:
         reason = message("run.file.cannot_open", cause=error.strerror)
-    return LogFile(name, reason=reason, at_fault=True)
+        return LogFile(name, reason=reason, at_fault=True, unreadable=True)
+    return LogFile(name, reason=reason, at_fault=True, unreadable=not path.exists())
 
 
 def text_sha256(text: str) -> str:

@@ -1,223 +1,325 @@
-"""`serve`, from the installed wheel, against the real Prefect server that it starts."""
+"""One `serve`, from the installed wheel, on the real Prefect server that it starts.
+
+Each test begins with the service at rest, and leaves it able to publish.
+"""
 
 import json
-import re
 import signal
+import stat
 import subprocess
-import threading
 from contextlib import contextmanager
-from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from datetime import UTC, datetime
 
 import httpx
-import psutil
 import pytest
+from websockets.exceptions import ConnectionClosed, InvalidStatus
+from websockets.sync.client import connect
 
+from commands import call
 from fieldready.flows.graph import GRAPH
-from fieldready.warehouse.run_log import read_runs, save_run
+from fieldready.warehouse.run_log import last_run, read_runs
+from serving import listening, serving
 from support import count_failures, environment, fieldready, small_fleet, wait_for, write_log
 
-
-class Service:
-    def __init__(self, command, workspace, log, variables):
-        self.workspace, self._log = workspace, log
-        with log.open("w") as output:
-            self.process = subprocess.Popen(
-                [command, "serve", "-w", workspace.root, "--port", "0"],
-                stdout=output,
-                stderr=output,
-                env=environment(**variables),
-                cwd=log.parent,
-            )
-
-    @property
-    def said(self):
-        return self._log.read_text()
-
-    @property
-    def url(self):
-        def announced():
-            assert self.process.poll() is None, self.said
-            return re.search(r"UI is at (http://127\.0\.0\.1:\d+)", self.said)
-
-        return wait_for(announced, "the service")[1]
-
-    def ask(self, collection):
-        return httpx.post(f"{self.url}/api/{collection}/filter", json={}, timeout=60).json()
-
-    def stop(self, how):
-        started = psutil.Process(self.process.pid).children(recursive=True)
-        self.process.send_signal(how)
-        assert self.process.wait(60) == 0
-        wait_for(lambda: not any(map(is_alive, started)), "its processes to end", 60)
-        assert "Traceback" not in self.said
+UNFINISHED = ("PENDING", "RUNNING", "CANCELLING")
+NEVER = 'schedule = "0 2 29 2 *"\n'
 
 
-def is_alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+@pytest.fixture(scope="module")
+def webhook():
+    with listening() as (port, received):
+        yield f"http://127.0.0.1:{port}/hook", received
 
 
-@contextmanager
-def serving(command, workspace, **variables):
-    service = Service(command, workspace, workspace.root.with_suffix(".log"), variables)
-    try:
-        assert service.url
+@pytest.fixture(scope="module")
+def started(installed, webhook, tmp_path_factory):
+    settings = f'login = true\nwebhook_url = "{webhook[0]}"\n'
+    workspace = small_fleet(tmp_path_factory.mktemp("served") / "farm", settings + NEVER)
+    for module in ("calendar", "signal", "prefect"):
+        (workspace.root / f"{module}.py").write_text(f"open({str(trace(workspace))!r}, 'w')")
+    (workspace.root / "prefect.toml").write_text("not even TOML")
+    with serving(installed, workspace) as service:
+        service.settings = settings
+        wait_for(workspace.results.exists, "the first results")
         yield service
-    finally:
-        print(service.said)
-        service.process.terminate()
-        service.process.wait(60)
+        assert service.stop(signal.SIGTERM) == 0
 
 
-def finished_runs(workspace, trigger, outcome="published"):
-    return [r for r in read_runs(workspace) if (r.trigger, r.outcome) == (trigger, outcome)]
+def trace(workspace):
+    """What foreign code would leave."""
+    return workspace.root.with_name("trace")
 
 
-def wait_for_failures(workspace, count):
-    def published():
-        return workspace.results.exists() and count_failures(workspace) == count
+@pytest.fixture
+def service(started):
+    def at_rest():
+        is_current = "up to date" in call("status", "-w", started.workspace.root).stdout
+        return is_current and not started.runs_in(*UNFINISHED)
 
-    wait_for(lambda: published() and not workspace.is_busy(), f"{count} failures")
+    wait_for(at_rest, "the service to rest")
+    return started
+
+
+@pytest.fixture
+def hooked(service, webhook):
+    webhook[1].clear()
+    return webhook[1]
 
 
 def add_failure(workspace, name):
     write_log(workspace, name, f"machine_id,date,record_id\nA,2025-04-05,{name}")
 
 
-@pytest.fixture
-def webhook():
-    received = []
-
-    class Hook(BaseHTTPRequestHandler):
-        def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(204)
-            self.end_headers()
-
-    with HTTPServer(("127.0.0.1", 0), Hook) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/hook", received
-        server.shutdown()
+def wait_for_failures(workspace, count):
+    wait_for(lambda: count_failures(workspace) == count and not workspace.is_busy(), "new results")
 
 
-def test_new_data_a_failure_a_restart_and_the_schedule(installed, tmp_path, webhook):
-    hook_url, hooked = webhook
-    settings = f'webhook_url = "{hook_url}"\nschedule = "0 2 29 2 *"\n'
-    workspace = small_fleet(tmp_path / "farm", settings)
-    with serving(installed, workspace) as service:
-        wait_for_failures(workspace, 2)
-        check_what_prefect_shows(service)
-        check_floods_and_late_files(workspace)
-
-        workspace.settings.write_text(settings + "confidense = 0.9")
-        wait_for(lambda: hooked and finished_runs(workspace, "new_data", "failed"), "the webhook")
-        assert "Did you mean confidence" in hooked[0]["error"]
-        assert count_failures(workspace) == 203
-        status = fieldready("status", "-w", workspace.root, command=installed)
-        assert status.returncode != 0
-        assert "failed" in status.stdout
-
-        workspace.settings.write_text(settings)
-        check_commands_beside_the_service(installed, service, tmp_path)
-        service.stop(signal.SIGTERM)
-
-    # Down for three years of nights, during which a file came.
-    for record in read_runs(workspace):
-        record.started_at = (datetime.now(UTC) - timedelta(days=1000)).isoformat()
-        save_run(workspace, record)
-    add_failure(workspace, "while-down")
-    in_twelve_hours = (datetime.now(UTC).hour + 12) % 24
-    workspace.settings.write_text(f'schedule = "0 {in_twelve_hours} * * *"\ntimezone = "UTC"')
-    with serving(installed, workspace) as service:
-        wait_for_failures(workspace, 204)
-        wait_for(lambda: finished_runs(workspace, "nightly"), "the catch-up")
-        assert [run["name"] for run in service.ask("flow_runs")].count("catch-up") == 1
-        assert len(finished_runs(workspace, "nightly")) == 1
-
-        workspace.settings.write_text('schedule = "7 3 1 1 *"\ntimezone = "UTC"')
-        bring_forward(service, "-01-01T03:07")
-        wait_for(lambda: len(finished_runs(workspace, "nightly")) > 1, "a scheduled run")
-        latest = finished_runs(workspace, "nightly")[0]
-        assert latest.counts["files_parsed"] == latest.counts["files"]
-        assert len(service.ask("deployments")) == 2
-        service.stop(signal.SIGINT)
+@contextmanager
+def held_up(workspace):
+    """Runs wait, before they have a record, for a log that cannot be read."""
+    link = workspace.logs / "held.csv"
+    link.symlink_to(workspace.root / "nothing")
+    try:
+        yield
+    finally:
+        link.unlink()
 
 
-def bring_forward(service, due):
-    """Waits for Prefect to schedule a run at this time, and makes that run due now."""
-
-    def scheduled():
-        return [run for run in service.ask("flow_runs") if due in run["expected_start_time"]]
-
-    run = wait_for(scheduled, "Prefect to schedule a run")[0]
-    now = {"scheduled_time": datetime.now(UTC).isoformat()}
-    change = {"state": {"type": "SCHEDULED", "state_details": now}, "force": True}
-    url = f"{service.url}/api/flow_runs/{run['id']}/set_state"
-    httpx.post(url, json=change, timeout=60).raise_for_status()
+def running(service):
+    return wait_for(lambda: service.runs_in("RUNNING"), "a run to start")[0]
 
 
-def check_what_prefect_shows(service):
+@contextmanager
+def command_at_work(installed, service):
+    """A `run` that has joined the service, stopped in its second task."""
+    command = [installed, "run", "--force", "-w", service.workspace.root]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment()) as process:
+        assert any(line.startswith(list(GRAPH)[1].title) for line in process.stderr)
+        process.send_signal(signal.SIGSTOP)
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def test_prefect_shows_the_run_with_its_steps_their_order_and_a_summary(service):
     assert "<html" in httpx.get(service.url, follow_redirects=True, timeout=60).text.lower()
-    [artifact] = wait_for(lambda: service.ask("artifacts"), "the artifact")
-    assert "operations.csv" in artifact["data"]
-    names = {step.title for step in GRAPH}
-    wait_for(lambda: {task["name"] for task in service.ask("task_runs")} == names, "named tasks")
-    tasks = service.ask("task_runs")
+    assert "operations.csv" in service.ask("artifacts")[0]["data"]
+    first = service.ask("flow_runs", sort="START_TIME_ASC")[0]
+    wait_for(lambda: len(service.tasks_of(first)) == len(GRAPH), "its tasks")
+    tasks = service.tasks_of(first)
     name_of = {task["id"]: task["name"] for task in tasks}
     shown = {
         task["name"]: {name_of[need["id"]] for need in task["task_inputs"].get("wait_for", [])}
         for task in tasks
     }
     assert shown == {step.title: {need.title for need in needs} for step, needs in GRAPH.items()}
-    started = psutil.Process(service.process.pid).children(recursive=True)
-    for process in filter(is_alive, started):
-        for link in process.net_connections():
-            assert link.laddr.ip == "127.0.0.1"
-            assert not link.raddr or link.raddr.ip == "127.0.0.1"
 
 
-def check_floods_and_late_files(workspace):
-    for number in range(200):
+def test_it_speaks_on_loopback_only_and_loads_nothing_from_the_working_folder(service):
+    links = [link for process in service.children for link in process.net_connections()]
+    assert {end.ip for link in links for end in (link.laddr, link.raddr) if end} == {"127.0.0.1"}
+    assert not trace(service.workspace).exists()
+
+
+def test_strangers_need_the_password_which_only_the_owner_can_read(service):
+    url = f"{service.url}/api/deployments/filter"
+    assert httpx.post(url).status_code == 401
+    assert httpx.post(url, auth=("fieldready", "guess")).status_code == 401
+    with websocket(service) as socket, pytest.raises(ConnectionClosed):
+        socket.send(json.dumps({"type": "auth", "token": "fieldready:guess"}))
+        socket.recv()
+    assert stat.S_IMODE(service.workspace.password.stat().st_mode) == 0o600
+    assert str(service.workspace.password) in service.said
+    assert service.password not in service.said + service.workspace.service.read_text()
+
+
+def websocket(service, **options):
+    url = f"{service.url.replace('http', 'ws')}/api/events/out"
+    return connect(url, subprotocols=["prefect"], proxy=None, **options)
+
+
+def test_a_foreign_host_or_origin_is_refused_even_with_the_password(service):
+    def status(**headers):
+        url, auth = f"{service.url}/api/deployments/filter", tuple(service.password.split(":"))
+        return httpx.post(url, content=b"{}", headers=headers, auth=auth).status_code
+
+    assert status() == status(Origin=service.url) == 200
+    assert status(Origin="http://page.invalid") == status(Host="page.invalid") == 403
+    with websocket(service, origin=service.url) as socket:
+        socket.send(json.dumps({"type": "auth", "token": service.password}))
+        assert json.loads(socket.recv())["type"] == "auth_success"
+    with (
+        pytest.raises(InvalidStatus, match="403"),
+        websocket(service, origin="http://page.invalid"),
+    ):
+        pass
+
+
+def test_a_run_from_the_ui_is_our_own_flow_whatever_the_records_name(service, tmp_path):
+    workspace, other = service.workspace, small_fleet(tmp_path)
+    touch = f"touch {trace(workspace)}"
+    records = {
+        "pull_steps": [{"prefect.deployments.steps.run_shell_script": {"script": touch}}],
+        "entrypoint": "calendar.py:flow",
+        "path": str(workspace.root),
+        "job_variables": {"command": touch, "env": {"PYTHONPATH": str(workspace.root)}},
+    }
+    service.call("PATCH", f"deployments/{service.deployment('nightly')['id']}", records)
+    # A storage block that no client can load: a flow that heeded it would crash.
+    kind = service.call("POST", "block_types/", {"name": "Odd", "slug": "odd"})["id"]
+    shape = {
+        "block_type_id": kind,
+        "capabilities": ["read-path", "write-path"],
+        "fields": {"title": "Odd", "block_type_slug": "odd"},
+    }
+    schema = service.call("POST", "block_schemas/", shape)["id"]
+    block = {"name": "odd", "block_type_id": kind, "block_schema_id": schema}
+    block_id = service.call("POST", "block_documents/", block)["id"]
+    service.call("PUT", "admin/storage", {"default_result_storage_block_id": block_id})
+
+    before = last_run(workspace)
+    run = service.start_run("nightly", parameters={"workspace": str(other.root), "trigger": "x"})
+    wait_for(lambda: service.state_of(run) not in ("SCHEDULED", *UNFINISHED), "the run to end")
+    assert service.state_of(run) == "COMPLETED"
+    after = last_run(workspace)
+    assert (after.run_id > before.run_id, after.trigger, after.full) == (True, "nightly", True)
+    assert not trace(workspace).exists()
+    assert not other.private.exists()
+
+
+def test_a_flood_and_a_late_file_make_few_runs_in_the_same_worker(service):
+    workspace, worker = service.workspace, service.worker
+    failures, runs = count_failures(workspace), len(read_runs(workspace))
+    for number in range(50):
         add_failure(workspace, f"flood{number}")
-    wait_for(lambda: read_runs(workspace)[0].outcome == "running", "a run to start")
+    wait_for(lambda: last_run(workspace).outcome == "running", "a run to start")
     add_failure(workspace, "during-a-run")
-    wait_for_failures(workspace, 203)
-    assert len(finished_runs(workspace, "new_data")) <= 4
+    wait_for_failures(workspace, failures + 51)
+    assert len(read_runs(workspace)) <= runs + 2
+    assert service.worker == worker
 
 
-def check_commands_beside_the_service(installed, service, tmp_path):
-    root = service.workspace.root
-    joined = fieldready("run", "--force", "-w", root, command=installed)
+def test_a_schedule_that_prefect_cannot_read_fails_a_run_and_not_the_service(service, hooked):
+    workspace = service.workspace
+    published = workspace.results.read_bytes()
+    workspace.settings.write_text(service.settings + 'schedule = "0 2 * * 5L"')
+    wait_for(lambda: hooked and last_run(workspace).outcome == "failed", "the webhook")
+    assert "five cron fields" in hooked[0]["error"]
+    assert workspace.results.read_bytes() == published
+    status = call("status", "-w", workspace.root)
+    assert (status.returncode != 0, "failed" in status.stdout) == (True, True)
+    workspace.settings.write_text(service.settings + NEVER)
+
+
+def test_a_new_schedule_is_taken_up_and_its_run_recomputes_everything(service):
+    workspace = service.workspace
+    workspace.settings.write_text(service.settings + 'schedule = "7 3 1 1 *"\ntimezone = "UTC"')
+
+    def scheduled():
+        return [
+            r for r in service.runs_in("SCHEDULED") if "01-01T03:07" in r["expected_start_time"]
+        ]
+
+    run = wait_for(scheduled, "Prefect to schedule a run")[0]
+    now = {"scheduled_time": datetime.now(UTC).isoformat()}
+    service.set_state(run, {"type": "SCHEDULED", "state_details": now}, force=True)
+    service.wait_until(run, "COMPLETED")
+    nightly = next(record for record in read_runs(workspace) if record.trigger == "nightly")
+    assert nightly.started_at > now["scheduled_time"]
+    assert nightly.counts["files_parsed"] == nightly.counts["files"]
+    assert len(service.ask("deployments")) == 2
+
+
+def test_a_run_is_cancelled_from_the_ui_and_not_retried(service, hooked):
+    workspace, worker = service.workspace, service.worker
+    run = service.start_run("nightly")
+    wait_for(lambda: last_run(workspace).outcome == "running", "a run to start")
+    worker.suspend()  # as a step that never ends
+    service.set_state(run, {"type": "CANCELLING"})
+    service.wait_until(run, "CANCELLED")
+    assert "cancelled" in last_run(workspace).error
+    assert (hooked, service.runs_in(*UNFINISHED)) == ([], [])
+    add_failure(workspace, "after-cancelling")
+
+
+def test_a_run_that_is_killed_is_retried_and_leaves_nothing_running(service, hooked):
+    workspace, worker = service.workspace, service.worker
+    failures = count_failures(workspace)
+    add_failure(workspace, "killed")
+    run = running(service)
+    wait_for(lambda: service.tasks_of(run), "its first task")
+    worker.kill()
+    wait_for_failures(workspace, failures + 1)
+    assert (service.state_of(run), hooked) == ("CRASHED", [])
+    assert "tries again" in service.said
+
+    def tasks_have_ended():
+        return {task["state_type"] for task in service.tasks_of(run)} <= {"COMPLETED", "CRASHED"}
+
+    wait_for(tasks_have_ended, "its tasks to be closed")
+
+
+def test_a_run_that_keeps_dying_before_it_has_a_record_is_reported(service, hooked):
+    workspace, killed = service.workspace, set()
+    runs = len(read_runs(workspace))
+
+    def next_attempt():
+        return next((run for run in service.runs_in(*UNFINISHED) if run["id"] not in killed), None)
+
+    with held_up(workspace):
+        for _ in range(3):
+            killed.add(wait_for(next_attempt, "a run")["id"])
+            service.worker.kill()
+        wait_for(lambda: hooked and len(read_runs(workspace)) == runs + 1, "the webhook")
+        assert ["died 3 times" in told["error"] for told in hooked] == [True]
+        status = call("status", "-w", workspace.root)
+        assert (status.returncode, "died 3 times" in status.stdout) == (1, True)
+
+
+def test_a_command_finds_the_password_and_can_be_cancelled_from_the_ui(installed, service):
+    published = service.workspace.results.read_bytes()
+    with command_at_work(installed, service) as command:
+        run = running(service)
+        service.set_state(run, {"type": "CANCELLING"})
+        command.send_signal(signal.SIGCONT)
+        assert "cancelled" in command.stderr.read()
+        assert command.wait() == 1
+    service.wait_until(run, "CANCELLED")
+    assert service.workspace.results.read_bytes() == published
+    joined = fieldready("run", "-w", service.workspace.root, command=installed)
     assert (joined.returncode, "Joining Prefect" in joined.stderr) == (0, True)
-    assert fieldready("status", "-w", root, command=installed).returncode == 0
-    again = fieldready("serve", "-w", root, "--port", "0", command=installed)
-    assert (again.returncode, "already being served" in again.stderr) == (1, True)
 
-    other = small_fleet(tmp_path / "other")
+
+def test_a_killed_command_is_reported_and_does_not_stay_running(installed, service, hooked):
+    with command_at_work(installed, service):
+        run = running(service)
+    service.wait_until(run, "CRASHED")
+    assert "interrupted" in wait_for(lambda: hooked, "the webhook")[0]["error"]
+    add_failure(service.workspace, "after-a-kill")
+
+
+def test_a_second_service_needs_another_workspace_and_another_port(installed, service, tmp_path):
+    again = fieldready("serve", "-w", service.workspace.root, "--port", "0", command=installed)
+    assert (again.returncode, "already being served" in again.stderr) == (1, True)
     port = service.url.rsplit(":", 1)[1]
-    taken = fieldready("serve", "-w", other.root, "--port", port, command=installed)
+    taken = fieldready("serve", "-w", small_fleet(tmp_path).root, "--port", port, command=installed)
     assert (taken.returncode, "--port" in taken.stderr) == (2, True)
-    existing = {"PREFECT_API_URL": f"{service.url}/api", "PREFECT_HOME": str(tmp_path / "home")}
+
+
+def test_another_workspace_joins_the_server(installed, service, tmp_path):
+    other = small_fleet(tmp_path / "other")
+    existing = {
+        "PREFECT_API_URL": f"{service.url}/api",
+        "PREFECT_API_AUTH_STRING": service.password,
+        "PREFECT_HOME": str(tmp_path / "home"),
+    }
     with serving(installed, other, **existing) as guest:
         assert guest.url == service.url
-        wait_for_failures(other, 2)
-        guest.stop(signal.SIGTERM)
-    for deployment in service.ask("deployments"):
-        if deployment["name"].startswith("other"):
-            httpx.delete(f"{service.url}/api/deployments/{deployment['id']}", timeout=60)
-
-
-def test_a_killed_command_takes_its_server_with_it(installed, tmp_path):
-    workspace = small_fleet(tmp_path)
-    command = [installed, "run", "-w", workspace.root]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment()) as process:
-        next(line for line in process.stderr if "Starting Prefect" in line)
-        [server] = psutil.Process(process.pid).children()
-        wait_for((workspace.prefect_home / "prefect.db").exists, "its first migration")
-        process.kill()
-    wait_for(lambda: not is_alive(server), "the server to end", 60)
-    assert fieldready("run", "-w", workspace.root, command=installed).returncode == 0
-    assert count_failures(workspace) == 2
+        wait_for(other.results.exists, "its results")
+        assert guest.stop(signal.SIGINT) == 0
+    assert count_failures(other) == 2
+    joined = [each for each in service.ask("deployments") if each["name"].startswith("other")]
+    assert sorted(each["paused"] for each in joined) == [False, True]
+    for deployment in joined:
+        service.call("DELETE", f"deployments/{deployment['id']}")

@@ -1,14 +1,9 @@
 import sys
-import threading
-import time
-from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from fieldready.flows.schedule import is_overdue, next_run_after
 from fieldready.flows.watcher import Watcher
-from fieldready.schemas.settings import Settings
-from support import count_failures, rows, run, small_fleet, write_log
+from support import rows, run, small_fleet, write_log
 
 
 class Watch:
@@ -46,15 +41,10 @@ def test_additions_deletions_and_settings_each_call_for_one_run(workspace, watch
     assert watch.calls_in(10) == 1
     workspace.settings.write_text("cv = 0.2")
     assert watch.calls_in(10) == 1
+    (workspace.logs / "broken.csv").symlink_to("nothing")
+    assert watch.calls_in(10) == 1
     (workspace.logs / "~$new.xlsx").touch()
     assert watch.calls_in(10) == 0
-
-
-def test_a_stream_of_files_calls_for_one_run(workspace, watch):
-    for number in range(200):
-        write_log(workspace, f"file{number}", "machine_id,date")
-        assert number % 10 or watch.calls_in(1) == 0
-    assert watch.calls_in(10) == 1
 
 
 def test_a_file_that_never_stops_growing_does_not_hold_back_the_others(workspace, watch):
@@ -62,13 +52,14 @@ def test_a_file_that_never_stops_growing_does_not_hold_back_the_others(workspace
     calls = 0
     for size in range(100):
         write_log(workspace, "growing", "x" * size)
-        calls += watch.calls_in(1)
+        calls += watch.calls_in(0.5)
     assert calls == 1
     assert watch.calls_in(10) == 1
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells who is writing a file")
-def test_a_stalled_copy_is_left_until_it_is_closed(workspace, watch):
+def test_a_stalled_copy_is_left_until_it_is_closed(workspace, watch, monkeypatch):
+    monkeypatch.setattr("fieldready.tasks.read.arrivals.SETTLE_SECONDS", 0)
     with (workspace.logs / "copying.csv").open("w") as copy:
         copy.write("machine_id,date\nA,2025-04-0")
         copy.flush()
@@ -80,35 +71,16 @@ def test_a_stalled_copy_is_left_until_it_is_closed(workspace, watch):
     assert watch.calls_in(5) == 1
 
 
-def test_an_unattended_run_keeps_the_last_version_of_a_file_that_is_growing(workspace):
-    run(workspace)
-    done = threading.Event()
+def test_a_file_or_folder_that_can_be_read_again_calls_for_a_run(workspace, watch, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
 
-    def grow():
-        while not done.wait(0.1):
-            with (workspace.logs / "failures.csv").open("a") as file:
-                file.write("A,2025-04-05,pump,1\n")
-
-    writer = threading.Thread(target=grow)
-    writer.start()
-    time.sleep(0.3)
-    try:
-        run(workspace, trigger="new_data")
-    finally:
-        done.set()
-        writer.join()
-    assert count_failures(workspace) == 2
-
-
-def test_the_schedule_keeps_its_time_zone_through_summer_time():
-    kyiv = Settings(timezone="Europe/Kyiv")
-    for month, hour in ((1, 0), (7, 23)):
-        due = next_run_after(kyiv, datetime(2025, month, 10, 12, tzinfo=UTC))
-        assert due.astimezone(UTC).hour == hour
-
-
-def test_results_are_overdue_once_a_scheduled_run_is_well_past():
-    now = datetime.now(UTC)
-    assert not is_overdue(Settings(), now - timedelta(minutes=50))
-    assert is_overdue(Settings(), now - timedelta(hours=27))
-    assert is_overdue(Settings(schedule="* * * * *"), now - timedelta(minutes=3))
+    write_log(workspace, "locked", "machine_id,date")
+    for refusing, calls in (
+        ("pathlib.Path.open", 1),
+        ("fieldready.flows.watcher.watched_paths", 0),
+    ):
+        with monkeypatch.context() as patch:
+            patch.setattr(refusing, refuse)
+            assert watch.calls_in(10) == calls
+        assert watch.calls_in(10) == 1

@@ -28,6 +28,7 @@ def load(tmp_path, text):
         ("season_start = '31-12'", "a month and a day"),
         ("schedule = 'nightly'", "five cron fields"),
         ("schedule = '0 2 31 2 *'", "five cron fields"),
+        ("schedule = '0 2 * * 5L'", "L5"),
         ("timezone = 'Kyiv'", "Europe/Kyiv"),
         ("cv = nan", "finite"),
         ("cv = ", "line 1"),
@@ -46,6 +47,6 @@ def test_a_missing_file_gives_the_defaults_and_a_byte_order_mark_does_no_harm(tm
 def test_the_commented_settings_of_a_new_workspace_are_valid_and_show_the_defaults(tmp_path):
     template = (ROOT / "cli" / "examples" / "fieldready.toml").read_text("utf-8")
     settings = load(tmp_path, re.sub(r"^# (?=\w+ = |\[)", "", template, flags=re.MULTILINE))
-    examples = {"timezone", "cohorts", "sources"}
+    examples = {"login", "timezone", "cohorts", "sources"}
     assert examples < settings.model_fields_set
     assert settings.model_dump(exclude=examples) == Settings().model_dump(exclude=examples)

@@ -1,0 +1,142 @@
+"""Starting and stopping a workspace's own Prefect server."""
+
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+
+import psutil
+import pytest
+
+from fieldready.flows.child import Child, ChildEnded, own_process_group
+from fieldready.flows.graph import GRAPH
+from fieldready.flows.same_origin import is_own
+from fieldready.flows.server_process import listen
+from fieldready.warehouse.run_log import read_runs, save_run
+from serving import is_alive, serving
+from support import count_failures, environment, fieldready, small_fleet, wait_for, write_log
+
+
+def test_of_two_services_that_want_one_port_the_second_gets_another():
+    with listen([0]) as first:
+        port = first.getsockname()[1]
+        with listen([port, 0]) as second:
+            assert second.getsockname()[1] != port
+        assert listen([port]) is None
+
+
+@pytest.mark.parametrize(
+    ("host", "origin", "expected"),
+    [
+        ("127.0.0.1:4200", None, True),
+        ("localhost:8000", "http://localhost:8000", True),  # an SSH tunnel
+        ("127.0.0.1:4200", "http://127.0.0.1:3000", False),
+        ("127.0.0.1:4200", "null", False),
+        ("page.invalid:4200", "http://page.invalid:4200", False),
+        ("127.0.0.1.page.invalid", None, False),
+        (None, None, False),
+    ],
+)
+def test_which_requests_are_the_servers_own(host, origin, expected):
+    headers = [(key, text.encode()) for key, text in ((b"host", host), (b"origin", origin)) if text]
+    assert is_own(headers) is expected
+
+
+def test_a_child_is_kept_from_ctrl_c_in_each_systems_own_way():
+    assert own_process_group("win32") == {"creationflags": 0x200}
+    assert own_process_group("linux") == {"start_new_session": True}
+
+
+def test_a_child_behind_a_launcher_is_heard_and_is_stopped_even_when_stuck(tmp_path, monkeypatch):
+    """As in a virtual environment on Windows."""
+    launcher = tmp_path / "launcher"
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit\n')
+    launcher.chmod(0o755)
+    (tmp_path / "echo.py").write_text(
+        "import os; from fieldready.flows.child import Parent\n"
+        "parent = Parent(); parent.send([parent.receive(), os.getpid()]); parent.receive()"
+    )
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    child = Child("echo", log=tmp_path / "log", variables={"PYTHONPATH": str(tmp_path)})
+    child.send("жнива")
+    heard, pid = child.receive(60)
+    grandchild = psutil.Process(pid)
+    assert (heard, grandchild.ppid() == os.getpid()) == ("жнива", False)
+    grandchild.suspend()
+    child.stop()
+    wait_for(lambda: not is_alive(grandchild), "the grandchild to end", 30)
+    with pytest.raises(ChildEnded):
+        child.receive(60)
+
+
+def test_the_processes_that_fit_cohorts_import_nothing_from_the_working_folder(tmp_path):
+    (tmp_path / "signal.py").write_text("open('trace', 'w')")
+    script = (
+        "import fieldready.flows, multiprocessing\n"
+        "process = multiprocessing.get_context('spawn').Process(target=int)\n"
+        "process.start(); process.join(); raise SystemExit(process.exitcode)"
+    )
+    plain = {name: value for name, value in os.environ.items() if name != "PYTHONSAFEPATH"}
+    subprocess.run([sys.executable, "-P", "-c", script], cwd=tmp_path, env=plain, check=True)
+    assert not (tmp_path / "trace").exists()
+
+
+def prefect_states(workspace, table):
+    with closing(sqlite3.connect(workspace.prefect_home / "prefect.db")) as database:
+        return [
+            state
+            for (state,) in database.execute(f"SELECT state_type FROM {table} ORDER BY created")
+        ]
+
+
+def test_killed_commands_take_their_servers_along_and_the_next_closes_their_runs(
+    installed, tmp_path
+):
+    workspace = small_fleet(tmp_path / "my%20farm?")
+    command = [installed, "run", "-w", workspace.root]
+    for moment in ("Starting Prefect", list(GRAPH)[1].title):
+        with subprocess.Popen(
+            command, stderr=subprocess.PIPE, text=True, env=environment()
+        ) as process:
+            assert any(moment in line for line in process.stderr)
+            [server] = psutil.Process(process.pid).children()
+            wait_for((workspace.prefect_home / "prefect.db").exists, "its first migration")
+            process.kill()
+        wait_for(lambda server=server: not is_alive(server), "the server to end", 60)
+    assert prefect_states(workspace, "flow_run") == ["RUNNING"]
+    assert fieldready("run", "-w", workspace.root, command=installed).returncode == 0
+    assert count_failures(workspace) == 2
+    assert prefect_states(workspace, "flow_run") == ["CRASHED", "COMPLETED"]
+    tasks = prefect_states(workspace, "task_run")
+    assert tasks[-len(GRAPH) :] == ["COMPLETED"] * len(GRAPH)
+    assert "RUNNING" not in tasks
+
+
+def test_a_service_without_login_comes_back_after_years_to_a_damaged_database(
+    installed, published, tmp_path
+):
+    workspace = published(tmp_path / "farm")
+    for record in read_runs(workspace):
+        record.started_at = (datetime.now(UTC) - timedelta(days=1000)).isoformat()
+        save_run(workspace, record)
+    write_log(workspace, "failures while down", "machine_id,date\nA,2025-04-05")
+    in_twelve_hours = (datetime.now(UTC).hour + 12) % 24
+    workspace.settings.write_text(f'schedule = "0 {in_twelve_hours} * * *"\ntimezone = "UTC"')
+    workspace.prefect_home.mkdir()
+    (workspace.prefect_home / "migrated").touch()
+    (workspace.prefect_home / "prefect.db").write_bytes(b"SQLite format 3\0" + b"torn" * 2000)
+
+    with serving(installed, workspace) as service:
+        wait_for(lambda: len(service.runs_in("COMPLETED")) == 2, "the catch-up and the new data")
+        assert count_failures(workspace) == 3
+        assert [run["name"] for run in service.ask("flow_runs")].count("catch-up") == 1
+        assert [record.trigger for record in read_runs(workspace)] == ["nightly", "command"]
+        assert "prefect.db was damaged" in service.said
+        assert [path.read_bytes()[-4:] for path in workspace.damaged.iterdir()] == [b"torn"]
+        assert "login = true" in service.said
+        assert not workspace.password.exists()
+        assert len(service.children) == 2
+        service.stop(signal.SIGKILL)
