@@ -8,17 +8,23 @@ from graphlib import CycleError, TopologicalSorter
 
 import duckdb
 
-from ..tasks.estimate.caveats import add_caveats
+from ..tasks.decide.part_usage import sum_parts
+from ..tasks.doubts.mark import mark_estimates
+from ..tasks.doubts.raise_doubts import raise_doubts
 from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
 from ..tasks.estimate.lives import build_lives
 from ..tasks.indicators.control import assess_control
 from ..tasks.indicators.ranking import rank_machines
 from ..tasks.indicators.readiness import assess_readiness
 from ..tasks.indicators.trends import find_trends
+from ..tasks.prepare.in_service import find_machines_in_service
 from ..tasks.prepare.merge import merge_files
 from ..tasks.prepare.removals import find_removals
-from ..tasks.prepare.stops import time_stops
+from ..tasks.prepare.stops import join_stops
+from ..tasks.prepare.totals import count_stops
 from ..tasks.prepare.usage import measure_usage
+from ..tasks.prepare.windows import find_windows
+from ..tasks.prepare.work import list_work
 from ..tasks.publish.notices import advise
 from ..tasks.publish.results import draw_report, publish, write_results
 from ..tasks.publish.row_counts import account_for_rows
@@ -72,18 +78,24 @@ GRAPH = graph_of(
     [
         read_logs,
         merge_files,
+        list_work,
+        join_stops,
         measure_usage,
         account_for_rows,
-        time_stops,
+        find_windows,
+        count_stops,
+        find_machines_in_service,
         find_removals,
         build_lives,
         estimate_cohorts,
         compare_attributes,
-        add_caveats,
         assess_readiness,
         assess_control,
         rank_machines,
         find_trends,
+        sum_parts,
+        raise_doubts,
+        mark_estimates,
         evaluate,
         advise,
         write_results,

@@ -24,6 +24,7 @@ class Verdict(IntEnum):
     OUT_OF_LINE = 2
     NEW_METER = 3  # kept, and counted from zero
     LEAP = 4  # kept, but the usage since the reading before is unknown
+    COPIED = 5  # an earlier reading, copied forward until the meter was next looked at
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,11 @@ def clean_readings(
     verdict = np.zeros(len(reading), np.int8)
     verdict[_placeholders(machine, day, reading, work_before, most_a_day)] = Verdict.PLACEHOLDER
     real = np.flatnonzero(verdict == Verdict.KEPT)
+    verdict[real[_copies(machine[real], day[real], reading[real], most_a_day)]] = Verdict.COPIED
+    real = np.flatnonzero(verdict == Verdict.KEPT)
     chain = _Chain(machine[real], day[real], reading[real], most_a_day)
     for start, stop in chain.troubled_stretches():
-        chain.mend(start, stop)
+        chain.resolve(start, stop)
     verdict[real] = chain.verdict
     total = np.full(len(reading), np.nan)
     total[real] = chain.totals()
@@ -75,6 +78,23 @@ def _placeholders(
     return doubtful
 
 
+def _copies(machine: Integers, day: Integers, reading: Floats, most_a_day: float) -> Flags:
+    """Repeats of a reading, where the next one is within reach of the first but not of the last."""
+    is_new = (np.diff(reading, prepend=np.nan) != 0) | (np.diff(machine, prepend=-1) != 0)
+    starts = np.flatnonzero(is_new)
+    first, following = starts[:-1], starts[1:]
+    rise = reading[following] - reading[first]
+    catches_up = (
+        (machine[following] == machine[first])
+        & (rise > most_a_day * (day[following] - day[following - 1] + 1))
+        & (rise <= most_a_day * (day[following] - day[first] + 1))
+    )
+    # A typo is not borne out by the reading after it.
+    later = np.minimum(following + 1, len(reading) - 1)
+    catches_up &= (reading[later] >= reading[following]) | (machine[later] != machine[first])
+    return ~is_new & np.append(catches_up, False)[np.cumsum(is_new) - 1]
+
+
 class _Chain:
     def __init__(
         self, machine: Integers, day: Integers, reading: Floats, most_a_day: float
@@ -100,7 +120,7 @@ class _Chain:
         first, end = np.searchsorted(self.machine, self.machine[index] + np.arange(2))
         return int(first), int(end)
 
-    def mend(self, start: int, stop: int) -> None:
+    def resolve(self, start: int, stop: int) -> None:
         """Finds the best chain through one stretch by dynamic programming."""
         day, reading = self.day[start:stop].tolist(), self.reading[start:stop].tolist()
         size = stop - start

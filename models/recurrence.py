@@ -35,6 +35,19 @@ class Trends:
     shape_high: Floats
     p_value: Floats
     quickens: Floats  # the test's z: positive where failures come late in the log
+    seasons: Integers  # those with a fair part of the failures
+    p_value_in_like_seasons: Floats  # had every season been as hard as the next
+
+
+@dataclass(frozen=True)
+class Seasons:
+    """One entry a machine and season: its ages at either end, and its failures between them."""
+
+    machine: Integers
+    year: Integers
+    start: Floats
+    end: Floats
+    failures: Integers
 
 
 def mean_cumulative_failures(
@@ -84,11 +97,13 @@ def failure_trends(
     end: Floats,
     group: Integers,
     confidence: float,
+    seasons: Seasons | None = None,
 ) -> Trends:
     """Laplace's test and a power-law fit for each `group` of machines, numbered from 0.
 
     The machines of a group share a shape and keep their own rates. Where they differ more than
-    chance allows, the variance is taken from their scatter.
+    chance allows, the variance is taken from their scatter. A wet or dry year moves all of them
+    together, so with three `seasons` or more a trend must also stand out from the seasons' scatter.
     """
     # A failure that opens or closes a log was not free to fall elsewhere.
     inside = (usage > start[machine]) & (usage < end[machine])
@@ -124,9 +139,41 @@ def failure_trends(
     information = by_group(count * (1 - (half / np.sinh(half)) ** 2))
     spread = np.maximum(information, _scatter(shape[group] * scores(shape[group]), count, group))
     margin = special.ndtri(1 - tail_of(confidence)) * np.sqrt(spread) / information
+    p_value = plain_p_value = 2 * special.ndtr(-np.abs(z))
+    n_seasons = np.zeros(len(z), int)
+    if seasons and len(seasons.year):
+        n_seasons, dispersion = _season_scatter(seasons, group, shape)
+        freedom = np.where(n_seasons > 2, n_seasons - 2, np.nan)
+        poisson_z = by_group(lateness) / np.sqrt(by_group(count) / 12)
+        p_value = np.fmax(
+            p_value, 2 * special.stdtr(freedom, -np.abs(poisson_z) / np.sqrt(dispersion))
+        )
+        t_value = special.stdtrit(freedom, 1 - tail_of(confidence))
+        margin = np.fmax(margin, t_value * np.sqrt(dispersion / information))
     factor = np.exp(np.where(margin < 10, margin, np.nan))
     failures = by_group(count).astype(int)
-    return Trends(failures, shape, shape / factor, shape * factor, 2 * special.ndtr(-np.abs(z)), z)
+    return Trends(
+        failures, shape, shape / factor, shape * factor, p_value, z, n_seasons, plain_p_value
+    )
+
+
+def _season_scatter(seasons: Seasons, group: Integers, shape: Floats) -> tuple[Integers, Floats]:
+    """Each group's number of seasons, and their Pearson dispersion about its power law."""
+    machine, of_group = seasons.machine, group[seasons.machine]
+    scale = seasons.end.max()
+    growth = (seasons.end / scale) ** shape[of_group] - (seasons.start / scale) ** shape[of_group]
+    share = growth / np.bincount(machine, growth)[machine]
+    expected = np.nan_to_num(share * np.bincount(machine, seasons.failures)[machine])
+    year = seasons.year - seasons.year.min()
+    cells, cell = np.unique(of_group * (year.max() + 1) + year, return_inverse=True)
+    owner = cells // (year.max() + 1)
+    expected, seen = np.bincount(cell, expected), np.bincount(cell, seasons.failures)
+    usage = np.bincount(cell, seasons.end - seasons.start)
+    # A few days at the edge of a season are no season.
+    is_fair = usage > 0.2 * (np.bincount(owner, usage) / np.bincount(owner))[owner]
+    squares = np.where(is_fair & (expected > 0), (seen - expected) ** 2 / expected, 0)
+    n_seasons = np.bincount(owner, is_fair, len(shape)).astype(int)
+    return n_seasons, np.bincount(owner, squares, len(shape)) / (n_seasons - 2)
 
 
 def _scatter(totals: Floats, count: Floats, group: Integers) -> Floats:

@@ -25,12 +25,24 @@ def _key(machine: Integers, day: Integers | int) -> Integers:
 
 
 class WorkLog:
-    """Work by machine and day, in any order. A day may have several rows."""
+    """Work by machine and day, in any order. A day may have several rows.
 
-    def __init__(self, n_machines: int, machine: Integers, day: Integers, micro: Integers) -> None:
+    A period's work comes spread over its days, and only its last day `ends_record`.
+    """
+
+    def __init__(
+        self,
+        n_machines: int,
+        machine: Integers,
+        day: Integers,
+        micro: Integers,
+        ends_record: Flags | None = None,
+    ) -> None:
         keys = _key(machine, day)
         order = np.argsort(keys, kind="stable")
         self._keys = keys[order]
+        is_daily = ends_record is None or ends_record.all()
+        self.record_keys = self._keys if is_daily else self._keys[np.asarray(ends_record)[order]]
         self._sum = np.concatenate([[0], np.cumsum(micro[order])])
         edges = np.searchsorted(self._keys, _key(np.arange(n_machines + 1), NO_DAY))
         self._base = self._sum[edges[:-1]]
@@ -147,6 +159,28 @@ class UsageLog:
             unlogged = self._gap_total[gap] - ahead * self._gap_work[gap]
             work += np.where((gap >= 0) & (self._gap_machine[gap] == machine), unlogged, 0)
         return work
+
+    def count_records(self, machine: Integers) -> Integers:
+        """How many rows of work and readings each machine has."""
+        edges = _key(machine, NO_DAY), _key(machine + 1, NO_DAY)
+        first, end = np.searchsorted(self._log.record_keys, edges)
+        return end - first + self._last[machine] + 1 - self._first[machine]
+
+    def records_around(self, machine: Integers, day: Integers) -> tuple[Integers, Integers]:
+        """The last day before `day` whose usage is on record, and the first from `day` on.
+
+        Between the two, the usage is only interpolated.
+        """
+        before, after = self.first_day[machine] - 1, self.last_day[machine]
+        origin = _key(machine, 0)
+        for keys in (self._log.record_keys, np.ceil(self._time).astype(np.int64) - 1):
+            if len(keys):
+                place = np.searchsorted(keys, origin + day)
+                earlier = keys[np.maximum(place - 1, 0)] - origin
+                later = keys[np.minimum(place, len(keys) - 1)] - origin
+                before = np.where(earlier < day, np.maximum(before, earlier), before)
+                after = np.where(later >= day, np.minimum(after, later), after)
+        return before, after
 
     def usage_at(self, machine: Integers, day: Integers, share_of_day: float) -> Floats:
         """The machine's age at that moment, on the scale of its meter."""

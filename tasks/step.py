@@ -116,7 +116,7 @@ class Inputs:
         self._workbench, self._step, self._cursor = workbench, step, cursor
 
     def __getitem__(self, table: Table) -> pd.DataFrame:
-        if table not in self._step.reads:
+        if table.name not in {declared.name for declared in self._step.reads}:
             raise StepError(f"{self._step.name} reads {table.name}, which it does not declare")
         return self._workbench.frame(table)
 

@@ -14,7 +14,7 @@ def _working(name: str, meaning: str, *columns: Column) -> Table:
 
 
 def unmarked(table: Table) -> Table:
-    """A table of estimates as computed, before what was assumed is put onto its rows."""
+    """A table of estimates as computed, before the doubts are put onto its rows."""
     return replace(table, name=f"unmarked_{table.name}")
 
 
@@ -38,7 +38,17 @@ PENDING_NOTICES = _working(
     count("row_number", "As in notices"),
     _ROW_KEY,
 )
-GATHERED = (SET_ASIDE, PENDING_NOTICES)
+DOUBTS = _working(
+    "raised_doubts",
+    "What was assumed, lost or impossible, and may move the estimates of its subject",
+    text("code", "A kind of doubt in schemas/results/doubts.py"),
+    text("model", "The subject, unless it is a cohort"),
+    text("machine_id", "Given with its model, if only this machine is touched"),
+    text("cohort", "The subject, if only this cohort is touched"),
+    Column("share", "real", "How much of the subject's data it touches, 0 to 1"),
+    text("message", "Its cause and remedy; if blank, the entry for its code in doubts.po"),
+)
+GATHERED = (SET_ASIDE, PENDING_NOTICES, DOUBTS)
 
 # read/
 SHEETS = _working("sheets", "Each sheet or file that counts, numbered in order of name")
@@ -54,14 +64,22 @@ MAINTENANCE = _working("maintenance", "The accepted rows of maintenance")
 LIFETIMES = _working("lifetimes", "The accepted rows of lifetimes")
 LIFE_INTERVALS = _working("life_intervals", "The accepted rows of life_intervals")
 FLEET = _working("fleet", "Every machine that the register or a log names")
-LOG_FACTS = _working("log_facts", "One row: today by the logs, and whether failures are logged")
-EVENTS = _working("events", "Failures and services together")
+HISTORIES = _working("histories", "The accepted rows of histories")
+LOG_FACTS = _working("log_facts", "One row: whether there is a log of failures")
+WORK_LINES = _working("work_lines", "The lines of failures and services together")
+LINE_PARTS = _working("line_parts", "Each part that a line names")
+STOP_LINES = _working("stop_lines", "Each line with the stop that it belongs to")
+JOINED_STOPS = _working("joined_stops", "Each stop, with its time counted once")
+STOP_PARTS = _working("stop_parts", "The parts that each stop took off or adjusted")
+TODAY = _working("today", "One row: the day that the results speak of")
 MACHINE_USAGE = _working("machine_usage", "The span of each machine's usage log, in each unit")
-SEASON_USAGE = _working("season_usage", "Each machine's usage by season, in each unit")
-EVENT_USAGE = _working("event_usage", "The machine's age at each event, in each unit")
+USAGE_PERIODS = _working("usage_periods", "Each machine's usage by month, in each unit")
+EVENT_USAGE = _working("event_usage", "The machine's age at each line of work, in each unit")
 MACHINE_UNITS = _working("machine_units", "The unit in which each machine's rates are given")
 MODEL_UNITS = _working("model_units", "The unit in which each model's rates are given")
-COUNTED_FAILURES = _working("counted_failures", "The failures that lie within a usage log")
+IN_SERVICE = _working("machines_in_service", "Whether each machine is still in service")
+WATCHED_SEASONS = _working("watched_seasons", "The part of each season that lies in a window")
+WINDOWS = _working("windows", "Each machine's windows, in each unit")
 MACHINE_LEVELS = _working(
     "machine_levels",
     "Each machine's level of each group_by attribute",
@@ -71,8 +89,9 @@ MACHINE_LEVELS = _working(
 )
 MODEL_PARTS = _working("model_parts", "Each model's components, listed or seen in the logs")
 MACHINE_PARTS = _working("machine_parts", "Each machine's components, with their cohorts")
+PART_WINDOWS = _working("part_windows", "The spans of machine age in which each was watched")
 REMOVALS = _working("removals", "Each part taken off, with the position that it came from")
-TIMED_FAILURES = _working("timed_failures", "Each failure with its downtime")
+WATCHED_FAILURES = _working("watched_failures", "The unplanned stops that lie in windows")
 MACHINE_SEASONS = _working("machine_seasons", "Usage, failures and downtime by machine and season")
 TOTALS = _working("totals", "The same for each machine and model, by season and in all")
 

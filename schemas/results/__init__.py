@@ -1,13 +1,15 @@
 """The published tables, by the chapter of the reference that describes them."""
 
 from . import cohort_estimates, control, fleet, readiness, records, studies
+from .doubts import DOUBTS, markable
 
-CHAPTERS = {
+_AS_COMPUTED = {
     "Machines and lives": fleet.TABLES,
     "Part life and spares": cohort_estimates.TABLES,
     "Readiness and trends": readiness.TABLES,
     "Built-in control": control.TABLES,
     "Design studies": studies.TABLES,
-    "Runs and data quality": records.TABLES,
+    "Runs and data quality": (DOUBTS, *records.TABLES),
 }
+CHAPTERS = {name: tuple(map(markable, tables)) for name, tables in _AS_COMPUTED.items()}
 RESULTS = {table.name: table for tables in CHAPTERS.values() for table in tables}

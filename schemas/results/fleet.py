@@ -1,4 +1,4 @@
-"""Result tables of the fleet itself: its machines, cohorts and lives."""
+"""Result tables of the fleet itself: its machines, stops, windows, cohorts and lives."""
 
 from ..table import Column, Table, amount, count, text
 
@@ -25,6 +25,81 @@ MACHINES = Table(
         amount("end_usage", "Its age on logged_to, in unit"),
     ),
     key=("machine_id",),
+)
+
+_COST = Column("cost", "real", "Sum of the lines' costs, in currency; NULL if they are in several")
+_CURRENCY = text("currency", "That of the cost, where the lines give one")
+
+STOPS = Table(
+    "stops",
+    "Each time that a machine was out of work, planned or not, made of one or more lines.",
+    (
+        MACHINE_ID,
+        count("stop", "Number of the stop within its machine, in order of time", required=True),
+        MODEL,
+        Column("date", "date", "Day on which it began; NULL in an undated history"),
+        text("season", "The season of that day"),
+        Column("planned", "boolean", "True for a service; false if any line is a failure", True),
+        text("cause", "technical or technological; NULL for a service"),
+        text("record_id", "Its work order"),
+        MACHINE_UNIT,
+        amount("usage", "The machine's age then, in unit; NULL outside its usage log"),
+        amount("downtime_hours", "Time out of work, counted once, h; NULL if unknown"),
+        amount("waiting_hours", "Logged waiting for parts or people, h"),
+        _COST,
+        _CURRENCY,
+        Column("is_watched", "boolean", "Whether it counts in rates and readiness", True),
+        count("n_lines", "Rows of the logs that make it up", required=True),
+        text("source_file", "File under logs/ that holds its first line"),
+        text("source_sheet", "That line's sheet"),
+        count("source_row", "That line's number, as an editor shows it"),
+    ),
+    key=("machine_id", "stop"),
+    example_query=(
+        "SELECT machine_id, date, downtime_hours, source_file, source_row\n"
+        "FROM stops WHERE NOT planned ORDER BY downtime_hours DESC LIMIT 10"
+    ),
+)
+
+OBSERVATION_WINDOWS = Table(
+    "observation_windows",
+    "The spans in which both a machine's usage and its failures were being written down.",
+    (
+        MACHINE_ID,
+        count("window", "Number of the window within its machine", required=True),
+        Column("from_date", "date", "Its first day; NULL in an undated history"),
+        Column("to_date", "date", "Its last day"),
+        MACHINE_UNIT,
+        amount("usage", "Work done in it, in unit"),
+        amount("start_usage", "The machine's age at its start, in unit"),
+        amount("end_usage", "The machine's age at its end, in unit"),
+        Column(
+            "basis",
+            "text",
+            "What bounds it: the whole log of operations, of readings at stops, or of calendar "
+            "days; or a shorter span from the settings, or inferred",
+            True,
+            choices=("operations", "readings", "calendar", "settings", "inferred"),
+        ),
+    ),
+    key=("machine_id", "window"),
+    example_query="SELECT machine_id, from_date, to_date, usage, basis FROM observation_windows",
+)
+
+PART_USAGE = Table(
+    "part_usage",
+    "Parts used, as plain sums over every stop, watched or not.",
+    (
+        MODEL,
+        COMPONENT,
+        SEASON,
+        count("failed", "Parts taken off because they had failed"),
+        count("planned", "Sound parts taken off, at a service or beside a failed one"),
+        _COST,
+        _CURRENCY,
+    ),
+    key=("model", "component", "season"),
+    example_query="SELECT model, component, failed, planned FROM part_usage WHERE season = 'all'",
 )
 
 COHORTS = Table(
@@ -78,4 +153,4 @@ LIVES = Table(
     ),
 )
 
-TABLES = (MACHINES, COHORTS, LIVES)
+TABLES = (MACHINES, STOPS, OBSERVATION_WINDOWS, PART_USAGE, COHORTS, LIVES)

@@ -15,7 +15,20 @@ from .studies import StudySettings
 Variation = Annotated[float, Field(ge=0.01, le=1)]
 
 
-class CohortSettings(Block):
+class FailureLogSpan(Block):
+    failures_from: date | None = None
+    """First day on which failures were written down. By default it is inferred from the logs."""
+    failures_to: date | None = None
+    """Last day on which failures were written down. By default it is inferred from the logs."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.failures_from and self.failures_to and self.failures_to < self.failures_from:
+            raise ValueError(message("settings.failures_to_before_from"))
+        return self
+
+
+class CohortSettings(FailureLogSpan):
     """`[cohorts."model/component"]`. Usage is in the cohort's unit."""
 
     interval_width: Positive | None = None
@@ -44,7 +57,7 @@ class CohortSettings(Block):
         return self
 
 
-class Settings(StudySettings):
+class Settings(FailureLogSpan, StudySettings):
     """The top level of fieldready.toml."""
 
     season_start: str = "01-01"

@@ -13,7 +13,6 @@ from ...warehouse.estimate_cache import EstimateCache
 from .. import tables as t
 from ..run import Run
 from ..step import Inputs, Outputs, step
-from .caveats import MARKED
 from .compare_groups import compare_groups, flag_group_effects
 from .fit_cohorts import fit_cohorts
 from .lives import settings_of
@@ -22,13 +21,10 @@ _BATCH_SIZE = 25
 _HELD_AND_TARGETS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon"]
 
 
-_WRITTEN = {table: t.unmarked(table) if table in MARKED else table for table in COHORT_TABLES}
-
-
 @step(
     "steps.estimate_cohorts",
     reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.COHORT_INTERVALS],
-    writes=_WRITTEN.values(),
+    writes=map(t.unmarked, COHORT_TABLES),
     uses_run=True,
 )
 def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
@@ -66,13 +62,13 @@ def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
         run, "cohort", fit, inputs, COHORT_TABLES
     )
     run.record.counts["cohorts"] = len(cohorts)
-    return {_WRITTEN[table]: rows for table, rows in found.items()}
+    return {t.unmarked(table): rows for table, rows in found.items()}
 
 
 @step(
     "steps.compare_attributes",
     reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.MACHINE_LEVELS],
-    writes=[GROUP_EFFECTS],
+    writes=[t.unmarked(GROUP_EFFECTS)],
     uses_run=True,
 )
 def compare_attributes(tables: Inputs, run: Run) -> Outputs:
@@ -88,7 +84,7 @@ def compare_attributes(tables: Inputs, run: Run) -> Outputs:
         run, "family", partial(compare_groups, confidence=confidence), [lives], [GROUP_EFFECTS]
     )
     return {
-        GROUP_EFFECTS: flag_group_effects(
+        t.unmarked(GROUP_EFFECTS): flag_group_effects(
             GROUP_EFFECTS.frame(found[GROUP_EFFECTS]), confidence=confidence
         )
     }

@@ -14,7 +14,15 @@ from ..step import Inputs, Outputs, step
 
 @step(
     "steps.build_lives",
-    reads=[t.MODEL_PARTS, t.MACHINE_PARTS, t.REMOVALS, t.LIFETIMES, t.LIFE_INTERVALS, t.SHEETS],
+    reads=[
+        t.MODEL_PARTS,
+        t.MACHINE_PARTS,
+        t.PART_WINDOWS,
+        t.REMOVALS,
+        t.LIFETIMES,
+        t.LIFE_INTERVALS,
+        t.SHEETS,
+    ],
     writes=[LIVES, t.COHORT_LIVES, t.COHORT_FACTS, t.COHORT_INTERVALS, t.PENDING_NOTICES],
 )
 def build_lives(tables: Inputs, settings: Settings) -> Outputs:

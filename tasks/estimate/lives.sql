@@ -3,7 +3,9 @@
 CREATE TABLE logged_lives AS
 WITH endings AS (
     SELECT
-        part_no, slot, removal_no, usage, failed, outside_log, row_key, date, position_guessed,
+        part_no, slot, removal_no, usage, failed, outside_log, window_no, row_key, date,
+        position_guessed,
+        if(has_reading, 0, day_usage) AS day_usage,
         1 AS count,
         max(position) OVER (PARTITION BY part_no, slot) AS position
     FROM removals
@@ -24,33 +26,52 @@ WITH endings AS (
     FROM (
         FROM endings
         UNION ALL BY NAME
-        SELECT last_parts.*, end_usage AS usage, false AS failed, 0 AS outside_log
-        FROM last_parts JOIN machine_parts USING (part_no)
+        SELECT last_parts.*, machine_parts.end_usage AS usage, false AS failed, window_no
+        FROM last_parts JOIN machine_parts USING (part_no) JOIN part_windows USING (part_no)
+        WHERE is_last
     )
     WINDOW turn AS (PARTITION BY part_no, slot ORDER BY removal_no NULLS LAST)
+), watched AS (
+    -- A life counts within each window that it reaches, and is suspended where one closes.
+    SELECT
+        chained.* EXCLUDE (usage, failed, row_key, date),
+        watch.window_no AS watched_in,
+        (chained.window_no = watch.window_no) IS TRUE AS ends_here,
+        failed AND ends_here AS failed,
+        if(ends_here, row_key, NULL) AS row_key,
+        if(ends_here, date, NULL) AS date,
+        usage AS machine_age,
+        greatest(round(least(usage, watch.end_usage) - coalesce(fitted_at, 0), 6), 0) AS age,
+        greatest(round(watch.start_usage - coalesce(fitted_at, 0), 6), 0) AS entry
+    FROM chained JOIN part_windows AS watch USING (part_no)
+    WHERE ends_here OR (
+        usage >= watch.end_usage AND greatest(fitted_at, watch.start_usage) < watch.end_usage
+    )
 )
 SELECT
-    cohort, machine_no, machine_id, slot, removal_no, position, failed, count, row_key,
-    round(usage - coalesce(fitted_at, 0), 6) AS usage,
-    if(fitted_at IS NULL, start_usage, 0) AS entry,
+    cohort, machine_no, machine_id, slot, removal_no, watched_in, position, failed, count, row_key,
+    -- Two failures on one day lie a third of its work apart, on average.
+    if(failed AND age = 0 AND fitted_at IS NOT NULL, day_usage / 3, age) AS usage,
+    entry,
     CASE
         WHEN failed THEN 'failure'
         WHEN row_key IS NOT NULL THEN 'planned'
-        WHEN in_service THEN 'in_service'
+        WHEN in_service AND ends_here THEN 'in_service'
         ELSE 'suspended'
     END AS ending,
     date AS ended_on,
     failed AND position_guessed AS position_guessed,
     if(ending = 'in_service', horizon_usage, NULL) AS horizon_usage,
     -- Such a life is left out: nobody knows when its part was fitted.
-    CASE
-        WHEN fitted_at IS NOT NULL THEN fitted_before_log AND (follows_failure OR start_usage > 0)
-        ELSE opens_in_mid_life AND list_contains($renewed::VARCHAR[], cohort)
-    END AS is_ageless
-FROM chained JOIN machine_parts USING (part_no)
-WHERE outside_log >= 0
-    -- A removal that opens the log only starts a life: the one that it ends was never watched.
-    AND NOT (opens_in_mid_life AND fitted_at IS NULL AND usage = start_usage AND row_key IS NOT NULL);
+    (fitted_before_log AND (follows_failure OR start_usage > 0)) IS TRUE OR (
+        fitted_at IS NULL AND (opens_in_mid_life OR entry > 0)
+        AND list_contains($renewed::VARCHAR[], cohort)
+    ) AS is_ageless
+FROM watched JOIN machine_parts USING (part_no)
+-- A removal that opens the log only starts a life: the one that it ends was never watched.
+WHERE NOT (opens_in_mid_life AND fitted_at IS NULL AND machine_age = start_usage AND row_key IS NOT NULL)
+    -- With no work between two failures, the second is the same repair done again.
+    AND NOT (failed AND age = 0 AND fitted_at IS NOT NULL AND day_usage = 0);
 
 -- Lives that were given under the name of a logged cohort may be the same parts, so stay apart.
 CREATE MACRO given_name(name) AS
@@ -76,7 +97,7 @@ CREATE TABLE cohort_lives AS
         cohort,
         row_number() OVER (
             PARTITION BY cohort
-            ORDER BY machine_no, slot, removal_no NULLS LAST, usage, failed DESC, usage_to, entry,
+            ORDER BY machine_no, slot, removal_no NULLS LAST, watched_in, usage, failed DESC, usage_to, entry,
                 count, machine_id, row_key
         ) AS life,
         machine_no, machine_id, position, usage, usage_to, failed, coalesce(entry, 0) AS entry,
@@ -106,7 +127,6 @@ CREATE TABLE cohort_facts AS
 WITH described AS (
     SELECT
         cohort, family, model, component, unit, design_safety_factor, part_cost, failure_cost,
-        row_key IS NULL AS is_unlisted,
         sum(machine_parts.quantity)::BIGINT AS n_positions
     FROM machine_parts JOIN model_parts USING (model, component, unit)
     GROUP BY ALL
@@ -119,6 +139,8 @@ WITH described AS (
         sum(count * failed::INTEGER)::BIGINT AS n_failed,
         nullif(count(DISTINCT machine_id), 0) AS n_machines,
         count(*) FILTER (position_guessed) AS n_guessed,
+        sum(count * usage ORDER BY life) FILTER (failed) / n_failed AS mean_failure_age,
+        max(coalesce(usage_to, usage)) AS oldest_age,
         sum(count * (coalesce((usage + usage_to) / 2, usage) - entry) ORDER BY life) AS total_usage
     FROM cohort_lives GROUP BY ALL
 ), late_entries AS (

@@ -9,8 +9,11 @@ WITH failed AS (
         count(detected_by) AS failures_attributed,
         count(*) FILTER (detected_by = 'onboard') / nullif(count(detected_by), 0)
             AS completeness_observed
-    FROM timed_failures JOIN machine_units USING (machine_no)
-    WHERE cause = 'technical' AND component IS NOT NULL
+    FROM watched_failures
+    JOIN (
+        SELECT DISTINCT stop_key, component FROM stop_parts
+        WHERE n_failed > 0 AND cause = 'technical' AND component_type <> 'consumable'
+    ) USING (stop_key)
     GROUP BY ALL
 ), worked AS (
     SELECT model, sum(usage)::DOUBLE AS hours
@@ -36,4 +39,5 @@ FROM catalogue
 FULL JOIN failed USING (model, component)
 LEFT JOIN model_parts USING (model, component)
 LEFT JOIN worked USING (model)
+WHERE catalogue.component_type IS DISTINCT FROM 'consumable'
 ORDER BY model, component;

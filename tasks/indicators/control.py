@@ -33,28 +33,30 @@ Rows = dict[str, Any]
     reads=[
         t.CATALOGUE,
         t.MODEL_PARTS,
-        t.TIMED_FAILURES,
+        t.WATCHED_FAILURES,
         t.MACHINE_SEASONS,
         t.TOTALS,
-        t.MACHINE_UNITS,
+        t.STOP_PARTS,
         t.LOG_FACTS,
     ],
-    writes=[COMPONENT_RATES, *results.TABLES],
+    writes=map(t.unmarked, [COMPONENT_RATES, *results.TABLES]),
 )
 def assess_control(tables: Inputs, settings: Settings) -> Outputs:
     components = _with_rates(tables.frame("component_failures.sql"), settings.confidence)
     outputs: dict[Table, Any] = {COMPONENT_RATES: components[COMPONENT_RATES.column_names]}
     observed = _observed(tables, settings)
-    unnamed_failures = dict(
+    technical_stops = dict(
         tables.rows(
-            "SELECT model, count(*) FROM timed_failures JOIN machine_units USING (machine_no)"
-            " WHERE unit = 'h' AND cause = 'technical' AND component IS NULL GROUP BY model"
+            "SELECT model, count(*) FROM watched_failures"
+            " WHERE unit = 'h' AND cause = 'technical' GROUP BY model"
         )
     )
     found: dict[str, list[pd.DataFrame]] = defaultdict(list)
     models = {model: {"status": "no_monitoring_data"} for model in observed["model"]}
     for model, parts in components.groupby("model"):
-        control = _ModelControl(parts, unnamed_failures.get(model, 0), settings)
+        # Some stops name no part, and some name several.
+        other_stops = technical_stops.get(model, 0) - parts["failures"].sum()
+        control = _ModelControl(parts, other_stops, settings)
         models[model] = control.summary
         for name, rows in control.details.items():
             found[name].append(pd.DataFrame(rows).assign(model=model))
@@ -74,7 +76,7 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
     )
     columns = results.CONTROL_COMPLETENESS.column_names
     outputs[results.CONTROL_COMPLETENESS] = _with_notes(by_machine)[columns]
-    return outputs
+    return {t.unmarked(table): rows for table, rows in outputs.items()}
 
 
 def _with_notes(rows: pd.DataFrame) -> pd.DataFrame:
@@ -126,7 +128,7 @@ def _observed(tables: Inputs, settings: Settings) -> pd.DataFrame:
 class _ModelControl:
     """One model's row of model_control in `summary`, and its rows of other tables in `details`."""
 
-    def __init__(self, parts: pd.DataFrame, unnamed_failures: int, settings: Settings) -> None:
+    def __init__(self, parts: pd.DataFrame, other_stops: int, settings: Settings) -> None:
         self._parts, self._settings = parts, settings
         self.summary: Rows = {"status": "no_monitoring_data"}
         self.details: dict[str, Rows] = {}
@@ -146,7 +148,7 @@ class _ModelControl:
         self._flows = (rates.fillna(0) * parts["quantity"]).to_numpy(float)
         self._cover(sources.pop() if len(sources) == 1 else "blended")
         if self._flows.any() and not by_counts:
-            self._between_services(self._flows.sum() + (hours and unnamed_failures / hours))
+            self._between_services(self._flows.sum() + (hours and other_stops / hours))
 
     def _cover(self, source: str) -> None:
         parts, listed = self._parts, self._parts["is_listed"].to_numpy()

@@ -10,7 +10,7 @@ from .. import tables as t
 from ..step import Inputs, Outputs, step
 
 
-@step("steps.rank_machines", reads=[t.TOTALS, t.LOG_FACTS], writes=[MACHINE_RANKING])
+@step("steps.rank_machines", reads=[t.TOTALS, t.LOG_FACTS], writes=[t.unmarked(MACHINE_RANKING)])
 def rank_machines(tables: Inputs, settings: Settings) -> Outputs:
     machines = tables.frame(
         "SELECT machine_id, model, unit, usage, failures FROM totals, log_facts"
@@ -28,7 +28,7 @@ def rank_machines(tables: Inputs, settings: Settings) -> Outputs:
     # Shrinkage has already allowed for the number of machines, so each is judged alone.
     rows["flagged"] = rows["probability_worse"] > (1 + settings.confidence) / 2
     notes = {s: message(f"indicators.ranking.{s}") for s in set(rows["status"]) - {"ok"}}
-    return {MACHINE_RANKING: rows.assign(note=rows["status"].map(notes))}
+    return {t.unmarked(MACHINE_RANKING): rows.assign(note=rows["status"].map(notes))}
 
 
 def _shrink(peers: pd.DataFrame, settings: Settings) -> pd.DataFrame:

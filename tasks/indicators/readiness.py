@@ -19,17 +19,17 @@ _BORROWED_REPAIRS = 10
 
 @step(
     "steps.assess_readiness",
-    reads=[t.TOTALS, t.TIMED_FAILURES, t.MACHINE_UNITS, t.MODEL_UNITS, t.LOG_FACTS],
-    writes=[MACHINE_READINESS, MODEL_READINESS, COMPONENT_DOWNTIME],
+    reads=[t.TOTALS, t.WATCHED_FAILURES, t.STOP_PARTS, t.MODEL_UNITS, t.LOG_FACTS],
+    writes=map(t.unmarked, [MACHINE_READINESS, MODEL_READINESS, COMPONENT_DOWNTIME]),
 )
 def assess_readiness(tables: Inputs, settings: Settings) -> Outputs:
     totals = tables.frame("FROM totals ORDER BY model, machine_id NULLS FIRST, season")
     rows = _readiness(settings, totals, tables.value("SELECT has_failure_log FROM log_facts"))
     of_machine = rows["machine_id"].notna()
     return {
-        MACHINE_READINESS: rows.loc[of_machine, MACHINE_READINESS.column_names],
-        MODEL_READINESS: rows.loc[~of_machine, MODEL_READINESS.column_names],
-        COMPONENT_DOWNTIME: tables.frame("component_downtime.sql"),
+        t.unmarked(MACHINE_READINESS): rows.loc[of_machine, MACHINE_READINESS.column_names],
+        t.unmarked(MODEL_READINESS): rows.loc[~of_machine, MODEL_READINESS.column_names],
+        t.unmarked(COMPONENT_DOWNTIME): tables.frame("component_downtime.sql"),
     }
 
 
@@ -63,6 +63,12 @@ def _readiness(settings: Settings, totals: pd.DataFrame, has_failure_log: bool) 
         low, high = count_limits(count, confidence)
         for suffix, value in (("", count), ("_low", low), ("_high", high)):
             rows[f"{cause}_rate{suffix}"] = value / usage.where(count.notna())
+    low, high = count_limits(failures, confidence)
+    for suffix, value in (("", failures), ("_low", high), ("_high", low)):
+        rows[f"mtbf{suffix}"] = usage / np.where(value > 0, value, np.nan)
+    standing = repair_hours + totals["waiting_hours"] + totals["maintenance_hours"]
+    share = standing / (24 * totals["calendar_days"])
+    rows["calendar_availability"] = 1 - share.where(share <= 1)
     rows["changing_flow_readiness"] = _changing_flow(rows)
     troubles = {
         "no_failure_log": failures.isna(),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...messages import message
 from ...models.limits import adjust_for_many_tests
-from ...models.recurrence import failure_trends, mean_cumulative_failures
+from ...models.recurrence import Seasons, failure_trends, mean_cumulative_failures
 from ...schemas.results.readiness import CUMULATIVE_FAILURES, FAILURE_TRENDS
 from ...schemas.settings import Settings
 from .. import tables as t
@@ -20,36 +20,22 @@ _FEWEST_FAILURES = 5
     "steps.find_trends",
     reads=[
         t.FLEET,
-        t.TIMED_FAILURES,
-        t.MACHINE_USAGE,
-        t.EVENT_USAGE,
+        t.WATCHED_FAILURES,
+        t.WINDOWS,
+        t.WATCHED_SEASONS,
         t.MACHINE_UNITS,
         t.MODEL_UNITS,
-        t.LOG_FACTS,
     ],
-    writes=[CUMULATIVE_FAILURES, FAILURE_TRENDS],
+    writes=map(t.unmarked, [CUMULATIVE_FAILURES, FAILURE_TRENDS]),
 )
 def find_trends(tables: Inputs, settings: Settings) -> Outputs:
-    machines = tables.frame(
-        """
-        SELECT machine_no, machine_id, model, unit, start_usage, end_usage,
-            unit = (SELECT unit FROM model_units WHERE model = fleet.model) AS in_model_unit
-        FROM fleet JOIN machine_units USING (machine_no) JOIN machine_usage USING (machine_no, unit)
-        WHERE end_usage > start_usage AND (SELECT has_failure_log FROM log_facts)
-        ORDER BY machine_no
-        """
-    ).set_index("machine_no")
-    failures = tables.frame(
-        """
-        SELECT machine_no, model, least(greatest(usage, start_usage), end_usage) AS usage
-        FROM timed_failures JOIN machine_units USING (machine_no)
-        JOIN event_usage USING (row_key, unit)
-        JOIN machine_usage USING (machine_no, unit)
-        WHERE end_usage > start_usage ORDER BY ALL
-        """
-    )
+    """A machine that was watched in several windows counts as that many machines."""
+    tables.execute("trends.sql")
+    machines = tables.frame("FROM spans ORDER BY span_no").set_index("span_no")
+    failures = tables.frame("FROM span_failures ORDER BY ALL")
+    seasons = tables.frame("FROM span_seasons ORDER BY ALL")
     pooled = machines[machines["in_model_unit"].astype(bool)]
-    pooled_failures = failures[failures["machine_no"].isin(pooled.index)]
+    pooled_failures = failures[failures["span_no"].isin(pooled.index)]
     confidence = settings.confidence
     by_model = dict(list(pooled.groupby("model")))
     curves = [
@@ -58,22 +44,22 @@ def find_trends(tables: Inputs, settings: Settings) -> Outputs:
     ]
     trends = (
         [
-            _trends("model", "model", pooled, pooled_failures, confidence),
-            _trends("machine", "machine_id", machines, failures, confidence),
+            _trends("model", "model", pooled, pooled_failures, seasons, confidence),
+            _trends("machine", "machine_id", machines, failures, seasons, confidence),
         ]
         if len(pooled)
         else []
     )
     return {
-        CUMULATIVE_FAILURES: pd.concat(curves) if curves else None,
-        FAILURE_TRENDS: pd.concat(trends) if trends else None,
+        t.unmarked(CUMULATIVE_FAILURES): pd.concat(curves) if curves else None,
+        t.unmarked(FAILURE_TRENDS): pd.concat(trends) if trends else None,
     }
 
 
 def _cumulative(machines: pd.DataFrame, failures: pd.DataFrame, confidence: float) -> pd.DataFrame:
     curve = mean_cumulative_failures(
         failures["usage"],
-        machines.index.get_indexer(pd.Index(failures["machine_no"])),
+        machines.index.get_indexer(pd.Index(failures["span_no"])),
         machines["end_usage"],
         start=machines["start_usage"],
         confidence=confidence,
@@ -82,15 +68,28 @@ def _cumulative(machines: pd.DataFrame, failures: pd.DataFrame, confidence: floa
 
 
 def _trends(
-    scope: str, column: str, machines: pd.DataFrame, failures: pd.DataFrame, confidence: float
+    scope: str,
+    column: str,
+    machines: pd.DataFrame,
+    failures: pd.DataFrame,
+    seasons: pd.DataFrame,
+    confidence: float,
 ) -> pd.DataFrame:
+    seasons = seasons[seasons["span_no"].isin(machines.index)]
     names, first, group = np.unique(machines[column], return_index=True, return_inverse=True)
     found = failure_trends(
         failures["usage"].to_numpy(float),
-        machines.index.get_indexer(pd.Index(failures["machine_no"])),
+        machines.index.get_indexer(pd.Index(failures["span_no"])),
         start=machines["start_usage"].to_numpy(float),
         end=machines["end_usage"].to_numpy(float),
         group=group,
+        seasons=Seasons(
+            machines.index.get_indexer(pd.Index(seasons["span_no"])),
+            *(
+                seasons[name].to_numpy()
+                for name in ("year", "start_usage", "end_usage", "failures")
+            ),
+        ),
         confidence=confidence,
     )
     enough = found.failures >= _FEWEST_FAILURES
@@ -98,6 +97,19 @@ def _trends(
     rows["adjusted_p_value"] = adjust_for_many_tests(rows["p_value"])
     direction = np.where(rows.pop("quickens") > 0, "worsening", "improving")
     trend = np.where(rows["adjusted_p_value"] < 1 - confidence, direction, "none")
+    troubles = {
+        "too_few_failures": (~enough, message("indicators.trend_needs", count=_FEWEST_FAILURES)),
+        "few_seasons": (
+            (rows.pop("seasons") == 2) & (trend != "none"),
+            message("indicators.few_seasons"),
+        ),
+        "ok": (
+            (rows.pop("p_value_in_like_seasons") < 1 - confidence)
+            & (rows["p_value"] >= 1 - confidence),
+            message("indicators.within_seasons_scatter"),
+        ),
+    }
+    applies, notes = zip(*troubles.values(), strict=True)
     return FAILURE_TRENDS.frame(
         rows.assign(
             scope=scope,
@@ -105,9 +117,7 @@ def _trends(
             model=machines["model"].to_numpy()[first],
             failures=found.failures,
             trend=pd.Series(trend).where(enough),
-            status=np.where(enough, "ok", "too_few_failures"),
-            note=pd.Series(
-                message("indicators.trend_needs", count=_FEWEST_FAILURES), rows.index
-            ).mask(enough),
+            status=np.select(applies, list(troubles), "ok"),
+            note=pd.Series(np.select(applies, notes, "")).replace("", None),
         )
     )

@@ -56,6 +56,9 @@ CREATE VIEW kept_life_intervals AS
     SELECT r.* REPLACE (coalesce(shown('cohort', cohort), default_cohort) AS cohort)
     FROM counted('life_intervals_lines') AS r JOIN sheets ON sheet_no = sheet_no_of(row_key);
 
+CREATE VIEW kept_histories AS
+    SELECT * EXCLUDE (machine_id) FROM counted('histories_lines') JOIN machine_names USING (machine_id);
+
 CREATE VIEW dated_rows AS
     SELECT row_key, machine_no, date_from, date FROM operations
     UNION ALL SELECT row_key, machine_no, date, date FROM kept_failures

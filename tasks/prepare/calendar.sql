@@ -22,7 +22,7 @@ CREATE TABLE model_units AS
 
 -- A listed machine with no usage log is watched for as long as the fleet is; any other, from its
 -- first row to its last. One commissioned within a year before that is watched from new.
-INSERT INTO machine_usage
+INSERT INTO machine_usage BY NAME
 WITH watched AS (
     SELECT
         machine_no,
@@ -30,48 +30,63 @@ WITH watched AS (
         is_listed AND unit = 'days' AS with_fleet,
         if(with_fleet, min(first_date) OVER (), first_date) AS logs_begin,
         if(commissioned_on > logs_begin - 365, commissioned_on, logs_begin) AS since,
-        if(with_fleet, least(retired_on, (SELECT today FROM log_facts)), last_date) AS until
-    FROM fleet JOIN machine_units USING (machine_no)
+        -- A service that is booked for later is no time in use.
+        greatest(
+            if(with_fleet, least(retired_on, today), least(last_date, today)), last_failure
+        ) AS until
+    FROM fleet
+    CROSS JOIN today
+    JOIN machine_units USING (machine_no)
+    LEFT JOIN (
+        SELECT machine_no, max(date) AS last_failure FROM work_lines WHERE NOT planned GROUP BY ALL
+    ) USING (machine_no)
+    ANTI JOIN history_spans USING (machine_no)
 )
 SELECT
     machine_no,
-    'days',
-    day_of(since),
-    day_of(until),
-    since - coalesce(commissioned_on, since),
-    until - coalesce(commissioned_on, since),
-    $horizon_days,
-    false
+    'days' AS unit,
+    day_of(since) AS first_day,
+    day_of(until) AS last_day,
+    since - coalesce(commissioned_on, since) AS start_usage,
+    until - coalesce(commissioned_on, since) AS end_usage,
+    $horizon_days AS horizon_usage,
+    false AS from_operations,
+    until - since AS work_logged
 FROM watched
 WHERE until >= since AND logs_begin IS NOT NULL;
 
-INSERT INTO season_usage
-    SELECT machine_no, unit, year, least(last_day, ends) - greatest(first_day, begins)
-    FROM (
-        SELECT
-            *,
-            day_of((year || '-' || $season_start)::DATE) AS begins,
-            day_of(((year + 1) || '-' || $season_start)::DATE) AS ends
-        FROM (
-            SELECT
-                *,
-                unnest(generate_series(
-                    season_year_of(date_of(first_day), $season_start),
-                    season_year_of(date_of(last_day), $season_start)
-                )) AS year
-            FROM machine_usage WHERE unit = 'days'
-        )
+-- Only where something is counted in days.
+CREATE TEMP TABLE calendars AS
+    FROM machine_usage
+    WHERE unit = 'days' AND first_day IS NOT NULL AND machine_no IN (
+        SELECT machine_no FROM machine_units WHERE unit = 'days'
+        UNION ALL
+        SELECT machine_no FROM fleet JOIN catalogue USING (model) WHERE life_unit = 'days'
     );
 
+INSERT INTO usage_periods
+    SELECT
+        machine_no,
+        unit,
+        greatest(first_day, begins) AS since,
+        least(last_day, next - 1),
+        least(last_day, next) - since,
+        start_usage + since - first_day,
+        start_usage + least(last_day, next) - first_day
+    FROM calendars
+    JOIN (SELECT day AS begins, lead(day) OVER (ORDER BY day) AS next FROM period_edges)
+        ON begins <= last_day AND next > first_day;
+
 INSERT INTO event_usage
-    SELECT row_key, unit, start_usage + day_of(date) - first_day, 0
-    FROM events JOIN machine_usage USING (machine_no)
-    WHERE unit = 'days';
+    SELECT
+        row_key, unit, start_usage + day_of(date) - first_day, (day_of(date) > last_day)::INTEGER,
+        false, 1, 1, 0
+    FROM work_lines JOIN calendars USING (machine_no);
 
 -- Counting a failure without the usage that led to it would overstate every rate.
 INSERT INTO set_aside
     SELECT
-        row_key,
+        stop_lines.row_key,
         'rejected',
         'date',
         date,
@@ -79,14 +94,13 @@ INSERT INTO set_aside
             'prepare.outside_usage_log',
             {machine: machine_id, first: date_of(first_day), last: date_of(last_day)}
         )
-    FROM events
+    FROM stop_lines
     JOIN machine_units USING (machine_no)
-    JOIN event_usage USING (row_key, unit)
-    JOIN machine_usage USING (machine_no, unit)
-    JOIN fleet USING (machine_no)
-    WHERE failed AND outside_log <> 0;
-
-CREATE TABLE counted_failures AS FROM failures ANTI JOIN set_aside USING (row_key);
+    JOIN event_usage ON event_usage.row_key = stop_key AND event_usage.unit = machine_units.unit
+    JOIN machine_usage
+        ON machine_usage.machine_no = stop_lines.machine_no AND machine_usage.unit = machine_units.unit
+    JOIN fleet ON fleet.machine_no = stop_lines.machine_no
+    WHERE NOT planned AND outside_log <> 0;
 
 INSERT INTO pending_notices (code, subject, row_key, message)
     SELECT
@@ -94,24 +108,12 @@ INSERT INTO pending_notices (code, subject, row_key, message)
         machine_id,
         row_key,
         message('prepare.after_usage_log', {machine: machine_id, last: date_of(last_day)})
-    FROM counted_failures
+    FROM stop_lines
+    ANTI JOIN set_aside USING (row_key)
     JOIN machine_units USING (machine_no)
     JOIN machine_usage USING (machine_no, unit)
     JOIN fleet USING (machine_no)
-    WHERE day_of(date) > last_day;
-
-INSERT INTO pending_notices (code, subject, message)
-    SELECT
-        'log_bounded_by_failures',
-        machine_id,
-        message('prepare.log_bounded_by_failures', {machine: machine_id, count: count(*)})
-    FROM counted_failures
-    JOIN machine_units USING (machine_no)
-    JOIN machine_usage USING (machine_no, unit)
-    JOIN fleet USING (machine_no)
-    WHERE NOT from_operations
-    GROUP BY machine_id
-    HAVING count(*) < 40 AND bool_or(day_of(date) IN (first_day, last_day));
+    WHERE row_key = stop_key AND NOT planned AND day_of(date) > last_day;
 
 CREATE TABLE machines AS
     SELECT

@@ -55,6 +55,42 @@ INSERT INTO set_aside
     )
     WHERE day_hours > 24.000001;
 
+-- No span of the calendar holds more than 24 h a day. A total with no first day is taken to
+-- cover the days since the machine's row before.
+INSERT INTO set_aside
+WITH long_rows AS (
+    SELECT row_key, machine_no, date_from, date, hours FROM operations
+    WHERE hours > 24 OR (hours > 0 AND date_from < date)
+), periods AS (
+    SELECT
+        * REPLACE (if(date_from < date, date_from, earlier + 1) AS date_from),
+        date_from < date AS is_given
+    FROM (
+        SELECT *, max(date) OVER before AS earlier FROM long_rows
+        WINDOW before AS (
+            PARTITION BY machine_no ORDER BY date
+            RANGE BETWEEN UNBOUNDED PRECEDING AND INTERVAL 1 DAY PRECEDING
+        )
+    )
+), filled AS (
+    SELECT period.row_key, period.hours, sum(inside.hours) AS held, period.date - period.date_from + 1 AS days
+    FROM periods AS period
+    JOIN periods AS inside
+        ON inside.machine_no = period.machine_no AND inside.date = period.date
+        AND inside.date_from >= period.date_from AND inside.row_key <= period.row_key
+    -- Totals may be dated a few days early or late.
+    GROUP BY period.row_key, period.hours, days, period.is_given
+    HAVING held > 24 * if(period.is_given, days, greatest(days, 31)) + 1e-6
+)
+SELECT
+    row_key, 'rejected', 'hours', hours,
+    message('prepare.period_too_long', {hours: held, days: days})
+FROM filled;
+
+INSERT INTO set_aside
+    SELECT row_key, 'rejected', 'usage', usage, message('prepare.history_beside_log')
+    FROM kept_histories SEMI JOIN dated_rows USING (machine_no);
+
 -- A corrected export that lies beside the old one has rows that are alike but not identical.
 INSERT INTO pending_notices (code, row_key, message)
     SELECT

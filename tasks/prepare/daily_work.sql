@@ -1,8 +1,12 @@
--- Each row's ${work} in millionths, by day; a period's is spread evenly.
-SELECT machine_no AS machine, day_of(date) AS day, round(${work} * 1e6)::BIGINT AS micro
+-- Each row's ${work} in millionths, by day. A period's work is spread evenly over its days.
+SELECT
+    machine_no AS machine, day_of(date) AS day, round(${work} * 1e6)::BIGINT AS micro,
+    true AS ends_record
 FROM operations WHERE ${work} IS NOT NULL AND date_from = date
 UNION ALL
-SELECT machine_no, first_day + i, (round(micro * (i + 1) / days) - round(micro * i / days))::BIGINT
+SELECT
+    machine_no, first_day + i, (round(micro * (i + 1) / days) - round(micro * i / days))::BIGINT,
+    i = days - 1
 FROM (
     SELECT
         machine_no,

@@ -1,7 +1,13 @@
 -- The rows that are left after every check.
 CREATE TABLE catalogue AS FROM kept_components;
-CREATE TABLE failures AS FROM kept_failures;
-CREATE TABLE maintenance AS FROM kept_maintenance;
+CREATE TABLE histories AS FROM kept_histories;
+-- A blank quantity or action stays blank here, since what it stands for depends on the part.
+CREATE TABLE failures AS
+    SELECT kept.* REPLACE (typed.quantity AS quantity, typed.action AS action)
+    FROM kept_failures AS kept JOIN failures_lines AS typed USING (row_key);
+CREATE TABLE maintenance AS
+    SELECT kept.* REPLACE (typed.quantity AS quantity)
+    FROM kept_maintenance AS kept JOIN maintenance_lines AS typed USING (row_key);
 CREATE TABLE lifetimes AS FROM kept_lifetimes;
 CREATE TABLE life_intervals AS FROM kept_life_intervals;
 
@@ -22,6 +28,7 @@ CREATE TABLE fleet AS
         SELECT machine_no, min(date_from) AS first_date, max(date) AS last_date
         FROM (
             FROM dated_rows
+            UNION ALL BY NAME SELECT machine_no FROM histories
             UNION ALL BY NAME SELECT machine_no FROM device_lines JOIN machine_names USING (machine_id)
         )
         GROUP BY ALL
@@ -31,25 +38,6 @@ CREATE TABLE fleet AS
     LEFT JOIN (SELECT name_no::INTEGER AS machine_no, model::VARCHAR AS named_model FROM named_models)
     USING (machine_no)
     WHERE (commissioned_on > $as_of::DATE) IS NOT TRUE;
-
--- today is the day that the results speak of. It comes from the logs, never from the clock.
-CREATE TABLE log_facts AS
-    SELECT
-        coalesce($as_of::DATE, max(last_date)) AS today,
-        EXISTS (FROM sheets WHERE kind = 'failures') AS has_failure_log
-    FROM fleet;
-
--- Failures and services together. A failure that is later rejected for lying outside the usage
--- log stays here, since it still tells that a part was changed.
-CREATE TABLE events AS
-    SELECT
-        row_key, machine_no, date, component, position, quantity,
-        true AS failed,
-        component IS NOT NULL AND action <> 'adjusted' AS ends_life
-    FROM failures
-    UNION ALL
-    SELECT row_key, machine_no, date, component, position, quantity, false, component IS NOT NULL
-    FROM maintenance;
 
 INSERT INTO pending_notices (code, subject, message)
     SELECT

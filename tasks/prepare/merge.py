@@ -10,7 +10,7 @@ from ..step import Inputs, Outputs, step
 from .names import unify_names
 
 # Keep one row per key.
-_KEYS = {"machines": "machine_no", "components": "model, component", "failures": "record_id"}
+_KEYS = {"machines": "machine_no", "components": "model, component"}
 # Identical lives are to be expected; identical events deserve a look.
 _REPEATS_ARE_SUSPECT = {
     "shared_days": True,
@@ -18,6 +18,7 @@ _REPEATS_ARE_SUSPECT = {
     "kept_maintenance": True,
     "kept_lifetimes": False,
     "kept_life_intervals": False,
+    "kept_histories": False,
 }
 
 
@@ -30,10 +31,9 @@ _REPEATS_ARE_SUSPECT = {
         t.OPERATIONS,
         t.FAILURES,
         t.MAINTENANCE,
-        t.EVENTS,
         t.LIFETIMES,
         t.LIFE_INTERVALS,
-        t.LOG_FACTS,
+        t.HISTORIES,
         t.SET_ASIDE,
         t.PENDING_NOTICES,
     ],
@@ -42,7 +42,11 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     notices = unify_names(tables, settings)
     tables.execute("accepted.sql")
     for kind, key in _KEYS.items():
-        _keep_one_row_per_key(tables, kind, key)
+        _keep_one_row_per_key(tables, kind, f"kept_{kind}", key)
+    for kind in ("failures", "maintenance"):
+        columns = ", ".join(f'"{name}"' for name in INPUTS[kind].column_names[1:])
+        tables.execute("order_lines.sql", kind=kind, columns=columns)
+        _keep_one_row_per_key(tables, kind, "order_lines", "order_line")
     tables.execute("same_work.sql")
     for rows, suspect in _REPEATS_ARE_SUSPECT.items():
         tables.execute("same_rows.sql", rows=rows, suspect=suspect)
@@ -59,7 +63,7 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     return {t.PENDING_NOTICES: notices}
 
 
-def _keep_one_row_per_key(tables: Inputs, kind: str, key: str) -> None:
+def _keep_one_row_per_key(tables: Inputs, kind: str, rows: str, key: str) -> None:
     names = [*INPUTS[kind].column_names, *(["attributes"] if kind == "machines" else [])]
     cells = [
         "(SELECT min(name) FROM names WHERE space = 'machine' AND name_no = machine_no)"
@@ -69,7 +73,7 @@ def _keep_one_row_per_key(tables: Inputs, kind: str, key: str) -> None:
     ]
     tables.execute(
         "same_key.sql",
-        rows=f"kept_{kind}",
+        rows=rows,
         key=key,
         cells=", ".join(cells),
         names=", ".join(f"'{name}'" for name in names),

@@ -19,6 +19,7 @@ _FINDINGS = {
     Verdict.OUT_OF_LINE: ("meter_typo", "prepare.meter_typo"),
     Verdict.NEW_METER: ("meter_replaced", "prepare.meter_replaced"),
     Verdict.LEAP: ("meter_leap", "prepare.meter_leap"),
+    Verdict.COPIED: ("meter_copied", "prepare.meter_copied"),
 }
 
 
@@ -40,7 +41,11 @@ def trusted_readings(
     first = np.flatnonzero(np.diff(machine, prepend=-1))
     days_in_service = day[first] - commissioned_day[machine[first]] + 1
     in_reach = total[first] <= MOST_A_DAY[unit] * days_in_service
-    new = first[(days_in_service <= 365) & in_reach & ~log.has_work[machine[first]]]
+    # One that was bought used shows far more than it goes on to do in a year.
+    last = np.append(first[1:], len(day))[: len(first)] - 1
+    later_years = (day[last] - day[first]) / 365
+    is_used = (later_years >= 1) & (total[first] * later_years > 2.5 * (total[last] - total[first]))
+    new = first[(days_in_service <= 365) & in_reach & ~is_used & ~log.has_work[machine[first]]]
     readings = Readings(
         machine=np.insert(machine, new, machine[new]),
         day=np.insert(day, new, commissioned_day[machine[new]] - 1),
@@ -53,7 +58,9 @@ def trusted_readings(
 def _report(
     tables: Inputs, unit: str, row_key: Integers, reading: np.ndarray, verdict: np.ndarray
 ) -> None:
-    doubted = np.flatnonzero(verdict != Verdict.KEPT)
+    # A run of copies is reported once, at its first row.
+    is_copy = verdict == Verdict.COPIED
+    doubted = np.flatnonzero((verdict != Verdict.KEPT) & ~(is_copy & np.roll(is_copy, 1)))
     if not len(doubted):
         return
     meter = METER_COLUMNS[unit]

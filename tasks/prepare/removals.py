@@ -13,6 +13,8 @@ from .. import tables as t
 from ..step import Inputs, Outputs, step
 
 UNKNOWN_LEVEL = "unknown"
+# Parts that are changed by more than this at a time are bulk goods: counted, but given no lives.
+MOST_AT_ONCE = 1000
 
 
 @step(
@@ -20,17 +22,35 @@ UNKNOWN_LEVEL = "unknown"
     reads=[
         t.FLEET,
         t.CATALOGUE,
-        t.EVENTS,
-        t.COUNTED_FAILURES,
+        t.STOP_PARTS,
         t.MACHINE_USAGE,
         t.EVENT_USAGE,
+        t.WINDOWS,
+        t.MACHINE_UNITS,
         t.MODEL_UNITS,
+        t.IN_SERVICE,
         t.LOG_FACTS,
     ],
-    writes=[t.MODEL_PARTS, t.MACHINE_PARTS, t.REMOVALS, t.MACHINE_LEVELS, t.PENDING_NOTICES],
+    writes=[
+        t.MODEL_PARTS,
+        t.MACHINE_PARTS,
+        t.PART_WINDOWS,
+        t.REMOVALS,
+        t.MACHINE_LEVELS,
+        t.PENDING_NOTICES,
+    ],
 )
 def find_removals(tables: Inputs, settings: Settings) -> Outputs:
     outputs = _group_machines(tables, settings)
+    tables.execute("parts.sql", most_at_once=MOST_AT_ONCE)
+    scopes = {scope for (scope,) in tables.rows("SELECT DISTINCT scope FROM windows")}
+    cohorts = tables.frame("SELECT DISTINCT cohort, family FROM machine_parts").astype("string")
+    # A cohort's own dates, else those of its model/component, else the machines'.
+    chosen = [
+        next((key for key in map(name_key, names) if key in scopes), "")
+        for names in cohorts.itertuples(index=False)
+    ]
+    tables.put("cohort_scopes", cohorts.assign(scope=pd.array(chosen, "string")))
     tables.execute("removals.sql")
     removals = tables.frame(
         "SELECT removal_no, part_no, named_slot, quantity FROM unplaced_removals ORDER BY 1"

@@ -14,6 +14,7 @@ FROM (
     UNION ALL SELECT 'machine', machine_id, 1, false FROM failures_lines
     UNION ALL SELECT 'machine', machine_id, 1, false FROM maintenance_lines
     UNION ALL SELECT 'machine', machine_id, 1, false FROM lifetimes_lines
+    UNION ALL SELECT 'machine', machine_id, 1, false FROM histories_lines
     UNION ALL SELECT 'model', model, 1, true FROM register_lines
     UNION ALL SELECT 'model', model, 1, true FROM components_lines
     UNION ALL SELECT 'component', component, 1, true FROM components_lines

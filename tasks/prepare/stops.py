@@ -1,4 +1,9 @@
-"""Times each failure, and totals usage, failures and downtime by machine and season."""
+"""Joins lines into stops, on evidence, and times each stop once."""
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ...schemas.settings import Settings
 from .. import tables as t
@@ -6,16 +11,18 @@ from ..step import Inputs, step
 
 
 @step(
-    "steps.time_stops",
-    reads=[
-        t.FLEET,
-        t.COUNTED_FAILURES,
-        t.MAINTENANCE,
-        t.SEASON_USAGE,
-        t.MACHINE_UNITS,
-        t.MODEL_UNITS,
-    ],
-    writes=[t.TIMED_FAILURES, t.MACHINE_SEASONS, t.TOTALS, t.PENDING_NOTICES],
+    "steps.join_stops",
+    reads=[t.FLEET, t.WORK_LINES, t.LINE_PARTS, t.OPERATIONS],
+    writes=[t.JOINED_STOPS, t.STOP_LINES, t.STOP_PARTS, t.PENDING_NOTICES],
 )
-def time_stops(tables: Inputs, settings: Settings) -> None:
-    tables.execute("stops.sql", season_start=settings.season_start)
+def join_stops(tables: Inputs, settings: Settings) -> None:
+    tables.execute("impossible_times.sql")
+    tables.put("joined", _groups(tables.frame("links.sql")))
+    tables.execute("stops.sql")
+
+
+def _groups(links: pd.DataFrame) -> pd.DataFrame:
+    """Numbers the sets of lines that links connect, however indirectly."""
+    keys, ends = np.unique(links.to_numpy(np.int64).ravel(), return_inverse=True)
+    graph = coo_array((np.ones(len(links)), (ends[::2], ends[1::2])), (len(keys), len(keys)))
+    return pd.DataFrame({"row_key": keys, "group_no": connected_components(graph)[1]})

@@ -1,134 +1,129 @@
--- Each failure's downtime, and the totals by machine and season that readiness rests on.
-CREATE TABLE timed_failures AS
-WITH timed AS (
-    SELECT
-        row_key, machine_no, started_at, ended_at,
-        epoch(ended_at - started_at) AS seconds,
-        (started_at < max(ended_at) OVER earlier) IS NOT TRUE AS opens_episode
-    FROM counted_failures
-    WHERE ended_at > started_at
-    WINDOW earlier AS (
-        PARTITION BY machine_no ORDER BY started_at, row_key
-        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-    )
-), episodes AS (
+-- A stop is named by the row_key of its first line, which is an unplanned one if it has any.
+CREATE TABLE stop_lines AS
     SELECT
         *,
-        count_if(opens_episode) OVER (PARTITION BY machine_no ORDER BY started_at, row_key) AS episode
-    FROM timed
-), shares AS (
-    -- Orders that overlap divide the time that the machine stood, in proportion to their lengths.
+        first_value(row_key) OVER (
+            PARTITION BY coalesce(-1 - group_no, row_key) ORDER BY planned, date, started_at, row_key
+        ) AS stop_key
+    FROM lines LEFT JOIN joined USING (row_key);
+
+-- The time that a stop's lines stand for. Overlapping times count once. Hours without times add
+-- up, except that one figure which is repeated for different parts counts once.
+CREATE TEMP MACRO time_of(chosen) AS TABLE
+    WITH measured AS (
+        SELECT
+            stop_key, planned, hours AS typed,
+            if(ended_at > started_at, epoch(ended_at - started_at) / 3600, NULL) AS span,
+            greatest(0, epoch(ended_at - greatest(started_at, max(ended_at) OVER earlier)) / 3600) AS fresh,
+            row_number() OVER (PARTITION BY stop_key, planned, parts, typed ORDER BY row_key) AS nth,
+            row_key
+        FROM stop_lines WHERE group_no IS NOT NULL AND chosen
+        WINDOW earlier AS (
+            PARTITION BY stop_key ORDER BY started_at, row_key
+            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+        )
+    ), counted AS (
+        FROM measured
+        QUALIFY span IS NOT NULL
+            OR row_number() OVER (PARTITION BY stop_key, planned, typed, nth, span ORDER BY row_key) = 1
+    )
     SELECT
-        row_key,
-        epoch(max(ended_at) OVER whole - min(started_at) OVER whole) / sum(seconds) OVER whole AS share
-    FROM episodes
-    WINDOW whole AS (PARTITION BY machine_no, episode)
-), known AS (
+        stop_key,
+        greatest(
+            sum(coalesce(typed, span) ORDER BY row_key) FILTER (span > 0)
+                * sum(fresh ORDER BY row_key) FILTER (span > 0) / sum(span ORDER BY row_key),
+            max(coalesce(typed, span)),
+            sum(typed ORDER BY row_key) FILTER (span IS NULL AND planned),
+            sum(typed ORDER BY row_key) FILTER (span IS NULL AND NOT planned)
+        ) AS joined_hours
+    FROM counted GROUP BY stop_key;
+
+CREATE TABLE joined_stops AS
+WITH summed AS (
     SELECT
-        row_key, machine_no, model, component, cause, detected_by, units_checked, share,
-        season_year_of(date, $season_start) AS year,
-        -- Decimals add up alike in any order, so parallel sums always give the same digits.
-        try_cast(waiting_hours AS DECIMAL(18, 9)) AS waiting_hours,
-        try_cast(
-            coalesce(repair_hours, epoch(ended_at - started_at) / 3600) * coalesce(share, 1)
-            AS DECIMAL(18, 9)
-        ) AS known_hours
-    FROM counted_failures JOIN fleet USING (machine_no) LEFT JOIN shares USING (row_key)
+        stop_key,
+        machine_no,
+        bool_and(planned) AS planned,
+        arg_min(date, row_key <> stop_key) AS date,
+        max(date) - min(date) AS days_spanned,
+        count(DISTINCT date) AS n_dates,
+        min(record_id) AS record_id,
+        count(*) AS n_lines,
+        min(cause) AS cause,  -- technical, if anything broke
+        arg_min(detected_by, row_key) AS detected_by,
+        max(units_checked) AS units_checked,
+        max(waiting_hours) AS waiting_hours,
+        max(coalesce(hours, epoch(ended_at - started_at) / 3600)) AS longest_line,
+        if(count(DISTINCT currency) > 1, NULL, sum(cost::DECIMAL(38, 6)))::DOUBLE AS cost,
+        if(count(DISTINCT currency) > 1, NULL, min(currency)) AS currency
+    FROM stop_lines GROUP BY stop_key, machine_no
+), timed AS (
+    SELECT
+        summed.*,
+        coalesce(whole.joined_hours, longest_line) AS whole_hours,
+        -- A repair that is in both logs may have its time in only one.
+        if(planned, NULL, coalesce(repair.joined_hours, whole_hours)) AS repair_time
+    FROM summed
+    LEFT JOIN time_of(true) AS whole USING (stop_key)
+    LEFT JOIN time_of(NOT planned) AS repair USING (stop_key)
+)
+-- Decimals add up alike in any order, so parallel sums always give the same digits.
+SELECT
+    * EXCLUDE (longest_line, whole_hours, repair_time)
+        REPLACE (try_cast(waiting_hours AS DECIMAL(18, 9)) AS waiting_hours),
+    try_cast(repair_time AS DECIMAL(18, 9)) AS known_hours,
+    try_cast(
+        if(planned, whole_hours, nullif(greatest(whole_hours - repair_time, 0), 0)) AS DECIMAL(18, 9)
+    ) AS maintenance_hours
+FROM timed;
+
+-- A stop takes each part off once, however many of its lines name it.
+CREATE TABLE stop_parts AS
+WITH named AS (
+    SELECT
+        stop_key, machine_no, component, position, planned,
+        arg_min(row_key, (date, started_at, row_key)) AS row_key,
+        min(date) AS date,
+        min(cause) AS cause,
+        max(action) AS action,  -- replaced before repaired before adjusted
+        min(component_type) AS component_type,
+        max(quantity) IS NOT NULL AS has_quantity,
+        coalesce(max(quantity), 1) AS n_named,
+        max(failed_quantity) AS failed_quantity
+    FROM line_parts JOIN stop_lines USING (row_key)
+    GROUP BY stop_key, machine_no, component, position, planned
+), netted AS (
+    -- What a service line repeats of the stop's failures is that repair, and no further part.
+    SELECT
+        *,
+        if(planned OR action = 'adjusted', 0, n_named) AS n_repaired,
+        CASE
+            WHEN NOT planned THEN 0
+            WHEN position IS NULL THEN sum(n_repaired) OVER of_component
+            WHEN sum(n_repaired) OVER of_position > 0 THEN sum(n_repaired) OVER of_position
+            ELSE (
+                row_number() OVER (PARTITION BY stop_key, component, planned ORDER BY position)
+                <= coalesce(sum(n_repaired) FILTER (position IS NULL) OVER of_component, 0)
+            )::INTEGER
+        END AS n_repeated
+    FROM named
+    WINDOW
+        of_component AS (PARTITION BY stop_key, component),
+        of_position AS (PARTITION BY stop_key, component, position)
 )
 SELECT
-    *,
-    -- A missing time is the mean of the most alike repairs that have one.
-    coalesce(
-        known_hours,
-        avg(known_hours) OVER (PARTITION BY machine_no, year, cause),
-        avg(known_hours) OVER (PARTITION BY model, cause),
-        avg(known_hours) OVER (PARTITION BY machine_no, year),
-        avg(known_hours) OVER (PARTITION BY model)
-    )::DECIMAL(18, 9) AS repair_hours,
-    if(known_hours > 0, ln(greatest(known_hours, 1e-9)), NULL)::DECIMAL(12, 9) AS log_hours
-FROM known;
+    stop_key, row_key, machine_no, date, component, position, planned, cause, action,
+    component_type, has_quantity,
+    (n_named - n_repeated)::BIGINT AS quantity,
+    if(planned, 0, least(failed_quantity, n_named)) AS n_failed
+FROM netted
+WHERE n_named > n_repeated;
 
-INSERT INTO pending_notices (level, code, subject, message)
+INSERT INTO pending_notices (level, code, row_key, message)
     SELECT
         'info',
-        'overlapping_downtime',
-        machine_id,
-        message('prepare.overlapping_downtime', {count: count(*), machine: machine_id})
-    FROM timed_failures JOIN fleet USING (machine_no)
-    WHERE share < 1
-    GROUP BY machine_id;
-
-CREATE TABLE machine_seasons AS
-WITH used AS (
-    SELECT machine_no, year, usage::DECIMAL(24, 6) AS usage
-    FROM season_usage JOIN machine_units USING (machine_no, unit)
-    WHERE usage > 0
-), stopped AS (
-    SELECT
-        machine_no,
-        year,
-        count(*) AS failures,
-        count(*) FILTER (cause = 'technical') AS technical_failures,
-        count(known_hours) AS n_known,
-        sum(repair_hours) AS repair_hours,
-        sum(waiting_hours) AS waiting_hours,
-        count(log_hours) AS n_logs,
-        sum(log_hours) AS sum_logs,
-        sum(log_hours::DECIMAL(24, 9) * log_hours) AS sum_squares,
-        count(detected_by) AS failures_attributed,
-        count(*) FILTER (detected_by = 'onboard') AS failures_detected,
-        count(detected_by) FILTER (cause = 'technical') AS technical_attributed,
-        count(*) FILTER (cause = 'technical' AND detected_by = 'onboard') AS technical_detected,
-        count(units_checked) AS n_checked,
-        sum(units_checked) AS units_checked
-    FROM timed_failures GROUP BY ALL
-), serviced AS (
-    SELECT
-        machine_no,
-        season_year_of(date, $season_start) AS year,
-        sum(try_cast(duration_hours AS DECIMAL(18, 9))) AS maintenance_hours
-    FROM maintenance GROUP BY ALL
-)
-SELECT machine_no, machine_id, model, unit, year, COLUMNS(totals.* EXCLUDE (machine_no, year))
-FROM fleet
-JOIN machine_units USING (machine_no)
-LEFT JOIN (
-    FROM used FULL JOIN stopped USING (machine_no, year) LEFT JOIN serviced USING (machine_no, year)
-) AS totals USING (machine_no);
-
--- One row a machine and season, a machine, a model and season, and a model: the last two have
--- no machine_id. A model pools only those of its machines that are logged in its unit.
-CREATE TABLE totals AS
-WITH pooled AS (
-    FROM machine_seasons
-    UNION ALL
-    SELECT machine_seasons.* REPLACE (NULL AS machine_id)
-    FROM machine_seasons JOIN model_units USING (model, unit)
-), both_spans AS (
-    FROM pooled WHERE year IS NOT NULL
-    UNION ALL
-    SELECT * REPLACE (NULL AS year) FROM pooled
-)
-SELECT
-    machine_id, model, unit, season_of(year, $season_start) AS season,
-    count(DISTINCT machine_no) AS n_machines,
-    coalesce(sum(COLUMNS(* EXCLUDE (machine_no, machine_id, model, unit, year))), 0)::DOUBLE
-FROM both_spans
-GROUP BY machine_id, model, unit, year;
-
--- Usage with no failures logged beside it flatters every result.
-INSERT INTO pending_notices (code, subject, message)
-    SELECT
-        'season_without_failures',
-        model,
-        message('prepare.season_without_failures', {model: model, season: season, expected: expected})
-    FROM (
-        SELECT
-            model, season, failures,
-            usage * sum(failures) OVER seasons / sum(usage) FILTER (failures > 0) OVER seasons
-                AS expected
-        FROM totals
-        WHERE machine_id IS NULL AND season <> 'all'
-        WINDOW seasons AS (PARTITION BY model)
-    )
-    WHERE failures = 0 AND expected >= 8 AND isfinite(expected);
+        'lines_joined',
+        min(stop_key),
+        message('prepare.lines_joined', {lines: sum(n_lines), count: count(*)})
+    FROM joined_stops WHERE n_lines > 1
+    GROUP BY sheet_no_of(stop_key);

@@ -1,4 +1,4 @@
--- Filled unit by unit from the usage logs. outside_log is -1 before the log, 1 well after it, else 0.
+-- Filled unit by unit. Days are NULL for a machine that has only an undated history.
 CREATE TABLE machine_usage (
     machine_no INTEGER,
     unit VARCHAR,
@@ -7,7 +7,30 @@ CREATE TABLE machine_usage (
     start_usage DOUBLE,
     end_usage DOUBLE,
     horizon_usage DOUBLE,
-    from_operations BOOLEAN
+    from_operations BOOLEAN,
+    days_a_record DOUBLE,  -- the mean time between its rows of work or readings
+    work_logged DOUBLE,
+    assumed_usage DOUBLE  -- from an assumed 0 up to the first reading
 );
-CREATE TABLE season_usage (machine_no INTEGER, unit VARCHAR, year BIGINT, usage DOUBLE);
-CREATE TABLE event_usage (row_key BIGINT, unit VARCHAR, usage DOUBLE, outside_log INTEGER);
+
+-- The usage log in pieces that end with each month, season and failures_to.
+CREATE TABLE usage_periods (
+    machine_no INTEGER,
+    unit VARCHAR,
+    first_day BIGINT,
+    last_day BIGINT,
+    work DOUBLE,
+    start_usage DOUBLE,
+    end_usage DOUBLE
+);
+
+CREATE TABLE event_usage (
+    row_key BIGINT,
+    unit VARCHAR,
+    usage DOUBLE,
+    outside_log INTEGER,  -- -1 before the usage log, 1 well after it, else 0
+    has_reading BOOLEAN,
+    day_usage DOUBLE,  -- of the event's whole day
+    record_usage DOUBLE,  -- between the records on either side of it: how unsure its usage is
+    days_from_record BIGINT
+);

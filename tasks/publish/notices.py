@@ -15,7 +15,15 @@ _LEVELS = {"warning": 0, "info": 1, "advice": 2}
 
 @step(
     "steps.advise",
-    reads=[t.FLEET, t.CATALOGUE, t.MAINTENANCE, t.TIMED_FAILURES, t.MACHINE_UNITS, t.LOG_FACTS],
+    reads=[
+        t.FLEET,
+        t.CATALOGUE,
+        t.JOINED_STOPS,
+        t.STOP_PARTS,
+        t.WATCHED_FAILURES,
+        t.MACHINE_UNITS,
+        t.LOG_FACTS,
+    ],
     writes=[t.PENDING_NOTICES],
 )
 def advise(tables: Inputs, settings: Settings) -> None:

@@ -17,7 +17,7 @@ def validated(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Noti
         return table.pandera_schema().validate(rows, lazy=True, inplace=True), []
     except SchemaErrors as errors:
         cases = errors.failure_cases
-        if table not in COHORT_TABLES or cases["index"].isna().any():
+        if table.name not in {each.name for each in COHORT_TABLES} or cases["index"].isna().any():
             case = cases.iloc[0]
             raise ValueError(
                 f"{table.name}.{case['column']} has {case['failure_case']}, against {case['check']}"

@@ -65,6 +65,7 @@ class StudyInputs:
         self._origins: dict[str, list[str]] = {}
         self._few_failures: dict[str, None] = {}
         self._without_limits: dict[str, None] = {}
+        self._doubts: dict[str, None] = {}
 
     def get(self, place: str, block: FieldFed, key: str, *, all_parts: bool = False) -> Estimate:
         """The setting `key` of `block`, typed or from the field; see `require_all`.
@@ -88,6 +89,8 @@ class StudyInputs:
         cohort, failures = f"{field['model']}/{field['component']}", int(field["failures"])
         if source != "catalogue" and failures < FEW_FAILURES:
             self._few_failures[f"{cohort} ({failures})"] = None
+        if field.get("status", "ok") != "ok":
+            self._doubts[field["note"]] = None
         if estimate.limits is None and key in ("failure_rate", "mtbf_hours"):
             self._without_limits[cohort] = None
         origin = message(f"studies.origin.rate.{source}", cohort=cohort, count=failures)
@@ -109,7 +112,9 @@ class StudyInputs:
 
     def status_columns(self, status: str = "ok", *notes: str) -> Row:
         """`inputs`, `status` and `note` of the study's main row, with the inputs' caveats added."""
-        sentences = list(notes)
+        sentences = [*notes, *self._doubts]
+        if self._doubts and status == "ok":
+            status = "doubtful_inputs"
         if self._few_failures:
             sentences.append(
                 message("studies.field.few_failures", cohorts=", ".join(self._few_failures))

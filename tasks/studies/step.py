@@ -1,11 +1,13 @@
 """The step that evaluates the design studies, with the failure rates found in the field."""
 
-from ...schemas.results.readiness import COMPONENT_RATES
+from ...schemas.results import RESULTS
 from ...schemas.results.studies import TABLES
 from ...schemas.settings import Settings
 from ..step import Inputs, Outputs, step
 from ..tables import PENDING_NOTICES
 from .evaluate import evaluate_studies
+
+COMPONENT_RATES = RESULTS["component_rates"]  # as marked by the doubts
 
 
 @step("steps.evaluate_studies", reads=[COMPONENT_RATES], writes=[*TABLES, PENDING_NOTICES])

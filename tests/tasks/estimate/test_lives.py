@@ -2,7 +2,7 @@
 
 import pytest
 
-from fieldready.tasks.estimate.caveats import add_caveats
+from fieldready.tasks.doubts.mark import mark_estimates
 from fieldready.tasks.publish.notices import advise
 from support import daily_hours, logs_of, one_row, rows
 
@@ -20,7 +20,7 @@ def lives(workspace, machine="A"):
 
 
 def codes(workspace):
-    workspace.perform(add_caveats, advise)
+    workspace.perform(mark_estimates, advise)
     return {code for (code,) in rows(workspace, "SELECT code FROM notices")}
 
 

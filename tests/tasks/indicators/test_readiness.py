@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from fieldready.tasks.prepare.stops import time_stops
+from fieldready.tasks.prepare.windows import find_windows
 from support import daily_hours, logs_of, one_row, rows
 
 
@@ -109,7 +109,7 @@ def test_a_season_of_work_with_no_failure_log_is_noticed(tmp_path):
         new=daily_hours("A"),
         failures="\n".join(["machine_id,date", *failures]),
     )
-    workspace.perform(time_stops)
+    workspace.perform(find_windows)
     notice = one_row(workspace, "FROM notices WHERE code = 'season_without_failures'")
     assert "season 2024" in notice["message"]
 

@@ -1,0 +1,46 @@
+"""Looks over the stops and the lives for signs that the log is not what it seems."""
+
+from ...schemas.settings import Settings
+from .. import tables as t
+from ..estimate.lives import settings_of
+from ..step import Inputs, step
+
+_SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
+
+
+@step(
+    "steps.raise_doubts",
+    reads=[
+        t.SHEETS,
+        t.UNREAD_ROWS,
+        t.SET_ASIDE,
+        t.FLEET,
+        t.OPERATIONS,
+        t.STOP_LINES,
+        t.HISTORIES,
+        t.MACHINE_USAGE,
+        t.USAGE_PERIODS,
+        t.EVENT_USAGE,
+        t.MACHINE_UNITS,
+        t.WATCHED_SEASONS,
+        t.WATCHED_FAILURES,
+        t.IN_SERVICE,
+        t.TOTALS,
+        t.MODEL_PARTS,
+        t.MACHINE_PARTS,
+        t.PART_WINDOWS,
+        t.REMOVALS,
+        t.COHORT_FACTS,
+        t.COHORT_LIVES,
+        t.JOINED_STOPS,
+    ],
+    writes=[t.DOUBTS],
+)
+def raise_doubts(tables: Inputs, settings: Settings) -> None:
+    unsettled, with_units = [], []
+    for cohort, family in tables.rows("SELECT cohort, family FROM cohort_facts"):
+        block = settings_of(settings, cohort, family)
+        unsettled += [cohort] * (block.original_parts is None)
+        with_units += [cohort] * any(getattr(block, key) for key in _SETTINGS_WITH_A_UNIT)
+    for script in ("lost_rows.sql", "stops.sql", "dates.sql", "lives.sql"):
+        tables.execute(script, unsettled=unsettled, with_units=with_units)
