@@ -197,7 +197,9 @@ def _groups(results: Results) -> Finding | None:
 
 def _sensor(results: Results) -> Finding | None:
     sensor = results.first(
-        "FROM sensor_priorities JOIN model_control USING (model) WHERE status = 'ok'"
+        "FROM sensor_priorities JOIN (SELECT * EXCLUDE (status, note) FROM model_control"
+        " WHERE status = 'ok') USING (model)"
+        " WHERE status = 'ok'"
         " AND completeness_gain_low > 0 ORDER BY completeness_gain DESC, model, component"
     )
     return sensor and Finding(

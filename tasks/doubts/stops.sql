@@ -1,13 +1,15 @@
 -- Doubts about the stops and the usage that they are set against.
 CREATE TEMP VIEW machine_totals AS FROM totals WHERE machine_id IS NOT NULL AND season = 'all';
 
--- Nobody can tell whether the repairs with no time are like the others. One open order is usual.
+-- Nobody can tell whether the repairs with no time are like the others. A few are in every log.
 INSERT INTO raised_doubts (code, model, machine_id, share)
-    SELECT 'missing_repair_times', model, machine_id, 1 - n_known / failures
-    FROM machine_totals
-    QUALIFY n_known < failures
-        AND sum(failures - n_known) OVER (PARTITION BY model) > 1
-        AND sum(n_known) OVER (PARTITION BY model) > 0;
+    SELECT 'missing_repair_times', model, machine_id, n_missing / failures
+    FROM (SELECT *, failures - n_known AS n_missing FROM machine_totals)
+    WINDOW of_model AS (PARTITION BY model)
+    QUALIFY n_missing > 0 AND sum(n_known) OVER of_model > 0 AND (
+        sum(n_missing) OVER of_model > greatest(1, 0.06 * sum(failures) OVER of_model)
+        OR n_missing > greatest(2, 0.25 * failures)
+    );
 
 -- A repair of weeks, among repairs of hours, is more often an order that was closed late.
 INSERT INTO raised_doubts (code, model, machine_id, share)

@@ -4,8 +4,7 @@ CREATE OR REPLACE TEMP TABLE meter_findings AS
     FROM doubted_readings
     LEFT JOIN (
         SELECT row_key, ${meter}_typed AS typed FROM operations
-        UNION ALL SELECT row_key, ${meter}_typed FROM failures
-        UNION ALL SELECT row_key, ${meter}_typed FROM maintenance
+        UNION ALL SELECT row_key, ${meter}_typed FROM work_lines
     ) USING (row_key);
 
 -- An operations row that holds nothing but a bad reading is rejected. Any other row still counts,

@@ -10,7 +10,8 @@ CREATE TEMP TABLE all_lines AS
 CREATE TABLE work_lines AS
     SELECT
         row_key, machine_no, date, planned, record_id, started_at, ended_at, hours, waiting_hours,
-        cause, detected_by, units_checked, hour_meter, area_meter, odometer, cost, currency
+        cause, detected_by, units_checked, hour_meter, area_meter, odometer, cost, currency,
+        COLUMNS('_typed$')
     FROM all_lines;
 
 -- quantity is NULL where the line gives none.

@@ -77,7 +77,7 @@ def test_seasons_that_span_two_years_give_the_changing_flow_check_value(tmp_path
     assert_has(readiness(workspace), readiness=200 / 210, changing_flow_readiness=150 / 156)
 
 
-def test_overlapping_orders_count_once_and_an_open_order_has_no_end(tmp_path):
+def test_overlapping_orders_are_one_stop_and_an_open_order_has_no_end(tmp_path):
     workspace = logs_of(
         tmp_path,
         operations=daily_hours("A"),
@@ -90,7 +90,7 @@ def test_overlapping_orders_count_once_and_an_open_order_has_no_end(tmp_path):
             A,2025-04-09,2025-04-09 08:00,
         """,
     )
-    assert_has(readiness(workspace), failures=5, repairs_missing=1, repair_hours=12 + 3)
+    assert_has(readiness(workspace), failures=3, repairs_missing=1, repair_hours=10 + 2 + 6)
 
 
 def test_no_repair_time_at_all_gives_no_readiness(tmp_path):
