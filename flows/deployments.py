@@ -54,7 +54,7 @@ class Deployments:
         tag, is_nightly = tag_of(self._workspace), trigger == "nightly"
         self._ids[trigger] = self._client.create_deployment(
             self._client.create_flow_from_name(FLOW_NAME),
-            name=f"{tag}-{trigger.replace('_', '-')}",
+            name=prefect_runs.deployment_name(self._workspace, trigger),
             description=message(f"service.deployment.{trigger}"),
             tags=[tag],
             schedules=[DeploymentScheduleCreate(schedule=self._cron)] if is_nightly else [],

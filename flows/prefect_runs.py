@@ -9,20 +9,38 @@ from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowFilter, FlowRunFilter, TaskRunFilter
 from prefect.client.schemas.objects import FlowRun
 from prefect.exceptions import ObjectNotFound
-from prefect.states import Cancelled, Crashed
+from prefect.states import Cancelled, Crashed, Pending
 
 from ..messages import message
 from ..tasks.read.scan import digest
+from ..warehouse.run_log import Trigger
 from ..warehouse.service_record import read_service
 from ..warehouse.workspace import Workspace
 
 FLOW_NAME = "fieldready"
+COMMAND_TAG = "command"
 
 
 def tag_of(workspace: Workspace) -> str:
     """Workspaces that share a server may share a folder name, but not a path."""
     label = re.sub(r"[^\w.-]+", "-", workspace.root.name)
     return f"{label}-{digest(str(workspace.root))[:8]}"
+
+
+def deployment_name(workspace: Workspace, trigger: Trigger) -> str:
+    return f"{tag_of(workspace)}-{trigger.replace('_', '-')}"
+
+
+def new_run_of_service(client: SyncPrefectClient, workspace: Workspace) -> FlowRun | None:
+    """For a command beside the service: the UI offers Cancel only for a deployment's run."""
+    if read_service(workspace):
+        with suppress(ObjectNotFound):
+            name = f"{FLOW_NAME}/{deployment_name(workspace, 'new_data')}"
+            deployment = client.read_deployment_by_name(name)
+            return client.create_flow_run_from_deployment(
+                deployment.id, state=Pending(), tags=[COMMAND_TAG]
+            )
+    return None
 
 
 def in_states(*types: str) -> dict[str, object]:
@@ -43,10 +61,8 @@ def unfinished_runs(
 
 def killed_runs(client: SyncPrefectClient, workspace: Workspace) -> list[FlowRun]:
     """For a command that holds the lock. A live service's run may be waiting for that lock."""
-    is_served = read_service(workspace) is not None
-    return [
-        run for run in unfinished_runs(client, workspace) if not (is_served and run.deployment_id)
-    ]
+    runs = unfinished_runs(client, workspace)
+    return [run for run in runs if COMMAND_TAG in run.tags] if read_service(workspace) else runs
 
 
 def close_dead_runs(client: SyncPrefectClient, runs: Iterable[FlowRun]) -> None:

@@ -18,7 +18,7 @@ from prefect.client.schemas.filters import TaskRunFilter
 from prefect.client.schemas.objects import State
 from prefect.context import SyncClientContext
 from prefect.events.worker import EventsWorker
-from prefect.exceptions import Abort, Pause
+from prefect.exceptions import Abort, ObjectNotFound, Pause
 from prefect.flow_engine import run_flow_sync
 from prefect.logging.handlers import APILogWorker
 from prefect.runtime import flow_run
@@ -38,6 +38,8 @@ from .pipeline import Checkpoint, Progress, recompute, steps_in_turn
 from .summary import run_summary
 
 _DRAIN_SECONDS = 10
+# What the engine raises when its run is cancelled, paused or deleted in the UI.
+_STOPPED = (Abort, Pause, ObjectNotFound)
 
 
 class _Cancelled(FieldreadyError):
@@ -72,7 +74,7 @@ def run_job(workspace: Workspace, job: Job) -> None:
             raise
         return Completed(message=message("run.published" if outcome.is_new else "run.unchanged"))
 
-    with SyncClientContext.get_or_create() as context, suppress(Abort, Pause):  # stopped in the UI
+    with SyncClientContext.get_or_create() as context, suppress(*_STOPPED):
         record = context.client.read_flow_run(UUID(job.flow_run_id))
         run_flow_sync(_flow(refresh, workspace), record, parameters={}, return_type="state")
     if faults:
@@ -108,8 +110,12 @@ def run_command(
             prefect_runs.close_dead_tasks(client, workspace)
         flow = _flow(command, workspace, f"command-{run.record.run_id}")
         try:
-            with tags(prefect_runs.tag_of(workspace)), suppress(Abort, Pause):
-                run_flow_sync(flow, parameters={}, return_type="state")
+            with (
+                tags(prefect_runs.tag_of(workspace), prefect_runs.COMMAND_TAG),
+                suppress(*_STOPPED),
+            ):
+                record = prefect_runs.new_run_of_service(client, workspace)
+                run_flow_sync(flow, record, parameters={}, return_type="state")
         finally:
             # Left until exit, when the server may be gone, Prefect would retry for over a minute.
             for worker in (APILogWorker, EventsWorker):

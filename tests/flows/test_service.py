@@ -281,6 +281,7 @@ def test_a_command_finds_the_password_and_can_be_cancelled_from_the_ui(installed
     published = service.workspace.results.read_bytes()
     with command_at_work(installed, service) as command:
         run = running(service)
+        assert run["deployment_id"], "else the UI offers no Cancel"
         service.set_state(run, {"type": "CANCELLING"})
         command.send_signal(signal.SIGCONT)
         assert "cancelled" in command.stderr.read()
