@@ -5,12 +5,13 @@ import re
 import tomllib
 from contextlib import suppress
 
-import pandas as pd
 import pytest
 
 from fieldready.schemas.errors import UsageError
+from fieldready.schemas.results.readiness import COMPONENT_RATES
 from fieldready.schemas.settings import load_settings
 from fieldready.tasks.studies.evaluate import evaluate_studies
+from fieldready.warehouse.database import open_results
 from support import ROOT
 
 EXAMPLES = ROOT / "cli" / "examples"
@@ -105,15 +106,18 @@ def test_mutated_settings_are_read_or_refused_in_words(load):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_a_study_with_any_value_that_is_accepted_gets_a_row(load):
+def test_a_study_with_any_value_that_is_accepted_gets_a_row(load, demo):
+    with open_results(demo) as connection:
+        rates = COMPONENT_RATES.frame(connection.execute("FROM component_rates").df())
     text = (EXAMPLES / "studies.toml").read_text("utf-8")
     studies = [f"[[{block}" for block in re.split(r"^\[\[(?=\w+\]\])", text, flags=re.M)[1:]]
-    draws, evaluated = random.Random(0), 0
-    while evaluated < 20:
+    draws, statuses = random.Random(0), []
+    while len(statuses) < 15:
         with suppress(UsageError):
             settings = load(with_an_odd_value(draws.choice(studies), draws))
-            tables, _ = evaluate_studies(
-                settings, pd.DataFrame(), mission_hours=10, confidence=0.95
-            )
-            assert any(len(rows) for name, rows in tables.items() if name.endswith("_results"))
-            evaluated += 1
+            tables, _ = evaluate_studies(settings, rates, mission_hours=10, confidence=0.95)
+            [headlines] = [
+                rows for name, rows in tables.items() if name.endswith("_results") and len(rows)
+            ]
+            statuses.append(headlines["status"].iloc[0])
+    assert "ok" in statuses
