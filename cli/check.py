@@ -7,11 +7,12 @@ from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.settings import Settings
 from ..tasks.read.files import file_problem, read_sheets
-from ..tasks.read.sheet import Layout, Sheet
+from ..tasks.read.sheet import Layout, Sheet, Suggestion
 from .task_data import named_file
 from .terminal import say, show_table
 
 _SHOWN_REJECTIONS = 10
+_SHOWN_ROWS = 5
 _DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 
 
@@ -40,12 +41,24 @@ def _check_file(path: Path, name: str, settings: Settings) -> bool:
         say(message("check.sheet", file=name, sheet=sheet.name) if sheet.name else name, "bold")
         _show_sheet(sheet)
         if sheet.suggestion and (sheet.problem or problem):
-            say(message("check.suggestion") + "\n")
-            say(sheet.suggestion)
+            _show_suggestion(sheet.suggestion)
         say()
     if problem and not any(sheet.problem for sheet in sheets):
         say(message("check.file_rejected", file=name, problem=problem) + "\n", "red")
     return not problem and not any(sheet.problem or len(sheet.rejected) for sheet in sheets)
+
+
+def _show_suggestion(suggestion: Suggestion) -> None:
+    sheet = suggestion.outcome
+    if sheet and sheet.rows and sheet.layout:
+        names = [name for name, _, _ in sheet.layout.columns]
+        rows = sheet.rows.slice(0, _SHOWN_ROWS).to_pylist()
+        cells = [[row["row_number"], *(row[name] for name in names)] for row in rows]
+        show_table([*_headings("row"), *names], cells, message("check.tried", kind=sheet.kind))
+        say(message("check.suggestion") + "\n")
+    else:
+        say(message("check.choices") + "\n")
+    say(suggestion.block)
 
 
 def _show_sheet(sheet: Sheet) -> None:

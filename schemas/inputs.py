@@ -11,6 +11,7 @@ from .table import Column, RowRule, Table, amount, count, reject_if, text
 UNITS = ("h", "ha", "km", "days")
 WORK_COLUMNS = {"h": "hours", "ha": "area_ha", "km": "distance_km"}
 METER_COLUMNS = {"h": "hour_meter", "ha": "area_meter", "km": "odometer"}
+START_COLUMNS = {unit: f"{meter}_from" for unit, meter in METER_COLUMNS.items()}
 USAGE_LOG_COLUMNS = (*WORK_COLUMNS.values(), *METER_COLUMNS.values())
 HOURS_A_DAY = 24
 EVENT_KINDS = ("failures", "maintenance", "histories")
@@ -103,6 +104,10 @@ OPERATIONS = Table(
         amount("area_ha", "Area worked, ha"),
         amount("distance_km", "Distance covered, km"),
         *_READINGS,
+        *(
+            amount(start, f"Reading before the work, {unit}; with the one after, it gives the work")
+            for unit, start in START_COLUMNS.items()
+        ),
     ),
     rules=(
         reject_if("date_from", "after", "date"),

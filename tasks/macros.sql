@@ -6,10 +6,12 @@ CREATE MACRO work.message
     (code) AS worded(code, '{}'),
     (code, named) AS worded(code, to_json(named)::VARCHAR);
 
--- One number names a row of any file, and sorts by file and then by row.
-CREATE MACRO work.row_key_of(sheet_no, row_number) AS (sheet_no::BIGINT << 32) + row_number;
-CREATE MACRO work.sheet_no_of(row_key) AS (row_key >> 32)::INTEGER;
-CREATE MACRO work.row_number_of(row_key) AS row_key & 4294967295;
+-- One number names a row of any file, and sorts by file and then by row. Where months run
+-- across the top, a row holds a record in each cell.
+CREATE MACRO work.row_key_of(sheet_no, row_number, cell_number := 0) AS
+    (sheet_no::BIGINT << 40) + (cell_number::BIGINT << 30) + row_number;
+CREATE MACRO work.sheet_no_of(row_key) AS (row_key >> 40)::INTEGER;
+CREATE MACRO work.row_number_of(row_key) AS row_key & 1073741823;
 
 -- Days are counted from 1970, as NumPy counts them.
 CREATE MACRO work.day_of(date) AS (date - DATE '1970-01-01')::BIGINT;

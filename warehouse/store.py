@@ -55,7 +55,8 @@ class Store:
         for kind, table in LINE_TABLES.items():
             connection.execute(
                 f"CREATE TABLE read_{kind} "
-                f"(sheet_id INTEGER, row_number BIGINT, {column_definitions(table)})"
+                f"(sheet_id INTEGER, row_number BIGINT, cell_number SMALLINT, "
+                f"{column_definitions(table)})"
             )
         connection.execute("CREATE TABLE written_by AS SELECT ? AS code", [code_fingerprint])
         return connection

@@ -64,6 +64,9 @@ def _read_toml(path: Path) -> dict[str, Any]:
         except RecursionError:
             pass
         except ValueError as error:  # not only TOMLDecodeError: an integer may be too long
+            if key := _unquoted_key(path, error):
+                text = message("settings.unquoted_key", file=path.name, error=error, key=key)
+                raise UsageError(text) from None
             raise UsageError(message("settings.not_toml", file=path.name, error=error)) from None
         else:
             if not _is_deeper(tables, MOST_DEPTH):
@@ -76,6 +79,15 @@ def _is_deeper(value: Any, levels: int) -> bool:
         return False
     inner = value.values() if isinstance(value, dict) else value
     return levels == 0 or any(_is_deeper(item, levels - 1) for item in inner)
+
+
+def _unquoted_key(path: Path, error: ValueError) -> str | None:
+    """A key with Cyrillic letters or spaces, in the line of the error."""
+    number = re.search(r"line (\d+)", str(error))
+    lines = path.read_text(encoding="utf-8-sig").split("\n")
+    line = re.sub(r"\"[^\"]*\"|'[^']*'", "", lines[int(number[1]) - 1]) if number else ""
+    keys = (key.strip() for key in re.findall(r"([^{}.,=]+)=", line))
+    return next((key for key in keys if re.search(r"[^A-Za-z0-9_-]", key)), None)
 
 
 def blocks_in(annotation: Any) -> Iterator[type[Block]]:

@@ -29,7 +29,10 @@ AnyOf = Annotated[
 
 
 class Source(Block):
-    """`[[sources]]`. Where several blocks cover a sheet, the first to set a key decides it."""
+    """`[[sources]]`. Where several blocks cover a sheet, the first to set a key decides it.
+
+    `columns`, `constants`, `values` and `units` are merged, name by name.
+    """
 
     match: Annotated[str, Field(min_length=1)]
     """The files that this block covers: a name or a path below logs/, with * and ? as wildcards."""
@@ -44,13 +47,15 @@ class Source(Block):
     """The header that holds each column, such as { machine_id = "Asset" }; "" leaves the column
     unread. Columns that are not named here are recognised as usual."""
     where: dict[str, AnyOf] = {}
-    """Keep only rows with one of these values under each header, such as { Type = ["PM01"] }."""
+    """Keep only rows with one of these values under each header, such as { Type = ["PM0?"] }. * and
+    ? are wildcards."""
     constants: dict[str, Cell] = {}
     """The value of a column that the file lacks or leaves blank, such as { machine_id = "A" }."""
     values: dict[str, dict[str, Cell]] = {}
     """What a column's own words mean, such as { cause = { M = "technical" } }."""
     units: dict[str, str] = {}
-    """The unit of a column whose header gives none or a wrong one, such as { hours = "min" }."""
+    """The unit of a column whose header gives none or a wrong one, such as { hours = "min" }. For
+    a column of shifts, give a shift's length: { repair_hours = "8 h" }."""
     fill_down: list[str] = []
     """Columns in which a blank cell means the same as the cell above."""
     header_row: Annotated[int, Field(ge=1)] | None = None

@@ -112,6 +112,19 @@ class Cells:
     def text(self, row: int) -> str:
         return self.values[int(self.codes[row])].as_py()
 
+    def by_row(self) -> pa.Array:
+        return self.values.take(self.codes)
+
+    def equal_to(self, text: str, among: Mask | None = None) -> Mask:
+        values = self.values if among is None else self.values.filter(among)
+        return pc.equal(values, text).to_numpy(zero_copy_only=False)
+
+    def only_in(self, rows: Mask) -> Cells:
+        """Blank in the other rows."""
+        return Cells.join([self, Cells.constant("", 1)]).take(
+            np.where(rows, np.arange(len(rows)), len(rows))
+        )
+
     def take(self, rows: Mask | Indices) -> Cells:
         """Those rows, and only the values that they hold."""
         codes = self.codes[rows]
@@ -152,6 +165,7 @@ class Grid:
 
     Text files have `widths`, the cells in each row, or UNCLOSED_QUOTE if that is unknown.
     `merged` gives, by column, the numbers of the rows that continue a merged cell above them.
+    Where a row has been split into a record for each cell, `cell_numbers` tells them apart.
     """
 
     columns: Sequence[Cells]
@@ -162,6 +176,8 @@ class Grid:
     delimiter: str | None = None
     widths: Indices | None = None
     merged: dict[int, list[int]] = field(default_factory=dict)
+    cell_numbers: Indices | None = None
+    counts_from_1904: bool = False  # its date serials do
 
     def row(self, index: int) -> list[str]:
         return [cells.text(index) for cells in self.columns]
@@ -171,13 +187,18 @@ class Grid:
         return [list(row) for row in zip(*columns, strict=True)]
 
     def take(self, rows: Mask) -> Grid:
-        if rows.all():
-            return self
+        return self if rows.all() else self._rows(rows)
+
+    def between(self, start: int, stop: int | None) -> Grid:
+        return self._rows(slice(start, stop))
+
+    def _rows(self, rows: Any) -> Grid:
         return replace(
             self,
             columns=[cells.take(rows) for cells in self.columns],
             row_numbers=self.row_numbers[rows],
             widths=None if self.widths is None else self.widths[rows],
+            cell_numbers=None if self.cell_numbers is None else self.cell_numbers[rows],
         )
 
     def filled_rows(self) -> Mask:

@@ -1,6 +1,7 @@
 """Accounts for every row of a sheet: it is accepted, or rejected or filtered out exactly once."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Literal
 
 import numpy as np
@@ -33,8 +34,18 @@ class Ledger:
 
     def compact(self) -> None:
         """Forgets all but the kept rows. The caller must drop the others from its columns too."""
-        self.row_numbers = self.row_numbers[self.kept]
-        self.kept = np.ones(len(self.row_numbers), bool)
+        self.restart(self.row_numbers[self.kept])
+
+    def restart(self, row_numbers: Indices) -> None:
+        """Goes on with other rows, and keeps what was said of the earlier ones."""
+        self.row_numbers = row_numbers
+        self.kept = np.ones(len(row_numbers), bool)
+
+    def copy(self) -> "Ledger":
+        other = copy(self)
+        other.kept, other.notices = self.kept.copy(), list(self.notices)
+        other._rejected = list(self._rejected)
+        return other
 
     def withdraw(self, row_numbers: Indices) -> None:
         """Drops, uncounted, the rows that another part of the same sheet has taken."""

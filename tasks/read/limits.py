@@ -16,6 +16,7 @@ XML_BYTES = 200_000_000  # of a machine's file, which is parsed whole
 SHEET_CELLS = 50_000_000
 PARQUET_CELLS = 500_000_000
 COLUMNS = 1_000
+TABLES = 400
 CELL_CHARACTERS = 100_000
 
 

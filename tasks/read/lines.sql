@@ -1,4 +1,6 @@
 -- The stored rows of one kind that belong to this run's sheets.
 CREATE VIEW ${kind}_lines AS
-    SELECT row_key_of(sheet_no, row_number) AS row_key, parsed.* EXCLUDE (sheet_id, row_number)
+    SELECT
+        row_key_of(sheet_no, row_number, cell_number := coalesce(cell_number, 0)) AS row_key,
+        parsed.* EXCLUDE (sheet_id, row_number, cell_number)
     FROM store.main.read_${kind} AS parsed JOIN sheets USING (sheet_id);

@@ -11,6 +11,7 @@ from ...schemas.inputs import (
     HOURS_A_DAY,
     INPUTS,
     METER_COLUMNS,
+    START_COLUMNS,
     USAGE_LOG_COLUMNS,
     WORK_COLUMNS,
 )
@@ -24,6 +25,9 @@ _SAMPLED_ROWS = 20_000
 
 def apply_rules(kind: str, rows: Rows) -> None:
     _date_bare_times(rows)
+    for unit, start in START_COLUMNS.items():
+        if rows.has(start, METER_COLUMNS[unit]):
+            _work_between_readings(rows, unit)
     if rows.has("failed_quantity"):
         _count_failed_parts(rows)
     for rule in INPUTS[kind].rules:
@@ -51,6 +55,22 @@ def _enforce(rule: RowRule, rows: Rows, handle: Callable[[Mask, str, str], None]
         broken[rows.ledger.kept] = ~np.asarray(result.check_output, bool)
         reason = message(f"read_rows.rule.{rule.reason}", other=rule.columns[-1])
         handle(broken, rule.columns[0], reason)
+
+
+def _work_between_readings(rows: Rows, unit: str) -> None:
+    """Fills in the work where it is blank. A first reading that cannot be right is left unknown."""
+    start, meter, work = START_COLUMNS[unit], METER_COLUMNS[unit], WORK_COLUMNS[unit]
+    done = np.round(rows.numbers(meter) - rows.numbers(start), 9)
+    rows.leave_unknown(done < 0, start, message("read_rows.rule.above", other=meter))
+    if unit == "h" and (known := done[done >= 0]).size:
+        days = np.full(len(done), 1 if np.median(known) <= HOURS_A_DAY else np.inf)
+        if rows.has("date_from"):
+            period = (rows.numbers("date") - rows.numbers("date_from")) / np.timedelta64(1, "D") + 1
+            days = np.where(np.isnan(period), days, period)
+        rows.leave_unknown(done > HOURS_A_DAY * days, start, message("read_rows.start_too_low"))
+    between = pa.array(done, mask=~rows.given(start) | np.isnan(done))
+    rows.values[work] = pc.coalesce(rows.values.get(work, between), between)
+    rows.cells.setdefault(work, rows.cells[meter])
 
 
 def _count_failed_parts(rows: Rows) -> None:

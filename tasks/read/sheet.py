@@ -1,4 +1,4 @@
-"""What reading one sheet, or one file that has no sheets, gives."""
+"""What reading one table gives. Most sheets, and most files without sheets, hold one."""
 
 from dataclasses import dataclass, field
 
@@ -26,6 +26,15 @@ class Layout:
     header_row: int | None = None
     columns: tuple[tuple[str, str, str], ...] = ()
     ignored: tuple[str, ...] = ()
+    day_first: bool | None = None  # as the sheet's own dates show
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A `[[sources]]` block, and what it made of the first rows. An untried one lists choices."""
+
+    block: str
+    outcome: "Sheet | None" = None
 
 
 @dataclass(frozen=True)
@@ -35,8 +44,8 @@ class Sheet:
     `rows` holds the accepted rows: `row_number` as the user's editor shows it, then every column
     of the kind in `LINE_TABLES`. `rejected` has one row for each rejected row. A sheet that
     could not be used has no kind and no rows, and `problem` gives the cause and the remedy;
-    one that is no log, or is ignored on purpose, has a notice instead. `suggestion` is a
-    `[[sources]]` block to start from.
+    one that is no log, or is ignored on purpose, has a notice instead. `is_inferred` marks rows
+    whose dates came from headings, and `undecided` the setting for lack of which it was refused.
     """
 
     name: str | None
@@ -47,4 +56,10 @@ class Sheet:
     notices: tuple[Notice, ...] = ()
     problem: str | None = None
     layout: Layout | None = None
-    suggestion: str | None = None
+    suggestion: Suggestion | None = None
+    is_inferred: bool = False
+    undecided: str | None = None
+
+
+def skipped(sheet: str | None, code: str, text: str) -> Sheet:
+    return Sheet(sheet, None, None, notices=(Notice(code, text, "info", sheet=sheet),))

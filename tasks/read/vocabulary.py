@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from pathlib import Path
 
-from ...schemas.inputs import INPUTS, METER_COLUMNS, WORK_COLUMNS
+from ...schemas.inputs import INPUTS, METER_COLUMNS, START_COLUMNS, WORK_COLUMNS
 from ...schemas.names import name_key
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
@@ -18,9 +18,11 @@ _LAST_RANK = 10_000
 
 # Columns in the user's own unit of usage, and the unit of each column that has a fixed one.
 USAGE_COLUMNS = ("usage", "usage_from", "usage_to", "entry")
+STOP_TIMES = ("repair_hours", "waiting_hours", "duration_hours")
 BASE_UNITS = {
     **{column: unit for unit, column in (*WORK_COLUMNS.items(), *METER_COLUMNS.items())},
-    **dict.fromkeys(("repair_hours", "waiting_hours", "duration_hours", "mtbf_hours"), "h"),
+    **{column: unit for unit, column in START_COLUMNS.items()},
+    **dict.fromkeys((*STOP_TIMES, "mtbf_hours"), "h"),
     **dict.fromkeys(("quantity", "failed_quantity", "units_checked"), "pieces"),
     **dict.fromkeys(("count", "failed", "suspended"), "pieces"),
     **dict.fromkeys(("part_cost", "failure_cost", "cost"), "money"),
@@ -45,12 +47,17 @@ class Meaning:
     rank: int
     weak: bool = False
 
+    @property
+    def is_loose(self) -> bool:
+        """Whether it comes from a word in the header, which is not itself listed."""
+        return self.rank == _LAST_RANK
+
 
 def words(entry: str) -> list[str]:
     return _WORDS[entry].split("|")
 
 
-def _tokens(text: str) -> list[str]:
+def tokens(text: str) -> list[str]:
     plain = unicodedata.normalize("NFKC", text.replace("№", " no ").replace("#", " no "))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
     spaced = re.sub(r"(?<=[a-z])\(s\)", "s", spaced)  # "hour(s)" is not in seconds
@@ -60,7 +67,7 @@ def _tokens(text: str) -> list[str]:
 @lru_cache(maxsize=1 << 14)
 def key(text: str) -> str:
     """A word without its case and spacing. Numbers and bare signs keep their punctuation."""
-    return name_key("".join(_tokens(text)) if any(map(str.isalpha, text)) else text)
+    return name_key("".join(tokens(text)) if any(map(str.isalpha, text)) else text)
 
 
 def _lookup(entries: dict[str, str]) -> dict[str, str]:
@@ -96,13 +103,13 @@ def category(column: str, text: str) -> str:
 @lru_cache(maxsize=1 << 12)
 def split_unit(header: str) -> tuple[str, Unit | None]:
     """A header without the unit that ends it, and the unit that it states."""
-    tokens = _tokens(header)
+    parts = tokens(header)
     for size in (2, 1):
-        if len(tokens) > size and (unit := unit_named(" ".join(tokens[-size:]))):
-            return " ".join(tokens[:-size]), unit
+        if len(parts) > size and (unit := unit_named(" ".join(parts[-size:]))):
+            return " ".join(parts[:-size]), unit
     # "Acres worked" and "km" state a unit, but "Час ремонту" and "Год" do not.
-    if tokens and tokens[0] not in ("час", "год", "d", "s", "day"):
-        return header, unit_named(tokens[0])
+    if parts and parts[0] not in ("час", "год", "d", "s", "day"):
+        return header, unit_named(parts[0])
     return header, None
 
 
@@ -130,7 +137,7 @@ def spellings(kind: str, column: str) -> list[str]:
 def suits(unit: Unit, column: str) -> bool:
     if column in USAGE_COLUMNS:
         return unit.base not in ("pieces", "money")
-    return unit.base == BASE_UNITS.get(column)
+    return (unit.base == "days" and column in STOP_TIMES) or unit.base == BASE_UNITS.get(column)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -155,6 +162,8 @@ def meaning_of(header: str, kind: str) -> Meaning | None:
 @lru_cache(maxsize=1 << 14)
 def loose_meaning_of(header: str, kind: str) -> Meaning | None:
     """The column that a word in the header points to, as in "FAULT_DESC_LONG"."""
+    if kind == "operations":
+        return _reading_at_an_end(header)
     patterns = dict(_WORDS["header_words"])
     if kind not in ("failures", "maintenance") or _is_named(header, patterns.pop("never")):
         return None
@@ -162,20 +171,70 @@ def loose_meaning_of(header: str, kind: str) -> Meaning | None:
     return next((Meaning(column, _LAST_RANK, weak=True) for column in found), None)
 
 
+def without_end_words(header: str) -> str:
+    """The meter in a header such as "Мотогодини при виїзді" or "Start odometer"."""
+    labels = ("reading_start", "reading_end", "reading_filler")
+    return " ".join(word for word in tokens(header) if not any(is_word(word, w) for w in labels))
+
+
+def _reading_at_an_end(header: str) -> Meaning | None:
+    words = tokens(header[:_LONGEST_HEADER])
+    at_start, at_end = (
+        any(is_word(w, end) for w in words) for end in ("reading_start", "reading_end")
+    )
+    if at_start == at_end:
+        return None
+    meter = without_end_words(header)
+    meaning = meaning_of(meter, "operations")
+    unit = (
+        BASE_UNITS.get(meaning.column) if meaning else "h" if is_word(meter, "any_meter") else None
+    )
+    if unit not in METER_COLUMNS:
+        return None
+    return Meaning((START_COLUMNS if at_start else METER_COLUMNS)[unit], _LAST_RANK)
+
+
 @lru_cache(maxsize=1 << 14)
 def is_known_header(text: str) -> bool:
-    return any(map(str.isalpha, text)) and any(meaning_of(text.strip(), kind) for kind in INPUTS)
+    if len(text) > _LONGEST_HEADER or not any(map(str.isalpha, text)):
+        return False
+    return any(meaning_of(text.strip(), kind) for kind in INPUTS) or bool(_reading_at_an_end(text))
+
+
+@cache
+def _label_keys(label: str) -> frozenset[str]:
+    return frozenset(map(key, _WORDS["labels"][label].split("|")))
+
+
+def is_word(header: str, label: str) -> bool:
+    """Whether the whole header, but for any unit, is one of an entry of [labels]."""
+    keys = _label_keys(label)
+    return key(header) in keys or key(split_unit(header)[0]) in keys
+
+
+def says(text: str, phrase: str) -> bool:
+    """Whether the text holds a word of an entry of [phrases]."""
+    return _is_named(text, _WORDS["phrases"][phrase])
+
+
+def search(text: str, phrase: str) -> re.Match[str] | None:
+    """Where the text, with its punctuation, first holds such a word."""
+    return re.search(_at_word_start(_WORDS["phrases"][phrase]), text, re.IGNORECASE)
 
 
 def means_survival(header: str) -> bool:
     """Whether "yes" under this header says that a part did not fail."""
     pattern = r"(is |right )?(censor|suspen|surviv|ценз|призупин|приостанов)"
-    return bool(re.match(pattern, " ".join(_tokens(header))))
+    return bool(re.match(pattern, " ".join(tokens(header))))
+
+
+def _at_word_start(beginnings: str) -> str:
+    pattern = beginnings.replace("$", r"(?![^\W\d])")
+    return rf"(?<![^\W\d])(?:{pattern})"
 
 
 def _is_named(name: str, beginnings: str) -> bool:
-    pattern = beginnings.replace("$", r"(?![^\W\d])")
-    return bool(re.search(rf"(?<![^\W\d])(?:{pattern})", " ".join(_tokens(name))))
+    return bool(re.search(_at_word_start(beginnings), " ".join(tokens(name))))
 
 
 def is_notes_or_summary(sheet: str) -> bool:

@@ -66,3 +66,20 @@ def test_an_empty_file_would_be_rejected(check):
 def test_a_missing_file_is_a_usage_error(tmp_path):
     with pytest.raises(UsageError, match=r"gone\.csv does not exist"):
         check_files([tmp_path / "gone.csv"], Settings(), tmp_path)
+
+
+def test_the_offered_block_is_shown_with_the_rows_that_it_gives(check):
+    _, output = check("EQ_NO,OPENED,CLOSED,Fault\nA7,31.05.2025,02.06.2025,belt\n")
+    shown = output[output.index("would be read as") : output.index("\n[[sources]]\n")]
+    assert "A7" in shown and "2025-05-31" in shown
+
+
+def test_with_no_good_guess_the_choices_are_offered(check):
+    _, output = check("Date,Who,Where,Fault\n2025-05-31,Ann,North,belt\n")
+    assert suggested(output).sources[0].columns == {}
+    assert '# columns.machine_id = "Who"' in output and '# columns.machine_id = "Where"' in output
+
+
+def test_the_likelier_date_order_is_offered(check):
+    _, output = check("machine_id,date,hours\nA,4/1/2025,5\nA,4/2/2025,5\nA,4/3/2025,5\n")
+    assert suggested(output).sources[0].day_first is False

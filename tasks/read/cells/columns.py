@@ -16,8 +16,8 @@ from ..vocabulary import VALUES, category, key, means_survival
 from .dates import Dates, order_stated
 from .money import currency_in
 from .numbers import Numbers, mark_shown
-from .parsed import Parsed, clear_majority
-from .units import column_units
+from .parsed import Parsed, Surroundings, clear_majority
+from .units import column_units, warn_of_overruled_days
 from .validation import check_values
 from .years import with_years
 
@@ -31,17 +31,15 @@ def parse_columns(
     headers: dict[str, str],
     source: Source,
     ledger: Ledger,
-    *,
-    comma_separated: bool,
-    year: int | None,
+    around: Surroundings,
 ) -> dict[str, Parsed]:
     """Parses every column, and rejects each row at the first cell that is at fault.
 
     An event outlives a bad optional cell, which is left unknown.
     """
     declared = [column for column in INPUTS[kind].columns if column.name in cells]
-    parsed = _parse_numbers(declared, cells, headers, source, ledger, comma_separated)
-    parsed |= _parse_dates(declared, cells, headers, source, ledger, year)
+    parsed = _parse_numbers(declared, cells, headers, source, ledger, around)
+    parsed |= _parse_dates(declared, cells, headers, source, ledger, around)
     optional = [c for c in declared if kind in EVENT_KINDS and not c.required and c.name != "unit"]
     for column in declared:
         own, header = cells[column.name], headers.get(column.name, "")
@@ -75,18 +73,31 @@ def _parse_numbers(
     headers: dict[str, str],
     source: Source,
     ledger: Ledger,
-    comma_separated: bool,
+    around: Surroundings,
 ) -> dict[str, Parsed]:
     numeric = [column for column in declared if column.type in ("real", "integer")]
     units = column_units([column.name for column in numeric], headers, source)
+    warn_of_overruled_days(units, headers, ledger)
     numbers = {name: Numbers(name, cells[name], unit) for name, unit in units.items()}
     # Money is often formatted apart from the rest, so it decides only where nothing else does.
     votes = sum((own.votes() for name, own in numbers.items() if name != "cost"), np.zeros(2, int))
+    if not votes.any():
+        whole = {name: around.whole[name] for name in units if name in around.whole}
+        votes = sum((Numbers(name, own, units[name]).votes() for name, own in whole.items()), votes)
     usual = mark_shown(numbers["cost"].votes() if "cost" in numbers and not votes.any() else votes)
     parsed = {}
     for column in numeric:
-        own = numbers.pop(column.name).parse(source.decimal, usual, comma_separated, ledger)
-        if (unit := units[column.name]) and unit.size != 1:
+        own = numbers.pop(column.name).parse(source.decimal, usual, around.comma_separated, ledger)
+        if (unit := units[column.name]) and unit.name == "days" and unit.base == "h":
+            own.remarks.append(message("read_cells.converted", unit=unit.name, base=unit.base))
+            text = message("read_cells.days_as_hours", column=column.name)
+            ledger.note(
+                "days_as_hours",
+                text,
+                "info" if column.name in source.units else "warning",
+                column.name,
+            )
+        elif unit and unit.size != 1:
             own.remarks.append(message("read_cells.converted", unit=unit.name, base=unit.base))
             text = message(
                 "read_cells.unit_converted", column=column.name, unit=unit.name, base=unit.base
@@ -113,19 +124,28 @@ def _parse_dates(
     headers: dict[str, str],
     source: Source,
     ledger: Ledger,
-    year: int | None,
+    around: Surroundings,
 ) -> dict[str, Parsed]:
     dates = {
-        column.name: Dates(column.name, cells[column.name], with_time=column.type == "timestamp")
+        column.name: Dates(
+            column.name,
+            cells[column.name],
+            with_time=column.type == "timestamp",
+            from_1904=around.counts_from_1904,
+        )
         for column in declared
         if column.type in ("date", "timestamp")
     }
-    usual = clear_majority(*sum((own.votes() for own in dates.values()), np.zeros(2, int)).tolist())
+    votes = sum((own.votes() for own in dates.values()), np.zeros(2, int))
+    if not votes.any():
+        whole = (around.whole[name] for name in dates if name in around.whole)
+        votes = sum((Dates("", own, with_time=False).votes() for own in whole), votes)
+    usual = clear_majority(*votes.tolist())
     parsed = {}
     for name, own in dates.items():
         stated = order_stated(headers.get(name, ""))
         days = own.parse(source.day_first, usual if stated is None else stated, ledger)
-        parsed[name] = with_years(days, name, year, ledger)
+        parsed[name] = with_years(days, name, around.year, ledger)
     return parsed
 
 

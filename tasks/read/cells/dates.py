@@ -19,6 +19,7 @@ from .years import NO_YEAR
 NO_DAY = datetime(1, 1, 1)
 DATE_LIKE = r"\d{4}-\d\d-\d\d|\d\d?([./-])\d\d?\1\d\d"
 _SERIAL_ZERO = datetime(1899, 12, 30)
+_DAYS_TO_1904 = 1462
 _ORDER_NAMES = {True: "day_first", False: "month_first"}  # in the codes of messages
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?")
@@ -39,9 +40,15 @@ Readings = tuple[datetime | None, datetime | None]  # if the day comes first, an
 class Dates:
     """A column of dates or timestamps, whose order of day and month may have to be inferred."""
 
-    def __init__(self, column: str, cells: Cells, *, with_time: bool) -> None:
+    def __init__(
+        self, column: str, cells: Cells, *, with_time: bool, from_1904: bool = False
+    ) -> None:
         self.column, self.cells, self._with_time = column, cells, with_time
         texts = cells.values
+        if from_1904:
+            serials = cells.typed & matches(texts, f"^{_SERIAL.pattern}$")
+            shifted = (repr(float(text) + _DAYS_TO_1904) for text in cells.texts(serials))
+            texts = cells.rewritten(serials, shifted).values
         if not with_time:
             # Dropping plain times first leaves few distinct days, however many rows there are.
             clock = r"(\d)[T ](?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d+)?)?Z?$"
@@ -91,7 +98,9 @@ class Dates:
         remarks = (
             [message(f"read_cells.date_order.{name}")] if order is not None and unsure.any() else []
         )
-        return Parsed(self.cells, values, faults, remarks)
+        return Parsed(
+            self.cells, values, faults, remarks, day_first=clear_majority(*self.votes().tolist())
+        )
 
     def _infer_order(self, unsure: Mask, usual: bool | None, ledger: Ledger) -> bool:
         """Whether the day comes first. Raises AmbiguousConvention if nothing shows it."""
@@ -149,6 +158,13 @@ def order_stated(header: str) -> bool | None:
     if found := re.search(r"(dd\W?mm|дд\W?мм)\W?[yрг]|mm\W?dd\W?y", header.lower()):
         return bool(found[1])
     return None
+
+
+def day_in(text: str, *, any_order: bool = False) -> datetime | None:
+    """The whole date that a text on its own stands for, if its order of day and month is clear."""
+    first, second = (day if day and day.year > NO_YEAR else None for day in _readings(text, False))
+    is_clear = first is None or second is None or first == second or re.match(r"\d+\.", text)
+    return (first or second) if is_clear or any_order else None
 
 
 def _either_way(moment: datetime | None) -> Readings:

@@ -12,6 +12,7 @@ from ....messages import message
 from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import Unit, unit_named
+from .durations import hours_in
 from .money import bare_sum
 from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
 
@@ -27,7 +28,6 @@ _SIMPLE = r"^\d+\.(?:\d\d?|\d{4,})$"
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _WITH_UNIT = re.compile(r"([\d.,+\-:'’ ]+?) ?([^\W\d][^\d]*)")
-_HOURS_AND_MINUTES = re.compile(r"(\d{1,6}) ?([^\W\d]+)\.? ?([0-5]?\d) ?(?:m|min|mins|хв|мин|м)\.?")
 
 
 class Numbers:
@@ -37,6 +37,7 @@ class Numbers:
         self.column, self.cells, self.unit = column, cells, unit
         self._sizes: dict[Fraction, list[int]] = {}
         self._wrong_unit = np.zeros(len(cells.values), bool)
+        self._in_days = self._wrong_unit.copy()
         self._typed = cells.typed.copy()
         self._simple = matches(cells.values, _SIMPLE)
         self._rest = cells.values.filter(~self._simple)
@@ -52,16 +53,24 @@ class Numbers:
 
     def _tidy(self, index: int, text: str) -> str:
         """The bare number. Any unit beside it is noted."""
+        text = re.sub(r"(?<=\d)(?=[¼½¾])", " ", text)
         text = unicodedata.normalize("NFKC", text).replace("−", "-").strip("'")
         base = self.unit.base if self.unit else None
         if base == "money":
             text = bare_sum(text)
-        if (both := _HOURS_AND_MINUTES.fullmatch(text)) and unit_named(both[2]) == unit_named("h"):
-            text = f"{both[1]}:{both[3]:0>2} h"
+        if "⁄" in text and self.unit == unit_named("h") and text[-1].isdecimal():
+            text += " h"
+        if base == "h" and (hours := hours_in(text)) is not None:
+            self._typed[index] = True
+            self._sizes.setdefault(Fraction(1), []).append(index)
+            return repr(hours)
         unit = self.unit
         if (found := _WITH_UNIT.fullmatch(text)) and (own := unit_named(found[2])):
+            if own.base == "days" and self.unit and self.unit.name == "days":
+                own = self.unit
             text, unit = found[1].strip(), own
             self._wrong_unit[index] = own.base != base
+            self._in_days[index] = own.base == "days" and base == "h"
             self._sizes.setdefault(own.size, []).append(index)
         if (clock := _CLOCK.fullmatch(text)) and unit == unit_named("h"):
             self._typed[index] = True
@@ -95,6 +104,7 @@ class Numbers:
         commas = self._only(",") | (ambiguous & (mark == ","))
         valid = self._fits["."] | commas
         faults = [
+            (self._in_days, message("read_cells.days_among_hours")),
             (self._wrong_unit, message("read_cells.wrong_unit")),
             (~valid & ~self.cells.blank, message("read_cells.not_a_number")),
         ]

@@ -19,6 +19,19 @@ class AmbiguousConvention(UnreadableFile):
         self.setting = setting
 
 
+@dataclass(frozen=True)
+class Surroundings:
+    """What a sheet shows beyond the cells that are being parsed.
+
+    `whole` holds each column with the rows that `where` left out, if it left out any.
+    """
+
+    comma_separated: bool
+    year: int | None
+    counts_from_1904: bool
+    whole: dict[str, Cells]
+
+
 @dataclass
 class Parsed:
     """One typed value for each of the cells' values, NULL where it is blank or at fault."""
@@ -28,6 +41,7 @@ class Parsed:
     faults: list[tuple[Mask, str]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     is_converted: bool = False  # from another unit
+    day_first: bool | None = None  # as its own dates show
 
     def by_row(self) -> pa.Array:
         return self.values.take(self.cells.codes)

@@ -18,6 +18,7 @@ from ..layouts.kinds import Mapping
 from ..ledger import Ledger
 from ..vocabulary import VALUES, key, words
 from ..wording import quoted
+from .lives import intervals_without_end, spell_out_censoring
 from .money import currencies
 from .spans import spans_in
 
@@ -39,6 +40,8 @@ def prepare(
             cells = _joined([body.columns[index] for index, _ in texts])
         elif name in mapping.columns:
             cells = _translated(name, body.columns[mapping.columns[name]], source)
+            if column.type == "boolean":
+                cells = _ticks_spelt_out(cells)
             cells = _without_placeholders(column, cells, ledger)
         if name in source.constants:
             text = _as_cell_text(name, source.constants[name])
@@ -48,12 +51,28 @@ def prepare(
             prepared[name] = cells
     if started := prepared.get("started_at"):
         prepared["date"] = prepared["date"].or_else(started) if "date" in prepared else started
+    if mapping.kind == "lifetimes":
+        typed = body.columns[mapping.columns["failed"]] if "failed" in mapping.columns else None
+        spell_out_censoring(prepared, typed)
+        if typed:
+            reason = message("read_cells.interval_without_end")
+            ledger.reject(intervals_without_end(typed, prepared), "failed", typed, reason)
     if "cost" in mapping.columns:
         signs = currencies(prepared["cost"], header.names[mapping.columns["cost"]])
         if not signs.blank.all():
             given = prepared.get("currency")
             prepared["currency"] = given.or_else(signs) if given else signs
     return prepared
+
+
+def _ticks_spelt_out(cells: Cells) -> Cells:
+    """In a column that holds only one kind of tick, a blank or a dash is "no"."""
+    ticks, gaps = matches(cells.values, "^[+xXхХvV✓✔☑√]$"), matches(cells.values, "^[-–—−]?$")
+    if not ticks.any() or not (ticks | gaps).all():
+        return cells
+    # Beside dashes, a blank is still unknown.
+    noes = gaps if (cells.blank == gaps).all() else gaps & ~cells.blank
+    return cells.rewritten(ticks, ["yes"] * ticks.sum()).rewritten(noes, ["no"] * noes.sum())
 
 
 def _joined(columns: list[Cells]) -> Cells:
@@ -108,7 +127,8 @@ def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells
         return cells
     nothing = words("blanks")
     if column.type != "text" or column.choices:
-        nothing += words("unknowns")
+        answers = VALUES["boolean"] if column.type == "boolean" else {}
+        nothing += [word for word in words("unknowns") if key(word) not in answers]
     if column.name in _OPEN_ENDED:
         nothing += words("open_ends")
     found = cells.lettered | (cells.lengths <= len("---"))

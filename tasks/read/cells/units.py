@@ -1,11 +1,24 @@
 """The unit that each column of numbers is written in."""
 
+import re
+from fractions import Fraction
 from functools import reduce
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
+from ....schemas.inputs import HOURS_A_DAY, METER_COLUMNS, START_COLUMNS
 from ....schemas.settings.sources import Source
-from ..vocabulary import BASE_UNITS, USAGE_COLUMNS, Unit, split_unit, suits, unit_named
+from ..ledger import Ledger
+from ..vocabulary import (
+    BASE_UNITS,
+    STOP_TIMES,
+    USAGE_COLUMNS,
+    Unit,
+    split_unit,
+    suits,
+    unit_named,
+    without_end_words,
+)
 from ..wording import quoted
 
 
@@ -34,13 +47,40 @@ def usage_unit(headers: dict[str, str], source: Source) -> Unit | None:
     return next(iter(column_units(ages, headers, source).values()), None)
 
 
+def warn_of_overruled_days(
+    units: dict[str, Unit | None], headers: dict[str, str], ledger: Ledger
+) -> None:
+    for column in STOP_TIMES:
+        unit, stated = units.get(column), split_unit(headers.get(column, ""))[1]
+        if unit and stated and stated.base == "days" and unit.size <= 1:
+            text = message(
+                "read_cells.days_overruled",
+                header=quoted(headers[column]),
+                column=column,
+                unit=unit.name,
+            )
+            ledger.note("days_overruled", text, "warning", column)
+
+
+def _unit_or_multiple(name: str) -> Unit:
+    """A unit, or so many of one, as in "8 h"."""
+    found = re.fullmatch(r"([1-9][0-9]{0,5}(?:\.[0-9]{1,3})?) ?(\D+)", name)
+    if not unit_named(name) and found and (unit := unit_named(found[2])):
+        return Unit(name, unit.base, unit.size * Fraction(found[1]))
+    return unit_named(name) or Unit(name, name)
+
+
+def _in_hours(unit: Unit, column: str) -> Unit:
+    if unit.base == "days" and BASE_UNITS.get(column) == "h":
+        return Unit(unit.name, "h", unit.size * HOURS_A_DAY)
+    return unit
+
+
 def _stated(column: str, header: str, source: Source) -> Unit | None:
     if name := source.units.get(column):
-        unit = unit_named(name) or Unit(name, name)
+        unit = _in_hours(_unit_or_multiple(name), column)
         if suits(unit, column):
             return unit
-        if unit.base == "days" and BASE_UNITS.get(column) == "h":
-            return Unit(unit.name, "h", unit.size * 24)
         code = (
             "read_cells.wrong_unit_setting"
             if column in BASE_UNITS
@@ -49,11 +89,12 @@ def _stated(column: str, header: str, source: Source) -> Unit | None:
         raise UnreadableFile(
             message(code, column=column, unit=quoted(name), base=BASE_UNITS.get(column))
         )
-    unit = split_unit(header)[1]
+    is_reading = column in (*METER_COLUMNS.values(), *START_COLUMNS.values())
+    unit = split_unit(without_end_words(header) if is_reading else header)[1]
     if unit is None or (column in USAGE_COLUMNS and "unit" in source.constants):
         return None
     if suits(unit, column):
-        return unit
+        return _in_hours(unit, column)
     if BASE_UNITS.get(column) in ("h", "ha", "km"):
         raise UnreadableFile(
             message(

@@ -194,11 +194,18 @@ def _swallows_rows(first: str, further: list[str], width: int, delimiter: str) -
     """Whether the lines of one quoted cell are really whole rows between two stray quotes."""
     mark = DATE_LIKE if re.search(DATE_LIKE, first) else r"\d"
     own = max(first.count(delimiter), 2)
-    return any(
-        (line.count(delimiter) >= width - 1 or line.count(delimiter) == own)
-        and re.search(mark, line)
-        for line in further
-    )
+    # A row has its date where the first line has one before the quote.
+    before = first[: first.rfind(delimiter + '"') + 1].split(delimiter)
+    places = [index for index, cell in enumerate(before) if re.search(DATE_LIKE, cell)][:1]
+
+    def is_row(line: str) -> bool:
+        cells = line.split(delimiter)
+        is_wide = len(cells) >= width or len(cells) == own + 1
+        if places and not any('"' in cell for cell in before):
+            return is_wide and any(re.search(mark, cell) for cell in cells[places[0] :][:1])
+        return is_wide and bool(re.search(mark, line))
+
+    return any(map(is_row, further))
 
 
 def _blank(rows: int) -> Cells:

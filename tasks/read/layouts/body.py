@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from fnmatch import fnmatchcase
 from functools import partial
 
 import numpy as np
@@ -15,14 +16,16 @@ from ....schemas.names import name_key
 from ....schemas.settings.sources import Source
 from ..grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc
 from ..ledger import Ledger
-from ..vocabulary import words
+from ..vocabulary import says, words
 from ..wording import either, quoted, quoted_list
 from .headers import Header, has_digit
-from .kinds import Mapping
+from .kinds import DATED_KINDS, Mapping
+from .titles import days_in
 
 _TOTAL = "|".join(words("totals"))
 _SURELY_TOTAL = rf"^(?:{_TOTAL}) *(?:[.:]*$|:| (?:for|по|за) )"
 _PERHAPS_TOTAL = rf"^(?:{_TOTAL})(?:[ .:]|$)| (?:{_TOTAL}):?$"
+_LONGEST_FOOTER = 12
 _NO_VALUE = pa.array(words("blanks") + words("unknowns") + words("open_ends"))
 
 
@@ -31,25 +34,64 @@ def drop_non_data(
 ) -> None:
     """Filters out repeated headers and titles, comments and totals. `above` ends in the header."""
     ledger.filter(
-        _repeats(body, above, header),
+        _repeats(as_saved(body, header), [] if header.is_rebuilt else above, header),
         "repeated_header",
         lambda count: message("read_layouts.repeated_header", count=count),
     )
     ledger.filter(
-        _numbering(body, mapping),
+        _numbering(as_saved(body, header), mapping),
         "repeated_header",
         lambda count: message("read_layouts.column_numbers", count=count),
     )
     ledger.filter(
-        _comments(body),
+        _comments(as_saved(body, header)),
         "comment_rows",
         lambda count: message("read_layouts.comment_rows", count=count),
     )
+    totals = _totals(body, mapping)
     ledger.filter(
-        _totals(body, mapping),
-        "totals_rows",
-        lambda count: message("read_layouts.totals_rows", count=count),
+        totals, "totals_rows", lambda count: message("read_layouts.totals_rows", count=count)
     )
+    ledger.filter(
+        _footer(as_saved(body, header), mapping, totals),
+        "footer_rows",
+        lambda count: message("read_layouts.footer_rows", count=count),
+    )
+
+
+def as_saved(body: Grid, header: Header) -> Grid:
+    """Without the columns that reshaping added."""
+    return replace(body, columns=body.columns[: len(body.columns) - header.n_added])
+
+
+def is_total(text: str) -> bool:
+    return bool(re.search(_PERHAPS_TOTAL, text.lower()))
+
+
+def total_labels(cells: Cells) -> Mask:
+    """The values that can only label a total."""
+    return cells.words_like(_SURELY_TOTAL)
+
+
+def _footer(body: Grid, mapping: Mapping, totals: Mask) -> Mask:
+    """A form's last rows, which hold signatures or follow its total, and have no figure or date."""
+    rows = np.zeros(len(totals), bool)
+    if mapping.kind not in DATED_KINDS:
+        return rows
+    start = len(rows)
+    while start > max(len(rows) - _LONGEST_FOOTER, 0) and not totals[start - 1]:
+        if any(cell[:1].isdecimal() or days_in(cell) for cell in body.row(start - 1)):
+            break
+        start -= 1
+    for index in range(start, len(rows)):
+        text = " ".join(body.row(index))
+        if (
+            (start and totals[start - 1] and not has_digit([text]))
+            or "___" in text
+            or says(text, "signatures")
+        ):
+            rows[index] = True
+    return rows
 
 
 def _repeats(body: Grid, above: list[list[str]], header: Header) -> Mask:
@@ -124,7 +166,8 @@ def _totals(body: Grid, mapping: Mapping) -> Mask:
 
 def reject_shifted(body: Grid, header: Header, header_width: int | None, ledger: Ledger) -> None:
     """Rejects the rows whose cells do not stand under their headers."""
-    named = max(index for index, name in enumerate(header.names) if name) + 1
+    body = as_saved(body, header)
+    named = max(i for i, name in enumerate(header.names[: len(body.columns)]) if name) + 1
 
     def reject(rows: Mask, reason: str) -> None:
         if (rows := rows & ledger.kept).any():
@@ -213,7 +256,11 @@ def apply_where(body: Grid, header: Header, source: Source, ledger: Ledger) -> N
     had_rows = ledger.kept.any()
     for name, values in source.where.items():
         cells, wanted = body.columns[header.find(name)[0]], set(map(value_key, values))
-        other = np.array([value_key(text) not in wanted for text in cells.values.to_pylist()], bool)
+        patterns = [own.replace("[", "[[]") for own in wanted if "*" in own or "?" in own]
+        keys = map(value_key, cells.values.to_pylist())
+        other = np.array(
+            [k not in wanted and not any(fnmatchcase(k, p) for p in patterns) for k in keys], bool
+        )
         wording = partial(_left_out_by_where, name, values)
         ledger.filter(cells.rows(other), "filtered_by_where", wording)
     if had_rows and not ledger.kept.any():

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.settings.sources import Source
 from ..grid import Grid
-from ..vocabulary import is_known_header, key, unit_named, words
+from ..vocabulary import is_known_header, key, meaning_of, unit_named, words
 
 SEARCHED_ROWS = 50
 
@@ -19,11 +19,18 @@ Row = list[str]
 
 @dataclass(frozen=True)
 class Header:
-    """A name for each column ("" if it has none), from the grid's rows `first` to `last`."""
+    """A name for each column ("" if it has none), from the grid's rows `first` to `last`.
+
+    Reshaping appends `n_added` columns, or rebuilds them all. `roles` gives the input column that
+    it found at an index, or "" where it used the cells up.
+    """
 
     names: list[str]
     first: int
     last: int
+    roles: dict[int, str] = field(default_factory=dict)
+    n_added: int = 0
+    is_rebuilt: bool = False
 
     def find(self, name: str) -> list[int]:
         """The columns of this name, or failing that, of another spelling of it."""
@@ -57,6 +64,13 @@ def find_header(grid: Grid, source: Source) -> Header:
         subheads = "" in names and "" in below and known(stacked) > known(names)
         if subheads or _only_units(below):
             return Header(stacked, index, index + 1)
+        # A grouped report lists its levels in the first column, one below another.
+        last = index
+        while last + 2 < len(grid.row_numbers) and _names_a_level(grid.row(last + 1), names):
+            last += 1
+            names = [own or upper for upper, own in zip(names, grid.row(last), strict=True)]
+        if last > index:
+            return Header(names, index, last)
     if index and source.header_row is None:
         stacked = _stack(grid.row(index - 1), names)
         if known(stacked) > known(names):
@@ -68,14 +82,46 @@ def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
     """The first row of known headers with data below it; else the one most like a header."""
     rows = grid.head(SEARCHED_ROWS)
     filled = [sum(map(bool, row)) for row in rows]
-    numbers = [sum(bool(re.fullmatch(r"[\d\W]+", cell)) for cell in row) for row in rows]
+    numbers = [sum(bool(re.fullmatch(r"\W*\d[\d\W]*", cell)) for cell in row) for row in rows]
     for index, row in enumerate(rows):
         wide = 2 * filled[index] >= max(filled[index : index + 5])
         data_follow = index + 1 == len(rows) or has_digit(rows[index + 1])
         if wide and data_follow and not numbers[index] and known(row) >= 2:
             return rows.index(row)
-    scores = [(known(row), not numbers[i], filled[i]) for i, row in enumerate(rows)]
-    return max(range(len(rows)), key=lambda i: (scores[i][0] >= 2, scores[i][1], *scores[i]))
+    shapes = [[bool(re.match(r"\d", cell)) for cell in row] for row in rows]
+
+    def score(index: int) -> tuple:
+        # A word such as "Repair" is a header in one file and a value in another.
+        is_data = numbers[index] and shapes.count(shapes[index]) > 1
+        is_wide = 2 * filled[index] >= max(filled)
+        own = known(rows[index])
+        return (
+            own >= 2 and not is_data,
+            not numbers[index],
+            is_wide and not is_data,
+            own,
+            filled[index],
+        )
+
+    return max(range(len(rows)), key=score)
+
+
+def _names_a_level(row: Row, above: Row) -> bool:
+    cells = list(filter(None, row))
+    is_new = not {*map(key, cells)} & {*map(key, above)}
+    meaning = meaning_of(cells[0], "failures")
+    is_level = meaning is not None and meaning.column in (
+        "machine_id",
+        "date",
+        "record_id",
+        "component",
+    )
+    return (
+        is_level
+        and is_new
+        and len(cells) < sum(map(bool, above))
+        and all(map(is_known_header, cells))
+    )
 
 
 def _only_units(row: Row) -> bool:

@@ -12,26 +12,25 @@ from ..rows import Rows
 from ..vocabulary import split_unit, unit_named
 from .headers import Header
 from .kinds import Mapping, map_columns
-from .suggestions import dated_headers
+from .table import Table
 
 # The most that chance may explain, for a sheet with no name to go by and for one named lifetimes.
 _CHANCE, _CHANCE_AGAINST_NAME = 0.02, 1e-4
 _NEARLY_ALL = 0.95
 
 
-def undated_failures(grid: Grid, header: Header, hint: str | None, source: Source) -> Source | None:
+def undated_failures(table: Table) -> Source | None:
     """Settings that read the sheet as histories, if it lists failures by age and has no dates."""
+    header, hint, source = table.header, table.hint, table.source
     if source.kind not in (None, "failures", "histories"):
         return None
-    failures, ages = (map_columns(header, kind, source) for kind in ("failures", "histories"))
-    if source.kind != "histories" and (
-        "date" not in failures.missing or any(dated_headers(grid, header))
-    ):
+    failures, ages = table.mappings["failures"], table.mappings["histories"]
+    if source.kind != "histories" and ("date" not in failures.missing or table.dated_columns):
         return None
     meters = {unit: name for unit, name in METER_COLUMNS.items() if name in failures.columns}
     clear_meter = any(map(failures.names_clearly, meters.values())) and "usage" not in ages.columns
     if not source.kind:
-        has_flags, lives = "failed" not in ages.missing, map_columns(header, "lifetimes", source)
+        has_flags, lives = "failed" not in ages.missing, table.mappings["lifetimes"]
         of_failures = hint in ("failures", "histories") or "repair_hours" in failures.columns
         named_lives = not lives.missing and any(map(lives.names_clearly, ("usage", "failed")))
         if not ((clear_meter and has_flags) or (of_failures and not named_lives)):
@@ -49,7 +48,7 @@ def undated_failures(grid: Grid, header: Header, hint: str | None, source: Sourc
     if "machine_id" in ages.missing:
         # "Unit" names a machine as often as a unit of usage.
         index = ages.columns.get("unit")
-        if index is None or unit_named(grid.columns[index].text(-1)):
+        if index is None or any(map(unit_named, table.body.columns[index].values[:1].to_pylist())):
             return None
         columns["machine_id"] = header.names[index]
     if "failed" in ages.missing:

@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
-from ....schemas.inputs import INPUTS, USAGE_LOG_COLUMNS, WORK_COLUMNS
+from ....schemas.inputs import INPUTS, METER_COLUMNS, START_COLUMNS, USAGE_LOG_COLUMNS, WORK_COLUMNS
 from ....schemas.settings.sources import Source
 from ..ledger import Ledger
 from ..vocabulary import (
@@ -21,7 +21,7 @@ from ..vocabulary import (
     spellings,
     split_unit,
 )
-from ..wording import either, quoted, quoted_list
+from ..wording import quoted, quoted_list
 from .headers import Header
 
 DATED_KINDS = ("operations", "failures", "maintenance")
@@ -34,6 +34,14 @@ _SIDE_COLUMNS = {"work_type", "cost", "currency", "aliases"}
 
 class Unrecognised(UnreadableFile):
     """The headers are not those of any kind, so the sheet may be no log at all."""
+
+
+class MissingColumns(Unrecognised):
+    """The kind is clear, but a required column is not. `what_is_missing` words the remedy."""
+
+    def __init__(self, mapping: "Mapping") -> None:
+        super().__init__(", ".join(mapping.missing))
+        self.mapping = mapping
 
 
 @dataclass(frozen=True)
@@ -97,18 +105,38 @@ def map_columns(header: Header, kind: str, source: Source) -> Mapping:
         if name and column in names and (found := header.find(name)):
             candidates[column] = [(index, Meaning(column, 0)) for index in found]
     taken = {index for found in candidates.values() for index, _ in found}
+    for index, role in header.roles.items():
+        # A date that was put together from the named column stands in for it.
+        replaces = any(header.roles.get(own) == "" for own, _ in candidates.get(role, ()))
+        if role in names and index not in taken and (role not in source.columns or replaces):
+            candidates[role] = [(index, Meaning(role, 0))]
+    settled = {*source.columns, *header.roles.values()}
+    taken |= set(header.roles)
     for index, name in enumerate(header.names):
         if not name or index in taken:
             continue
         meaning = meaning_of(name, kind) or loose_meaning_of(name, kind)
-        if meaning and meaning.column not in source.columns:
+        if meaning and meaning.column not in settled:
             candidates[meaning.column].append((index, meaning))
+    _drop_lone_ends(candidates, settled)
     ranked = {
         c: sorted(candidates[c], key=lambda candidate: candidate[1].rank)
         for c in names
         if c in candidates
     }
     return Mapping(kind, ranked, frozenset(source.constants))
+
+
+def _drop_lone_ends(candidates: dict[str, list], settled: set[str]) -> None:
+    """Words such as "start" and "in" mark readings only as a pair."""
+    for unit, start in START_COLUMNS.items():
+        meter = METER_COLUMNS[unit]
+        if meter not in candidates and start not in settled:
+            candidates.pop(start, None)
+        elif start not in candidates and meter in candidates and meter not in settled:
+            candidates[meter] = [c for c in candidates[meter] if not c[1].is_loose]
+            if not candidates[meter]:
+                del candidates[meter]
 
 
 def hinted_kind(name: str, sheet: str | None) -> str | None:
@@ -128,7 +156,7 @@ def recognise(header: Header, hint: str | None, source: Source, ledger: Ledger) 
         headers = quoted_list([name for name in header.names if name][:12])
         raise Unrecognised(message("read_layouts.unknown_kind", headers=headers))
     if mapping.missing:
-        raise Unrecognised(_missing_message(header, mapping))
+        raise MissingColumns(mapping)
     mapping = _without_rivals(header, mapping, ledger)
     if "repair_hours" in mapping.candidates and "repair_hours" not in source.columns:
         _warn_of_downtime(header.names[mapping.columns["repair_hours"]], ledger)
@@ -239,26 +267,8 @@ def nearest_header(names: Sequence[str], kind: str, column: str, cutoff: float) 
 
 
 def unused_headers(header: Header, mapping: Mapping) -> list[str]:
-    used = mapping.used
+    used = {*mapping.used, *header.roles}
     return [name for index, name in enumerate(header.names) if name and index not in used]
-
-
-def _missing_message(header: Header, mapping: Mapping) -> str:
-    column, spare = mapping.missing[0], unused_headers(header, mapping)
-    wanted = either(
-        message("read_layouts.any_usage_column", columns=", ".join(USAGE_LOG_COLUMNS))
-        if name == "hours"
-        else name
-        for name in mapping.missing
-    )
-    sentences = [message("read_layouts.missing_column", kind=mapping.kind, columns=wanted)]
-    if nearest := nearest_header(spare, mapping.kind, column, 0.5):
-        sentences.append(message("read_layouts.nearest_header", header=quoted(nearest)))
-    elif spare:
-        sentences.append(message("read_layouts.other_headers", headers=quoted_list(spare[:12])))
-    example = quoted(nearest or message("read_layouts.some_header"))
-    sentences.append(message("read_layouts.add_column", column=column, header=example))
-    return " ".join(sentences)
 
 
 def _check_named_headers(header: Header, source: Source) -> None:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
-from ....schemas.inputs import INPUTS
+from ....schemas.inputs import HOURS_A_DAY, INPUTS
 from ....schemas.settings.sources import Source
 from ....schemas.table import Column
+from ..cells.glance import figures
 from ..grid import Cells, Grid, Mask, matches
 from ..ledger import Ledger
 from ..vocabulary import VALUES, Meaning, category, key, split_unit, unit_named
@@ -63,6 +64,9 @@ def _fitting(column: Column, meaning: Meaning, cells: Cells) -> Mask | None:
         return None if trusted else fits
     if column.name == "unit":
         return ~matches(cells.values, r"\d$")  # else it numbers the parts
+    if column.name in ("hour_meter", "hour_meter_from") and meaning.is_loose:
+        # "Start hour" and "End hour" may be times of day.
+        return None if (figures(cells) > HOURS_A_DAY).any() else cells.blank
     if not meaning.weak:
         return None
     if column.name == "component":

@@ -1,80 +1,141 @@
-"""Suggests a [[sources]] block for a sheet that could not be read."""
+"""Advice for a table that could not be read: what it lacks, and a [[sources]] block that works."""
 
 import json
-import re
-from collections.abc import Iterator
+import tomllib
+from collections.abc import Callable
+from pathlib import PurePosixPath
+
+import numpy as np
 
 from ....messages import message
-from ....schemas.inputs import INPUTS
+from ....schemas.inputs import INPUTS, USAGE_LOG_COLUMNS
 from ....schemas.settings.sources import Source
-from ..cells.dates import DATE_LIKE
-from ..grid import Grid
+from ..cells.parsed import AmbiguousConvention
+from ..sheet import Sheet, Suggestion
 from ..vocabulary import is_known_header, is_notes_or_summary, kind_named
-from .headers import Header
-from .kinds import likeliest, map_columns, nearest_header, unused_headers
+from ..wording import either, quoted, quoted_list
+from .guesses import guess, likeliest_mapping, machine_columns
+from .kinds import Mapping, unused_headers
+from .table import Table
 
-_USUAL_VALUES = {"day_first": "true", "decimal": '","'}
+Trial = Callable[[Source], Sheet]
+"""Reads the table's first rows with a further block. It may raise AmbiguousConvention."""
+
+_CHOICES = {"day_first": ("true", "false"), "decimal": ('","', '"."')}
+_SHOWN_CHOICES = 8
 
 
-def dated_headers(grid: Grid, header: Header) -> Iterator[str]:
-    rows = grid.head(header.last + 21)[header.last + 1 :]
-    for index, name in enumerate(header.names):
-        if 2 * sum(bool(re.match(DATE_LIKE, row[index])) for row in rows) > len(rows):
-            yield name
-
-
-def looks_like_log(grid: Grid, header: Header) -> bool:
+def looks_like_log(table: Table) -> bool:
     """Whether the sheet may hold data, unlike a sheet of notes or a summary."""
-    rows, width = len(grid.row_numbers) - header.last - 1, sum(map(bool, header.names))
-    if not rows or width < 2 or is_notes_or_summary(grid.sheet or ""):
+    names, sheet = table.header.names, table.body.sheet or ""
+    rows = len(table.body.row_numbers)
+    if not rows or sum(map(bool, names)) < 2 or is_notes_or_summary(sheet):
         return False
-    known = sum(map(is_known_header, header.names))
-    dated = any(dated_headers(grid, header)) and (known > 0 or rows > 2)
-    return dated or known > 1 or kind_named(grid.sheet or "") is not None
+    known = sum(map(is_known_header, names))
+    dated = bool(table.dated_columns) and (known > 0 or rows > 2)
+    return dated or known > 1 or kind_named(sheet) is not None
 
 
-def _opening_lines(grid: Grid, name: str) -> list[str]:
-    sheet = [f"sheet = {_toml(grid.sheet)}"] if grid.sheet else []
-    return ["[[sources]]", f"match = {_toml(name)}", *sheet]
+def what_is_missing(table: Table, found: Mapping) -> str:
+    """The required columns that the likeliest kind lacks, with the remedy."""
+    mapping = likeliest_mapping(table)
+    mapping = mapping if mapping.missing else found
+    wanted = either(
+        message("read_layouts.any_usage_column", columns=", ".join(USAGE_LOG_COLUMNS))
+        if name == "hours"
+        else name
+        for name in mapping.missing
+    )
+    column = mapping.missing[0]
+    best, choices = guess(table, mapping, column)
+    sentences = [message("read_layouts.missing_column", kind=mapping.kind, columns=wanted)]
+    if best:
+        sentences.append(message("read_layouts.nearest_header", header=quoted(best)))
+    elif choices:
+        sentences.append(message("read_layouts.other_headers", headers=quoted_list(choices[:12])))
+    if best or choices:
+        example = quoted(best or message("read_layouts.some_header"))
+        sentences.append(message("read_layouts.add_column", column=column, header=example))
+    else:
+        sentences.append(message("read_layouts.add_constant", column=column))
+    return " ".join(sentences)
 
 
-def suggest_convention(grid: Grid, name: str, setting: str) -> str:
-    """A block with the setting that says how to read ambiguous dates or numbers."""
-    comment = message(f"read_layouts.suggestion.setting.{setting}")
-    line = f"{setting} = {_USUAL_VALUES[setting]}  # {comment}"
-    return "\n".join([*_opening_lines(grid, name), line])
-
-
-def suggest_columns(grid: Grid, header: Header, name: str, hint: str | None, source: Source) -> str:
-    """A block to paste, with best guesses. What is left to fill in stands in comments."""
-    unaided = Source(match="*")
-    mappings = {kind: map_columns(header, kind, unaided) for kind in INPUTS}
-    dated = [own for own in dated_headers(grid, header) if own]
-    mapping = mappings[source.kind] if source.kind else likeliest(mappings, hint)
-    columns = {column: header.names[index] for column, index in mapping.columns.items()}
-    spare, open_columns = unused_headers(header, mapping), []
-    for column in mapping.missing:
-        choices = [own for own in spare if (own in dated) == (column == "date")]
-        guess = nearest_header(choices, mapping.kind, column, 0.5)
-        if guess := guess or next(iter(choices), None):
-            columns[column] = guess
-            spare.remove(guess)
-        else:
-            open_columns.append(column)
+def suggest_columns(table: Table, name: str, trial: Trial) -> Suggestion:
+    """Guesses stand in the block only if it then reads the table. Else all are choices."""
+    mapping = likeliest_mapping(table)
     others = ", ".join(kind for kind in INPUTS if kind != mapping.kind)
     comment = message("read_layouts.suggestion.other_kinds", kinds=others)
-    lines = [*_opening_lines(grid, name), f'kind = "{mapping.kind}"  # {comment}']
-    for column, own in columns.items():
-        comment = (
-            "  # " + message("read_layouts.suggestion.guess") if column in mapping.missing else ""
-        )
-        lines.append(f"columns.{column} = {_toml(own)}{comment}")
-    comment = message("read_layouts.suggestion.no_header_left")
-    lines += [f'# constants.{column} = ""  # {comment}' for column in open_columns]
-    if spare:
+    opening = [*_opening_lines(table, name), f'kind = "{mapping.kind}"  # {comment}']
+    guesses = [_guessed_line(table, mapping, column, name) for column in mapping.missing]
+    if all(guesses) and (tried := _tried([*opening, *filter(None, guesses)], trial)):
+        return tried
+    lines = list(opening)
+    for column in mapping.missing:
+        lines.append("# " + message("read_layouts.suggestion.choose", column=column))
+        choices = guess(table, mapping, column).choices[:_SHOWN_CHOICES]
+        lines += [f"# columns.{column} = {_toml(choice)}" for choice in choices]
+        lines.append(f'# constants.{column} = ""  # ' + message("read_layouts.suggestion.constant"))
+    if spare := unused_headers(table.header, mapping):
         headers = ", ".join(map(_toml, spare[:30]))
         lines.append("# " + message("read_layouts.suggestion.other_headers", headers=headers))
-    return "\n".join(lines)
+    return Suggestion("\n".join(lines))
+
+
+def _guessed_line(table: Table, mapping: Mapping, column: str, name: str) -> str | None:
+    best, choices = guess(table, mapping, column)
+    if best:
+        return f"columns.{column} = {_toml(best)}  # " + message("read_layouts.suggestion.guess")
+    if (
+        column == "failed"
+        and not choices
+        and len(mapping.used) == sum(map(bool, table.header.names))
+    ):
+        return "constants.failed = true  # " + message("read_layouts.suggestion.all_failed")
+    if column == "machine_id" and not any(machine_columns(table)):
+        sheet = table.body.sheet
+        if not choices or table.context.machine:
+            machine = _toml(table.context.machine or sheet or PurePosixPath(name).stem)
+            comment = message("read_layouts.suggestion.one_machine")
+            return f"constants.machine_id = {machine}  # {comment}"
+    return None
+
+
+def suggest_convention(table: Table, name: str, trial: Trial) -> Suggestion | None:
+    """A block with the settings that say how to read ambiguous dates or numbers."""
+    return _tried(_opening_lines(table, name), trial)
+
+
+def _tried(lines: list[str], trial: Trial) -> Suggestion | None:
+    """The block, with any conventions that it needs, if it reads most of the first rows."""
+    block = "\n".join(lines)
+    settings = tomllib.loads(block)["sources"][0]
+    try:
+        sheet = trial(Source.model_validate(settings))
+    except AmbiguousConvention as error:
+        if error.setting in settings:
+            return None
+        comment = message(f"read_layouts.suggestion.setting.{error.setting}")
+        options = (f"{error.setting} = {value}  # {comment}" for value in _CHOICES[error.setting])
+        tried = [found for option in options if (found := _tried([*lines, option], trial))]
+        return min(tried, key=_oddness, default=None)
+    if not sheet.rows or len(sheet.rejected) > len(sheet.rows) / 4:
+        return None
+    return Suggestion(block, sheet)
+
+
+def _oddness(suggestion: Suggestion) -> tuple[int, int]:
+    """A reading is likelier if it rejects fewer rows, and if its dates lie closer together."""
+    sheet = suggestion.outcome
+    if not sheet or not sheet.rows or "date" not in sheet.rows.column_names:
+        return len(sheet.rejected) if sheet else 0, 0
+    days = sheet.rows["date"].to_numpy().astype(int)
+    return len(sheet.rejected), int(np.abs(np.diff(days)).sum())
+
+
+def _opening_lines(table: Table, name: str) -> list[str]:
+    sheet = [f"sheet = {_toml(table.body.sheet)}"] if table.body.sheet else []
+    return ["[[sources]]", f"match = {_toml(name)}", *sheet]
 
 
 def _toml(text: str) -> str:

@@ -1,4 +1,6 @@
 import io
+from collections import Counter
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -25,6 +27,17 @@ class Read:
 
     def __getitem__(self, column):
         return self.sheet.rows[column].to_pylist()
+
+    def of(self, *columns):
+        """Those columns of each row, with dates and times in ISO form."""
+        rows = zip(*map(self.__getitem__, columns), strict=True)
+        return [tuple(str(v) if isinstance(v, date) else v for v in row) for row in rows]
+
+    def sums(self, column):
+        totals = Counter()
+        for machine, amount in self.of("machine_id", column):
+            totals[machine] += amount or 0
+        return totals
 
     @property
     def data(self):
@@ -57,8 +70,8 @@ def read(read_all):
 def case():
     """The tables of one file of a workspace in cases/, read with that workspace's settings."""
 
-    def case(name, file):
-        sources = load_settings(CASES / name / "fieldready.toml").sources
+    def case(name, file, settings="fieldready.toml"):
+        sources = load_settings(CASES / name / settings).sources if settings else []
         return [Read(sheet) for sheet in read_file(CASES / name / "logs" / file, file, sources)]
 
     return case

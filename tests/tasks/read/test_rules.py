@@ -122,7 +122,7 @@ def test_period_totals_are_accepted_with_advice(read):
 
 
 def test_readings_under_a_work_header_are_pointed_out(read):
-    rows = "".join(f"A,2025-05-{day},{5000 + 30 * day}\n" for day in range(25, 10, -1))
+    rows = "".join(f"A,2025-05-{day},{30 * day}\n" for day in range(25, 10, -1))
     assert read("machine_id,date,Пробіг\n" + rows).warnings == ["work_looks_like_readings"]
 
 

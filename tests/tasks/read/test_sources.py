@@ -146,3 +146,21 @@ def test_a_wrong_unit_in_a_header_can_be_overruled(read, source):
 def test_public_counts_that_only_look_like_lifetimes_are_refused(read):
     with pytest.raises(UnreadableFile, match="failure"):
         read(shared_data("cracks.csv").read_bytes(), "cracks.csv")
+
+
+def test_where_takes_wildcards(read):
+    sheet = read(ORDERS, kind="maintenance", columns=COLUMNS, where={"Type": ["*6", "p?02"]})
+    assert sheet["row_number"] == [4, 5]
+
+
+def test_a_general_blocks_column_that_a_file_lacks_does_not_refuse_it(read_all):
+    sources = [{"kind": "failures", "columns": COLUMNS}, {"columns": {"component": "Item"}}]
+    assert len(read_all(ORDERS, sources=sources)[0].data) == 4
+
+
+def test_a_cyrillic_key_is_shown_in_quotes(tmp_path):
+    (path := tmp_path / "fieldready.toml").write_text(
+        '[[sources]]\nmatch = "*"\nwhere = { Вид робіт = "ТО" }\n', encoding="utf-8"
+    )
+    with pytest.raises(UsageError, match='"Вид робіт" = '):
+        load_settings(path)

@@ -27,9 +27,11 @@ def test_totals_are_found_in_registers_and_life_data(read):
     assert read("cohort,usage,failed\nx,5,1\nTotal,5,1\n")["cohort"] == ["x"]
 
 
-def test_a_second_table_is_not_read_under_the_first_ones_headers(read):
+def test_a_second_table_is_not_read_under_the_first_ones_headers(read, read_all):
+    first, second = read_all(HEADER + "A,2025-05-01,1\nmachine_id,date,area_ha\nA,2025-05-01,20\n")
+    assert (first["hours"], second["hours"], second["area_ha"]) == ([1], [None], [20])
     with pytest.raises(UnreadableFile, match="Row 3 starts a second table"):
-        read(HEADER + "A,2025-05-01,1\nmachine_id,date,area_ha\nA,2025-05-01,20\n")
+        read(HEADER + "A,2025-05-01,1\nmachine_id,field,hours\nA,North,20\n")
 
 
 @pytest.mark.parametrize("row", ["A,2025-05-01,7,5,", "A,2025-05-01,7,5,40", "A,2025-05-01,40"])

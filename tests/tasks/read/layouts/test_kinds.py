@@ -140,7 +140,7 @@ def test_downtime_is_read_as_repair_time_with_a_warning(read):
         ("Год", "operations"),
         ("Наробіток", "operations"),
         ("Area (m2)", "operations"),
-        ("Repair time (days)", "failures"),
+        ("Repair time (shifts)", "failures"),
         ("Status (0=failed)", "lifetimes"),
     ],
 )
