@@ -166,9 +166,6 @@ def _stated_date(table: Table) -> str | None:
     """The date cell that the titles give to a log that has none."""
     if not (table.may_be_dated_log and table.lacks("date")) or table.dated_columns:
         return None
-    is_register = table.hint == "machines" or not table.mappings["components"].missing
-    if is_register and not table.source.kind:
-        return None
     context, operations = table.context, table.mappings["operations"].columns
     first, last = context.period or ("", "")
     is_event = table.index_of("component", "repair_hours", "duration_hours") is not None

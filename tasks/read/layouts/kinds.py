@@ -205,7 +205,12 @@ def _choose(mappings: dict[str, Mapping], hint: str | None, ledger: Ledger) -> M
     if not has_work and _is_journal(best, alone=bool(operations.missing)):
         ledger.note("journal", message("read_layouts.journal"))
         return best
-    if {"component", "record_id", "action", "started_at", "repair_hours"} & set(best.candidates):
+    signs = {"component", "record_id", "action", "started_at", "repair_hours"} & set(
+        best.candidates
+    )
+    if operations in complete:  # a waybill has a "Document" and a "Номенклатура" too
+        signs -= {name for name in ("component", "record_id") if not best.names_clearly(name)}
+    if signs:
         return assume(best, message("read_layouts.failures_assumed"))
     if operations in complete:
         return assume(operations, message("read_layouts.operations_assumed"))

@@ -49,8 +49,14 @@ class Table:
         if self.source.kind:
             return self.source.kind in DATED_KINDS
         mappings = self.mappings
-        if any(map(mappings["machines"].names_clearly, ("commissioned_on", "retired_on"))):
-            return not self.lacks("date")
+        machines = mappings["machines"]
+        if machines.missing:
+            is_register = not mappings["components"].missing
+        else:
+            dated = map(machines.names_clearly, ("commissioned_on", "retired_on"))
+            is_register = self.hint == "machines" or any(dated)
+        if is_register and not any(mappings[kind].names_clearly("date") for kind in DATED_KINDS):
+            return False
         return all(mappings[kind].missing for kind in ("lifetimes", "life_intervals"))
 
     @cached_property

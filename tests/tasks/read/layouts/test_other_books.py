@@ -291,3 +291,18 @@ def test_a_date_and_a_time_in_two_columns(book):
     assert book(text, "failures")[0].of("date", "started_at", "ended_at") == [
         ("2024-04-01", "2024-04-01 22:00:00", "2024-04-02 03:30:00")
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "kind"),
+    [
+        ("Fendt 724;;\nName;Model;End date\nA;K;2024-04-01", "machines.csv", "machines"),
+        ("model;component;Month;Notes\nK;belt;4;spare", "log.csv", "components"),
+        ("Машина;Дата;Мотогодини;Документ\nA;01.04.2024;9;Лист 7", "log.csv", "operations"),
+        ("Asset;Date;Odometer;Failure\nA;2024-04-01;900;0", "log.csv", "operations"),
+    ],
+)
+def test_a_plain_table_keeps_its_kind_beside_words_of_other_layouts(read, text, name, kind):
+    sheet = read(text, name)
+    assert (sheet.kind, len(sheet.data)) == (kind, 1)
+    assert "machine_from_title" not in sheet.notices
