@@ -8,7 +8,6 @@ from contextlib import suppress
 import pytest
 
 from fieldready.schemas.errors import UsageError
-from fieldready.schemas.results.readiness import COMPONENT_RATES
 from fieldready.schemas.settings import load_settings
 from fieldready.tasks.studies.evaluate import evaluate_studies
 from fieldready.warehouse.database import open_results
@@ -108,7 +107,7 @@ def test_mutated_settings_are_read_or_refused_in_words(load):
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_a_study_with_any_value_that_is_accepted_gets_a_row(load, demo):
     with open_results(demo) as connection:
-        rates = COMPONENT_RATES.frame(connection.execute("FROM component_rates").df())
+        rates = connection.execute("FROM component_rates").df().convert_dtypes()
     text = (EXAMPLES / "studies.toml").read_text("utf-8")
     studies = [f"[[{block}" for block in re.split(r"^\[\[(?=\w+\]\])", text, flags=re.M)[1:]]
     draws, statuses = random.Random(0), []
