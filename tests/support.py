@@ -110,7 +110,7 @@ class Stepwise:
                 self._done.add(each)
 
     def query(self, sql):
-        named = set(re.findall(r"(?:FROM|JOIN) (\w+)", sql))
+        named = set(re.findall(r"(?i)(?:FROM|JOIN) (\w+)", sql))
         writers = {table: each for each in GRAPH for table in each.writes if table not in GATHERED}
         reads = [table for table in writers if table.name in named - {"notices"}]
         self.perform(*(writers[table] for table in reads))

@@ -75,7 +75,7 @@ INSERT INTO raised_doubts (code, model, machine_id, share)
 -- failures are dated when they were repaired. A few are found in the workshop, as is usual.
 INSERT INTO raised_doubts (code, model, share)
     SELECT 'failures_without_work', dated_stops.model, avg(is_idle::INTEGER)
-    FROM (SELECT *, days_from_record > 20 AND NOT is_bunched AS is_idle FROM dated_stops) AS dated_stops
+    FROM (SELECT *, days_from_record > 20 AND NOT is_on_busy_date AS is_idle FROM dated_stops) AS dated_stops
     JOIN machine_logs USING (machine_no)
     WHERE days_a_record < 15 AND from_operations
     GROUP BY dated_stops.model

@@ -36,8 +36,12 @@ WITH by_season AS (
         last_value(rate IGNORE NULLS) OVER (PARTITION BY model ORDER BY year) AS rate_before,
         last_value(rate IGNORE NULLS) OVER (PARTITION BY model ORDER BY year DESC) AS rate_after,
         work * sum(failures) OVER seasons / sum(work) FILTER (failures > 0) OVER seasons AS expected,
-        work / sum(work) OVER seasons AS share
-    FROM by_season
+        work / sum(work) OVER seasons AS share,
+        count(*) FILTER (failures = 0 AND year > first_failing) OVER seasons AS n_silent
+    FROM (
+        SELECT *, min(year) FILTER (failures > 0) OVER (PARTITION BY model) AS first_failing
+        FROM by_season
+    )
     WINDOW seasons AS (PARTITION BY model)
 )
 SELECT
@@ -45,8 +49,8 @@ SELECT
     (work * rate_before >= 8 AND work * rate_after >= 8) IS TRUE AS is_unlogged
 FROM compared
 WHERE failures = 0 AND expected >= 8 AND NOT is_set
-    -- New machines that have not failed yet are no gap in the log.
-    AND NOT (rate_before IS NULL AND is_new);
+    -- New machines that have not failed yet, or had one early failure, are no gap in the log.
+    AND NOT (is_new AND (rate_before IS NULL OR (work * rate_before < 3 AND n_silent = 1)));
 
 -- Seasons in which machines failed, but have no usage logged.
 CREATE TEMP TABLE unmeasured_seasons AS
