@@ -4,6 +4,7 @@ from itertools import chain
 
 import calibrate_fleet
 import calibrate_lives
+import calibrate_logs
 import text_accuracy
 from tables import print_table
 
@@ -42,6 +43,7 @@ def main() -> None:
             ]
         ],
     )
+    calibrate_logs.main()
     text_accuracy.main()
 
 

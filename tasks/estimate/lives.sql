@@ -101,7 +101,7 @@ CREATE TABLE cohort_lives AS
                 count, machine_id, row_key
         ) AS life,
         machine_no, machine_id, position, usage, usage_to, failed, coalesce(entry, 0) AS entry,
-        count, ending, ended_on, position_guessed, horizon_usage,
+        count, ending, ended_on, position_guessed, horizon_usage, row_key,
         file AS source_file,
         sheet AS source_sheet,
         row_number_of(row_key) AS source_row

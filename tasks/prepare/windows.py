@@ -17,7 +17,8 @@ from .. import tables as t
 from ..step import Inputs, Outputs, step
 
 # Logs of likelihood ratios. docs/accuracy.md has how often they are right.
-_SURE_OF_START, _UNSURE_OF_START, _SURE_OF_END = 4, 3, 6
+_SURE_OF_START, _SURE_OF_END = {"season": 4, "month": 6}, {"season": 6, "month": 9}
+_UNSURE_OF_START = 3
 # Only the failures next to a silence are fitted, since no power law holds over a whole life.
 _FAILURES_FITTED = 40
 _NEVER = 10**7  # days
@@ -42,7 +43,7 @@ _NEVER = 10**7  # days
 def find_windows(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("seasons.sql", season_start=settings.season_start)
     spans, notices, doubts = [], [], []
-    for model, span in _inferred_spans(tables, settings):
+    for model, span in _inferred_spans(tables):
         if span.unsure_share and not settings.failures_from:
             doubts.append({"code": "unsure_log_start", "model": model, "share": span.unsure_share})
         notices += _notices_of(model, span, settings)
@@ -69,7 +70,7 @@ class _Span:
     unsure_share: float = 0
 
 
-def _inferred_spans(tables: Inputs, settings: Settings) -> Iterator[tuple[str, _Span]]:
+def _inferred_spans(tables: Inputs) -> Iterator[tuple[str, _Span]]:
     """A fleet usually keeps one log, so its machines are judged together before each model is."""
     failures = tables.frame("FROM dated_failures ORDER BY day, stop_key")
     periods = tables.frame("FROM edge_periods")
@@ -95,8 +96,8 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
     since, until, unsure = span.first_day, span.last_day, span.unsure_share
     early, late = fitted[:_FAILURES_FITTED], fitted[-_FAILURES_FITTED:]
     early_end, late_start = early["month_end"].iloc[-1], late["month_start"].iloc[0]
-    early_ages = fitted.loc[fitted["day"] <= early_end, "usage"].to_numpy()
-    late_ages = fitted.loc[fitted["day"] >= late_start, "usage"].to_numpy()
+    early_ages = fitted["usage"].to_numpy()[fitted["day"].to_numpy() <= early_end]
+    late_ages = fitted["usage"].to_numpy()[fitted["day"].to_numpy() >= late_start]
     # Calendar days run on through the off-season, so only whole seasons of them can be silent.
     for period in ("season",) if unit == "days" else ("season", "month"):
         start, end = first[f"{period}_start"], last[f"{period}_end"]
@@ -105,13 +106,15 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
             whole, logged = (_ages(periods, day, early_end) for day in (since, start))
             evidence = evidence_of_gap(early_ages, whole, logged)
             # With no usage log and no new machine, nothing says that anyone was watching.
-            if evidence >= _SURE_OF_START or (unit == "days" and not silent["is_new"].any()):
+            if evidence >= _SURE_OF_START[period] or (
+                unit == "days" and not silent["is_new"].any()
+            ):
                 since, unsure = start, 0
             elif period == "season" and evidence >= _UNSURE_OF_START:
                 unsure = silent["work"].sum() / periods["work"].sum()
         if ((periods["first_day"] > end) & (periods["last_day"] <= until)).any():
             whole, logged = (_ages(periods, late_start, day) for day in (until, end))
-            if evidence_of_gap(late_ages, whole, logged) >= _SURE_OF_END:
+            if evidence_of_gap(late_ages, whole, logged) >= _SURE_OF_END[period]:
                 until = end
     return _Span(int(since), int(until), unsure)
 
