@@ -61,8 +61,16 @@ CREATE VIEW kept_histories AS
 
 CREATE VIEW dated_rows AS
     SELECT row_key, machine_no, date_from, date FROM operations
-    UNION ALL SELECT row_key, machine_no, date, date FROM kept_failures
-    UNION ALL SELECT row_key, machine_no, date, date FROM kept_maintenance;
+    UNION ALL
+    SELECT
+        row_key,
+        machine_no,
+        if(day_is_unknown, date_trunc('month', date)::DATE, date),
+        if(day_is_unknown, last_day(date), date)
+    FROM (
+        SELECT row_key, machine_no, date, day_is_unknown FROM kept_failures
+        UNION ALL SELECT row_key, machine_no, date, day_is_unknown FROM kept_maintenance
+    );
 
 CREATE MACRO place_of(key) AS (
     SELECT concat_ws(

@@ -5,7 +5,7 @@ CREATE TEMP TABLE long_spans AS
     UNION ALL
     -- Typed hours may be those of several fitters, so a few days of work prove nothing.
     SELECT row_key, machine_no, 'hours', date, date + to_hours(least(hours, 1e6)::BIGINT), 3
-    FROM work_lines WHERE hours > 72 AND date IS NOT NULL;
+    FROM work_lines WHERE hours > 72 AND NOT day_is_unknown;
 
 CREATE TEMP TABLE impossible_spans AS
     SELECT row_key, source

@@ -32,12 +32,12 @@ WITH by_order AS (
             machine_no, date, planned, hours, record_id, started_at, hour_meter, area_meter, odometer
         ) AS repair,
         row_number() OVER (PARTITION BY repair, parts ORDER BY row_key) AS nth
-    FROM lines WHERE hours > 0 AND parts IS NOT NULL
+    FROM lines WHERE hours > 0 AND parts IS NOT NULL AND day_is_unknown IS NOT TRUE
 ), by_repair_time AS (
     SELECT row_key, min(row_key) OVER (PARTITION BY repair, nth) AS other_key FROM same_days
 ), parts AS (
     SELECT row_key, machine_no, date, planned, component, position
-    FROM line_parts JOIN lines USING (row_key) WHERE action <> 'adjusted'
+    FROM line_parts JOIN lines USING (row_key) WHERE action <> 'adjusted' AND day_is_unknown IS NOT TRUE
 ), in_both_logs AS (
     SELECT service.row_key, min(failure.row_key) AS other_key
     FROM parts AS service JOIN parts AS failure USING (machine_no, date, component)

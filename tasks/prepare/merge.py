@@ -60,6 +60,9 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
         latest_date=settings.latest_date or _edge_of_logs(rows_by_date),
     )
     tables.execute("fleet.sql", as_of=as_of)
+    for kind in ("failures", "maintenance"):
+        if tables.value(f"SELECT bool_or(day_is_unknown) FROM {kind}"):
+            tables.execute("month_dates.sql", kind=kind)
     return {t.PENDING_NOTICES: notices}
 
 

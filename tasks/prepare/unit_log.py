@@ -86,6 +86,10 @@ class UnitLog:
         own = self.own_readings.reindex(events["row_key"]).to_numpy() + self.earlier[machine]
         is_after = day > self.log.last_day[machine] + _GRACE_DAYS
         before, after = self.log.records_around(machine, day)
+        # An event that is known only by its month is as unsure as that month's usage.
+        earliest, latest = events["earliest_day"].to_numpy(), events["latest_day"].to_numpy()
+        day_usage = self._age(machine, latest, 1) - self._age(machine, earliest, 0)
+        record_usage = self._age(machine, after, 1) - self._age(machine, before, 1)
         return pd.DataFrame(
             {
                 "row_key": events["row_key"],
@@ -94,8 +98,8 @@ class UnitLog:
                 ),
                 "outside_log": is_after.astype(int) - (day < self.log.first_day[machine]),
                 "has_reading": ~np.isnan(own),
-                "day_usage": self._age(machine, day, 1) - self._age(machine, day, 0),
-                "record_usage": self._age(machine, after, 1) - self._age(machine, before, 1),
+                "day_usage": day_usage,
+                "record_usage": np.maximum(record_usage, day_usage * (latest > earliest)),
                 "days_from_record": np.minimum(day - before, np.abs(after - day)),
             }
         )

@@ -46,8 +46,10 @@ def measure_usage(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("today.sql", season_start=settings.season_start)
     today = tables.value("SELECT day_of(today) FROM today")
     events = tables.frame(
-        "SELECT row_key, machine_no, day_of(date) AS day FROM work_lines WHERE date IS NOT NULL"
-        " ORDER BY machine_no, day"
+        "SELECT row_key, machine_no, day_of(date) AS day,"
+        " day_of(if(day_is_unknown, date_trunc('month', date)::DATE, date)) AS earliest_day,"
+        " day_of(if(day_is_unknown, last_day(date), date)) AS latest_day"
+        " FROM work_lines WHERE date IS NOT NULL ORDER BY machine_no, day"
     )
     for found in units:
         tables.append("machine_usage", found.summary(today, settings.horizon_days), unit=found.unit)

@@ -30,7 +30,7 @@ CREATE TABLE event_usage (
     usage DOUBLE,
     outside_log INTEGER,  -- -1 before the usage log, 1 well after it, else 0
     has_reading BOOLEAN,
-    day_usage DOUBLE,  -- of the event's whole day
+    day_usage DOUBLE,  -- of the event's whole day, or month if its day is unknown
     record_usage DOUBLE,  -- between the records on either side of it: how unsure its usage is
     days_from_record BIGINT
 );

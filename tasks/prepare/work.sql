@@ -11,7 +11,7 @@ CREATE TABLE work_lines AS
     SELECT
         row_key, machine_no, date, planned, record_id, started_at, ended_at, hours, waiting_hours,
         cause, detected_by, units_checked, hour_meter, area_meter, odometer, cost, currency,
-        COLUMNS('_typed$')
+        day_is_unknown, COLUMNS('_typed$')
     FROM all_lines;
 
 -- quantity is NULL where the line gives none.

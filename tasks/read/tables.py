@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...messages import message
-from ...schemas.inputs import INPUTS, LINE_TABLES, METER_COLUMNS
+from ...schemas.inputs import EVENT_KINDS, INPUTS, LINE_TABLES, METER_COLUMNS
 from ...schemas.notice import Notice
 from .cells.columns import parse_columns
 from .cells.parsed import Parsed, Surroundings
@@ -65,6 +65,10 @@ def _read_rows(table: Table, taken: Indices) -> Sheet:
     headers = {column: header.names[index] for column, index in mapping.columns.items()}
     cells = prepare(body, header, mapping, source, ledger)
     by_month = spread_spans(mapping.kind, cells, table.context.year)
+    if by_month is not None and mapping.kind in EVENT_KINDS:
+        ledger.note_rows(
+            by_month, "month_only", lambda count: message("read_rows.month_only", count=count)
+        )
     around = Surroundings(
         body.delimiter == ",",
         table.context.year,
