@@ -21,6 +21,7 @@ from ..tasks.prepare.in_service import find_machines_in_service
 from ..tasks.prepare.merge import merge_files
 from ..tasks.prepare.removals import find_removals
 from ..tasks.prepare.stops import join_stops
+from ..tasks.prepare.text import read_text
 from ..tasks.prepare.totals import count_stops
 from ..tasks.prepare.usage import measure_usage
 from ..tasks.prepare.windows import find_windows
@@ -78,6 +79,7 @@ GRAPH = graph_of(
     [
         read_logs,
         merge_files,
+        read_text,
         list_work,
         join_stops,
         measure_usage,

@@ -66,7 +66,11 @@ def troubled(built_once):
             failures="\n".join(["machine_id,date,component", *failures]),
         )
         run(workspace)
-        write_log(workspace, "more", "machine_id,date,component\nM0,2025-06-01,pump\nM0,when,pump")
+        write_log(
+            workspace,
+            "more",
+            "machine_id,date,component,note\nM0,2025-06-01,pump,leak\nM0,when,pump,",
+        )
         run(workspace)
 
     return Workspace(built_once("troubled", build))

@@ -2,6 +2,7 @@
 
 from . import cohort_estimates, control, fleet, readiness, records, studies
 from .doubts import DOUBTS, markable
+from .text import TEXT_READINGS
 
 _AS_COMPUTED = {
     "Machines and lives": fleet.TABLES,
@@ -9,7 +10,7 @@ _AS_COMPUTED = {
     "Readiness and trends": readiness.TABLES,
     "Built-in control": control.TABLES,
     "Design studies": studies.TABLES,
-    "Runs and data quality": (DOUBTS, *records.TABLES),
+    "Runs and data quality": (DOUBTS, TEXT_READINGS, *records.TABLES),
 }
 CHAPTERS = {name: tuple(map(markable, tables)) for name, tables in _AS_COMPUTED.items()}
 RESULTS = {table.name: table for tables in CHAPTERS.values() for table in tables}

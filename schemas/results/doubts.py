@@ -24,6 +24,7 @@ class Kind:
 # Where several doubts mark an estimate, the first listed gives the status.
 KINDS = {
     "rows_rejected": Kind(_EVERYTHING, 2),
+    "kind_overrules_words": Kind(_EVERYTHING, 2, has_own_notice=True),
     "unsure_log_start": Kind(_EVERYTHING, 2),
     "silent_season": Kind(_EVERYTHING, 2, has_own_notice=True),
     "machine_without_failures": Kind(_EVERYTHING),
@@ -36,6 +37,7 @@ KINDS = {
     # The longest tenth of repairs holds about three tenths of the time.
     "missing_repair_times": Kind(("downtime",), 3),
     "quantity_unknown": Kind(("lives",)),
+    "unread_text": Kind(("lives",), has_own_notice=True),
     "set_or_single": Kind(("lives",)),
     "settings_in_other_unit": Kind(("lives",)),
     "coarse_ages": Kind(("lives",), 2),

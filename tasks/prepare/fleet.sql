@@ -1,9 +1,9 @@
 -- The rows that are left after every check.
 CREATE TABLE catalogue AS FROM kept_components;
 CREATE TABLE histories AS FROM kept_histories;
--- A blank quantity or action stays blank here, since what it stands for depends on the part.
+-- A blank quantity, action or cause stays blank here, since the line's words may fill it.
 CREATE TABLE failures AS
-    SELECT kept.* REPLACE (typed.quantity AS quantity, typed.action AS action)
+    SELECT kept.* REPLACE (typed.quantity AS quantity, typed.action AS action, typed.cause AS cause)
     FROM kept_failures AS kept JOIN failures_lines AS typed USING (row_key);
 CREATE TABLE maintenance AS
     SELECT kept.* REPLACE (typed.quantity AS quantity)

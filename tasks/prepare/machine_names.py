@@ -214,6 +214,8 @@ def _is_near(stray: str, known: str) -> bool:
         one_number, other_number = (str(name.number).lstrip("0") for name in (one, other))
         is_swap = len(one_number) >= _TELLING_DIGITS and sorted(one_number) == sorted(other_number)
         return one_number == other_number or (is_swap and same_model(one.label, other.label))
+    if "none" not in (one.marker, other.marker) and one.number == other.number:
+        return _share_a_make(one.label, other.label)
     if _numbers(stray) != _numbers(known):
         is_bare = not (one.label and other.label)
         return is_bare and _numbers(stray)[-1:] == _numbers(known)[-1:]

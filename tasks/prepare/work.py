@@ -1,4 +1,4 @@
-"""Lists the work done on the machines: each line, planned or not, and the parts that it names."""
+"""Lists the work done on the machines: the lines of all the logs, planned or not."""
 
 from ...schemas.settings import Settings
 from .. import tables as t
@@ -7,8 +7,8 @@ from ..step import Inputs, step
 
 @step(
     "steps.list_work",
-    reads=[t.SHEETS, t.FLEET, t.CATALOGUE, t.FAILURES, t.MAINTENANCE, t.HISTORIES],
-    writes=[t.WORK_LINES, t.LINE_PARTS, t.LOG_FACTS],
+    reads=[t.SHEETS, t.FAILURES, t.MAINTENANCE, t.LINE_PLANS, t.HISTORIES],
+    writes=[t.WORK_LINES, t.LOG_FACTS],
 )
 def list_work(tables: Inputs, settings: Settings) -> None:
     tables.execute("work.sql")

@@ -1,7 +1,11 @@
 CREATE TEMP TABLE all_lines AS
-    SELECT * RENAME (repair_hours AS hours), false AS planned FROM failures
-    UNION ALL BY NAME
-    SELECT * RENAME (duration_hours AS hours), true AS planned FROM maintenance
+    SELECT * REPLACE (if(planned, NULL, coalesce(cause, 'technical')) AS cause)
+    FROM (
+        SELECT * RENAME (repair_hours AS hours) FROM failures
+        UNION ALL BY NAME
+        SELECT * RENAME (duration_hours AS hours) FROM maintenance
+    )
+    JOIN line_plans USING (row_key)
     UNION ALL BY NAME
     SELECT row_key, machine_no, repair_hours AS hours, 'technical' AS cause, false AS planned
     FROM histories WHERE failed;
@@ -13,17 +17,6 @@ CREATE TABLE work_lines AS
         cause, detected_by, units_checked, hour_meter, area_meter, odometer, cost, currency,
         day_is_unknown, COLUMNS('_typed$')
     FROM all_lines;
-
--- quantity is NULL where the line gives none.
-CREATE TABLE line_parts AS
-    SELECT
-        row_key, component, position, all_lines.quantity, failed_quantity,
-        coalesce(action, if(cause = 'technological', 'adjusted', 'replaced')) AS action,
-        coalesce(component_type, 'part') AS component_type
-    FROM all_lines
-    JOIN fleet USING (machine_no)
-    LEFT JOIN (SELECT model, component, component_type FROM catalogue) USING (model, component)
-    WHERE component IS NOT NULL;
 
 CREATE TABLE log_facts AS
     SELECT

@@ -106,6 +106,20 @@ def in_glossary(name: str) -> Part | None:
     return next((_glossary()[each][0] for each in stems if each in _glossary()), None)
 
 
+def own_names(components: Sequence[Component]) -> dict[Phrase, Component]:
+    """The component that a whole name, in any number and case, or an alias stands for."""
+    claims: dict[Phrase, set[Component]] = defaultdict(set)
+    for component in components:
+        for name in (component.name, *component.aliases):
+            claims[whole_name(name)].add(component)
+    return {name: found.pop() for name, found in claims.items() if name and len(found) == 1}
+
+
+def whole_name(name: str) -> Phrase:
+    """Unlike in running text, 1/2 is not 12 here."""
+    return (*stems_of(name), *re.findall(r"\d+", name))
+
+
 def parts_by_phrase(components: Sequence[Component]) -> dict[Phrase, Part]:
     by_name: dict[Phrase, list[Part]] = defaultdict(list)
     by_alias: dict[Phrase, list[Part]] = defaultdict(list)

@@ -10,10 +10,13 @@ from .stems import is_cyrillic
 from .words import Speller, Word, cues, service_code
 
 # From the least done to a part to the most.
-ACTIONS = ("inspected", "service", "lubricated", "adjusted", "repaired", "replaced")
+ACTIONS = ("diagnosed", "inspected", "service", "lubricated", "adjusted", "repaired", "replaced")
+_TROUBLES = ("fault", "broken", "breakdown")
+_BEFORE_COUNT = ("(", "-", "–", "—", ":")  # "tines (4)", "tines - 4"
 _ENDS_OF_CLAUSE = ("and", "comma", "stop")
 # A larger number beside a part is its size or its catalogue number, unless pieces are named.
 _MOST_WITHOUT_UNIT = 200
+_MOST_UNREAD_WORDS = 3
 _NOT_A_NOUN = re.compile(
     r"(ing|ed|ly|able|ous|ive)$|(ти|ть|ли|ла|ло|но|то|ся|сь|ив|ил|ав|ал|є|ет)$"
 )
@@ -47,7 +50,8 @@ class Clause:
     cues: dict[str, str] = field(default_factory=dict)  # the first words in each role, in order
     action: str | None = None
     action_comes_first: bool = False
-    unread: str = ""
+    count: tuple[int, str] | None = None  # of a part that an earlier clause names
+    unread: str = ""  # the first words that may name a part which we do not know
 
 
 class ClauseReader:
@@ -62,15 +66,17 @@ class ClauseReader:
         cell, code = service_code(cell)
         clauses: list[Clause] = []
         items: list[Item] = []
-        joined_by = ""
+        joint = Item("", "")
         for item in [*self._items(self._speller.words(cell)), Item("stop", "")]:
             if item.role not in _ENDS_OF_CLAUSE:
                 is_code = code and item.typed == "техобслуговування"
                 items.append(Item(item.role, str(code)) if is_code else item)
                 continue
-            if items and not (clauses and _counts_the_last(items, clauses[-1], item)):
-                clauses.append(_clause(items, joined_by))
-            joined_by, items = item.role, []
+            if items:
+                clauses.append(_clause(items, joint.role))
+            if len(items) == 1 and joint.typed in _BEFORE_COUNT:
+                clauses[-1].count = _modest(_count(items[0]), items[0].typed)
+            joint, items = item, []
         return clauses
 
     def _items(self, words: list[Word]) -> list[Item]:
@@ -140,23 +146,21 @@ def _pieces(items: Sequence[Item]) -> tuple[int, str] | None:
     return None
 
 
-def _counts_the_last(items: list[Item], last: Clause, end: Item) -> bool:
-    """Gives a count that stands apart, as in "лапи - 4 шт" or "tines (4)", to the part before."""
-    if len(items) > 2 or not last.mentions or last.mentions[-1].quantity:
-        return False
-    counted = _pieces(items)
-    if len(items) == 1 and end.typed == ")" and (count := _count(items[0])):
-        counted = (count, f"({count})") if count <= _MOST_WITHOUT_UNIT else None
-    if counted:
-        quantity, typed = counted
-        last.mentions[-1] = last.mentions[-1]._replace(quantity=quantity, quantity_typed=typed)
-    return bool(counted)
+def _count_alone(items: Sequence[Item], action: str | None) -> tuple[int, str] | None:
+    """As in "4 шт" or "replaced 4"."""
+    follows_verb = action == "replaced" and len(items) > 1 and items[-2].role == action
+    count = _count(items[-1]) if follows_verb else None
+    return _pieces(items) or _modest(count, items[-1].typed)
+
+
+def _modest(count: int | None, typed: str) -> tuple[int, str] | None:
+    return (count, typed) if count and count <= _MOST_WITHOUT_UNIT else None
 
 
 def _clause(items: list[Item], joined_by: str) -> Clause:
     clause = Clause(joined_by)
     groups: list[list[int]] = []  # the parts that stand together, such as "pump" and "hose"
-    is_open = is_negated = is_other_time = False
+    is_open = is_negated = is_other_time = is_aside = False
     unread = []
     for index, (role, typed, *_) in enumerate(items):
         if role == "part":
@@ -167,22 +171,34 @@ def _clause(items: list[Item], joined_by: str) -> Clause:
             is_open, is_negated = True, False
             continue
         is_open = is_open and role in ("unknown", "numeral", "side", "other", "number", "unit")
+        is_negated = is_negated and role != "numeral"  # "no. 1"
+        is_aside |= role == "when" or (role == "at" and typed != "of")
         if role == "unknown":
-            if len(typed) > 2:
+            # After a preposition they tell where or by whom: "replaced by Ivan".
+            if is_negated:
+                clause.cues.setdefault("denied", typed)  # "не холодить" may be a fault
+            follows_on = index > 0 and items[index - 1].role == "unknown"
+            if len(typed) > 2 and not is_aside and (follows_on or not unread):
                 unread.append(typed)
         elif role == "not":
             is_negated = True
         elif role == "when":
             is_other_time = True
-        elif is_other_time and role not in ("fault", "breakdown"):
+        elif is_other_time and role not in _TROUBLES:
             continue
-        elif is_negated and (role in ACTIONS or role in ("fault", "breakdown")):
+        elif is_negated and (role in ACTIONS or role in _TROUBLES):
             clause.cues.setdefault("inspected", f"{items[index - 1].typed} {typed}")
         else:
             clause.cues.setdefault(role, typed)
+            if role == "broken":
+                clause.cues.setdefault("fault", typed)
             clause.action_comes_first |= role in ACTIONS and not groups
-    clause.action = next((action for action in ACTIONS[::-1] if action in clause.cues), None)
-    clause.unread = " ".join(unread)
+    # In "drain hose burst", the word that looks like a verb is none.
+    possible = ACTIONS[ACTIONS.index("adjusted") :] if "broken" in clause.cues else ACTIONS
+    clause.action = next((action for action in possible[::-1] if action in clause.cues), None)
+    if not groups and not unread:
+        clause.count = _count_alone(items, clause.action)
+    clause.unread = " ".join(unread[:_MOST_UNREAD_WORDS])
     start = 0
     for group, following in zip(groups, [*groups[1:], [len(items)]], strict=False):
         _add_group(clause, items, group, range(start, following[0]))
@@ -259,12 +275,12 @@ def _count_before(before: list[Item], subject: Mention) -> tuple[int, str] | Non
         if not (count := _count(item)):
             continue
         lead = before[index - 1] if index else item
-        if lead.role in ("number", "not") or (lead.role == "unknown" and len(lead.typed) < 4):
+        if lead.role in ("number", "not") or (lead.role == "unknown" and len(lead.typed) < 3):
             return None
         if is_cyrillic(subject.typed):
             agrees = subject.typed not in subject.part.names
         else:
             agrees = _is_plural(subject.typed)
         is_count = count == 1 or item.role != "numeral" or agrees
-        return (count, item.typed) if is_count and count <= _MOST_WITHOUT_UNIT else None
+        return _modest(count, item.typed) if is_count else None
     return None

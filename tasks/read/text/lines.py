@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from .catalogue import AMBIGUOUS, Component, Part, all_names
@@ -12,6 +13,10 @@ from .words import Speller, data_file, listed
 _LONG_NUMBER = re.compile(r"(?<![\d./-])\d{5,}(?![\d./-])")
 # The words of a real line end long before this. It bounds the work on a pasted document.
 _MOST_CHARACTERS = 2_000
+LOOKED_AT = ("diagnosed", "inspected")
+RENEWED = ("replaced", "repaired")
+_TELLS_WHY = {"fault", "planned"}
+_CACHED_TEXTS = 50_000
 _AS_RECORDED = {"replaced": "replaced", "repaired": "repaired", None: None}
 
 Says = Literal["planned", "breakdown", "upkeep", "replacement"]
@@ -23,6 +28,7 @@ class PartReading(NamedTuple):
     quantity: int | None
     action: str | None  # replaced, repaired or adjusted; None if the line does not say
     words: str
+    verb: str | None  # what the words themselves say was done to it, as in ACTIONS
 
 
 class Reading(NamedTuple):
@@ -58,17 +64,16 @@ class LineReader:
         self, components: Sequence[Component] = (), speller: Speller | None = None
     ) -> None:
         self._speller = speller or Speller(all_names(components))
-        self._clauses = ClauseReader(components, self._speller)
-        self._cells: dict[str, list[Clause]] = {}
-        self._lines: dict[str, Reading] = {}
+        self._cell = lru_cache(_CACHED_TEXTS)(ClauseReader(components, self._speller).read)
+        self._line = lru_cache(_CACHED_TEXTS)(self._read_cells)
 
     def read(self, text: str) -> Reading:
         """`text` is one cell, or several joined by " | "."""
         # Lines that differ only in a ticket number are read once.
-        text = _LONG_NUMBER.sub(self._masked, text[:_MOST_CHARACTERS])
-        if text not in self._lines:
-            self._lines[text] = _reading([self._cell(cell.strip()) for cell in text.split("|")])
-        return self._lines[text]
+        return self._line(_LONG_NUMBER.sub(self._masked, text[:_MOST_CHARACTERS]))
+
+    def _read_cells(self, text: str) -> Reading:
+        return _reading([self._cell(cell.strip()) for cell in text.split("|")])
 
     def read_work_type(self, text: str) -> Says | None:
         """What a cell of a type-of-work column says. There, "repair" alone is a breakdown."""
@@ -82,11 +87,6 @@ class LineReader:
 
     def _masked(self, number: re.Match[str]) -> str:
         return number[0] if self._speller.knows(number[0]) else "00000"
-
-    def _cell(self, cell: str) -> list[Clause]:
-        if cell not in self._cells:
-            self._cells[cell] = self._clauses.read(cell)
-        return self._cells[cell]
 
 
 def _rank(action: str | None) -> int:
@@ -106,12 +106,13 @@ def _reading(cells: list[list[Clause]]) -> Reading:
             each.quantity,
             _recorded(each.action),
             " ".join(filter(None, (each.action_typed, each.quantity_typed, each.mention.typed))),
+            each.action if each.action_typed else None,
         )
         for each in sorted(found, key=lambda each: not each.mention.part.is_own)
     ]
     says, words = _says(clauses, found)
     action = max((clause.action for clause in clauses), key=_rank, default=None)
-    if action == "inspected" and says == "breakdown":
+    if action in LOOKED_AT and says == "breakdown":
         action = None  # "checked, and it is broken" does not tell what came of it
     unread = (
         clause.unread
@@ -143,12 +144,16 @@ def _verbs(clauses: list[Clause]) -> list[Clause | None]:
         # A verb with no object, as in "hose burst | replaced" or "replace and adjust belt".
         if not clause.action or clause.mentions or clause.places or clause.unread:
             continue
+        if clause.action == "service" or (
+            "planned" in clause.cues and clause.action not in RENEWED
+        ):
+            continue  # it names the stop: "filters | annual inspection"
         earlier = [n for n in with_parts if n < index]
         leads_on = index + 1 in with_parts and clauses[index + 1].joined_by == "and"
         later = [n for n in with_parts if n > index][:1]
         targets = later if leads_on or not earlier else [n for n in earlier if not verbs[n]]
-        if clause.action in ("service", "inspected", "lubricated") and not earlier:
-            targets = []  # in "service | filters", the filters were used
+        if clause.action in ("inspected", "lubricated") and not earlier:
+            targets = []  # in "greased | filters", the filters were used
         for target in targets or earlier[-1:]:
             own = verbs[target]
             if not own or _rank(clause.action) > _rank(own.action):
@@ -159,17 +164,27 @@ def _verbs(clauses: list[Clause]) -> list[Clause | None]:
 def _gather(cells: list[list[Clause]], clauses: list[Clause]) -> dict[Part, _Found]:
     found: dict[Part, _Found] = {}
     verbs, has_work = iter(_verbs(clauses)), False
+    last: _Found | None = None
     for cell in cells:
         by_side: dict[Part, dict[str, int]] = {}
         for clause, verb in zip(cell, verbs, strict=False):
             action = verb.action if verb else None
+            if clause.count and last:
+                last.add(None, "", *clause.count)
+            if clause.mentions or clause.unread or "planned" in clause.cues:
+                last = None
             for mention in clause.mentions:
-                if mention.part.component_type == "consumable" and "fault" in clause.cues:
-                    continue  # "oil leak" is a symptom, and no use of oil
-                each = found.setdefault(mention.part, _Found(mention))
+                is_fluid = (
+                    mention.part.component_type == "consumable" and not mention.part.is_routine
+                )
+                if is_fluid and ("fault" in clause.cues or ("other" in clause.cues and not action)):
+                    continue  # "oil leak" and "low oil pressure" use no oil
+                each = last = found.setdefault(mention.part, _Found(mention))
                 typed = verb.cues[action] if verb and action else ""
                 each.add(action, typed, mention.quantity, mention.quantity_typed)
-                each.is_listed |= has_work and not action and "fault" not in clause.cues
+                if "planned" in clause.cues and not action and not _is_routine(mention.part):
+                    each.add("service", "", None, "")  # "ТО двигуна" replaces no engine
+                each.is_listed |= has_work and not action and not _TELLS_WHY & clause.cues.keys()
                 if "side" in clause.cues and action == "replaced":
                     # "2 front tyres and 2 rear tyres" are four.
                     sides = by_side.setdefault(mention.part, {})
@@ -197,8 +212,17 @@ def _subjects(clauses: list[Clause], found: dict[Part, _Found]) -> list[_Found]:
                 each.add(general.action, general.action_typed, quantity, general.quantity_typed)
     solid = [each for each in found.values() if each.mention.part.component_type != "consumable"]
     has_part = any(each.mention.part.component_type == "part" for each in solid)
-    has_repair = any(each.action in ("replaced", "repaired") for each in solid)
-    replaces_unknown = any(c.action == "replaced" and c.unread and not c.mentions for c in clauses)
+    has_repair = any(each.action in RENEWED for each in solid)
+    renews_unknown = any(c.action in RENEWED and c.unread and not c.mentions for c in clauses)
+    lesser_work = next(
+        (
+            c.cues[c.action]
+            for c in clauses
+            if c.action and (c.action == "adjusted" or _only_upkeep(c))
+        ),
+        None,
+    )
+    is_broken = any("broken" in clause.cues for clause in clauses)
     for each in solid:
         part = each.mention.part
         is_assembly = part.component_type == "assembly"
@@ -208,7 +232,9 @@ def _subjects(clauses: list[Clause], found: dict[Part, _Found]) -> list[_Found]:
             continue
         elif not (is_assembly and part.is_own) and (has_repair or (is_assembly and has_part)):
             del found[part]  # "pump leaks | replaced the seal"
-        elif is_assembly or each.mention.is_site or replaces_unknown:
+        elif lesser_work and not (renews_unknown or is_broken or part.is_routine):
+            each.action, each.action_typed = "adjusted", lesser_work  # "gearbox | changed oil"
+        elif is_assembly or each.mention.is_site or renews_unknown:
             each.action = "repaired"
     for clause in clauses:
         for place in clause.places:
@@ -234,7 +260,8 @@ def _says(clauses: list[Clause], found: list[_Found]) -> tuple[Says | None, str]
     first: dict[str, str] = {}
     for clause in clauses:
         for role, typed in clause.cues.items():
-            is_alone = role == "service" and not clause.unread
+            # "Service truck" is no service, but "повне обслуговування" is.
+            is_alone = role == "service" and not (clause.unread and typed.isascii())
             is_alone = is_alone and (not clause.mentions or _only_upkeep(clause))
             first.setdefault("planned" if is_alone else role, typed)
     if "breakdown" in first:
@@ -255,6 +282,10 @@ def _says(clauses: list[Clause], found: list[_Found]) -> tuple[Says | None, str]
     for each in found:
         if each.mention.part.component_type == "consumable" and each.action == "replaced":
             return "planned", f"{each.action_typed} {each.mention.typed}".strip()
+    if first.keys() & {"diagnosed", "denied"} or (
+        "adjusted" in first and "lubricated" not in first
+    ):
+        return None, ""
     upkeep = [first[role] for role in ("lubricated", "inspected", "service") if role in first]
     upkeep += [each.mention.typed for each in found if _is_routine(each.mention.part)]
     return ("upkeep", upkeep[0]) if upkeep else (None, "")

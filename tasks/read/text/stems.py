@@ -29,7 +29,7 @@ def folded(word: str) -> str:
 def in_one_script(word: str) -> str:
     """Fixes the look-alike letters that a switch of keyboards leaves in a lower-case word."""
     cyrillic = len(_CYRILLIC.findall(word))
-    if cyrillic in (0, len(word)):
+    if cyrillic in (0, len(word)) or not word.isalpha():
         return word
     as_cyrillic = word.translate(_TO_CYRILLIC)
     if 2 * cyrillic >= len(word) and len(_CYRILLIC.findall(as_cyrillic)) == len(word):

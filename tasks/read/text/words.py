@@ -84,13 +84,14 @@ class Cues:
         ]
         self.words = {word for words, _ in phrases for word in words}
         self._beginnings = {folded(word[:-1]) for word in self.words if word.endswith("*")}
-        self.roles = {tuple(self.key(w.rstrip("*")) for w in words): r for words, r in phrases}
+        self._exact = {word[1:] for word in self.words if word.startswith("=")}
+        self.roles = {tuple(self.key(w.strip("=*")) for w in words): r for words, r in phrases}
         self.roles |= {("&",): "and", (",",): "comma", (";",): "stop"}
         self.keys = {key for phrase in self.roles for key in phrase}
 
     def key(self, word: str) -> str:
         if not is_cyrillic(word):
-            return english_root(word)
+            return f"={word}" if word in self._exact else english_root(word)
         word = folded(word)
         beginnings = (word[:length] for length in range(len(word), 2, -1))
         return next((start + "*" for start in beginnings if start in self._beginnings), word)
@@ -110,7 +111,11 @@ class Speller:
         self._known: dict[str, tuple[Word, ...]] = {}
         self._near: dict[str, set[str]] = defaultdict(set)
         self._beginning_with: dict[str, set[str]] = defaultdict(set)
-        verbs = {word for word in cues().words if word.isascii() and len(word) >= _SHORTEST_TYPO}
+        verbs = {
+            word.lstrip("=")
+            for word in cues().words
+            if word.isascii() and len(word) >= _SHORTEST_TYPO
+        }
         for word in filter(str.isalpha, words | verbs | {"replaced", "repaired", "заміна"}):
             for key in _with_a_letter_dropped(_comparable(word)):
                 self._near[key].add(word)
@@ -127,7 +132,7 @@ class Speller:
         typed, plain = token.rstrip("."), plain_words(token)
         is_cut = token != typed and typed in data_file("cues.toml")["spellings"]
         if len(plain) == 1 and plain[0].isalpha() and not self._is_known(plain[0]):
-            whole = self._completed(plain[0]) if token != typed else None
+            whole = self._completed(plain[0]) if token != typed and is_cyrillic(typed) else None
             is_cut = whole is not None
             plain = [whole or self._corrected(plain[0]) or plain[0]]
         words = [Word("" if n else typed, stem(w), cues().key(w)) for n, w in enumerate(plain)]
