@@ -94,6 +94,15 @@ class Distribution(ABC):
         z = self.z(usage)
         return self.slope * np.exp(self.log_rate(z)[0] - self.standard_hazard(z) - log_usage(usage))
 
+    @classmethod
+    def curves_at(cls, z: Array, slope: Any) -> tuple[Array, Array]:
+        """H, and ln(dH / d ln usage)."""
+        return cls.standard_hazard(z), cls.log_rate(z)[0] + np.log(slope)
+
+    def curves(self, log_usage: Array) -> tuple[Array, Array]:
+        """`curves_at` each ln usage, as one row."""
+        return self.curves_at(self.slope * (log_usage[None] - self.log_scale), self.slope)
+
     def usage_at(self, hazard: Any) -> Array:
         """The inverse of `cumulative_hazard`."""
         return np.exp(np.minimum(self.log_scale + self.z_at(hazard) / self.slope, 700))
@@ -202,6 +211,11 @@ class Lognormal(Distribution):
     def log_rate(z: Array) -> tuple[Array, Array]:
         log_rate = -z * z / 2 - _LOG_ROOT_TWO_PI - special.log_ndtr(-z)
         return log_rate, np.exp(np.minimum(log_rate, 50)) - z
+
+    @classmethod
+    def curves_at(cls, z: Array, slope: Any) -> tuple[Array, Array]:
+        hazard = cls.standard_hazard(z)
+        return hazard, hazard - z * z / 2 + (np.log(slope) - _LOG_ROOT_TWO_PI)
 
     def limited_mean(self, usage: Array) -> Array:
         z, sigma = self.z(usage), 1 / self.slope

@@ -7,16 +7,48 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from .histories import UNAGED, Histories
+from .history_terms import Curves, history_terms
 from .lives import Array, Lives
+from .log_lives import log_usage
 
 _FEWEST_FAILURES = 15
 _FALSE_ALARMS = 0.005
 # With thousands of failures every model is provably wrong; this much is wrong enough to matter.
 _MISPLACED_SHARE = 0.05
+_HAZARD_OF_ORIGINALS = 0.05
 
 
-def fits_poorly(lives: Lives, hazard: Callable[[Array], Array], design_effect: float) -> bool:
+def fits_poorly(lives: Lives, curves: Curves, design_effect: float) -> bool:
     """A chi-square test of observed against expected failures, in 4 to 10 bands of age."""
+    if isinstance(lives, Histories):
+        curves = history_terms(lives).as_named(curves)
+
+    def hazard(usage: Array) -> Array:
+        return curves(log_usage(usage).clip(-600))[0][0]
+
+    if not isinstance(lives, Histories):
+        return _misplaces_failures(lives, hazard, design_effect)
+    if not lives.is_pooled:
+        return _misplaces_failures(of_known_age(lives, curves), hazard, design_effect)
+    terms, from_new = history_terms(lives), lives.plain.where(lives.hidden_from == 0)
+    return _misplaces_failures(
+        from_new, lambda usage: terms.renewal_function(curves, usage), design_effect
+    )
+
+
+def of_known_age(lives: Histories, curves: Curves | None) -> Lives:
+    """The known lives, with the unaged parts that are all but sure to be the original ones."""
+    is_unaged = lives.kind == UNAGED
+    if curves is None:
+        return lives.known
+    is_original = curves(log_usage(lives.entry).clip(-600))[0][0] < _HAZARD_OF_ORIGINALS
+    return lives.plain.where(~is_unaged | is_original)
+
+
+def _misplaces_failures(
+    lives: Lives, hazard: Callable[[Array], Array], design_effect: float
+) -> bool:
     if lives.failures < _FEWEST_FAILURES:
         return False
     observed, expected = _failures_by_band(lives, hazard)

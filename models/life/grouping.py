@@ -159,12 +159,15 @@ def _edges(lives: Lives, width: float | None) -> Array:
         )
         if 4 <= len(inspections) <= _MOST_INSPECTIONS:
             return inspections
-    step = width * math.ceil(last / width / _MOST_INTERVALS) if width else _round_width(last)
+    step = interval_step(last, width, _MOST_INTERVALS)
     edges = tidy(np.arange(math.ceil(last / step) + 2.0) * step)
     return edges[: np.searchsorted(edges, last) + 1]
 
 
-def _round_width(last: float) -> float:
+def interval_step(last: float, width: float | None, most: int) -> float:
+    """A multiple of `width` that gives at most so many intervals, or else a round width."""
+    if width:
+        return width * math.ceil(last / width / most)
     exact = last / _USUAL_INTERVALS
     widths = 10.0 ** math.floor(math.log10(exact)) * np.array([1, 2, 2.5, 5, 10])
     return float(widths[np.abs(np.log(widths / exact)).argmin()])

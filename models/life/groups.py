@@ -11,6 +11,8 @@ from scipy import special
 
 from ...messages import message
 from .distributions import Weibull
+from .group_histories import compare_histories
+from .histories import Histories
 from .limits import Estimate, Machines, normal_score
 from .lives import NO_MACHINE, Array, Lives
 from .parametric import FEWEST_FAILURES, fit_distribution
@@ -29,11 +31,25 @@ class GroupEffect:
 
 def compare_levels(reference: Lives, others: list[Lives], confidence: float) -> list[GroupEffect]:
     """Each of the other levels against `reference`, which must have failures."""
+    if any(isinstance(lives, Histories) for lives in (reference, *others)):
+        return [_history_effect(reference, lives, confidence) for lives in others]
     ratios = _log_life_ratios(reference, others, confidence)
     return [
         _effect(reference, lives, log_ratio, error, confidence)
         for lives, (log_ratio, error) in zip(others, ratios, strict=True)
     ]
+
+
+def _history_effect(reference: Lives, lives: Lives, confidence: float) -> GroupEffect:
+    """With no lives to rank, both the test and the ratio come from a Weibull of one shape."""
+    if min(len(np.unique(level.machine)) for level in (reference, lives)) < 2:
+        return GroupEffect("too_few_machines", message("life.groups.one_machine"))
+    found = compare_histories(reference, lives)
+    if found is None:
+        return GroupEffect("not_fitted", message("life.groups.no_maximum"))
+    root, log_ratio, error, design_effect, freedom = found
+    fewest = min(lives.failures, reference.failures)
+    return _described(root, log_ratio, error, (design_effect, freedom), fewest, confidence)
 
 
 def holm(p_values: Array) -> Array:
@@ -58,12 +74,24 @@ def _effect(
     if clustering is None:
         note = message("life.groups.one_machine")
         return GroupEffect("too_few_machines", note)
+    fewest = min(lives.failures, reference.failures)
+    return _described(math.sqrt(_log_rank(pair)), log_ratio, error, clustering, fewest, confidence)
+
+
+def _described(
+    root: float,
+    log_ratio: float,
+    error: float,
+    clustering: tuple[float, float],
+    fewest: int,
+    confidence: float,
+) -> GroupEffect:
+    """`root` is that of the test's chi-square, and `fewest` the failures at the poorer level."""
     design_effect, freedom = clustering
-    root = math.sqrt(_log_rank(pair))
     p_value = 2 * float(
         max(special.ndtr(-root), special.stdtr(freedom, -root / design_effect**0.5))
     )
-    if lives.failures == 0:
+    if fewest == 0:
         note = message("life.groups.no_failures_at_level")
         return GroupEffect("no_failures", note, p_value)
     if math.isnan(log_ratio + error):
@@ -72,7 +100,6 @@ def _effect(
     reach = error * max(normal_score(confidence), student)
     logs = log_ratio, log_ratio - reach, log_ratio + reach
     ratio = Estimate(*(math.exp(log) if abs(log) < 40 else math.nan for log in logs))
-    fewest = min(lives.failures, reference.failures)
     if fewest < FEWEST_FAILURES:
         return GroupEffect(
             "too_few_failures", message("life.too_few_failures", count=fewest), p_value, ratio

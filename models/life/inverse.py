@@ -11,13 +11,18 @@ from ...messages import message
 from .distributions import Weibull
 from .goodness import fits_poorly
 from .grouping import LifeTable
+from .histories import Histories
 from .inverse_search import OPEN, Best, Limits, Search, omega_grid
-from .inverse_surfaces import LOG_EXPONENTS, LogLikelihood, Squares, influences_on
+from .inverse_surfaces import LOG_EXPONENTS, Squares, influences_on, log_likelihood_of
 from .limits import Estimate, Machines, normal_score
 from .lives import Array, require, require_positive, require_probability
-from .load_strength import loads_survived, log_tail, required_safety_factor, weibull_shape
-from .log_lives import log_usage
-from .parametric import FEWEST_FAILURES, LifeFit, fit_distribution
+from .load_strength import (
+    load_strength_curves,
+    loads_survived,
+    required_safety_factor,
+    weibull_shape,
+)
+from .parametric import FEWEST_FAILURES, LifeFit, fit_distribution, has_rough_shape
 from .profile import Point
 
 
@@ -103,6 +108,9 @@ def invert(
     lives = table._lives.started
     if lives.failures == 0:
         return without_failures(cv)
+    if isinstance(lives, Histories) and not lives.shows_shape:
+        unknown = InverseFit("shape_unknown", message("life.fit.shape_unknown"), cv)
+        return InverseFits(unknown, unknown)
     return _Inversion(table, weibull, cv, omega0, safety_factor, confidence).fits()
 
 
@@ -126,8 +134,9 @@ class _Inversion:
         self.omega0, self.safety_factor = omega0, safety_factor
         rate = lives.failures / float((lives.middle - lives.entry) @ lives.count)
         grid = omega_grid(rate, float(lives.usage_to.max()))
-        self.likelihood = Search(LogLikelihood(lives), grid)
+        self.likelihood = Search(log_likelihood_of(lives), grid)
         self.squares = _squares(table, free_parameters=1 if omega0 or safety_factor else 2)
+        self.no_curve_note = "" if len(table.usage_to) else table.curve.note
         self.confidence = confidence
         self.ridge = self.likelihood.valley()
         self.free = self.likelihood.free(self.ridge)
@@ -140,7 +149,7 @@ class _Inversion:
         refuted = 2 * (free.value - best.value) > self.scores[0 if self.omega0 else 1] ** 2
         by_likelihood = self._describe(best, limits, refuted)
         if self.squares is None:
-            note = message("life.inverse.too_few_intervals")
+            note = self.no_curve_note or message("life.inverse.too_few_intervals")
             by_squares = InverseFit("too_few_failures", note, self.cv)
             return InverseFits(by_squares, by_likelihood, self._valley(None, ridge))
         search = Search(self.squares, self.likelihood.grid)
@@ -207,7 +216,7 @@ class _Inversion:
             _estimate(_log_b10(best.log_omega, best.log_a), *lives),
             self.squares.phi(self.squares(*at)[0]) if self.squares else math.nan,
             float(self.likelihood.objective(*at)[0]),
-            wears_out=self.weibull.shape.low > 1,
+            wears_out=(self.weibull._held_shape or self.weibull.shape.low) > 1,
         )
         status, note = self._status_and_note(fit, best, refuted)
         return replace(fit, status=status, note=note)
@@ -220,11 +229,8 @@ class _Inversion:
         if refuted:
             held = "omega0" if self.omega0 else "safety_factor"
             return "poor_fit", message(f"life.inverse.held_outside_limits.{held}")
-
-        def hazard(usage: Array) -> Array:
-            return -log_tail(math.exp(best.log_a), best.log_omega + log_usage(usage).clip(-600))[1]
-
-        if fits_poorly(self.lives, hazard, (self.scores[0] / normal_score(self.confidence)) ** 2):
+        curves = load_strength_curves(best.log_omega, best.log_a)
+        if fits_poorly(self.lives, curves, (self.scores[0] / normal_score(self.confidence)) ** 2):
             return "poor_fit", message("life.fit.poor")
         return self._identification(fit, best)
 
@@ -239,6 +245,8 @@ class _Inversion:
             sides = {"below": estimate.low, "above": estimate.high}
             if not held and (unbounded := [side for side in sides if math.isnan(sides[side])]):
                 notes.append(message(f"life.inverse.unbounded.{name}.{'_or_'.join(unbounded)}"))
+        if has_rough_shape(self.lives) and not (self.omega0 or self.safety_factor):
+            notes.append(message("life.fit.rough_shape"))
         if not notes:
             return "ok", ""
         if not (self.omega0 or self.safety_factor):

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .inverse_surfaces import LOG_EXPONENTS, Objective, by_b10, differentiated
+from .inverse_surfaces import LOG_EXPONENTS, by_b10
 from .lives import Array
 from .load_strength import loads_survived
 from .profile import ROUGH, Bounds, Point, Profile
+from .stencil import Objective, differentiated
 
 # Nearer than this to the exponential limit, in ln ω₀ or in the objective, is the limit itself.
 _NEAR_OMEGA, _NEAR_VALUE = 0.02, 1e-4

@@ -8,35 +8,18 @@ from functools import cache
 
 import numpy as np
 
+from .histories import Histories
+from .history_terms import Curves, history_terms
+from .lattice import cubic_weights
 from .lives import Array, Lives
-from .load_strength import loads_survived, log_tail
+from .load_strength import load_strength_curves, loads_survived, log_tail
 from .log_lives import log_usage
-from .profile import Surface, Terms
+from .stencil import STENCIL, STEP, Objective
 
 # At the upper bound the model cannot be told from the exponential law.
 LOG_EXPONENTS = math.log(1e-7), math.log(200)
 
-Objective = Callable[[Array, Array], Array]
-"""Values at several points at once, given as columns of ln ω₀ and ln a."""
-
-_STEP = 2e-3
-_STENCIL = _STEP * np.array([[0, 1, -1, 0, 0, 1, -1], [0, 0, 0, 1, -1, 1, -1]])[:, :, None]
 _NODE_SPACING = 0.2
-
-
-def differentiated(objective: Objective, *, swap: bool = False) -> Surface:
-    """The surface over the objective's two arguments, or with `swap` over them in reverse."""
-
-    def surface(interest: float, nuisance: float) -> Terms:
-        first, second = interest + _STENCIL[0], nuisance + _STENCIL[1]
-        values = objective(second, first) if swap else objective(first, second)
-        here, east, west, north, south, north_east, south_west = values.tolist()
-        d_ii, d_nn = east - 2 * here + west, north - 2 * here + south
-        d_in = (north_east - 2 * here + south_west - d_ii - d_nn) / 2
-        d_i, d_n = (east - west) / (2 * _STEP), (north - south) / (2 * _STEP)
-        return here, d_i, d_n, d_ii / _STEP**2, d_in / _STEP**2, d_nn / _STEP**2
-
-    return surface
 
 
 class Squares:
@@ -84,6 +67,46 @@ class LogLikelihood:
         return total + self._failures * log_a[:, 0] + self._jacobian
 
 
+def log_likelihood_of(lives: Lives) -> Objective:
+    if not isinstance(lives, Histories):
+        return LogLikelihood(lives)
+    terms, by_nodes = history_terms(lives), _ByNodes()
+
+    def hidden(log_omega: Array, log_a: Array) -> Array:
+        return terms.hidden_total(by_nodes(load_strength_curves(log_omega, log_a)))
+
+    if not len(lives.known.usage):
+        return hidden
+    known = LogLikelihood(lives.known)
+    return lambda log_omega, log_a: known(log_omega, log_a) + hidden(log_omega, log_a)
+
+
+class _ByNodes:
+    """Works out the model's slow curves at a few nodes of ln usage, and interpolates the rest."""
+
+    def __init__(self) -> None:
+        self._grids: dict[bytes, tuple[Array, Array, Array]] = {}
+
+    def _grid(self, y: Array) -> tuple[Array, Array, Array]:
+        if (key := y.tobytes()) not in self._grids:
+            is_used = y > -500  # the others stand for usage 0
+            used = np.where(is_used, y, y.max())
+            size = int(np.ptp(used) / _NODE_SPACING) + 4
+            index, cubic = cubic_weights((used - used.min()) / _NODE_SPACING, size)
+            weights = np.zeros((size, len(y)))
+            weights[index, np.arange(len(y))] = cubic
+            self._grids[key] = used.min() + _NODE_SPACING * np.arange(size), weights, is_used
+        return self._grids[key]
+
+    def __call__(self, curves: Curves) -> Curves:
+        def interpolated(y: Array) -> tuple[Array, Array]:
+            nodes, weights, is_used = self._grid(y)
+            hazard, log_rate = curves(nodes)
+            return np.exp(np.log(hazard + 1e-300) @ weights) * is_used, log_rate @ weights
+
+        return interpolated
+
+
 def _on_nodes(y: Array, weights: Array) -> tuple[Array, Array]:
     """Move weights onto an even grid, keeping the sum of any cubic in y."""
     if len(y) == 0 or len(y) <= np.ptp(y) / _NODE_SPACING + 4:
@@ -98,20 +121,14 @@ def _on_nodes(y: Array, weights: Array) -> tuple[Array, Array]:
 
 def influences_on(lives: Lives, log_omega: float, log_a: float) -> tuple[Array, Array]:
     """Each row's exposure, and one part's influence on ln ω₀, ln a and ln B10, up to a factor."""
-    exponents = log_a + _STENCIL[1, :5]
-    y = log_usage(np.array([lives.usage, lives.usage_to, lives.entry])).clip(-600)[:, None]
-    (tail, _, _), (lower, upper, entry) = log_tail(
-        np.exp(exponents), log_omega + _STENCIL[0, :5] + y
-    )
-    in_interval = lower + np.log(-np.expm1(np.minimum(upper - lower, -1e-300)))
-    failing = np.where(lives.in_interval, in_interval, tail + exponents)
-    each = np.where(lives.failed, failing, lower) - entry
-    exposure = entry[0] - (lower[0] + upper[0]) / 2
+    exponents = log_a + STENCIL[1, :5]
+    curves = load_strength_curves(log_omega + STENCIL[0, :5], exponents)
+    each, (exposure, *_) = history_terms(lives).rows(curves)
     scores = each[[1, 3]] - each[[2, 4]]
     # Centre the scores: away from the maximum their mean is not 0, even if machines are alike.
     scores -= np.outer(scores @ lives.count / (exposure @ lives.count), exposure)
-    influence = np.linalg.pinv((scores * lives.count) @ scores.T) @ scores
-    steepness = np.diff(np.sinh(_b10_loads()(exponents[[4, 3], 0])))[0] / (2 * _STEP)
+    influence = np.linalg.pinv((scores * lives.chance_count) @ scores.T) @ scores
+    steepness = np.diff(np.sinh(_b10_loads()(exponents[[4, 3], 0])))[0] / (2 * STEP)
     return exposure, np.array([*influence, steepness * influence[1] - influence[0]])
 
 

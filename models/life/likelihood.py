@@ -11,17 +11,27 @@ import math
 import numpy as np
 
 from .distributions import Distribution
+from .histories import Histories
+from .history_terms import Curves, history_terms
 from .lives import Array, Lives
 from .log_lives import LogLives
 from .profile import Surface, Terms
+from .stencil import STENCIL, STEP, differentiated
+
+_LOG_SLOPES = math.log(0.02), math.log(1e4)
+# The lattice of the renewal equation cannot resolve steeper or flatter distributions.
+_LATTICE_LOG_SLOPES = math.log(0.1), math.log(30)
 
 
 class Likelihood:
     """`terms(a, b)` and its three re-expressions, each for the limits of one kind of quantity."""
 
+    log_slopes = _LOG_SLOPES
+
     def __init__(self, family: type[Distribution], lives: Lives) -> None:
         self.family, self.lives = family, lives
-        self._logs = logs = LogLives(lives)
+        longest, lives = float(lives.usage_to.max()), lives.known
+        self._logs = logs = LogLives(lives, longest)
         self.origin = logs.origin
         self._point_terms = family.point_likelihood(logs)
         self._intervals = None
@@ -31,6 +41,20 @@ class Likelihood:
 
     def law(self, a: float, b: float) -> Distribution:
         return self.family(self.origin + a / b, b)
+
+    def starts(self) -> list[tuple[float, float]]:
+        """The ln b and a from which to seek the maximum."""
+        return [(0, self.rough_level(1))]
+
+    def rough_level(self, b: float) -> float:
+        """About the best a for this slope."""
+        lives, longest = self.lives, math.exp(self.origin)
+        exposure = ((lives.middle / longest) ** b - (lives.entry / longest) ** b) @ lives.count
+        return -float(self.family.z_at(max(lives.failures, 1) / exposure))
+
+    def expected_failures(self, law: Distribution) -> Array:
+        """Of one part of each row, while it was watched."""
+        return law.cumulative_hazard(self.lives.middle) - law.cumulative_hazard(self.lives.entry)
 
     def terms(self, a: float, b: float) -> Terms:
         terms = self._point_terms(a, b)
@@ -113,3 +137,51 @@ class Likelihood:
         d_n = b * (y * d_a + d_b)
         d_nn = d_n + b * b * (y * y * d_aa + 2 * y * d_ab + d_bb)
         return value, d_a, d_n, d_aa, b * (y * d_aa + d_ab), d_nn
+
+
+class HistoryLikelihood(Likelihood):
+    """The same for histories. Their known lives keep the exact derivatives."""
+
+    log_slopes = _LATTICE_LOG_SLOPES
+
+    def __init__(self, family: type[Distribution], lives: Histories) -> None:
+        super().__init__(family, lives)
+        self._histories, self._terms = lives, history_terms(lives)
+        self._hidden = differentiated(lambda a, b: self._terms.hidden_total(self._curves(a, b)))
+
+    def _curves(self, a: Array, b: Array) -> Curves:
+        return lambda y: self.family.curves_at(b * (y - self.origin) - a, b)
+
+    def starts(self) -> list[tuple[float, float]]:
+        # Once parts have been replaced, the likelihood can have a second, lower maximum.
+        is_young = self.lives.usage.max() < 1.5 * self._histories.usage_per_failure
+        slopes = (1.5,) if is_young else (0.7, 1.5, 3, 5)
+        return [(math.log(b), self.rough_level(b)) for b in slopes]
+
+    def rough_level(self, b: float) -> float:
+        mean_life = self._histories.usage_per_failure * self._histories.named_share
+        steady = b * (math.log(mean_life) - self.origin)
+        return min(super().rough_level(b), steady) if b > 1 else steady
+
+    def expected_failures(self, law: Distribution) -> Array:
+        return self._terms.rows(law.curves).expected_failures[0]
+
+    def terms(self, a: float, b: float) -> Terms:
+        hidden = self._hidden(a, b)
+        if not len(self._logs.y):
+            return hidden
+        value, d_a, d_b, d_aa, d_ab, d_bb = np.add(hidden, super().terms(a, b)).tolist()
+        return value, d_a, d_b, d_aa, d_ab, d_bb
+
+    def scores(self, a: float, b: float) -> Array:
+        around = self._curves(a + STENCIL[0, 1:5], b + STENCIL[1, 1:5])
+        each = self._terms.rows(around).log_likelihood
+        return (each[::2] - each[1::2]) / (2 * STEP)
+
+
+def likelihood_of(family: type[Distribution], lives: Lives) -> Likelihood:
+    if not isinstance(lives, Histories):
+        return Likelihood(family, lives)
+    if family.has_shape or lives.named_share < 1:
+        return HistoryLikelihood(family, lives)
+    return Likelihood(family, lives.plain)

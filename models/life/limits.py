@@ -40,7 +40,7 @@ class Machines:
     def __init__(self, lives: Lives, exposure: Array) -> None:
         alone = lives.machine == NO_MACHINE
         self._unit = np.where(alone, lives.machine.max() + np.cumsum(alone), lives.machine)
-        self._count = lives.count
+        self._count = lives.chance_count
         self._parts = np.where(alone, 1, lives.count)
         self._repeats = np.ones(self._unit.max() + 1)
         self._repeats[self._unit[alone]] = lives.count[alone]

@@ -41,6 +41,21 @@ class Lives:
         return self.usage_to > self.usage
 
     @property
+    def known(self) -> Lives:
+        """The rows that are lives of known age. `Histories` has other rows too."""
+        return self
+
+    @property
+    def estimator(self) -> str:
+        """As it stands in the result tables."""
+        return "known_lives"
+
+    @property
+    def chance_count(self) -> Array:
+        """`count`, for the rows whose outcome is a matter of chance."""
+        return self.count
+
+    @property
     def middle(self) -> Array:
         return (self.usage + self.usage_to) / 2
 

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .history_terms import Curves
 from .lives import Array, numbers, require, require_positive, require_probability
 
 StressLaw = Literal["weibull", "normal", "lognormal"]
@@ -50,6 +51,16 @@ def log_tail(a: Any, log_x: Any) -> tuple[Array, Array]:
         series = log_x - small + np.log(special.hyp1f1(1, 2 + a, small) / (1 + a))
         tail = np.where(share < 1e-250, series, tail)
     return tail, np.minimum(np.logaddexp(tail, -x), 0)
+
+
+def load_strength_curves(log_omega: Any, log_a: Any) -> Curves:
+    """H and ln(dH / d ln usage), for columns of ln ω₀ and ln a."""
+
+    def curves(log_usage: Array) -> tuple[Array, Array]:
+        tail, log_r = log_tail(np.exp(log_a), log_omega + log_usage[None])
+        return -log_r, log_a + tail - log_r
+
+    return curves
 
 
 def loads_survived(a: float, reliability: float) -> float:

@@ -23,9 +23,9 @@ def _moments(y: Array, weight: Array) -> Array:
 class LogLives:
     """Each life as y = ln(usage / longest usage), which is free of the unit of usage."""
 
-    def __init__(self, lives: Lives) -> None:
+    def __init__(self, lives: Lives, longest: float | None = None) -> None:
         self.lives = lives
-        self.longest = float(lives.usage_to.max())
+        self.longest = longest or float(lives.usage_to.max())
         self.origin = math.log(self.longest)
         self.y = log_usage(lives.usage / self.longest)
         self.is_exact_failure = exact = lives.failed & ~lives.in_interval

@@ -8,16 +8,21 @@ from dataclasses import dataclass, field, replace
 from numpy.typing import ArrayLike
 
 from ...messages import message
-from .distributions import DISTRIBUTIONS, Distribution, Weibull
+from .distributions import DISTRIBUTIONS, Distribution, Exponential, Weibull
 from .goodness import fits_poorly
-from .likelihood import Likelihood
+from .histories import Histories
+from .likelihood import likelihood_of
 from .limits import Estimate
 from .lives import Lives, as_lives, require, require_positive, require_probability
+from .profile import find_root
 from .region import Region, maximise
 
 FEWEST_FAILURES = 3
 _CLEAR_AIC_LEAD = 4
+_REFUTING_CONFIDENCE = 0.99
 _MANY_ON_ARRIVAL = 0.05
+# An estimate this many times the oldest age seen rests on the distribution alone.
+_FAR_BEYOND = 3
 _B10_HAZARD = -math.log(0.9)
 
 
@@ -33,22 +38,34 @@ class LifeFit:
     b10: Estimate = field(default_factory=Estimate)
     log_likelihood: float = math.nan
     aic: float = math.nan
+    estimator: str = "known_lives"
+    """Or unknown_ages, some_positions, no_positions, no_positions_or_ages."""
+    _held_shape: float | None = field(default=None, repr=False, compare=False)
     _lives: Lives | None = field(default=None, repr=False, compare=False)
     _region: Region | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def _is_mean_only(self) -> bool:
+        return self._region is not None and math.isnan(self.shape.value)
 
     def life(self, reliability: float) -> Estimate:
         """The usage that this share of parts survive: 0.9 gives B10."""
         require_probability("reliability", reliability)
+        if self._is_mean_only:
+            return Estimate()
         if self._region is None:
-            # With no failures there is still a lower limit, at a constant failure rate.
-            return Estimate(low=-math.log(reliability) * self.scale.low)
+            # With no failures there is still a lower limit, at the held shape or else 1.
+            share_of_scale = (-math.log(reliability)) ** (1 / (self._held_shape or 1))
+            return Estimate(low=share_of_scale * self.scale.low)
         return _life(self._region, float(self._region.law.z_at(-math.log(reliability))))
 
     def reliability(self, usage: float) -> Estimate:
         """The share of parts that survive `usage`."""
         require_positive(usage=usage)
+        if self._is_mean_only:
+            return Estimate()
         if (region := self._region) is None:
-            return Estimate(low=math.exp(-usage / self.scale.low))
+            return Estimate(low=math.exp(-((usage / self.scale.low) ** (self._held_shape or 1))))
         best, worst = region.level_limits(region.relative(usage))
         laws = region.law, worst, best
         return Estimate(
@@ -65,33 +82,51 @@ def fit_life(
     usage_to: ArrayLike | None = None,
     count: ArrayLike | None = None,
     machine_id: ArrayLike | None = None,
+    shape: float | None = None,
     confidence: float = 0.95,
 ) -> LifeFit:
     """Fit a life distribution, with profile-likelihood limits.
 
     `usage` is the age at failure or suspension, and `entry` the age when observation began. Where
     `usage_to` is not NaN, the part failed between `usage` and it. A row stands for `count` parts.
-    The limits widen where lives with one `machine_id` are alike. Data that allow no estimate give
-    NaN and a `status`; data that make no sense raise ValueError.
+    The limits widen where lives with one `machine_id` are alike. `shape` holds a Weibull shape that
+    is known from elsewhere. Data that allow no estimate give NaN and a `status`; data that make no
+    sense raise ValueError.
     """
+    family = checked_family(distribution, shape, confidence)
+    lives = as_lives(
+        usage, failed, entry=entry, usage_to=usage_to, count=count, machine_id=machine_id
+    )
+    return fit_distribution(lives, family, confidence, shape)
+
+
+def checked_family(distribution: str, shape: float | None, confidence: float) -> type[Distribution]:
     require(
         distribution in DISTRIBUTIONS, f"distribution must be one of {', '.join(DISTRIBUTIONS)}"
     )
     require_probability("confidence", confidence)
-    lives = as_lives(
-        usage, failed, entry=entry, usage_to=usage_to, count=count, machine_id=machine_id
-    )
-    return fit_distribution(lives, DISTRIBUTIONS[distribution], confidence)
+    require_positive(shape=shape)
+    require(shape is None or distribution == Weibull.name, "only a Weibull shape can be held")
+    return DISTRIBUTIONS[distribution]
 
 
-def fit_distribution(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit:
-    fit = _fit(lives.started, family, confidence)
+def fit_distribution(
+    lives: Lives, family: type[Distribution], confidence: float, held_shape: float | None = None
+) -> LifeFit:
+    started = lives.started
+    if started.failures == 0:
+        fit = _without_failures(started, family, confidence, held_shape)
+    elif isinstance(started, Histories) and not (held_shape or started.shows_shape):
+        fit = _without_shape(started, family, confidence)
+    else:
+        fit = _fit(started, family, confidence, held_shape)
+    fit = replace(fit, estimator=lives.estimator, _held_shape=held_shape, _lives=lives)
     if not (on_arrival := lives.failed_on_arrival):
         return fit
     many = fit.status == "ok" and on_arrival > _MANY_ON_ARRIVAL * lives.failures
     note = message("life.fit.failed_on_arrival", count=on_arrival)
     status = "failed_on_arrival" if many else fit.status
-    return replace(fit, status=status, note=join_notes(fit.note, note), _lives=lives)
+    return replace(fit, status=status, note=join_notes(fit.note, note))
 
 
 def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
@@ -102,6 +137,8 @@ def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
     used unless another distribution with a shape fits clearly better.
     """
     weibull = fits[Weibull.name]
+    if weibull._held_shape:
+        return weibull
     clearly_better = [
         fit
         for name, fit in fits.items()
@@ -110,22 +147,49 @@ def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
     return min(clearly_better, key=lambda fit: fit.aic, default=weibull)
 
 
-def _fit(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit:
-    if lives.failures == 0:
-        return _without_failures(lives, family, confidence)
-    region = maximise(Likelihood(family, lives), confidence)
+def is_far_beyond(usage: float, lives: Lives) -> bool:
+    return bool(usage > _FAR_BEYOND * lives.usage_to.max())
+
+
+def _fit(
+    lives: Lives, family: type[Distribution], confidence: float, held_shape: float | None = None
+) -> LifeFit:
+    region = maximise(likelihood_of(family, lives), confidence, held_shape)
     if region is None:
-        note = message("life.fit.no_maximum")
-        return LifeFit(family.name, "no_maximum", note, _lives=lives)
+        return LifeFit(family.name, "no_maximum", message("life.fit.no_maximum"))
     shape, scale = _shape(region), _life(region, 0)
     b10 = _life(region, float(region.law.z_at(_B10_HAZARD)))
     status, note = _status_and_note(region, (shape, scale, b10) if region.free_slope else (scale,))
+    if held_shape:
+        shape, note = Estimate(held_shape), join_notes(note, message("life.fit.held_shape"))
+        if _refutes(region):
+            status, note = "poor_fit", message("life.fit.held_shape_refuted", shape=held_shape)
     if region.on_one_machine:
         note = join_notes(note, message("life.fit.one_machine"))
     aic = 2 * (1 + region.free_slope) - 2 * region.log_likelihood
     return LifeFit(
-        family.name, status, note, shape, scale, b10, region.log_likelihood, aic, lives, region
+        family.name, status, note, shape, scale, b10, region.log_likelihood, aic, _region=region
     )
+
+
+def _refutes(region: Region) -> bool:
+    """Whether the failures, left to choose, rule the held shape out."""
+    lives = region.lives
+    if lives.failures < FEWEST_FAILURES or (isinstance(lives, Histories) and not lives.shows_shape):
+        return False
+    free = maximise(likelihood_of(Weibull, lives), _REFUTING_CONFIDENCE)
+    if free is None:
+        return False
+    return 2 * (free.log_likelihood - region.log_likelihood) > free.score((0, 1)) ** 2
+
+
+def _without_shape(lives: Histories, family: type[Distribution], confidence: float) -> LifeFit:
+    """A steady stream of failures gives the mean life, which the exponential's row carries."""
+    if family.has_shape:
+        return LifeFit(family.name, "shape_unknown", message("life.fit.shape_unknown"))
+    mean = _fit(lives.settled, Exponential, confidence)
+    note = join_notes(mean.note, message("life.fit.mean_only"))
+    return LifeFit(family.name, mean.status, note, scale=mean.scale, _region=mean._region)
 
 
 def join_notes(*notes: str) -> str:
@@ -137,21 +201,55 @@ def _status_and_note(region: Region, estimates: tuple[Estimate, ...]) -> tuple[s
     if lives.failures < FEWEST_FAILURES:
         return "too_few_failures", message("life.too_few_failures", count=lives.failures)
     design_effect = max(region.design_effect((0, 1) if region.free_slope else (1, 0)), 1)
-    if fits_poorly(lives, region.law.cumulative_hazard, design_effect):
+    if fits_poorly(lives, region.law.curves, design_effect):
         return "poor_fit", message("life.fit.poor")
     if any(math.isnan(estimate.low + estimate.high) for estimate in estimates):
         return "weakly_identified", message("life.fit.open_limit")
+    if region.free_slope and has_rough_shape(lives):
+        return "weakly_identified", message("life.fit.rough_shape")
     return "ok", ""
 
 
-def _without_failures(lives: Lives, family: type[Distribution], confidence: float) -> LifeFit:
+def has_rough_shape(lives: Lives) -> bool:
+    return isinstance(lives, Histories) and not lives.settles_shape
+
+
+def _without_failures(
+    lives: Lives, family: type[Distribution], confidence: float, held_shape: float | None
+) -> LifeFit:
     exposure = float((lives.usage - lives.entry) @ lives.count)
     if not family.includes_constant_rate or exposure == 0:
-        return LifeFit(family.name, "no_failures", message("life.no_failures"), _lives=lives)
-    shortest = exposure / -math.log(1 - confidence)
-    note = join_notes(message("life.no_failures"), message("life.fit.one_sided_limits"))
-    scale, b10 = Estimate(low=shortest), Estimate(low=shortest * _B10_HAZARD)
-    return LifeFit(family.name, "no_failures", note, scale=scale, b10=b10, _lives=lives)
+        return LifeFit(family.name, "no_failures", message("life.no_failures"))
+    failures = -math.log(1 - confidence)
+    if held_shape:
+        shortest = math.exp(weibull_expecting(lives, held_shape, failures).log_scale)
+        shape, assumed = Estimate(held_shape), message("life.fit.one_sided_held_limits")
+    else:
+        shortest = exposure / failures
+        shape, assumed = Estimate(), message("life.fit.one_sided_limits")
+    note = join_notes(message("life.no_failures"), assumed)
+    b10 = Estimate(low=shortest * _B10_HAZARD ** (1 / (held_shape or 1)))
+    return LifeFit(family.name, "no_failures", note, shape, Estimate(low=shortest), b10)
+
+
+def weibull_expecting(lives: Lives, shape: float, failures: float) -> Distribution:
+    """The Weibull of this shape under which these lives would have had so many failures."""
+    likelihood = likelihood_of(Weibull, lives)
+    levels = [likelihood.rough_level(shape) + math.log(max(lives.failures, 1) / failures)]
+
+    def excess(a: float) -> float:
+        expected = likelihood.expected_failures(likelihood.law(a, shape)) @ lives.count
+        return math.log(max(expected, 1e-300) / failures)
+
+    def evaluate(a: float) -> tuple[float, float, bool]:
+        levels.append(a)
+        gap = excess(a)
+        return gap, (excess(a + 1e-3) - gap) / 1e-3, abs(gap) < 1e-6
+
+    # For known lives the rough level is exact.
+    if isinstance(lives, Histories):
+        find_root(evaluate, levels[0], (-1e3, 1e3))
+    return likelihood.law(levels[-1], shape)
 
 
 def _shape(region: Region) -> Estimate:

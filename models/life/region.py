@@ -12,9 +12,8 @@ from .distributions import Distribution
 from .likelihood import Likelihood
 from .limits import Machines, normal_score
 from .lives import Array
-from .profile import Point, Profile, clip
+from .profile import EXACT, ROUGH, Point, Profile, clip
 
-_LOG_SLOPES = math.log(0.02), math.log(1e4)
 # A limit further than this from the data, as a natural logarithm of usage, counts as open.
 _LOG_LIVES = -40.0, 40.0
 _LEVELS = -1e4, 1e4
@@ -25,33 +24,42 @@ Edge = Callable[[float], Distribution | None]
 
 
 def slope_profile(likelihood: Likelihood) -> Profile:
-    return Profile(likelihood.by_slope, _LOG_SLOPES, _LEVELS)
+    return Profile(likelihood.by_slope, likelihood.log_slopes, _LEVELS)
 
 
-def maximise(likelihood: Likelihood, confidence: float) -> Region | None:
+def maximise(
+    likelihood: Likelihood, confidence: float, held_slope: float | None = None
+) -> Region | None:
     """The region about the maximum, or None where the likelihood has no finite one."""
-    lives, free_slope = likelihood.lives, likelihood.family.has_shape
+    lives = likelihood.lives
+    held_slope = held_slope if likelihood.family.has_shape else 1
     # If every failure could have come at one usage that no part outlived, steeper is always better.
     longest_survived = lives.usage.max()
-    if free_slope and longest_survived <= lives.usage_to[lives.failed].min():
+    if not held_slope and longest_survived <= lives.usage_to[lives.failed].min():
         return None
     if not (lives.usage > lives.entry).any():
         return None
-    exposure = (lives.middle - lives.entry) @ lives.count / math.exp(likelihood.origin)
-    profile = slope_profile(likelihood)
-    top, inside = profile.at(0, -float(likelihood.family.z_at(lives.failures / exposure))), True
-    if free_slope:
-        top, inside = profile.summit(top)
+    profile, inside = slope_profile(likelihood), True
+    if held_slope:
+        top = profile.at(math.log(held_slope), likelihood.rough_level(held_slope))
+    else:
+        starts = likelihood.starts()
+        tried = [profile.at(*start, EXACT if len(starts) == 1 else ROUGH) for start in starts]
+        top, inside = profile.summit(max(tried, key=lambda point: point.value))
         inside = inside and top.curvature < 0
-    return Region(likelihood, top, confidence) if inside and not top.at_bound else None
+    if not inside or top.at_bound:
+        return None
+    return Region(likelihood, top, confidence, free_slope=not held_slope)
 
 
 class Region:
     """The parameters that the data do not rule out. Gradients are by the likelihood's a and b."""
 
-    def __init__(self, likelihood: Likelihood, top: Point, confidence: float) -> None:
+    def __init__(
+        self, likelihood: Likelihood, top: Point, confidence: float, *, free_slope: bool
+    ) -> None:
         self._likelihood, self._top = likelihood, top
-        self.confidence, self.free_slope = confidence, likelihood.family.has_shape
+        self.confidence, self.free_slope = confidence, free_slope
         self._a, self._b = top.nuisance, math.exp(top.interest)
         self.law = likelihood.law(self._a, self._b)
         self.log_likelihood = top.value
@@ -64,10 +72,7 @@ class Region:
 
     @cached_property
     def _machines(self) -> Machines:
-        exposure = self.law.cumulative_hazard(self.lives.middle) - self.law.cumulative_hazard(
-            self.lives.entry
-        )
-        return Machines(self.lives, exposure)
+        return Machines(self.lives, self._likelihood.expected_failures(self.law))
 
     @cached_property
     def _covariance(self) -> Array:
@@ -101,6 +106,8 @@ class Region:
 
     def slope_limits(self) -> tuple[Distribution | None, Distribution | None]:
         """The flattest and the steepest law."""
+        if not self.free_slope:
+            return self.law, self.law
         profile = slope_profile(self._likelihood)
 
         def edge(score: float) -> Distribution | None:
@@ -138,13 +145,20 @@ class Region:
         by_b = (quantity(law(self._a, self._b * (1 + step))) - here) / self._b
         return clip(-by_b / by_a, _LOG_LIVES) if abs(by_a) > 0 and not math.isnan(by_b) else 0.0
 
+    def variance(self, quantity: Callable[[Distribution], float]) -> float:
+        """The variance of `quantity` from the doubt in the fit, for independent parts."""
+        step, law, here = 1e-4, self._likelihood.law, quantity(self.law)
+        moved = law(self._a + step, self._b), law(self._a, self._b + step)
+        gradient = np.array([quantity(each) - here for each in moved]) / step
+        return float(gradient @ self._covariance @ gradient)
+
     def widening(self, y: float) -> float:
         """The factor on a normal score at `y` for few failures and for unlike machines."""
         return max(self._small_sample, math.sqrt(self.design_effect((1, -y))))
 
     @property
     def _slopes(self) -> tuple[float, float]:
-        return _LOG_SLOPES if self.free_slope else (0.0, 0.0)
+        return self._likelihood.log_slopes if self.free_slope else (self._top.interest,) * 2
 
     def _edge(
         self, profile: Profile, estimate: float, through: Callable[[float], tuple[float, float]]

@@ -11,7 +11,7 @@ from ...messages import message
 from .distributions import Distribution
 from .limits import Estimate
 from .lives import Array, require_positive
-from .parametric import LifeFit
+from .parametric import LifeFit, is_far_beyond
 
 _LEAST_SAVING = 1e-3
 # Ages are tried at these cumulative hazards, out to where no part is left.
@@ -41,7 +41,10 @@ def plan_replacement(
     region = fit._region
     if region is None or fit.status == "too_few_failures":
         return ReplacementPlan(fit.status, fit.note)
-    if reason := _why_not_wear_out(region.law.slope_from_shape(fit.shape)):
+    if fit._is_mean_only:
+        return ReplacementPlan("shape_unknown", message("life.fit.shape_unknown"))
+    slope = Estimate(*[fit._held_shape] * 3) if fit._held_shape else fit.shape
+    if reason := _why_not_wear_out(region.law.slope_from_shape(slope)):
         # Early failures and wear-out together can pass for a flat rate.
         poor = fit.status == "poor_fit"
         return (
@@ -61,9 +64,13 @@ def plan_replacement(
     edges = (*region.slope_limits(), *region.level_limits(pivot))
     ages, savings = np.array([_best_age(law, ratio) if law else (math.nan,) * 2 for law in edges]).T
     unplanned = failure_cost / float(region.law.limited_mean(region.law.usage_at(np.array(200.0))))
+    status, note = fit.status, fit.note
+    if age > region.lives.usage.max():
+        note = note or message("life.extrapolated")
+        status = "extrapolated" if status == "ok" and is_far_beyond(age, region.lives) else status
     return ReplacementPlan(
-        fit.status,
-        fit.note or (message("life.extrapolated") if age > region.lives.usage.max() else ""),
+        status,
+        note,
         Estimate(age, float(np.nanmin([age, *ages])), float(np.max([age, *ages]))),
         Estimate(saving, float(savings[0]), float(savings[1])),
         unplanned * (1 - saving),

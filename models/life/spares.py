@@ -10,13 +10,17 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ...messages import message
-from .distributions import Weibull
-from .likelihood import Likelihood
+from .distributions import Exponential, Weibull
+from .history_terms import Curves
+from .likelihood import likelihood_of
 from .limits import Estimate
-from .lives import Array, Lives, numbers, require_probability, whole_numbers
-from .parametric import LifeFit, join_notes
+from .lives import Array, Lives, numbers, require_positive, require_probability, whole_numbers
+from .outlook import InService, Outlook
+from .parametric import LifeFit, fit_distribution, has_rough_shape, join_notes, weibull_expecting
+from .policy import Policy
 from .region import Region, slope_profile
-from .renewal import Fleet
+from .renewal import Counts
+from .tabulated import TabulatedLaw
 
 # The mean count is uncertain. It is averaged over _SCORES (normal scores), by interpolation from
 # the few _SOLVED_SCORES at which it is computed.
@@ -36,6 +40,8 @@ class SparesForecast:
     note: str
     failures: Estimate = field(default_factory=Estimate)
     stock: int | None = None
+    planned: float = math.nan
+    """Sound parts that the replacement policy will use, beside the failures and the stock."""
 
 
 def forecast_spares(
@@ -44,28 +50,60 @@ def forecast_spares(
     horizon: ArrayLike,
     *,
     count: ArrayLike = 1,
+    replace_every: float | None = None,
     service_level: float = 0.95,
     confidence: float = 0.95,
 ) -> SparesForecast:
-    """Failures of parts of the given ages, and of their replacements, over `horizon` more usage."""
-    require_probability("service_level", service_level)
-    require_probability("confidence", confidence)
+    """Failures of parts of the given ages, and of their replacements, over `horizon` more usage.
+
+    With `replace_every`, a part that reaches that age is replaced.
+    """
+    require_positive(replace_every=replace_every)
     ages = numbers("age", age)
     size = len(ages)
-    fleet = Fleet(ages, numbers("horizon", horizon, size), whole_numbers("count", count, size))
-    if fleet.usage_ahead == 0:
-        return SparesForecast("ok", message("life.spares.no_usage_ahead"), Estimate(0, 0, 0), 0)
+    parts = InService.of_known_age(
+        ages, numbers("horizon", horizon, size), whole_numbers("count", count, size)
+    )
+    policy = Policy("age", replace_every) if replace_every else Policy()
+    return forecast(fit, Outlook(parts, policy), service_level, confidence)
+
+
+def forecast(
+    fit: LifeFit,
+    outlook: Outlook,
+    service_level: float,
+    confidence: float,
+    better: Curves | None = None,
+) -> SparesForecast:
+    """`better` is a law that fits better than `fit`, which then lends only its relative doubt."""
+    require_probability("service_level", service_level)
+    require_probability("confidence", confidence)
+    if outlook.usage_ahead == 0:
+        return SparesForecast("ok", message("life.spares.no_usage_ahead"), Estimate(0, 0, 0), 0, 0)
     lives, status, note = fit._lives, fit.status, fit.note
-    if fit._region is not None and status != "too_few_failures":
-        expected, means, variances = _counts(fit._region, fleet)
-        weights = _WEIGHTS
+    if lives is not None and status == "shape_unknown":
+        fit = fit_distribution(lives, Exponential, confidence)
+        note = message("life.spares.steady_rate")
+        # What a policy saves depends on the shape.
+        status = status if outlook.policy.period else fit.status
+    if fit._region is not None and fit.status != "too_few_failures":
+        counts, means, variances = _counts(fit._region, outlook)
+        weights, is_rough = _WEIGHTS, has_rough_shape(fit._region.lives)
+        if status == "weakly_identified" and is_rough and not outlook.policy.period:
+            # A steady stream of failures hides the shape, and for that reason does not need it.
+            status, note = "ok", ""
+        if better:
+            fitted, counts = counts, outlook.counts(TabulatedLaw.of_curves(better, outlook.reach))
+            means = means * counts.failures / max(fitted.failures, 1e-300)
+            variances = means * counts.variance / max(counts.failures, 1e-300)
     elif lives is not None and status != "not_fitted" and (lives.middle > lives.entry).any():
-        expected, means, variances = _counts_without_shape(lives.started, fleet)
-        weights = np.outer(_shape_weights(lives.started), _WEIGHTS).ravel()
-        cause = "life.spares.unknown_shape" if lives.started.failures else "life.no_failures"
-        lowest, highest = min(_USUAL_SHAPES), max(_USUAL_SHAPES)
-        assumed = message("life.spares.shapes_assumed", lowest=lowest, highest=highest)
-        note = join_notes(message(cause), assumed)
+        shapes = {fit._held_shape: 1.0} if fit._held_shape else _USUAL_SHAPES
+        counts, means, variances = _counts_at_shapes(lives.started, outlook, list(shapes))
+        weights = np.outer(_shape_weights(lives.started, shapes), _WEIGHTS).ravel()
+        if not fit._held_shape:
+            cause = "life.spares.unknown_shape" if lives.started.failures else "life.no_failures"
+            assumed = message("life.spares.shapes_assumed", lowest=min(shapes), highest=max(shapes))
+            note = join_notes(message(cause), assumed)
     else:
         return SparesForecast(status, note)
     if np.isnan(means).any():
@@ -76,62 +114,64 @@ def forecast_spares(
     means, variances = means * tries, variances * tries**2 + means * tries * (tries - 1)
     tail = (1 - confidence) / 2
     low, high, stock = _quantiles(means, variances, weights, [tail, 1 - tail, service_level])
-    if (expected := expected * tries) > 0:
+    if (expected := counts.failures * tries) > 0:
         low, high = min(low, math.floor(expected)), max(high, math.ceil(expected))
-    return SparesForecast(status, note, Estimate(expected, low, high), int(stock))
+    return SparesForecast(status, note, Estimate(expected, low, high), int(stock), counts.planned)
 
 
 def _parts_per_replacement(lives: Lives) -> float:
-    installed_new = lives.started.count @ (lives.started.entry == 0)
+    started = lives.started
+    # An unnamed failure has a row of its own, and its replacement has none.
+    is_new = (started.entry == 0) | (started.failed & (started.entry == started.usage))
+    installed_new = started.count @ is_new
     return 1 + lives.failed_on_arrival / max(float(installed_new), 1)
 
 
-def _counts(region: Region, fleet: Fleet) -> tuple[float, Array, Array]:
-    """The expected count, and its mean and variance at each of the normal scores."""
-    expected, variance = fleet.failures(region.law)
-    pivot = region.pivot(lambda law: fleet.failures(law)[0])
+def _counts(region: Region, outlook: Outlook) -> tuple[Counts, Array, Array]:
+    """The expected counts, and the failures' mean and variance at each of the normal scores."""
+    expected = outlook.counts(region.law)
+    pivot = region.pivot(
+        lambda law: (expected if law is region.law else outlook.counts(law)).failures
+    )
     edge, widening = region.level_edge(pivot), region.widening(pivot)
-    found = [(0.0, expected, variance)]
+    found = [(0.0, expected.failures, expected.variance)]
     for score in _SOLVED_SCORES:
         # Where the data leave this edge open, a nearer one gives the trend.
         for nearer in (score, score / 2.1, score / 4.3, score / 9):
             law = edge(nearer * widening)
-            if law and (counts := fleet.failures(law))[0] >= 0:
-                found.append((nearer, *counts))
+            if law and (counts := outlook.counts(law)).failures >= 0:
+                found.append((nearer, counts.failures, counts.variance))
                 break
     return expected, *_at_all_scores(found)
 
 
-def _counts_without_shape(lives: Lives, fleet: Fleet) -> tuple[float, Array, Array]:
-    """The same for each of the usual Weibull shapes, under Jeffreys' prior on the failure rate."""
-    longest = float(lives.middle.max())
+def _counts_at_shapes(
+    lives: Lives, outlook: Outlook, shapes: list[float]
+) -> tuple[Counts, Array, Array]:
+    """The same for each of some Weibull shapes, under Jeffreys' prior on the failure rate."""
     scores = np.array([0, *_SOLVED_SCORES])
     failing = special.gammaincinv(lives.failures + 0.5, special.ndtr(scores))
 
-    def law(shape: float, failures: float) -> Weibull:
-        exposure = (
-            (lives.middle / longest) ** shape - (lives.entry / longest) ** shape
-        ) @ lives.count
-        return Weibull(math.log(longest) + math.log(exposure / failures) / shape, shape)
+    def counts(shape: float, failures: float) -> Counts:
+        return outlook.counts(weibull_expecting(lives, shape, failures))
 
     by_shape = [
-        _at_all_scores(
-            [(u, *fleet.failures(law(shape, n))) for u, n in zip(scores, failing, strict=True)]
-        )
-        for shape in _USUAL_SHAPES
+        _at_all_scores([(u, *counts(shape, n)[:2]) for u, n in zip(scores, failing, strict=True)])
+        for shape in shapes
     ]
     means, variances = np.concatenate(by_shape, axis=1)
-    expected = fleet.failures(law(1, lives.failures))[0] if lives.failures else math.nan
-    return expected, means, variances
+    expected = counts(shapes[0] if len(shapes) == 1 else 1, lives.failures or failing[0])
+    return expected if lives.failures else expected._replace(failures=math.nan), means, variances
 
 
-def _shape_weights(lives: Lives) -> Array:
+def _shape_weights(lives: Lives, shapes: dict[float, float]) -> Array:
     """The assumed weights, moved by what little the failures say."""
-    assumed = np.array(list(_USUAL_SHAPES.values()))
+    assumed = np.array(list(shapes.values()))
     if lives.failures == 0:
         return assumed
-    profile = slope_profile(Likelihood(Weibull, lives))
-    support = np.array([profile.at(math.log(shape), 0).value for shape in _USUAL_SHAPES])
+    likelihood = likelihood_of(Weibull, lives)
+    profile = slope_profile(likelihood)
+    support = np.array([profile.at(math.log(b), likelihood.rough_level(b)).value for b in shapes])
     return assumed * np.exp(support - support.max())
 
 

@@ -111,15 +111,9 @@ def _kaplan_meier(lives: Lives) -> tuple[Array, Array, Array]:
     ages, failing = failures_by_age(lives, lives.usage)
     if len(ages) == 0:
         return ages, ages, ages
-    from lifelines import KaplanMeierFitter
-
-    entry = lives.entry if lives.entry.any() else None
-    fitter = KaplanMeierFitter().fit(
-        lives.usage, lives.failed, timeline=ages, entry=entry, weights=lives.count
-    )
     at_risk = lives.at_risk(ages)
     variance = np.cumsum(failing / (at_risk * np.maximum(at_risk - failing, 1)))
-    return ages, fitter.survival_function_.to_numpy()[:, 0], variance
+    return ages, np.cumprod(1 - failing / at_risk), variance
 
 
 def failures_by_age(lives: Lives, ended: Array) -> tuple[Array, Array]:

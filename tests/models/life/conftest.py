@@ -1,7 +1,10 @@
+import math
+
 import numpy as np
 import pytest
 
-from fieldready.models.life import grouped_life_table
+from fieldready.models.life import FailureLog, grouped_life_table
+from fieldready.models.simulation import Part, draw_removals
 
 
 @pytest.fixture(scope="session")
@@ -28,3 +31,36 @@ def simulate():
         return found | ({"machine_id": machine} if machines else {})
 
     return lives
+
+
+@pytest.fixture
+def farm():
+    """A simulated log, with the failures and planned parts of the 300 h that followed it.
+
+    The mean life is 1,000 h, and `watched` and `old` are in mean lives.
+    """
+
+    def log(seed, *, shape=2.0, quantity=20, machines=30, watched=1.0, old=(0, 0), **more):
+        rng = np.random.default_rng(seed)
+        named, planned = more.pop("named", 0), more.pop("planned_every", None)
+        scale = 1000 / math.gamma(1 + 1 / shape)
+        part = Part("", quantity, 1, shape=shape, scale=scale, planned_every=planned)
+        part, pace = more.pop("part", part), more.pop("pace", np.ones(machines))
+        start = 1000 * rng.uniform(*old, machines)
+        end = start + 1000 * watched * rng.uniform(0.6, 1.4, machines)
+        drawn = draw_removals(rng, part, end + 300, pace)
+        later = drawn.usage > end[drawn.machine]
+        seen = (drawn.usage > start[drawn.machine]) & ~later
+        is_named = named(drawn, start) if callable(named) else rng.random(len(seen)) < named
+        found = FailureLog(
+            drawn.machine[seen],
+            drawn.usage[seen],
+            watched=dict(enumerate(zip(start, end, strict=True))),
+            quantity=part.quantity,
+            position=np.where(is_named, drawn.position, None)[seen],
+            failed=drawn.failed[seen],
+            **more,
+        )
+        return found, (later & drawn.failed).sum(), (later & ~drawn.failed).sum()
+
+    return log

@@ -22,7 +22,7 @@ def simulated_counts(law, age, horizon, repeats):
 @pytest.mark.parametrize("lives_ahead", [0.01, 1, 30, 500])
 def test_exponential_parts_fail_as_a_poisson_stream(lives_ahead):
     fleet = Fleet(np.array([0.0, 5]), np.full(2, float(lives_ahead)), np.array([3.0, 7]))
-    assert fleet.failures(Weibull(0, 1)) == approx((10 * lives_ahead,) * 2, rel=5e-3)
+    assert fleet.counts(Weibull(0, 1))[:2] == approx((10 * lives_ahead,) * 2, rel=5e-3)
 
 
 @pytest.mark.parametrize(("parts", "lives_ahead"), [(2000, 0.3), (300, 3), (10, 200)])
@@ -38,7 +38,7 @@ def test_renewals_agree_with_simulation(ours, theirs, parts, lives_ahead):
     rng = np.random.default_rng(1)
     age, horizon = rng.uniform(0, 1.2, parts), lives_ahead * rng.uniform(0.2, 1.8, parts)
     counts = simulated_counts(theirs, age, horizon, 400)
-    mean, variance = Fleet(age, horizon, np.ones(parts)).failures(ours)
+    mean, variance, _ = Fleet(age, horizon, np.ones(parts)).counts(ours)
     assert mean == approx(counts.mean(), rel=0.01)
     assert variance == approx(counts.var(), rel=0.25)
 

@@ -1,0 +1,217 @@
+"""Chooses the estimator that a cohort's log allows, and gives the lives or histories for it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...messages import message
+from .distributions import Exponential, Weibull
+from .histories import Histories
+from .likelihood import likelihood_of
+from .lives import Array, Lives
+from .outlook import InService
+from .parametric import FEWEST_FAILURES, LifeFit, join_notes
+from .part_log import PartLog, Spans, Watched, simplest
+from .policy import MATERIAL_SHARE
+from .region import maximise
+
+# The log-likelihood by which repairs that keep the age must beat those that renew the part.
+_CLEAR_LEAD = 3
+# From this share, it hardly matters which failures go unnamed.
+_NEARLY_ALL_NAMED = 0.95
+_FEWEST_NAMED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One way to read a log.
+
+    `original_parts` says whether machines first watched in mid-life still had their original
+    parts; None if nobody knows. With `as_old`, a repair leaves the part's age as it was.
+    """
+
+    log: PartLog
+    original_parts: bool | None = None
+    as_old: bool = False
+
+    def _share(self, removals: Array, of: Array | bool = True) -> float:
+        counted = self.log.is_watched & of
+        return float((removals & counted).sum() / max(counted.sum(), 1))
+
+    @cached_property
+    def _only_repairs(self) -> bool:
+        """Whether parts are hardly ever replaced, so that each is as old as its set."""
+        return self.as_old and self._share(~self.log.is_repair, self.log.failed) < MATERIAL_SHARE
+
+    @cached_property
+    def _breaks_pooling(self) -> bool:
+        """Pooling needs each part to be renewed by its own failure, or with its set by plan."""
+        log = self.log
+        in_part = ~log.failed & ~log.of_whole_set
+        with_its_set = log.failed & log.of_whole_set & log.has_sound_neighbour
+        return self.as_old or self._share(in_part | with_its_set) > 0.1 * self._share(log.failed)
+
+    @cached_property
+    def is_pooled(self) -> bool:
+        return self.log.lacks_positions and not self._breaks_pooling
+
+    @property
+    def guesses_positions(self) -> bool:
+        """Whether the lives rest on taking the oldest part, since nothing better applies."""
+        return self.log.lacks_positions and not self.is_pooled and not self._only_repairs
+
+    @cached_property
+    def _original(self) -> bool:
+        return self.as_old if self.original_parts is None else self.original_parts
+
+    @cached_property
+    def spans(self) -> Spans:
+        if self.is_pooled:
+            return self.log.set_spans
+        return self.log.position_spans(~self.log.is_repair) if self.as_old else self.log.life_spans
+
+    def _is_unaged(self, seen: Watched) -> Array:
+        hidden_from, hidden_to = self.log.hidden_ages(self.spans, seen, original=self._original)
+        return hidden_to > hidden_from
+
+    @cached_property
+    def _replaced_early(self) -> bool:
+        """Whether sound parts are replaced, as they then were before the log too, unseen."""
+        return self._share(~self.log.failed) >= MATERIAL_SHARE
+
+    @cached_property
+    def _leaves_out_unaged(self) -> bool:
+        if self.original_parts is False and not self.is_pooled:
+            return True
+        if not self._replaced_early:
+            return False
+        seen = self.log.watched(self.spans)
+        return self._histories(seen, ~self._is_unaged(seen)).failures >= FEWEST_FAILURES
+
+    @property
+    def doubts_ages(self) -> bool:
+        """Whether some ages rest on an assumption that the log itself speaks against."""
+        if self.as_old:
+            is_late = self.original_parts is None and self.log.window_start.any()
+            return bool(is_late) and (self._replaced_early or not self._only_repairs)
+        if self._replaced_early and not self._leaves_out_unaged:
+            return bool(self._is_unaged(self.log.watched(self.spans)).any())
+        return False
+
+    def _histories(self, seen: Watched, keep: Array) -> Histories:
+        seen = Watched(*(column[keep] for column in seen))
+        if self.is_pooled:
+            return self.log.pooled_histories(seen, original=self._original)
+        return self.log.named_histories(self.spans, seen, original=self._original)
+
+    def histories(
+        self,
+        since: Array | None = None,
+        fitted_since: Array | None = None,
+        fitted_before: Array | None = None,
+    ) -> Histories:
+        """What was watched after an age of each machine, or of parts fitted after or before one."""
+        spans, seen = self.spans, self.log.watched(self.spans, since)
+        keep = ~(self._is_unaged(seen) & self._leaves_out_unaged)
+        if fitted_since is not None:
+            keep &= (spans.fitted_at >= fitted_since[spans.machine])[seen.span]
+        if fitted_before is not None:
+            keep &= (spans.fitted_at < fitted_before[spans.machine])[seen.span]
+        return self._histories(seen, keep)
+
+    @cached_property
+    def observed(self) -> Lives:
+        """What the survival curve rests on."""
+        return simplest(self.histories())
+
+    @cached_property
+    def lives(self) -> Lives:
+        """What the fits rest on: the same, unless enough failures name their position."""
+        observed, log = self.observed, self.log
+        if not (isinstance(observed, Histories) and self.is_pooled and log.is_named.any()):
+            return observed
+        named = _named_at_random(log, self.original_parts or None)
+        # Naming may instead have begun on some day, or be the habit on some machines.
+        named = named or _named_at_random(log.from_first_named(), None)
+        is_better = named and named.shows_shape and named.young_failures > observed.young_failures
+        return simplest(named) if named and is_better else observed
+
+    def before(self, usage: Array) -> Reading:
+        return replace(self, log=self.log.before(usage))
+
+    @cached_property
+    def doubts(self) -> dict[str, str]:
+        """The note for each status that this reading's assumptions call for."""
+        found = {"guessed_positions": self.guesses_positions, "doubtful_ages": self.doubts_ages}
+        return {name: message(f"life.doubt.{name}") for name, holds in found.items() if holds}
+
+    def marked(self, fit: LifeFit) -> LifeFit:
+        status = next(iter(self.doubts), "ok") if fit.status == "ok" else fit.status
+        return replace(fit, status=status, note=join_notes(fit.note, *self.doubts.values()))
+
+    def in_service(self, horizon: Array) -> InService:
+        """`horizon` is each machine's usage ahead; NaN for one that is out of service."""
+        log, spans = self.log, self.spans
+        rows = np.isinf(spans.end) & ~np.isnan(horizon[spans.machine])
+        machine, fitted_at = spans.machine[rows], spans.fitted_at[rows]
+        age, last = np.maximum(log.usage_now[machine] - fitted_at, 0), log.last_window[machine]
+        unwatched = np.maximum(log.window_start[last] - fitted_at, 0)
+        hidden_from = unwatched * (self._original & log.is_first_window[last])
+        is_watched_now = log.window_end[last] >= log.usage_now[machine]
+        hidden_to = np.where(is_watched_now & (not self.is_pooled), unwatched, age)
+        if self._only_repairs:
+            hidden_to = hidden_from
+        return InService(machine, age, horizon[machine], spans.count[rows], hidden_from, hidden_to)
+
+
+def _named_at_random(log: PartLog, original: bool | None) -> Histories | None:
+    """The histories of the named failures, if they are enough and do not come in runs."""
+    is_named = ~log.is_guess[log.failed & log.is_watched]
+    if is_named.sum() < _FEWEST_NAMED:
+        return None
+    share = float(is_named.mean())
+    if share < _NEARLY_ALL_NAMED:
+        correlation = np.corrcoef(is_named[1:], is_named[:-1])[0, 1]
+        if correlation * np.sqrt(len(is_named)) > 2.5:
+            return None
+    named = Reading(log.without_guesses(), original).histories()
+    return named.thinned(share) if share < 1 else named
+
+
+def read_log(
+    log: PartLog,
+    *,
+    original_parts: bool | None = None,
+    repairs: str | None = None,
+    held_shape: float | None = None,
+) -> Reading:
+    """Repairs are as new, unless `repairs` says `as_old` or the failures clearly do."""
+    as_new = Reading(log, original_parts)
+    if repairs == "as_new" or not (log.is_repair & log.is_watched).any():
+        return as_new
+    as_old = Reading(log, original_parts, as_old=True)
+    if repairs == "as_old":
+        return as_old
+    # Likelihoods compare only on the same failures, each at a position that both take as known.
+    rival = (
+        Reading(log.with_positions_taken(), original_parts) if as_old.guesses_positions else as_new
+    )
+    old, new = as_old.observed.started, rival.observed.started
+    if old.failures != new.failures:
+        old, new = (Reading(rival.log, True, way).observed.started for way in (True, False))
+    if old.failures != new.failures:
+        # A failure at the very usage of a repair counts only if the part kept its age.
+        old = old.where((old.usage > old.entry) | ~old.failed)
+    if min(old.failures, new.failures) < FEWEST_FAILURES:
+        return as_new
+    lead = _log_likelihood(old, held_shape) - _log_likelihood(new, held_shape)
+    return as_old if lead > _CLEAR_LEAD else as_new
+
+
+def _log_likelihood(lives: Lives, held_shape: float | None) -> float:
+    found = maximise(likelihood_of(Weibull, lives), 0.95, held_shape)
+    found = found or maximise(likelihood_of(Exponential, lives), 0.95)
+    return found.log_likelihood if found else np.nan
