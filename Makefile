@@ -32,8 +32,9 @@ docs: .venv/has-product
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/bench.py $(ONLY)
 
+# ONLY chooses sections here too.
 calibration: .venv/has-product
-	$(BIN)/python benchmarks/calibration.py
+	$(BIN)/python benchmarks/calibration.py $(ONLY)
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("fieldready needs Python 3.11 to 3.14. Name one: make PYTHON=python3.13")'

@@ -1,25 +1,19 @@
-"""How often the limits of readiness and completeness hold, and what unnamed positions cost."""
+"""How often the limits of readiness and completeness hold."""
 
 from collections.abc import Iterator
-from datetime import date
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 from calibrate_lives import FAILURES
 
-from fieldready.cli.simulate import LAST_SEASON, simulate_fleet
 from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
-from fieldready.models import estimate_readiness, fit_life
+from fieldready.models import estimate_readiness
 from fieldready.models.limits import share_limits
-from fieldready.models.positions import UNNAMED, assign_positions
-from fieldready.models.simulation import Part, draw_removals
 from fieldready.warehouse.database import open_results
 from fieldready.warehouse.workspace import Workspace
 
-TURNOVERS = (0.1, 0.2, 0.5, 1, 2)
 HOURS = 1000
 REPAIR_LOG_SIGMA = 0.8
 
@@ -89,51 +83,3 @@ def cases(repeats: int) -> Iterator[tuple[str, list[float]]]:
     }
     for seed, (name, trial) in enumerate(trials.items()):
         yield name, [trial(np.random.default_rng([seed, n]), n, repeats) for n in FAILURES]
-
-
-def oldest_part_bias(shape: float, turnover: float) -> tuple[float, float]:
-    """Shape and B10 with no position logged, over those of the same logs with every position."""
-    random = np.random.default_rng(0)
-    part = Part("tine", quantity=20, mean_repair_hours=1, shape=shape, scale=1)
-    machines = 1000
-    long_log = draw_removals(random, part, np.full(machines, 4.0), np.ones(machines))
-    end = np.sort(long_log.usage)[int(turnover * machines * part.quantity)]
-    order = np.lexsort((long_log.usage, long_log.machine))
-    order = order[long_log.usage[order] < end]
-    machine, usage = long_log.machine[order], long_log.usage[order]
-    unnamed, quantity = np.full(len(order), UNNAMED), np.full(len(order), part.quantity)
-    fits = []
-    for position in (assign_positions(machine, unnamed, quantity), long_log.position[order]):
-        by_slot = pd.Series(usage).groupby(machine * part.quantity + position)
-        failed = usage - by_slot.shift(fill_value=0)
-        running = end - by_slot.last().reindex(range(machines * part.quantity), fill_value=0)
-        lives = np.concatenate([failed, running])
-        fits.append(fit_life(lives, np.arange(len(lives)) < len(failed)))
-    guessed, known = fits
-    return guessed.shape.value / known.shape.value, guessed.b10.value / known.b10.value
-
-
-def back_test(fleets: int) -> pd.DataFrame:
-    """Each cohort's forecast from `--as-of` on simulated fleets, beside the count that came."""
-    forecasts = []
-    for seed in range(fleets):
-        with TemporaryDirectory() as folder:
-            workspace = Workspace(Path(folder))
-            simulate_fleet(workspace, machines=30, seasons=5, seed=seed)
-            recompute(workspace, run_directly, as_of=date(LAST_SEASON - 1, 12, 31))
-            forecasts.append(
-                query(
-                    workspace,
-                    f"""
-                    SELECT * EXCLUDE (came), coalesce(came, 0) AS came FROM spares_forecast
-                    LEFT JOIN (
-                        SELECT model || '/' || component AS cohort, count(*) AS came
-                        FROM '{workspace.logs / "simulated_failures.csv"}'
-                        JOIN machines USING (machine_id)
-                        WHERE year(date) = {LAST_SEASON} GROUP BY ALL
-                    ) USING (cohort)
-                    WHERE expected_failures IS NOT NULL
-                    """,
-                )
-            )
-    return pd.concat(forecasts)

@@ -13,6 +13,7 @@ from statistics import median
 import pandas as pd
 import pandera.pandas as pandera
 import psutil
+from calibrate_spares import drop_positions
 
 from fieldready.cli.simulate import simulate_fleet
 from fieldready.models.life.distributions import fitted_reliability
@@ -109,7 +110,7 @@ def large_fleet(folder: Path) -> Iterator[Row]:
     yield (
         f"{rows['machines']:,} machines, {rows['operations'] / 1e6:.1f} million operations, "
         f"{rows['failures']:,} failures, 1,000 cohorts, from CSV",
-        "at most 6× the floor, under 4 GB",
+        "at most 5× the floor, under 4 GB",
         f"{seconds / floor:.1f}×: {seconds:.0f} s against {floor:.1f} s; {gigabytes:.1f} GB",
     )
     small, _ = timed("run", "--direct", "-w", tenth.root)
@@ -122,6 +123,15 @@ def large_fleet(folder: Path) -> Iterator[Row]:
         "`run` there when nothing has changed",
         "under 2 s",
         f"{timed('run', '-w', large.root)[0]:.1f} s",
+    )
+    unnamed = Workspace(folder / "unnamed")
+    shutil.copytree(large.logs, unnamed.logs)
+    drop_positions(unnamed)
+    without, gigabytes = timed("run", "--direct", "-w", unnamed.root)
+    yield (
+        "That fleet with no positions in its failures",
+        "at most 1.5× the run with them",
+        f"{without / seconds:.2f}×: {without:.0f} s; {gigabytes:.1f} GB",
     )
     yield one_more_day(large)
 

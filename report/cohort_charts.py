@@ -21,7 +21,7 @@ def survival_chart(cohort: Record, reliability: FittedReliability) -> Chart | No
         return None
     first = curve[0]
     start, end = first.given_usage or 0, curve[-1].usage
-    steps = first.estimator != "life_table"
+    steps = first.estimator not in ("life_table", "renewal")
     line = [(start, 1), *points(curve, "usage", "reliability")]
     label = message(f"report_lives.observed.{first.estimator or 'other'}")
     ages = [start + (end - start) * (n / _CURVE_POINTS) ** 1.5 for n in range(_CURVE_POINTS + 1)]

@@ -97,6 +97,8 @@ def ageing(weibull: Record) -> str:
     """What the limits of a sound Weibull fit say of the failure rate."""
     if weibull.status != "ok":
         return ""
+    if weibull.shape_low is None:
+        return message("report_labels.shape_held")
     if _wears_out(weibull):
         return message("report_labels.wears_out")
     return (

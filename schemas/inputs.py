@@ -22,7 +22,7 @@ _READINGS = (
     amount("area_meter", "Reading of the area meter, ha"),
     amount("odometer", "Reading of the odometer, km"),
 )
-_POSITION = text("position", "Which of the component's positions; if blank, the oldest part")
+_POSITION = text("position", "Which of the component's positions, if known")
 _COHORT = text("cohort", "Name of the cohort; if blank, the file's name")
 _RECORD_ID = text("record_id", "Work order number; a machine's rows that share one are one stop")
 _COST = (

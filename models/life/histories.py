@@ -63,7 +63,7 @@ class Histories(Lives):
         """The rows as lives with late entry, which is exact if parts do not age."""
         return Lives(self.usage, self.usage_to, self.failed, self.entry, self.count, self.machine)
 
-    @cached_property
+    @property
     def known(self) -> Lives:
         return self.plain.where(self.kind == KNOWN)
 

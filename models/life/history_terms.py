@@ -33,7 +33,7 @@ Curves = Callable[[Array], tuple[Array, Array]]
 _FEWEST_CELLS, _CELLS_A_LIFE = 48, 20
 # After this many mean lives, failures are taken to come at a steady rate.
 _STEADY_POOLED, _STEADY_UNAGED = 40, 12
-_MOST_UNAGED_CELLS = 400
+_MOST_POOLED_CELLS, _MOST_UNAGED_CELLS = 1000, 400
 # In the first cells the failure rate changes too fast to be read off the lattice.
 _EARLY_CELLS, _EARLY_SPACING = 5, 0.4
 _TINY = 1e-9
@@ -49,6 +49,13 @@ class RowTerms(NamedTuple):
 
 def _log(usage: Array) -> Array:
     return log_usage(usage).clip(_BEFORE_ANY_USAGE)
+
+
+def _cells(reach: float, mean_life: float, failure_ages: Array, most: int) -> int:
+    """Enough to resolve a mean life, and to leave few of the failures (in order) in the first."""
+    early = failure_ages[len(failure_ages) // 20] if len(failure_ages) >= 20 else math.inf
+    width = min(mean_life / _CELLS_A_LIFE, max(early, reach / most))
+    return min(max(math.ceil(reach / width), _FEWEST_CELLS), most)
 
 
 def _read(values: Array, nodes: Array, weights: Array) -> Array:
@@ -79,7 +86,7 @@ class _Pooled:
     def __init__(self, rows: Histories, mean_life: float) -> None:
         start, end = rows.entry - rows.hidden_from, rows.usage - rows.hidden_from
         reach = min(float(end.max()), _STEADY_POOLED * mean_life)
-        self._cells = cells = max(_FEWEST_CELLS, math.ceil(_CELLS_A_LIFE * reach / mean_life))
+        self._cells = cells = _cells(reach, mean_life, end[rows.failed], _MOST_POOLED_CELLS)
         self._width = width = reach / cells
         first_ages = np.append(0, np.rint(2 * rows.hidden_from / width))
         ages, age = np.unique(first_ages, return_inverse=True)
@@ -146,8 +153,8 @@ class _Unaged:
     def __init__(self, rows: Lives, mean_life: float) -> None:
         start, watched = np.minimum(rows.entry, _STEADY_UNAGED * mean_life), rows.usage - rows.entry
         reach = float(start.max() + watched.max())
-        cells = np.clip(_CELLS_A_LIFE * reach / mean_life, _FEWEST_CELLS, _MOST_UNAGED_CELLS)
-        self._width = width = reach / math.ceil(cells)
+        cells = _cells(reach, mean_life, rows.usage[rows.failed], _MOST_UNAGED_CELLS)
+        self._width = width = reach / cells
         self._before, self._after = int(start.max() / width) + 1, int(watched.max() / width) + 3
         self._failed, self._count = rows.failed, rows.count
 
@@ -200,7 +207,7 @@ class _Thinning:
         self._named, reach = lives.named_share, 1.1 * float(lives.usage.max())
         mean_life = lives.usage_per_failure * self._named
         reach = min(reach, _STEADY_POOLED * mean_life)
-        self._cells = max(_FEWEST_CELLS, math.ceil(_CELLS_A_LIFE * reach / mean_life))
+        self._cells = _cells(reach, mean_life, lives.usage[lives.failed], _MOST_POOLED_CELLS)
         self._width = reach / self._cells
         self._y = _log(np.arange(2 * self._cells + 1) * self._width / 2)
 
@@ -257,6 +264,6 @@ class HistoryTerms:
         return pooled.renewal_function(curves, usage)
 
 
-@lru_cache(maxsize=2)  # each of a cohort's distributions asks
+@lru_cache(maxsize=3)  # each of a cohort's distributions asks
 def history_terms(lives: Lives) -> HistoryTerms:
     return HistoryTerms(lives)

@@ -12,6 +12,7 @@ from .distributions import Weibull
 from .goodness import fits_poorly
 from .grouping import LifeTable
 from .histories import Histories
+from .history_terms import Curves
 from .inverse_search import OPEN, Best, Limits, Search, omega_grid
 from .inverse_surfaces import LOG_EXPONENTS, Squares, influences_on, log_likelihood_of
 from .limits import Estimate, Machines, normal_score
@@ -22,7 +23,14 @@ from .load_strength import (
     required_safety_factor,
     weibull_shape,
 )
-from .parametric import FEWEST_FAILURES, LifeFit, fit_distribution, has_rough_shape
+from .parametric import (
+    FEWEST_FAILURES,
+    LifeFit,
+    fit_distribution,
+    has_rough_shape,
+    is_far_beyond,
+    join_notes,
+)
 from .profile import Point
 
 
@@ -39,6 +47,8 @@ class InverseFit:
     phi: float = math.nan
     log_likelihood: float = math.nan
     wears_out: bool = False
+    _curves: Curves | None = field(default=None, repr=False, compare=False)
+    """None where the best fit is a constant failure rate."""
 
     def safety_factor_at(self, cv: float) -> Estimate:
         """The safety factor that another coefficient of variation would have given."""
@@ -217,6 +227,7 @@ class _Inversion:
             self.squares.phi(self.squares(*at)[0]) if self.squares else math.nan,
             float(self.likelihood.objective(*at)[0]),
             wears_out=(self.weibull._held_shape or self.weibull.shape.low) > 1,
+            _curves=None if exponential else load_strength_curves(best.log_omega, best.log_a),
         )
         status, note = self._status_and_note(fit, best, refuted)
         return replace(fit, status=status, note=note)
@@ -232,7 +243,11 @@ class _Inversion:
         curves = load_strength_curves(best.log_omega, best.log_a)
         if fits_poorly(self.lives, curves, (self.scores[0] / normal_score(self.confidence)) ** 2):
             return "poor_fit", message("life.fit.poor")
-        return self._identification(fit, best)
+        status, note = self._identification(fit, best)
+        if is_far_beyond(fit.b10.value, self.lives):
+            far = message("life.far_beyond", oldest=self.lives.usage_to.max())
+            return "extrapolated" if status == "ok" else status, join_notes(note, far)
+        return status, note
 
     def _identification(self, fit: InverseFit, best: Best) -> tuple[str, str]:
         notes = []

@@ -13,7 +13,7 @@ from .lives import Array
 @cache
 def _transform(cells: int) -> tuple[int, Array]:
     """A Fourier transform's size, and the damping that keeps its wrap-around out of the cells."""
-    return fft.next_fast_len(3 * cells, real=True), 1e-3 ** (np.arange(cells) / cells)
+    return fft.next_fast_len(3 * cells, real=True) or 0, 1e-3 ** (np.arange(cells) / cells)
 
 
 def renewals_by_cell(hazard: Array, unnoticed: float = 1) -> Array:

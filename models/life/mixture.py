@@ -144,7 +144,10 @@ def fit_mixture(single: LifeFit) -> MixtureFit:
     odds, *logs = map(top.limits, top.parameters, np.eye(5))
     shifts = 0, top.origin, 0, top.origin
     found = (np.exp(np.minimum(log + shift, 700)) for log, shift in zip(logs, shifts, strict=True))
-    estimates = (Estimate(*each.tolist()) for each in (special.expit(odds), *found))
+    share, early_shape, early_scale, late_shape, late_scale = (
+        Estimate(*each.tolist()) for each in (special.expit(odds), *found)
+    )
+    estimates = share, early_shape, early_scale, late_shape, late_scale
     aic = 10 - 2 * top.log_likelihood
     status, note = _status_and_note(top, region, single.aic - aic)
     return MixtureFit(status, note, *estimates, top.log_likelihood, aic, top)

@@ -18,7 +18,7 @@ class InService(NamedTuple):
     machine: Array
     age: Array
     horizon: Array
-    count: Array
+    number: Array
     hidden_from: Array
     hidden_to: Array
 
@@ -36,7 +36,7 @@ class Outlook:
     def __init__(
         self, parts: InService, policy: Policy, earlier: tuple[Array, Law] | None = None
     ) -> None:
-        self.policy, self.usage_ahead = policy, float(parts.horizon @ parts.count)
+        self.policy, self.usage_ahead = policy, float(parts.horizon @ parts.number)
         self.reach = float(np.max(parts.age + parts.horizon, initial=0)) * 1.1
         self._fleets: list[Fleet | UnagedFleet] = []
         self._planned = policy.planned_rate * self.usage_ahead
@@ -45,31 +45,31 @@ class Outlook:
         elif policy.changes:
             parts = self._change_sets(parts, *policy.changes)
         is_unaged = parts.hidden_to > parts.hidden_from
-        is_ahead = parts.horizon * parts.count > 0
+        is_ahead = parts.horizon * parts.number > 0
         is_earlier, earlier_law = earlier or (np.zeros(len(is_ahead), bool), None)
         if len((unaged := parts.where(is_ahead & is_unaged)).age):
             self._fleets.append(UnagedFleet(*unaged[1:]))
         for rows, first_law in ((is_earlier, earlier_law), (~is_earlier, None)):
             if len((known := parts.where(is_ahead & ~is_unaged & rows)).age):
-                self._fleets.append(Fleet(known.age, known.horizon, known.count, first_law))
+                self._fleets.append(Fleet(known.age, known.horizon, known.number, first_law))
 
     def _limit_ages(self, parts: InService, limit: float) -> InService:
         """Takes the parts that are replaced by age out of `parts`, by ending their horizon."""
-        follows = (parts.age <= self.policy.lapsed_after) & (parts.horizon * parts.count > 0)
+        follows = (parts.age <= self.policy.lapsed_after) & (parts.horizon * parts.number > 0)
         if follows.any():
             # A part fitted before the log is taken to have been changed on time since.
             is_unaged = parts.hidden_to > parts.hidden_from
             age = np.where(
                 is_unaged, parts.hidden_to % limit + parts.age - parts.hidden_to, parts.age
             )
-            rows = age[follows], parts.horizon[follows], parts.count[follows]
+            rows = age[follows], parts.horizon[follows], parts.number[follows]
             self._fleets.append(AgeLimitedFleet(*rows, limit))
         return parts._replace(horizon=parts.horizon * ~follows)
 
     def _change_sets(self, parts: InService, machine: Array, usage_ahead: Array) -> InService:
         """Ends each part's horizon at its machine's first change, and adds the new sets."""
         size = max(parts.machine.max(initial=0), machine.max(initial=0)) + 1
-        positions, horizon = np.bincount(parts.machine, parts.count, size), np.zeros(size)
+        positions, horizon = np.bincount(parts.machine, parts.number, size), np.zeros(size)
         horizon[parts.machine] = parts.horizon
         is_ahead = (usage_ahead <= horizon[machine]) & (horizon[machine] > 0)
         machine, usage_ahead = machine[is_ahead], usage_ahead[is_ahead]

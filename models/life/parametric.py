@@ -164,6 +164,9 @@ def _fit(
         shape, note = Estimate(held_shape), join_notes(note, message("life.fit.held_shape"))
         if _refutes(region):
             status, note = "poor_fit", message("life.fit.held_shape_refuted", shape=held_shape)
+    if is_far_beyond(b10.value, lives):
+        note = join_notes(note, message("life.far_beyond", oldest=lives.usage_to.max()))
+        status = "extrapolated" if status == "ok" else status
     if region.on_one_machine:
         note = join_notes(note, message("life.fit.one_machine"))
     aic = 2 * (1 + region.free_slope) - 2 * region.log_likelihood

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..positions import UNNAMED, assign_positions
 from .histories import KNOWN, POOLED, UNAGED, Histories
-from .lives import Array, Lives
+from .lives import Array, Lives, tidy
 
 # Taking the oldest part moves the shape by about the share of the failures that are guessed. That
 # is harmless while it is small, and under half of the shape's standard error.
@@ -18,10 +18,10 @@ _HARMLESS_SHARE, _HARMLESS_ERRORS = 0.05, 0.4
 
 
 class Spans(NamedTuple):
-    """Spans of a machine's age in which `count` of its positions had no known new part."""
+    """Spans of a machine's age in which `number` of its positions had no known new part."""
 
     machine: Array
-    count: Array
+    number: Array
     fitted_at: Array
     """When their parts were last known to be new."""
     start: Array
@@ -64,6 +64,9 @@ class PartLog:
     """The position, from 0. Where `is_named` is false, it is that of the oldest part."""
     is_named: Array
     is_repair: Array
+    is_counted: Array
+    """False for a removal that its date puts outside the windows, whatever its usage."""
+    days_ago: Array
 
     @classmethod
     def of(
@@ -76,20 +79,35 @@ class PartLog:
         failed: Array,
         named_slot: Array,
         is_repair: Array,
+        *,
+        is_counted: Array | bool = True,
+        days_ago: Array | float = np.nan,
     ) -> PartLog:
         """From removals in any order, whose `named_slot` may be UNNAMED."""
         order = np.lexsort((is_repair, -named_slot, ~failed, usage, machine))
         machine, named_slot = machine[order], named_slot[order]
         slot = assign_positions(machine, named_slot, quantity[machine])
         removals = machine, usage[order], failed[order], slot, named_slot != UNNAMED
-        return cls(quantity, usage_now, *windows, *removals, is_repair[order])
+        more = (
+            np.broadcast_to(each, order.shape)[order] for each in (is_repair, is_counted, days_ago)
+        )
+        return cls(quantity, usage_now, *windows, *removals, *more)
 
     def with_positions_taken(self) -> PartLog:
         """As if the guessed positions had been named."""
         return replace(self, is_named=np.ones(len(self.usage), bool))
 
     def without_guesses(self) -> PartLog:
-        names = "machine", "usage", "failed", "slot", "is_named", "is_repair"
+        names = (
+            "machine",
+            "usage",
+            "failed",
+            "slot",
+            "is_named",
+            "is_repair",
+            "is_counted",
+            "days_ago",
+        )
         return replace(self, **{name: getattr(self, name)[~self.is_guess] for name in names})
 
     def from_first_named(self) -> PartLog:
@@ -98,11 +116,6 @@ class PartLog:
         np.minimum.at(first, self.machine[named], self.usage[named])
         start = np.clip(first[self.window_machine], self.window_start, self.window_end)
         return replace(self, window_start=start)
-
-    def before(self, usage: Array) -> PartLog:
-        """The log as it stood at an age of each machine. A window may be left with no length."""
-        end = np.clip(usage[self.window_machine], self.window_start, self.window_end)
-        return replace(self, window_end=end)
 
     @cached_property
     def stop(self) -> Array:
@@ -142,7 +155,7 @@ class PartLog:
         inside = (self.window_machine[found] == self.machine) & (
             self.usage <= self.window_end[found]
         )
-        return np.where(inside, found, -1)
+        return np.where(inside & self.is_counted, found, -1)
 
     @cached_property
     def is_watched(self) -> Array:
@@ -212,8 +225,10 @@ class PartLog:
             np.append(order, np.full(n_open, -1)),
         )
 
-    def watched(self, spans: Spans, since: Array | None = None) -> Watched:
-        """`since` is an age for each machine, before which nothing counts."""
+    def watched(
+        self, spans: Spans, since: Array | None = None, until: Array | None = None
+    ) -> Watched:
+        """`since` and `until` are ages for each machine, outside which nothing counts."""
         first = np.searchsorted(self.window_machine, spans.machine)
         number = np.searchsorted(self.window_machine, spans.machine, "right") - first
         span, nth = repeated(number)
@@ -225,6 +240,8 @@ class PartLog:
         )
         if since is not None:
             start = np.maximum(start, since[spans.machine[span]])
+        if until is not None:
+            end = np.minimum(end, until[spans.machine[span]])
         keep = (end > start) | (fails_in_it & (end == start) & (start == spans.start[span]))
         return Watched(span[keep], window[keep], start[keep], end[keep])
 
@@ -240,11 +257,13 @@ class PartLog:
     def named_histories(self, spans: Spans, seen: Watched, *, original: bool) -> Histories:
         fitted_at = spans.fitted_at[seen.span]
         hidden_from, hidden_to = self.hidden_ages(spans, seen, original=original)
+        usage, entry = tidy(seen.end - fitted_at), tidy(seen.start - fitted_at)
         return Histories.of(
-            seen.end - fitted_at,
+            usage,
             spans.failed[seen.span] & (seen.end == spans.end[seen.span]),
-            seen.start - fitted_at,
-            spans.count[seen.span],
+            # A part that failed as its piece began was at risk for an instant.
+            np.minimum(entry, usage * (1 - 1e-9)),
+            spans.number[seen.span],
             spans.machine[seen.span],
             np.where(hidden_to > hidden_from, UNAGED, KNOWN),
             np.zeros(len(fitted_at)),
@@ -266,7 +285,7 @@ class PartLog:
             np.append(seen.end, at) - fitted_at[rows],
             np.arange(len(rows)) >= len(machine),
             np.append(seen.start, at) - fitted_at[rows],
-            np.append(spans.count[seen.span], np.ones(len(at))),
+            np.append(spans.number[seen.span], np.ones(len(at))),
             machine[rows],
             np.full(len(rows), POOLED),
             self.hidden_ages(spans, seen, original=original)[0][rows],

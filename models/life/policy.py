@@ -46,8 +46,6 @@ class Policy:
 class Calendar(NamedTuple):
     """What dates add to a log."""
 
-    days_ago: Array
-    """Of each removal."""
     usage_year_ago: Array
     """Each machine's age a year before the day of the results."""
     horizon_days: float | None
@@ -133,7 +131,7 @@ def _schedule(
         if log.quantity.max() > 1:
             del gaps["age"]
         if calendar and calendar.horizon_days and not by_usage:
-            days = -np.diff(calendar.days_ago[changes], prepend=0)[follows]
+            days = -np.diff(log.days_ago[changes], prepend=0)[follows]
             if len(days) and np.median(days) < 1.2 * YEAR_DAYS:
                 gaps["calendar"] = days
     periods = gaps | {"calendar": gaps.get("usage", ages)}
@@ -142,7 +140,8 @@ def _schedule(
         for basis, values in gaps.items()
         if min(len(values), len(periods[basis])) >= _FEWEST_GAPS and np.median(values) > 0
     ]
-    best = min(found, default=None)
+    # Where machines work alike each year, both rules fit, and the calendar counts more surely.
+    best = min(found, key=lambda it: it.spread - 0.02 * (it.basis == "calendar"), default=None)
     if best is None or best.spread > _REGULAR_SPREAD:
         return None
     # A few changes that happen to be alike are no policy, if most parts ran on past them.
@@ -154,7 +153,7 @@ def _none_older(log: PartLog, limit: float) -> bool:
     spans = log.life_spans
     seen = log.watched(spans)
     is_older = seen.end - np.maximum(seen.start, spans.start[seen.span]) > 1.5 * limit
-    return bool(np.average(is_older, weights=spans.count[seen.span]) < MATERIAL_SHARE / 2)
+    return bool(np.average(is_older, weights=spans.number[seen.span]) < MATERIAL_SHARE / 2)
 
 
 def _spread(values: Array) -> float:
@@ -176,8 +175,8 @@ def _changes_by_usage(log: PartLog, horizon: Array, policy: Policy) -> tuple[Arr
 def _last_year_again(log: PartLog, horizon: Array, calendar: Calendar) -> tuple[Array, Array]:
     """Each machine repeats last year's changes, on the same days and as far into its work."""
     changes = _set_changes(log)
-    changes = changes[calendar.days_ago[changes] < YEAR_DAYS]
-    machine, day = log.machine[changes], YEAR_DAYS - calendar.days_ago[changes]
+    changes = changes[log.days_ago[changes] < YEAR_DAYS]
+    machine, day = log.machine[changes], YEAR_DAYS - log.days_ago[changes]
     last_year = log.usage_now - calendar.usage_year_ago
     done = log.usage[changes] - calendar.usage_year_ago[machine]
     share = (done / np.maximum(last_year[machine], 1e-9)).clip(0, 1)

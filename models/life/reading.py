@@ -23,6 +23,7 @@ _CLEAR_LEAD = 3
 # From this share, it hardly matters which failures go unnamed.
 _NEARLY_ALL_NAMED = 0.95
 _FEWEST_NAMED = 20
+_OVERDUE_PERIODS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,12 +111,16 @@ class Reading:
     def histories(
         self,
         since: Array | None = None,
+        until: Array | None = None,
         fitted_since: Array | None = None,
         fitted_before: Array | None = None,
     ) -> Histories:
-        """What was watched after an age of each machine, or of parts fitted after or before one."""
-        spans, seen = self.spans, self.log.watched(self.spans, since)
+        """What was watched, or the parts that were fitted, after or before each machine's age."""
+        spans, seen = self.spans, self.log.watched(self.spans, since, until)
         keep = ~(self._is_unaged(seen) & self._leaves_out_unaged)
+        if since is not None and not self.is_pooled:
+            # The unaged terms cannot say that a part has already lasted some time under watch.
+            keep &= ~self._is_unaged(seen) | (seen.start == self.log.window_start[seen.window])
         if fitted_since is not None:
             keep &= (spans.fitted_at >= fitted_since[spans.machine])[seen.span]
         if fitted_before is not None:
@@ -139,8 +144,24 @@ class Reading:
         is_better = named and named.shows_shape and named.young_failures > observed.young_failures
         return simplest(named) if named and is_better else observed
 
-    def before(self, usage: Array) -> Reading:
-        return replace(self, log=self.log.before(usage))
+    @cached_property
+    def is_as_traced(self) -> bool:
+        """Whether the lives are simply those from each removal at a position to the next."""
+        if self.is_pooled or self.as_old:
+            return False
+        return not self._is_unaged(self.log.watched(self.spans)).any()
+
+    @property
+    def has_repairs(self) -> bool:
+        return bool((self.log.is_repair & self.log.is_watched).any())
+
+    def outlives(self, replace_every: float) -> bool:
+        """Whether much was watched of parts that should have been replaced long before."""
+        spans = self.log.set_spans if self.log.lacks_positions else self.log.life_spans
+        seen = self.log.watched(spans)
+        late = np.maximum(spans.fitted_at[seen.span], self.log.window_start[seen.window])
+        overdue = np.maximum(seen.end - late - _OVERDUE_PERIODS * replace_every, 0)
+        return bool(overdue @ spans.number[seen.span] > MATERIAL_SHARE * self.log.watched_usage)
 
     @cached_property
     def doubts(self) -> dict[str, str]:
@@ -164,7 +185,7 @@ class Reading:
         hidden_to = np.where(is_watched_now & (not self.is_pooled), unwatched, age)
         if self._only_repairs:
             hidden_to = hidden_from
-        return InService(machine, age, horizon[machine], spans.count[rows], hidden_from, hidden_to)
+        return InService(machine, age, horizon[machine], spans.number[rows], hidden_from, hidden_to)
 
 
 def _named_at_random(log: PartLog, original: bool | None) -> Histories | None:
@@ -190,7 +211,7 @@ def read_log(
 ) -> Reading:
     """Repairs are as new, unless `repairs` says `as_old` or the failures clearly do."""
     as_new = Reading(log, original_parts)
-    if repairs == "as_new" or not (log.is_repair & log.is_watched).any():
+    if repairs == "as_new" or not as_new.has_repairs:
         return as_new
     as_old = Reading(log, original_parts, as_old=True)
     if repairs == "as_old":
@@ -204,7 +225,7 @@ def read_log(
         old, new = (Reading(rival.log, True, way).observed.started for way in (True, False))
     if old.failures != new.failures:
         # A failure at the very usage of a repair counts only if the part kept its age.
-        old = old.where((old.usage > old.entry) | ~old.failed)
+        old = old.where((old.usage - old.entry > 1e-8 * old.usage) | ~old.failed)
     if min(old.failures, new.failures) < FEWEST_FAILURES:
         return as_new
     lead = _log_likelihood(old, held_shape) - _log_likelihood(new, held_shape)

@@ -158,7 +158,8 @@ class Region:
 
     @property
     def _slopes(self) -> tuple[float, float]:
-        return self._likelihood.log_slopes if self.free_slope else (self._top.interest,) * 2
+        held = self._top.interest
+        return self._likelihood.log_slopes if self.free_slope else (held, held)
 
     def _edge(
         self, profile: Profile, estimate: float, through: Callable[[float], tuple[float, float]]

@@ -67,7 +67,8 @@ def plan_replacement(
     status, note = fit.status, fit.note
     if age > region.lives.usage.max():
         note = note or message("life.extrapolated")
-        status = "extrapolated" if status == "ok" and is_far_beyond(age, region.lives) else status
+    if status == "ok" and is_far_beyond(age, region.lives):
+        status, note = "extrapolated", message("life.far_beyond", oldest=region.lives.usage.max())
     return ReplacementPlan(
         status,
         note,

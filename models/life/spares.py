@@ -81,6 +81,8 @@ def forecast(
     if outlook.usage_ahead == 0:
         return SparesForecast("ok", message("life.spares.no_usage_ahead"), Estimate(0, 0, 0), 0, 0)
     lives, status, note = fit._lives, fit.status, fit.note
+    if status == "extrapolated":  # it speaks of B10, and a forecast looks less far
+        status, note = "ok", ""
     if lives is not None and status == "shape_unknown":
         fit = fit_distribution(lives, Exponential, confidence)
         note = message("life.spares.steady_rate")

@@ -12,10 +12,19 @@ SPARES_FORECAST = Table(
         amount("horizon", "Mean usage ahead of a part, in `unit`"),
         count("horizon_days", "How far ahead the forecast looks, days"),
         count("parts_in_service", "Parts now fitted"),
-        distribution("The life distribution behind the forecast"),
+        distribution(
+            "The life distribution behind the forecast", also=("load_strength", "mixture")
+        ),
         *with_limits(amount("expected_failures", "Failures expected over the horizon, parts")),
+        amount("expected_planned", "Sound parts that will be replaced over the horizon, parts"),
+        Column(
+            "policy",
+            "text",
+            "When sound parts are replaced: by age, as sets by usage or calendar, or irregularly",
+            choices=("none", "age", "usage", "calendar", "irregular"),
+        ),
         share("service_level", "Chance with which the stock should last"),
-        count("stock", "Spares that last the horizon with that chance, parts"),
+        count("stock", "Spares that cover the failures with that chance, parts"),
         *status_and_note(*FIT_TROUBLES, "no_horizon"),
     ),
     key=("cohort",),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..table import Column, Table, amount, share, status_and_note, with_limits
-from .cohort_survival import COHORT, FIT_TROUBLES, UNIT
+from .cohort_survival import COHORT, ESTIMATOR, FIT_TROUBLES, UNIT
 
 _METHOD = Column(
     "method",
@@ -50,6 +50,7 @@ INVERSE_FITS = Table(
         *with_limits(
             amount("load_ratio", "Design K̄ over field K̄: field loads over the assumed ones")
         ),
+        ESTIMATOR,
         *status_and_note(*FIT_TROUBLES),
     ),
     key=("cohort", "method"),

@@ -14,21 +14,35 @@ FIT_TROUBLES = (
     "guessed_positions",
     "doubtful_ages",
     "not_fitted",
+    "shape_unknown",
+    "extrapolated",
 )
 
 
-def distribution(meaning: str, *, required: bool = False) -> Column:
+def distribution(meaning: str, *, required: bool = False, also: tuple[str, ...] = ()) -> Column:
     # The names in models/life/distributions.py, which this layer cannot import.
-    choices = "weibull", "lognormal", "exponential"
+    choices = "weibull", "lognormal", "exponential", *also
     return Column("distribution", "text", meaning, required, choices=choices)
 
 
+ESTIMATOR = Column(
+    "estimator",
+    "text",
+    "What the log left open, which decides the likelihood",
+    choices=(
+        "known_lives",
+        "unknown_ages",
+        "some_positions",
+        "no_positions",
+        "no_positions_or_ages",
+    ),
+)
 _OBSERVED = (
     Column(
         "estimator",
         "text",
         "How reliability was estimated",
-        choices=("life_table", "kaplan_meier", "turnbull"),
+        choices=("life_table", "kaplan_meier", "turnbull", "renewal"),
     ),
     amount(
         "given_usage",
@@ -95,11 +109,39 @@ LIFE_FITS = Table(
         Column("aic", "real", "Akaike's information criterion; lower is better within a cohort"),
         Column("is_best", "boolean", "Whether this fit has the cohort's lowest AIC", True),
         count("failed_on_arrival", "Failures at usage 0, which the fit leaves out"),
+        ESTIMATOR,
+        Column(
+            "repairs",
+            "text",
+            "What a repair is taken to do to a part's age; NULL where none was repaired",
+            choices=("as_new", "as_old"),
+        ),
         *status_and_note(*FIT_TROUBLES),
     ),
     key=("cohort", "distribution"),
     example_query="SELECT cohort, shape, b10, b10_low, b10_high, unit, status FROM life_fits "
     "WHERE distribution = 'weibull' ORDER BY cohort",
+)
+
+MIXTURE_FITS = Table(
+    "mixture_fits",
+    "Two Weibull populations, tried where one distribution fits poorly. `ok` means clearly better.",
+    (
+        COHORT,
+        UNIT,
+        *with_limits(share("early_share", "Share of parts in the population of smaller scale")),
+        *with_limits(amount("early_shape", "Its Weibull shape; a ratio")),
+        *with_limits(amount("early_scale", "Its Weibull scale, in `unit`")),
+        *with_limits(share("late_share", "Share of parts in the other population")),
+        *with_limits(amount("late_shape", "Its Weibull shape; a ratio")),
+        *with_limits(amount("late_scale", "Its Weibull scale, in `unit`")),
+        Column("log_likelihood", "real", "Maximum of the log-likelihood, with usage in `unit`"),
+        Column("aic", "real", "Akaike's information criterion, to set against `life_fits`"),
+        *status_and_note(
+            "no_better", "too_few_failures", "weakly_identified", "poor_fit", "not_fitted"
+        ),
+    ),
+    key=("cohort",),
 )
 
 PERCENT_LIVES = Table(
@@ -113,8 +155,8 @@ PERCENT_LIVES = Table(
             amount("observed_life", "From the survival curve, in `unit`; NULL beyond its reach")
         ),
         *with_limits(amount("fitted_life", "From the fitted distribution, in `unit`")),
-        distribution("The distribution behind fitted_life"),
-        *status_and_note(*FIT_TROUBLES, "extrapolated"),
+        distribution("The distribution behind fitted_life", also=("mixture",)),
+        *status_and_note(*FIT_TROUBLES),
     ),
     key=("cohort", "percent"),
     example_query="SELECT cohort, observed_life, fitted_life, unit FROM percent_lives "

@@ -1,7 +1,7 @@
 """The settings of a workspace."""
 
 from datetime import date, datetime
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
@@ -47,8 +47,13 @@ class CohortSettings(FailureLogSpan):
     """Usage ahead of every part in the spares forecast, in place of its machine's usual usage."""
     original_parts: bool | None = None
     """Whether a machine that is first logged in mid-life still had its original parts then.
-    If false, those first lives are left out. By default it is assumed, with a warning where that
-    is unlikely."""
+    If false, those first lives are left out where positions are named. By default the fits allow
+    for both."""
+    shape: Annotated[float, Field(ge=0.2, le=20)] | None = None
+    """A Weibull shape known from elsewhere, held fixed."""
+    repairs: Literal["as_new", "as_old"] | None = None
+    """What `action = repaired` does to a part's age: `as_new` or `as_old`. By default it is as
+    new, unless the failures clearly say otherwise."""
 
     @model_validator(mode="after")
     def _hold_one(self) -> Self:

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ...models.life import LifeFit, plan_replacement
+from ...models.life import plan_replacement
+from ..estimate.cohort import Cohort
 
 
-def replacement_row(
-    fit: LifeFit, *, part_cost: float | None, failure_cost: float | None
-) -> dict[str, Any]:
+def replacement_row(cohort: Cohort) -> dict[str, Any]:
+    fit, part_cost, failure_cost = cohort.fit, cohort.options.part_cost, cohort.options.failure_cost
     # People type 0 for a cost that they do not know, so treat it as missing.
     plan = plan_replacement(fit, part_cost=part_cost or None, failure_cost=failure_cost or None)
     return {

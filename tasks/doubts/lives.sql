@@ -18,15 +18,6 @@ INSERT INTO raised_doubts (code, cohort, share)
     WHERE life_unit <> unit
         AND (list_contains($with_units::VARCHAR[], cohort) OR replace_every IS NOT NULL);
 
--- Above 0.2 guesses a position, the oldest-part rule biases a shape by a tenth.
-INSERT INTO raised_doubts (code, cohort, share)
-    SELECT 'guessed_positions', cohort, 1 FROM cohort_facts WHERE n_guessed > 0.2 * n_positions
-    UNION ALL
-    SELECT 'doubtful_ages', cohort, 1 FROM cohort_facts
-    WHERE n_doubtful > 0.1 * n_units AND list_contains($unsettled::VARCHAR[], cohort)
-    UNION ALL
-    SELECT 'ageless_in_service', cohort, 1 FROM cohort_facts WHERE n_ageless_in_service > 0;
-
 -- The parts in service have aged, or been changed, since the failure log ended.
 INSERT INTO raised_doubts (code, cohort, share)
     SELECT

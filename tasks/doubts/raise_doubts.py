@@ -37,10 +37,9 @@ _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
     writes=[t.DOUBTS],
 )
 def raise_doubts(tables: Inputs, settings: Settings) -> None:
-    unsettled, with_units = [], []
+    with_units = []
     for cohort, family in tables.rows("SELECT cohort, family FROM cohort_facts"):
         block = settings_of(settings, cohort, family)
-        unsettled += [cohort] * (block.original_parts is None)
         with_units += [cohort] * any(getattr(block, key) for key in _SETTINGS_WITH_A_UNIT)
     for script in ("lost_rows.sql", "stops.sql", "dates.sql", "lives.sql"):
-        tables.execute(script, unsettled=unsettled, with_units=with_units)
+        tables.execute(script, with_units=with_units)

@@ -14,6 +14,10 @@ class CohortOptions:
     cohort: str
     unit: str | None
     interval_width: float | None
+    # How the log is read, and a Weibull shape that is held fixed.
+    original_parts: bool | None
+    repairs: str | None
+    shape: float | None
     # The inverse method. At most one of omega0 and safety_factor is set, and is then held fixed.
     cv: float
     omega0: float | None
@@ -23,11 +27,13 @@ class CohortOptions:
     target_reliability: float
     # Spares and replacement.
     horizon_days: float | None
+    replace_every: float | None
+    component_type: str | None
     part_cost: float | None
     failure_cost: float | None
 
     @classmethod
     def from_row(cls, row: Mapping[Any, Any]) -> Self:
-        values: dict[str, Any] = {field.name: row[field.name] for field in fields(cls)}
+        values: dict[str, Any] = {field.name: row.get(field.name) for field in fields(cls)}
         values |= {name: None for name, value in values.items() if pd.isna(value)}
         return cls(**values)

@@ -21,11 +21,11 @@ _CURVE_POINTS = 20
 
 
 def inverse_rows(
-    options: CohortOptions, fits: InverseFits, longest_usage: float
+    options: CohortOptions, fits: InverseFits, longest_usage: float, estimator: str
 ) -> Iterator[tuple[str, Rows]]:
     """Table names with their rows. The curves reach `longest_usage`, or the target."""
     for method, fit in zip(METHODS, (fits.least_squares, fits.likelihood), strict=True):
-        yield "inverse_fits", {"method": method, **_fit_row(options, fit)}
+        yield "inverse_fits", {"method": method, "estimator": estimator, **_fit_row(options, fit)}
         if not math.isnan(fit.safety_factor.value):
             for cv in sorted({*_OTHER_CVS, options.cv}):
                 row = {"method": method, "cv": cv, "safety_factor": fit.safety_factor_at(cv)}

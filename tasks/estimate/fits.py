@@ -8,43 +8,57 @@ import numpy as np
 import pandas as pd
 
 from ...schemas.results.cohort_estimates import COHORT_TABLES, GROUP_EFFECTS
+from ...schemas.settings import Settings
 from ...schemas.table import Table
 from ...warehouse.estimate_cache import EstimateCache
 from .. import tables as t
 from ..run import Run
 from ..step import Inputs, Outputs, step
+from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS
 from .compare_groups import compare_groups, flag_group_effects
-from .fit_cohorts import fit_cohorts
+from .fit_cohorts import FITTED_TABLES, fit_cohorts
 from .lives import settings_of
 
 _BATCH_SIZE = 25
-_HELD_AND_TARGETS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon"]
+_SET_NUMBERS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon", "shape"]
+_LOGS = [t.MODEL_PARTS, t.MACHINE_PARTS, t.PART_WINDOWS, t.REMOVALS, t.USAGE_PERIODS, t.TODAY]
+_FACTS = ["design_safety_factor", "part_cost", "failure_cost", "replace_every", "component_type"]
 
 
-@step(
-    "steps.estimate_cohorts",
-    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.COHORT_INTERVALS],
-    writes=map(t.unmarked, COHORT_TABLES),
-    uses_run=True,
-)
-def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
-    settings = run.settings
-    cohorts = tables.frame("FROM cohort_facts ORDER BY cohort")
+def _options(tables: Inputs, settings: Settings) -> pd.DataFrame:
+    """Each cohort's `CohortOptions`, with its family. It also makes the views of the logs."""
+    cohorts = tables.frame(
+        "SELECT cohort_facts.*, replace_every, component_type"
+        " FROM cohort_facts LEFT JOIN model_parts USING (model, component) ORDER BY cohort"
+    )
     chosen = [
         settings_of(settings, *names)
         for names in zip(cohorts["cohort"], cohorts["family"], strict=True)
     ]
-    options = cohorts[
-        ["cohort", "unit", "design_safety_factor", "part_cost", "failure_cost"]
-    ].assign(
+    options = cohorts[["cohort", "family", "unit", *_FACTS]].assign(
         cv=[block.cv or settings.cv for block in chosen],
         target_reliability=[block.target_reliability for block in chosen],
         horizon_days=np.array(
             [None if b.horizon else settings.horizon_days for b in chosen], float
         ),
-        **{key: np.array([getattr(b, key) for b in chosen], float) for key in _HELD_AND_TARGETS},
+        original_parts=pd.array([block.original_parts for block in chosen], "boolean"),
+        repairs=pd.array([block.repairs for block in chosen], "string"),
+        **{key: np.array([getattr(b, key) for b in chosen], float) for key in _SET_NUMBERS},
     )
     tables.put("set_horizons", options[["cohort", "horizon"]].astype({"cohort": "string"}))
+    tables.execute("cohort_logs.sql")
+    return options.drop(columns="horizon")
+
+
+@step(
+    "steps.estimate_cohorts",
+    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.COHORT_INTERVALS, *_LOGS],
+    writes=[*map(t.unmarked, COHORT_TABLES), t.DOUBTS],
+    uses_run=True,
+)
+def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
+    settings = run.settings
+    options = _options(tables, settings)
     lives = tables.frame(
         """
         SELECT cohort, machine_id, usage, usage_to, failed, entry, count,
@@ -56,18 +70,26 @@ def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
         """
     )
     intervals = tables.frame("FROM cohort_intervals ORDER BY cohort, usage_from")
-    fit = partial(fit_cohorts, confidence=settings.confidence, service_level=settings.service_level)
-    inputs = [options.drop(columns="horizon"), lives, intervals]
-    found, run.record.counts["cohorts_fitted"] = _estimate(
-        run, "cohort", fit, inputs, COHORT_TABLES
+    windows = tables.frame(
+        f"SELECT cohort, {', '.join(WINDOW_COLUMNS)} FROM cohort_windows"
+        " ORDER BY part_no, start_usage, end_usage"
     )
-    run.record.counts["cohorts"] = len(cohorts)
-    return {t.unmarked(table): rows for table, rows in found.items()}
+    removals = tables.frame(
+        f"SELECT cohort, {', '.join(REMOVAL_COLUMNS)} FROM cohort_removals ORDER BY removal_no"
+    )
+    fit = partial(fit_cohorts, confidence=settings.confidence, service_level=settings.service_level)
+    inputs = [options, lives, intervals, windows, removals]
+    found, run.record.counts["cohorts_fitted"] = _estimate(
+        run, "cohort", fit, inputs, FITTED_TABLES
+    )
+    run.record.counts["cohorts"] = len(options)
+    doubts = found.pop(t.DOUBTS)
+    return {t.DOUBTS: doubts} | {t.unmarked(table): rows for table, rows in found.items()}
 
 
 @step(
     "steps.compare_attributes",
-    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.MACHINE_LEVELS],
+    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.MACHINE_LEVELS, *_LOGS],
     writes=[t.unmarked(GROUP_EFFECTS)],
     uses_run=True,
 )
@@ -79,10 +101,21 @@ def compare_attributes(tables: Inputs, run: Run) -> Outputs:
         ORDER BY family, attribute, cohort, life
         """
     )
-    confidence = run.settings.confidence
-    found, _ = _estimate(
-        run, "family", partial(compare_groups, confidence=confidence), [lives], [GROUP_EFFECTS]
+    options = _options(tables, run.settings)
+    ways = options.drop_duplicates("family")[["family", "original_parts", "repairs"]]
+    windows, removals = (
+        tables.frame(
+            f"SELECT family, attribute, level, {', '.join(columns)}"
+            f" FROM {view} JOIN machine_levels USING (machine_no) ORDER BY attribute, {order}"
+        )
+        for view, columns, order in (
+            ("cohort_windows", WINDOW_COLUMNS, "part_no, start_usage, end_usage"),
+            ("cohort_removals", REMOVAL_COLUMNS, "removal_no"),
+        )
     )
+    confidence = run.settings.confidence
+    compare = partial(compare_groups, confidence=confidence)
+    found, _ = _estimate(run, "family", compare, [lives, windows, removals, ways], [GROUP_EFFECTS])
     return {
         t.unmarked(GROUP_EFFECTS): flag_group_effects(
             GROUP_EFFECTS.frame(found[GROUP_EFFECTS]), confidence=confidence

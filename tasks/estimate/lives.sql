@@ -31,6 +31,12 @@ WITH endings AS (
         WHERE is_last
     )
     WINDOW turn AS (PARTITION BY part_no, slot ORDER BY removal_no NULLS LAST)
+), renewed AS (
+    -- With no positions, nobody knows which lives are the first, and the fits allow for that.
+    SELECT unnest($renewed::VARCHAR[]) AS cohort
+    EXCEPT
+    SELECT cohort FROM removals JOIN machine_parts USING (part_no)
+    WHERE failed GROUP BY cohort HAVING avg(position_guessed::INTEGER) > 0.05
 ), watched AS (
     -- A life counts within each window that it reaches, and is suspended where one closes.
     SELECT
@@ -65,7 +71,7 @@ SELECT
     -- Such a life is left out: nobody knows when its part was fitted.
     (fitted_before_log AND (follows_failure OR start_usage > 0)) IS TRUE OR (
         fitted_at IS NULL AND (opens_in_mid_life OR entry > 0)
-        AND list_contains($renewed::VARCHAR[], cohort)
+        AND cohort IN (FROM renewed)
     ) AS is_ageless
 FROM watched JOIN machine_parts USING (part_no)
 -- A removal that opens the log only starts a life: the one that it ends was never watched.
@@ -126,10 +132,9 @@ CREATE TABLE cohort_intervals AS
 CREATE TABLE cohort_facts AS
 WITH described AS (
     SELECT
-        cohort, family, model, component, unit, design_safety_factor, part_cost, failure_cost,
-        sum(machine_parts.quantity)::BIGINT AS n_positions
-    FROM machine_parts JOIN model_parts USING (model, component, unit)
-    GROUP BY ALL
+        cohort, family, model, component, unit, design_safety_factor, part_cost, failure_cost
+    FROM (SELECT DISTINCT cohort, family, model, component, unit FROM machine_parts)
+    JOIN model_parts USING (model, component, unit)
     UNION ALL BY NAME
     SELECT cohort, max(unit) AS unit FROM given_lives GROUP BY ALL
 ), counted AS (
@@ -143,17 +148,5 @@ WITH described AS (
         max(coalesce(usage_to, usage)) AS oldest_age,
         sum(count * (coalesce((usage + usage_to) / 2, usage) - entry) ORDER BY life) AS total_usage
     FROM cohort_lives GROUP BY ALL
-), late_entries AS (
-    -- How many of the parts taken as original would have failed unseen, at the cohort's own rate.
-    SELECT cohort, sum(count * (1 - exp(-entry * n_failed / total_usage))) AS n_doubtful
-    FROM cohort_lives JOIN counted USING (cohort)
-    WHERE machine_no IS NOT NULL AND entry > 0 AND total_usage > 0
-    GROUP BY ALL
-), ageless AS (
-    SELECT cohort, sum(count)::BIGINT AS n_ageless_in_service
-    FROM logged_lives WHERE is_ageless AND ending = 'in_service' GROUP BY ALL
 )
-FROM described
-JOIN counted USING (cohort)
-LEFT JOIN late_entries USING (cohort)
-LEFT JOIN ageless USING (cohort);
+FROM described JOIN counted USING (cohort);

@@ -86,7 +86,7 @@ def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_pat
     assert "The logs do not show" not in findings(source)
     not_shown = {"life_table", "control_completeness", "machine_ranking", "group_effects"}
     # These are drawn under the note of the fit, trend or control that they belong to.
-    not_shown |= {"inverse_valley", "inverse_sensitivity", "safety_factor_curves"}
+    not_shown |= {"inverse_valley", "inverse_sensitivity", "safety_factor_curves", "mixture_fits"}
     not_shown |= {"cumulative_failures", "control_depth", "shift_readiness", "component_rates"}
     for name in set(tables) - not_shown:
         assert f"Doubt {name}." in words(source)

@@ -5,7 +5,7 @@ from pytest import approx
 
 from fieldready.models.life.distributions import Lognormal
 from fieldready.schemas.results.cohort_estimates import COHORT_TABLES
-from fieldready.tasks.estimate.fit_cohorts import fit_cohorts
+from fieldready.tasks.estimate.fit_cohorts import FITTED_TABLES, fit_cohorts
 
 NO_INTERVALS = pd.DataFrame(columns=["cohort", "usage_from", "usage_to", "failed", "suspended"])
 UNSET = (
@@ -26,9 +26,10 @@ def lives(cohort, usage, failed, **more):
 
 def fitted(settings, rows, intervals=NO_INTERVALS):
     found = fit_cohorts(settings, rows, intervals, confidence=0.95, service_level=0.9)
-    assert list(found) == [table.name for table in COHORT_TABLES]
+    assert list(found) == [table.name for table in FITTED_TABLES]
     for table in COHORT_TABLES:
         table.pandera_schema().validate(found[table.name])
+    assert found.pop("raised_doubts").empty  # only logs raise any
     return found
 
 
@@ -104,7 +105,7 @@ def test_counts_written_out_give_the_same_rows(batch):
 
 def test_an_empty_batch_gives_every_table():
     found = fitted(cohorts(), lives("a", [], []))
-    assert len(found) == 10
+    assert len(found) == 11
     for table in COHORT_TABLES:
         assert list(found[table.name]) == list(table.column_names)
         assert found[table.name].empty

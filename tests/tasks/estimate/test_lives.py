@@ -56,7 +56,7 @@ def test_positions_renew_and_parts_that_never_failed_are_counted(tmp_path):
     assert rows(workspace, "SELECT parts_in_service FROM spares_forecast") == [(8,)]
 
 
-def test_failures_with_no_position_take_the_oldest_part_and_are_flagged(tmp_path):
+def test_failures_with_no_position_are_traced_to_the_oldest_part_but_not_fitted_so(tmp_path):
     failures = [f"A,2025-04-{day:02d},tine" for day in (2, 3, 5, 6, 8, 9)]
     workspace = logs_of(
         tmp_path,
@@ -68,9 +68,8 @@ def test_failures_with_no_position_take_the_oldest_part_and_are_flagged(tmp_path
     failed = [(usage, count) for usage, failed, _, count in lives(workspace) if failed]
     assert failed == [(15, 1), (25, 1), (45, 1), (55, 1), (60, 2)]
     assert rows(workspace, "SELECT n_guessed FROM cohorts") == [(6,)]
-    assert "guessed_positions" in codes(workspace)
     fit = one_row(workspace, "FROM life_fits WHERE distribution = 'weibull'")
-    assert fit["status"] != "ok"
+    assert (fit["estimator"], fit["status"]) == ("no_positions", "shape_unknown")
     assert "no position" in fit["note"]
 
 
@@ -96,7 +95,8 @@ def test_a_log_that_starts_in_mid_life_gives_late_entry_unless_parts_were_renewe
     }
     assumed = logs_of(tmp_path / "assumed", **logs)
     assert lives(assumed) == [(4, False, 0, 1), (1014, True, 1000, 1)]
-    assert {"doubtful_ages", "machine_left_out"} <= codes(assumed)
+    assert "machine_left_out" in codes(assumed)
+    assert rows(assumed, "SELECT DISTINCT estimator FROM life_fits") == [("unknown_ages",)]
     renewed = logs_of(tmp_path / "no", '[cohorts."M/pump"]\noriginal_parts = false', **logs)
     assert lives(renewed) == [(4, False, 0, 1)]
 

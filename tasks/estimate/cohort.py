@@ -1,0 +1,130 @@
+"""One cohort: how its log is read, and the fits that its result rows rest on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...models.life import (
+    InverseFits,
+    LifeFit,
+    LifeTable,
+    MixtureFit,
+    fit_mixture,
+    grouped_life_table,
+)
+from ...models.life.change import Change, find_change
+from ...models.life.distributions import DISTRIBUTIONS, Exponential, Weibull
+from ...models.life.inverse import invert, without_failures
+from ...models.life.lives import Lives, as_lives
+from ...models.life.observed import observe
+from ...models.life.parametric import fit_distribution, working_fit
+from ...models.life.reading import Reading, read_log
+from ...models.life.rivals import Rival, best_rival
+from .cohort_logs import CohortLog, Columns
+from .cohort_options import CohortOptions
+from .fit_rows import not_fitted
+
+LIFE_COLUMNS = ("usage", "usage_to", "failed", "entry", "count", "horizon_usage")
+INTERVAL_COLUMNS = ("usage_from", "usage_to", "failed", "suspended")
+
+
+@dataclass
+class Cohort:
+    options: CohortOptions
+    life_columns: Columns
+    interval_columns: Columns
+    log: CohortLog | None
+    confidence: float
+
+    @cached_property
+    def reading(self) -> Reading | None:
+        options = self.options
+        return self.log and read_log(
+            self.log.parts,
+            original_parts=options.original_parts,
+            repairs=options.repairs,
+            held_shape=options.shape,
+        )
+
+    @cached_property
+    def _traced_lives(self) -> Lives:
+        """The rows of the table `lives`."""
+        columns = self.life_columns
+        return as_lives(
+            columns["usage"],
+            columns["failed"],
+            entry=columns["entry"],
+            usage_to=np.where(columns["failed"] == 1, columns["usage_to"], np.nan),
+            count=columns["count"],
+            machine_id=columns["machine_id"],
+        )
+
+    @cached_property
+    def lives(self) -> Lives:
+        reading = self.reading
+        return self._traced_lives if not reading or reading.is_as_traced else reading.lives
+
+    @cached_property
+    def fits(self) -> dict[str, LifeFit]:
+        return {name: self._fit(name) for name in DISTRIBUTIONS}
+
+    def _fit(self, name: str) -> LifeFit:
+        shape = self.options.shape if name == Weibull.name else None
+        try:
+            return fit_distribution(self.lives, DISTRIBUTIONS[name], self.confidence, shape)
+        except Exception as error:
+            return LifeFit(name, **not_fitted(error))
+
+    @cached_property
+    def fit(self) -> LifeFit:
+        return working_fit(self.fits)
+
+    @cached_property
+    def life_table(self) -> LifeTable:
+        if len(self.interval_columns["failed"]):
+            counts = (self.interval_columns[name] for name in INTERVAL_COLUMNS)
+            return grouped_life_table(*counts, confidence=self.confidence)
+        reading = self.reading
+        lives = reading.observed if reading and reading.is_pooled else self.lives
+        return observe(lives, self.fit, self.options.interval_width, self.confidence)
+
+    @cached_property
+    def inverse(self) -> InverseFits:
+        options, weibull = self.options, self.fits[Weibull.name]
+        if self.lives.failures == 0:
+            return without_failures(options.cv)
+        held = options.omega0, options.safety_factor
+        return invert(self.life_table, weibull, options.cv, *held, self.confidence)
+
+    @cached_property
+    def mixture(self) -> MixtureFit | None:
+        """Tried only where one distribution fits poorly."""
+        if self.fit.status != "poor_fit" or self.options.shape:
+            return None
+        try:
+            return fit_mixture(self.fit)
+        except Exception as error:
+            return MixtureFit(**not_fitted(error))
+
+    @cached_property
+    def rival(self) -> Rival | None:
+        try:
+            inverse = self.inverse.likelihood
+        except Exception:  # its own rows report it
+            inverse = None
+        options = self.options
+        is_shock_part = bool(
+            options.design_safety_factor or options.omega0 or options.safety_factor
+        )
+        return best_rival(self.fit, inverse, self.mixture, is_shock_part=is_shock_part)
+
+    @cached_property
+    def change(self) -> Change | None:
+        if not (self.log and self.reading):
+            return None
+        fit = self.fits[Exponential.name] if self.fit.status == "shape_unknown" else self.fit
+        rival = self.rival and self.rival.curves
+        return find_change(self.reading, fit, self.log.usage_year_ago, rival)

@@ -1,0 +1,79 @@
+"""From the rows of cohort_logs.sql to the log that the life models read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...models.life.lives import Array
+from ...models.life.part_log import PartLog
+
+WINDOW_COLUMNS = (
+    "machine",
+    "quantity",
+    "usage_now",
+    "usage_year_ago",
+    "horizon_usage",
+    "start_usage",
+    "end_usage",
+)
+REMOVAL_COLUMNS = (
+    "machine",
+    "usage",
+    "failed",
+    "named_slot",
+    "is_repair",
+    "is_counted",
+    "days_ago",
+)
+
+Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class CohortLog:
+    """A log, with each machine's age a year ago and its usage ahead (NaN if out of service)."""
+
+    parts: PartLog
+    usage_year_ago: Array
+    horizon_usage: Array
+
+
+def log_of(windows: Columns, removals: Columns) -> CohortLog | None:
+    """None for lives that were given as such. The windows are in order of machine and usage."""
+    if not len(windows["machine"]):
+        return None
+    numbers, first, machine = np.unique(windows["machine"], True, True)
+    parts = PartLog.of(
+        windows["quantity"][first].astype(int),
+        windows["usage_now"][first],
+        (machine, windows["start_usage"], windows["end_usage"]),
+        np.searchsorted(numbers, removals["machine"]),
+        removals["usage"],
+        removals["failed"] == 1,
+        removals["named_slot"].astype(int),
+        removals["is_repair"] == 1,
+        is_counted=removals["is_counted"] == 1,
+        days_ago=removals["days_ago"],
+    )
+    return CohortLog(parts, windows["usage_year_ago"][first], windows["horizon_usage"][first])
+
+
+def columns_by(
+    key: str | list[str],
+    frame: pd.DataFrame | None,
+    numbers: tuple[str, ...],
+    texts: tuple[str, ...] = (),
+) -> Callable[[Any], Columns]:
+    """A look-up of one subject's columns, as arrays."""
+    keys = [key] if isinstance(key, str) else key
+    frame = (pd.DataFrame() if frame is None else frame).reindex(columns=[*keys, *numbers, *texts])
+    columns = {name: frame[name].to_numpy(float, na_value=np.nan) for name in numbers}
+    columns |= {name: frame[name].to_numpy(object) for name in texts}
+    rows: Any = frame.groupby(key, observed=True).indices
+    nothing = np.zeros(0, dtype=int)
+    return lambda name: {k: column[rows.get(name, nothing)] for k, column in columns.items()}
