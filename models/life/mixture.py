@@ -10,14 +10,17 @@ from scipy import special
 
 from ...messages import message
 from .goodness import fits_poorly
+from .histories import Histories
 from .history_terms import Curves, history_terms
 from .limits import Estimate, Machines, normal_score
-from .lives import Array, require_probability
+from .lives import Array, Lives, as_lives, require_probability
+from .log_lives import log_usage
 from .parametric import LifeFit
 from .region import Region
 from .tabulated import TabulatedLaw
 
 _FEWEST_FAILURES = 30
+_MANY_LIVES = 3000
 _CLEAR_AIC_LEAD = 10
 # The parameters: the log odds of the first population, then each one's ln shape and ln scale.
 # Scales are relative to the longest usage.
@@ -74,6 +77,14 @@ def _curves(parameters: Array, origin: float) -> Curves:
     return curves
 
 
+def _rounded(lives: Lives) -> Lives:
+    """Many lives, merged by their ages to within 0.5%, to speed the search."""
+    if isinstance(lives, Histories) or len(lives.usage) < _MANY_LIVES or lives.in_interval.any():
+        return lives
+    usage, entry = (np.exp(np.round(log_usage(age), 2)) for age in (lives.usage, lives.entry))
+    return as_lives(usage, lives.failed, entry=entry, count=lives.count)
+
+
 class _Top:
     """The maximum of the likelihood, and its limits."""
 
@@ -82,13 +93,13 @@ class _Top:
 
         self.lives = lives = region.lives
         self.origin, self._confidence = math.log(lives.usage_to.max()), region.confidence
-        self._terms = history_terms(lives)
+        self._rounded = _rounded(lives)
+        self._terms = history_terms(self._rounded)
         found = (
             minimize(self._loss, start, jac=True, method="L-BFGS-B", bounds=_BOUNDS)
             for start in self._starts(region)
         )
         best = min(found, key=lambda result: result.fun)
-        self.log_likelihood = -best.fun * lives.failures
         odds, *first, shape, scale = best.x
         self.parameters = best.x if first[1] <= scale else np.array([-odds, shape, scale, *first])
         gradients = [self._loss(self.parameters + 10 * _STEP * move)[1] for move in _MOVES[1:]]
@@ -97,7 +108,10 @@ class _Top:
         is_inside = np.abs(best.x[:, None] - _BOUNDS).min() > 1e-3
         self.is_bounded = bool(is_inside and np.linalg.eigvalsh(information).min() > 1e-3)
         self._covariance = np.linalg.pinv(information)
-        each, expected = self._terms.rows(_curves(self.parameters + _STEP * _MOVES, self.origin))
+        each, expected = history_terms(lives).rows(
+            _curves(self.parameters + _STEP * _MOVES, self.origin)
+        )
+        self.log_likelihood = float(each[0] @ lives.count)
         self._influence = self._covariance @ (each[1:6] - each[6:]) / (2 * _STEP)
         self._machines = Machines(lives, expected[0])
 
@@ -116,7 +130,7 @@ class _Top:
 
     def _loss(self, parameters: Array) -> tuple[float, Array]:
         curves = _curves(parameters + _STEP * _MOVES, self.origin)
-        loss = -self._terms.rows(curves).log_likelihood @ self.lives.count / self.lives.failures
+        loss = -self._terms.rows(curves).log_likelihood @ self._rounded.count / self.lives.failures
         return float(loss[0]), (loss[1:6] - loss[6:]) / (2 * _STEP)
 
     def limits(self, value: float, gradient: Array) -> Array:

@@ -24,6 +24,7 @@ class Spans(NamedTuple):
     number: Array
     fitted_at: Array
     """When their parts were last known to be new."""
+    follows_removal: Array
     start: Array
     end: Array
     """Infinite for the parts that are still fitted."""
@@ -67,6 +68,10 @@ class PartLog:
     is_counted: Array
     """False for a removal that its date puts outside the windows, whatever its usage."""
     days_ago: Array
+    has_no_age: Array | bool = False
+    """For each machine, whether nothing tells how much it had worked before its log."""
+    usage_before_log: float = 0.0
+    """What those machines are taken to have done by usage 0."""
 
     @classmethod
     def of(
@@ -82,6 +87,7 @@ class PartLog:
         *,
         is_counted: Array | bool = True,
         days_ago: Array | float = np.nan,
+        has_no_age: Array | bool = False,
     ) -> PartLog:
         """From removals in any order, whose `named_slot` may be UNNAMED."""
         order = np.lexsort((is_repair, -named_slot, ~failed, usage, machine))
@@ -91,7 +97,7 @@ class PartLog:
         more = (
             np.broadcast_to(each, order.shape)[order] for each in (is_repair, is_counted, days_ago)
         )
-        return cls(quantity, usage_now, *windows, *removals, *more)
+        return cls(quantity, usage_now, *windows, *removals, *more, has_no_age=has_no_age)
 
     def with_positions_taken(self) -> PartLog:
         """As if the guessed positions had been named."""
@@ -208,18 +214,21 @@ class PartLog:
         """The spans that the removals end, those still open after them, and the untouched."""
         usage, machine, index = self.usage[order], self.machine[order], np.arange(len(order))
         renewal = np.maximum.accumulate(np.where(renews | is_first, index, 0))
-        new_at = np.where(renews[renewal], usage[renewal], 0)
+        built_at = np.zeros(len(self.quantity)) - self.usage_before_log * self.has_no_age
+        new_at = np.where(renews[renewal], usage[renewal], built_at[machine])
         is_last, rest = np.roll(is_first, -1), np.flatnonzero(self.quantity > touched)
-        n_open, zeros = is_last.sum() + len(rest), np.zeros(len(rest))
+        n_open = is_last.sum() + len(rest)
 
-        def before(values: Array) -> Array:
-            return np.concatenate((np.roll(values, 1) * ~is_first, values[is_last], zeros))
+        def before(values: Array, at_first: Array) -> Array:
+            earlier = np.where(is_first, at_first[machine], np.roll(values, 1))
+            return np.concatenate((earlier, values[is_last], at_first[rest]))
 
         return Spans(
             np.concatenate((machine, machine[is_last], rest)),
             np.concatenate((count, count[is_last], (self.quantity - touched)[rest])),
-            before(new_at),
-            before(usage),
+            before(new_at, built_at),
+            np.concatenate((~is_first, np.ones(is_last.sum(), bool), np.zeros(len(rest), bool))),
+            before(usage, 0 * built_at),
             np.append(usage, np.full(n_open, np.inf)),
             np.append(self.failed[order] & self.is_watched[order], np.zeros(n_open, bool)),
             np.append(order, np.full(n_open, -1)),
@@ -245,16 +254,16 @@ class PartLog:
         keep = (end > start) | (fails_in_it & (end == start) & (start == spans.start[span]))
         return Watched(span[keep], window[keep], start[keep], end[keep])
 
-    def hidden_ages(self, spans: Spans, seen: Watched, *, original: bool) -> tuple[Array, Array]:
+    def hidden_ages(self, spans: Spans, seen: Watched, *, original: Array) -> tuple[Array, Array]:
         """The ages of each piece's parts between which one may have been replaced unseen.
 
-        With `original`, none was before the machine's first window.
+        In the spans that are `original`, none was before the machine's first window.
         """
         fitted_at = spans.fitted_at[seen.span]
         until = np.maximum(self.window_start[seen.window] - fitted_at, 0)
-        return until * (original & self.is_first_window[seen.window]), until
+        return until * (original[seen.span] & self.is_first_window[seen.window]), until
 
-    def named_histories(self, spans: Spans, seen: Watched, *, original: bool) -> Histories:
+    def named_histories(self, spans: Spans, seen: Watched, *, original: Array) -> Histories:
         fitted_at = spans.fitted_at[seen.span]
         hidden_from, hidden_to = self.hidden_ages(spans, seen, original=original)
         usage, entry = tidy(seen.end - fitted_at), tidy(seen.start - fitted_at)
@@ -269,7 +278,7 @@ class PartLog:
             np.zeros(len(fitted_at)),
         )
 
-    def pooled_histories(self, seen: Watched, *, original: bool) -> Histories:
+    def pooled_histories(self, seen: Watched, *, original: Array) -> Histories:
         """`seen` holds pieces of `set_spans`."""
         spans = self.set_spans
         machine, fitted_at = spans.machine[seen.span], spans.fitted_at[seen.span]

@@ -18,11 +18,12 @@ from .part_log import PartLog, Spans, Watched, simplest
 from .policy import MATERIAL_SHARE
 from .region import maximise
 
-# The log-likelihood by which repairs that keep the age must beat those that renew the part.
+# The log-likelihood by which one reading must beat another to be clearly better.
 _CLEAR_LEAD = 3
 # From this share, it hardly matters which failures go unnamed.
 _NEARLY_ALL_NAMED = 0.95
 _FEWEST_NAMED = 20
+_OLD_MEAN_LIVES = 8
 _OVERDUE_PERIODS = 1.5
 
 
@@ -31,12 +32,14 @@ class Reading:
     """One way to read a log.
 
     `original_parts` says whether machines first watched in mid-life still had their original
-    parts; None if nobody knows. With `as_old`, a repair leaves the part's age as it was.
+    parts; None if nobody knows. With `as_old`, a repair leaves the part's age as it was. With
+    `trusts_services`, a part fitted before its machine's first window was still there as it opened.
     """
 
     log: PartLog
     original_parts: bool | None = None
     as_old: bool = False
+    trusts_services: bool = False
 
     def _share(self, removals: Array, of: Array | bool = True) -> float:
         counted = self.log.is_watched & of
@@ -65,8 +68,10 @@ class Reading:
         return self.log.lacks_positions and not self.is_pooled and not self._only_repairs
 
     @cached_property
-    def _original(self) -> bool:
-        return self.as_old if self.original_parts is None else self.original_parts
+    def _original(self) -> Array:
+        """For each span, whether its parts are taken to have lasted until the first window."""
+        original = self.as_old if self.original_parts is None else self.original_parts
+        return original | (self.trusts_services & self.spans.follows_removal)
 
     @cached_property
     def spans(self) -> Spans:
@@ -77,6 +82,9 @@ class Reading:
     def _is_unaged(self, seen: Watched) -> Array:
         hidden_from, hidden_to = self.log.hidden_ages(self.spans, seen, original=self._original)
         return hidden_to > hidden_from
+
+    def _is_from_before_log(self, seen: Watched) -> Array:
+        return self._is_unaged(seen) & ~self.spans.follows_removal[seen.span]
 
     @cached_property
     def _replaced_early(self) -> bool:
@@ -90,7 +98,7 @@ class Reading:
         if not self._replaced_early:
             return False
         seen = self.log.watched(self.spans)
-        return self._histories(seen, ~self._is_unaged(seen)).failures >= FEWEST_FAILURES
+        return self._histories(seen, ~self._is_from_before_log(seen)).failures >= FEWEST_FAILURES
 
     @property
     def doubts_ages(self) -> bool:
@@ -99,7 +107,7 @@ class Reading:
             is_late = self.original_parts is None and self.log.window_start.any()
             return bool(is_late) and (self._replaced_early or not self._only_repairs)
         if self._replaced_early and not self._leaves_out_unaged:
-            return bool(self._is_unaged(self.log.watched(self.spans)).any())
+            return bool(self._is_from_before_log(self.log.watched(self.spans)).any())
         return False
 
     def _histories(self, seen: Watched, keep: Array) -> Histories:
@@ -117,7 +125,7 @@ class Reading:
     ) -> Histories:
         """What was watched, or the parts that were fitted, after or before each machine's age."""
         spans, seen = self.spans, self.log.watched(self.spans, since, until)
-        keep = ~(self._is_unaged(seen) & self._leaves_out_unaged)
+        keep = ~(self._is_from_before_log(seen) & self._leaves_out_unaged)
         if since is not None and not self.is_pooled:
             # The unaged terms cannot say that a part has already lasted some time under watch.
             keep &= ~self._is_unaged(seen) | (seen.start == self.log.window_start[seen.window])
@@ -167,7 +175,7 @@ class Reading:
     def doubts(self) -> dict[str, str]:
         """The note for each status that this reading's assumptions call for."""
         found = {"guessed_positions": self.guesses_positions, "doubtful_ages": self.doubts_ages}
-        return {name: message(f"life.doubt.{name}") for name, holds in found.items() if holds}
+        return {name: message(f"doubts.code.{name}") for name, holds in found.items() if holds}
 
     def marked(self, fit: LifeFit) -> LifeFit:
         status = next(iter(self.doubts), "ok") if fit.status == "ok" else fit.status
@@ -180,7 +188,7 @@ class Reading:
         machine, fitted_at = spans.machine[rows], spans.fitted_at[rows]
         age, last = np.maximum(log.usage_now[machine] - fitted_at, 0), log.last_window[machine]
         unwatched = np.maximum(log.window_start[last] - fitted_at, 0)
-        hidden_from = unwatched * (self._original & log.is_first_window[last])
+        hidden_from = unwatched * (self._original[rows] & log.is_first_window[last])
         is_watched_now = log.window_end[last] >= log.usage_now[machine]
         hidden_to = np.where(is_watched_now & (not self.is_pooled), unwatched, age)
         if self._only_repairs:
@@ -209,6 +217,43 @@ def read_log(
     repairs: str | None = None,
     held_shape: float | None = None,
 ) -> Reading:
+    """The reading that the settings ask for, or else the one that the failures speak for."""
+    reading = _with_repairs(log, original_parts, repairs, held_shape)
+    if reading.as_old or original_parts:
+        return reading
+    if not (reading.is_pooled or log.is_watched.all()):
+        reading = _with_services(reading, held_shape)
+    return _new_or_old(reading, held_shape) if np.any(log.has_no_age) else reading
+
+
+def _with_services(doubting: Reading, held_shape: float | None) -> Reading:
+    """A service before the failure log dates its part, unless the failures speak against it."""
+    trusting = replace(doubting, trusts_services=True)
+    return doubting if _lead(doubting, trusting, held_shape) > _CLEAR_LEAD else trusting
+
+
+def _lead(reading: Reading, other: Reading, held_shape: float | None) -> float:
+    """In log-likelihood; NaN unless both readings keep the same failures, and enough of them."""
+    first, second = reading.observed.started, other.observed.started
+    if first.failures != second.failures or first.failures < FEWEST_FAILURES:
+        return np.nan
+    return _log_likelihood(first, held_shape) - _log_likelihood(second, held_shape)
+
+
+def _new_or_old(as_new: Reading, held_shape: float | None) -> Reading:
+    """Machines of no known age are new, unless their first failures speak against it."""
+    usage_per_failure = as_new.log.watched_usage / max(as_new.observed.failures, 1)
+    log = replace(as_new.log, usage_before_log=_OLD_MEAN_LIVES * usage_per_failure)
+    as_old = replace(as_new, log=log)
+    lead = _lead(as_old, as_new, held_shape)
+    # Old machines' unnamed failures look just like those of new parts that do not age. So a shape
+    # is read from them only if the machines are clearly new.
+    return as_old if lead > (-_CLEAR_LEAD if as_new.is_pooled else _CLEAR_LEAD) else as_new
+
+
+def _with_repairs(
+    log: PartLog, original_parts: bool | None, repairs: str | None, held_shape: float | None
+) -> Reading:
     """Repairs are as new, unless `repairs` says `as_old` or the failures clearly do."""
     as_new = Reading(log, original_parts)
     if repairs == "as_new" or not as_new.has_repairs:
@@ -233,6 +278,7 @@ def read_log(
 
 
 def _log_likelihood(lives: Lives, held_shape: float | None) -> float:
-    found = maximise(likelihood_of(Weibull, lives), 0.95, held_shape)
+    is_steady = isinstance(lives, Histories) and not (held_shape or lives.shows_shape)
+    found = None if is_steady else maximise(likelihood_of(Weibull, lives), 0.95, held_shape)
     found = found or maximise(likelihood_of(Exponential, lives), 0.95)
     return found.log_likelihood if found else np.nan

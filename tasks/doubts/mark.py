@@ -30,8 +30,7 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
     doubts = tables[t.DOUBTS].query("share > 0")
     if unknown := set(doubts["code"]) - KINDS.keys():
         raise ValueError(f"no kind of doubt is declared for {sorted(unknown)}")
-    unworded = set(doubts["code"][doubts["message"].isna()])
-    wording = {code: message(f"doubts.code.{code}") for code in unworded}
+    wording = {code: message(f"doubts.code.{code}") for code in set(doubts["code"])}
     doubts = doubts.assign(
         message=doubts["message"].fillna(doubts["code"].map(wording)),
         share=doubts["share"].clip(upper=1).round(6),

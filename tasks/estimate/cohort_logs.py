@@ -15,6 +15,7 @@ from ...models.life.part_log import PartLog
 WINDOW_COLUMNS = (
     "machine",
     "quantity",
+    "has_no_age",
     "usage_now",
     "usage_year_ago",
     "horizon_usage",
@@ -59,6 +60,7 @@ def log_of(windows: Columns, removals: Columns) -> CohortLog | None:
         removals["is_repair"] == 1,
         is_counted=removals["is_counted"] == 1,
         days_ago=removals["days_ago"],
+        has_no_age=windows["has_no_age"][first] == 1,
     )
     return CohortLog(parts, windows["usage_year_ago"][first], windows["horizon_usage"][first])
 

@@ -11,7 +11,7 @@ WITH year_ago AS (
     GROUP BY ALL
 )
 SELECT
-    cohort, family, part_no, machine_no, machine, quantity,
+    cohort, family, part_no, machine_no, machine, quantity, has_no_age,
     part.end_usage AS usage_now,
     coalesce(year_ago.usage, part.start_usage) AS usage_year_ago,
     if(in_service, coalesce(horizon, horizon_usage), NULL) AS horizon_usage,

@@ -78,7 +78,12 @@ class _Logs:
             level: log_of(*(columns((family, attribute, level)) for columns in self._by_level))
             for level in traced
         }
-        return {k: replace(whole, log=log.parts).lives for k, log in logs.items() if log}
+        earlier = whole.log.usage_before_log
+        return {
+            level: replace(whole, log=replace(log.parts, usage_before_log=earlier)).lives
+            for level, log in logs.items()
+            if log
+        }
 
 
 def _lives(frame: Any) -> Lives:

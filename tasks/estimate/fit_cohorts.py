@@ -90,10 +90,12 @@ def _life_fits(cohort: Cohort) -> TableRows:
     fitted = [fit for fit in fits.values() if not math.isnan(fit.aic)]
     best = min(fitted, key=lambda fit: fit.aic, default=None)
     shared: Rows = {"failed_on_arrival": cohort.lives.failed_on_arrival}
-    shared["estimator"], about_repairs = cohort.lives.estimator, ""
+    shared["estimator"], assumed = cohort.lives.estimator, []
+    if reading and reading.log.usage_before_log:
+        assumed.append(message("life.fit.taken_as_old"))
     if reading and reading.has_repairs:
         shared["repairs"] = way = "as_old" if reading.as_old else "as_new"
-        about_repairs = "" if cohort.options.repairs else message(f"life.repairs.{way}")
+        assumed.append("" if cohort.options.repairs else message(f"life.repairs.{way}"))
     names = "distribution", "shape", "scale", "b10", "log_likelihood", "aic", "status"
     mean_life = fits[Exponential.name].scale.value
     for fit in fits.values():
@@ -101,7 +103,7 @@ def _life_fits(cohort: Cohort) -> TableRows:
         if fit.status == "shape_unknown" and mean_life > 0:
             mean = message("life.fit.mean_life", usage=mean_life, unit=cohort.options.unit)
             note = join_notes(mean, note)
-        more = {"is_best": fit is best, "note": join_notes(note, about_repairs)}
+        more = {"is_best": fit is best, "note": join_notes(note, *assumed)}
         yield "life_fits", _pick(fit, *names) | shared | more
 
 
@@ -166,7 +168,7 @@ def _doubts(cohort: Cohort) -> TableRows:
     notes = dict(cohort.reading.doubts) if cohort.reading else {}
     every = cohort.options.replace_every
     if every and cohort.reading and cohort.reading.outlives(every):
-        notes["unlogged_replacements"] = message("life.doubt.unlogged_replacements", usage=every)
+        notes["unlogged_replacements"] = message("doubts.code.unlogged_replacements")
     if change := cohort.change:
         notes["changed"] = message(
             "life.doubt.changed", count=change.observed, expected=change.expected

@@ -55,6 +55,7 @@ class UnitLog:
                 "end_usage": end,
                 "horizon_usage": np.round(self._usage_ahead(today, horizon_days), _DECIMALS),
                 "from_operations": self.machines["from_operations"].to_numpy(),
+                "has_meter": self.log.has_meter[self.number],
                 "days_a_record": (self.last_day - self.first_day) / np.maximum(records - 1, 1),
                 "work_logged": self.work,
                 "assumed_usage": self.machines["assumed_usage"].to_numpy(),

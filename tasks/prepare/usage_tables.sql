@@ -8,6 +8,7 @@ CREATE TABLE machine_usage (
     end_usage DOUBLE,
     horizon_usage DOUBLE,
     from_operations BOOLEAN,
+    has_meter BOOLEAN,
     days_a_record DOUBLE,  -- the mean time between its rows of work or readings
     work_logged DOUBLE,
     assumed_usage DOUBLE  -- from an assumed 0 up to the first reading

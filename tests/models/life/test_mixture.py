@@ -14,8 +14,9 @@ def two_populations(seed, size):
     return np.minimum(life, watched), life < watched
 
 
-def test_two_populations_are_recovered_with_scipy_s_likelihood():
-    usage, failed = two_populations(0, 500)
+@pytest.mark.parametrize("size", [500, 5000])
+def test_two_populations_are_recovered_with_scipy_s_likelihood(size):
+    usage, failed = two_populations(0, size)
     found = fit_mixture(fit_life(usage, failed, confidence=0.99))
     names = "early_share", "early_shape", "early_scale", "late_shape", "late_scale"
     estimates = [getattr(found, name) for name in names]

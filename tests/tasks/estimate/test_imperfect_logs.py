@@ -240,6 +240,32 @@ def test_original_parts_false_keeps_failures_with_no_position(old_machines):
     assert rows(old_machines, "SELECT n_failed > 400 FROM cohorts") == [(True,)] * 3
 
 
+def test_machines_of_no_known_age_are_new_or_old_as_their_failures_show(tmp_path):
+    parts = {
+        "tine": (0, False),
+        "share": (0, True),
+        "disc": (20_000, False),
+        "knife": (20_000, True),
+    }
+    failures = [
+        lines(name, renewals(seed, weibull(3, 3000), 8, start=start), named=named)
+        for seed, (name, (start, named)) in enumerate(parts.items())
+    ]
+    workspace = farm(tmp_path, [f"{name},8" for name in parts], failures, "confidence = 0.99")
+    for path in (workspace.logs / "operations.csv", workspace.logs / "failures.csv"):
+        pd.read_csv(path).drop(columns="hour_meter").to_csv(path, index=False)
+    steps = Stepwise(workspace)
+    fits = [one_row(steps, WEIBULL.format(name)) for name in parts]
+    assert [(fit["estimator"], fit["status"]) for fit in fits] == [
+        ("no_positions", "ok"),
+        ("known_lives", "ok"),
+        ("no_positions_or_ages", "shape_unknown"),
+        ("unknown_ages", "ok"),
+    ]
+    assert all(holds(fit, "shape", 3) for fit in fits if fit["status"] == "ok")
+    assert "taken as old" in fits[3]["note"]
+
+
 def test_soils_compare_with_no_positions(tmp_path):
     on_soil = [
         event

@@ -69,7 +69,7 @@ def test_failures_with_no_position_are_traced_to_the_oldest_part_but_not_fitted_
     assert failed == [(15, 1), (25, 1), (45, 1), (55, 1), (60, 2)]
     assert rows(workspace, "SELECT n_guessed FROM cohorts") == [(6,)]
     fit = one_row(workspace, "FROM life_fits WHERE distribution = 'weibull'")
-    assert (fit["estimator"], fit["status"]) == ("no_positions", "shape_unknown")
+    assert (fit["estimator"], fit["status"]) == ("no_positions_or_ages", "shape_unknown")
     assert "no position" in fit["note"]
 
 
