@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from scipy import special
 
@@ -18,6 +18,7 @@ from .region import Region, maximise
 
 _FALSE_ALARMS = 0.002
 _MATERIAL_RATIO = 1.25
+_LEAST_SHOWN = 0.05
 _ENOUGH_RECENT_FAILURES = 10
 
 
@@ -27,6 +28,8 @@ class Change:
 
     observed: int
     expected: float
+    of_new_parts: bool = False
+    """Whether the counts are only of the parts fitted in that year."""
     recent: LifeFit | None = None
     """A fit to forecast from, where recent failures suffice."""
     earlier_law: Distribution | None = None
@@ -40,47 +43,51 @@ def find_change(
     region = fit._region
     if region is None or fit.status == "too_few_failures":
         return None
-    whole, earlier = (
-        reading.observed.started,
-        simplest(reading.histories(until=usage_year_ago)).started,
-    )
+    whole = reading.observed.started
+    earlier = simplest(reading.histories(until=usage_year_ago)).started
     if not earlier.failures:
+        return None
+    # Pooled failures come in bursts, and new parts are mostly on the machines that are hardest.
+    change = _surprise(region, rival, whole, earlier, clustered=reading.is_pooled)
+    if change is None and not reading.is_pooled:
+        new = simplest(reading.histories(fitted_since=usage_year_ago)).started
+        change = _surprise(region, rival, new, None, clustered=True)
+        change = change and replace(change, of_new_parts=True)
+    if change is None or change.observed < _ENOUGH_RECENT_FAILURES:
+        return change
+    recent, earlier_law = _refit(reading, region, earlier, usage_year_ago)
+    return replace(change, recent=recent, earlier_law=earlier_law)
+
+
+def _surprise(
+    region: Region, rival: Curves | None, lives: Lives, less: Lives | None, *, clustered: bool
+) -> Change | None:
+    """The failures of `lives` beyond those of `less`, if the fit does not explain their number."""
+    if not len(lives.usage):
         return None
 
     def expect(curves: Curves) -> float:
-        in_all, before = (
-            history_terms(lives).rows(curves).expected_failures[0] @ lives.count
-            for lives in (whole, earlier)
-        )
-        return float(in_all - before)
+        found = [
+            float(history_terms(each).rows(curves).expected_failures[0] @ each.count)
+            for each in filter(None, (lives, less))
+        ]
+        return found[0] - sum(found[1:])
 
-    observed, expected = whole.failures - earlier.failures, expect(region.law.curves)
-    if not expected > 0:
+    observed, fitted = lives.failures - (less.failures if less else 0), expect(region.law.curves)
+    expected = expect(rival) if rival else fitted
+    if not min(fitted, expected) > 0:
         return None
-    # The fit has already leant towards the last year, which hides that share of a difference.
-    hidden = min(region.variance(lambda law: expect(law.curves)) / expected, 1)
-    if hidden > 0.95:
+    # The fit has already leant towards these failures, which hides that share of a difference.
+    shown = 1 - region.variance(lambda law: expect(law.curves)) / fitted
+    if shown < _LEAST_SHOWN:
         return None
-    if rival:
-        expected = expect(rival)
-    deviance = (
-        2 * (special.xlogy(observed, observed / expected) - observed + expected) / (1 - hidden)
-    )
-    unleant = max(observed - (observed - expected) / (1 - hidden), expected / 10)
+    unleant = max(observed - (observed - expected) / shown, expected / 10)
     if 1 / _MATERIAL_RATIO < observed / unleant < _MATERIAL_RATIO:
         return None
-    if special.chdtrc(1, deviance / _overdispersion(reading, region)) > _FALSE_ALARMS:
-        return None
-    if observed < _ENOUGH_RECENT_FAILURES:
-        return Change(observed, expected)
-    return Change(observed, expected, *_refit(reading, region, earlier, usage_year_ago))
-
-
-def _overdispersion(reading: Reading, region: Region) -> float:
-    """Pooled failures come in bursts where new parts fail soonest."""
-    if not reading.is_pooled:
-        return 1
-    return max(region.design_effect((1, 0)), 1)
+    deviance = 2 * (special.xlogy(observed, observed / expected) - observed + expected) / shown
+    design_effect = max(region.design_effect((1, 0)), 1) if clustered else 1
+    is_chance = special.chdtrc(1, deviance / design_effect) > _FALSE_ALARMS
+    return None if is_chance else Change(observed, expected)
 
 
 def _refit(
@@ -94,7 +101,8 @@ def _refit(
     shape = shape if region.free_slope else region.law.slope
     by_year = fit_distribution(recent, Weibull, confidence, shape)
     if by_year.status != "ok":
-        by_year = fit_distribution(recent, Weibull, confidence)
+        free = fit_distribution(recent, Weibull, confidence)
+        by_year = free if free._region else by_year
     best = by_year if by_year._region and recent.failures >= _ENOUGH_RECENT_FAILURES else None, None
     if reading.is_pooled or before is None:
         return best

@@ -170,8 +170,9 @@ def _doubts(cohort: Cohort) -> TableRows:
     if every and cohort.reading and cohort.reading.outlives(every):
         notes["unlogged_replacements"] = message("doubts.code.unlogged_replacements")
     if change := cohort.change:
+        what = "new_parts" if change.of_new_parts else "year"
         notes["changed"] = message(
-            "life.doubt.changed", count=change.observed, expected=change.expected
+            f"life.changed.{what}", count=change.observed, expected=change.expected
         )
     for code, note in notes.items():
         yield DOUBTS.name, {"code": code, "share": 1.0, "message": note}
