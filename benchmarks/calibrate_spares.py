@@ -15,11 +15,14 @@ from fieldready.models.simulation import Part
 from fieldready.warehouse.workspace import Workspace
 
 FLEETS, MACHINES_A_MODEL, SEASONS = 60, 10, 5
-# Whether failures name their position, and the settings.
 LOGS = {
-    "every position": (True, ""),
-    "no positions": (False, ""),
-    "no positions, last two seasons only": (False, f"failures_from = {LAST_SEASON - 2}-01-01"),
+    "every position": {},
+    "every position, no `design_safety_factor`": {"undeclared": True},
+    "no positions": {"named": False},
+    "no positions, last two seasons only": {
+        "named": False,
+        "settings": f"failures_from = {LAST_SEASON - 2}-01-01",
+    },
 }
 
 
@@ -34,9 +37,15 @@ def drop_positions(workspace: Workspace) -> None:
     pd.read_csv(path).drop(columns="position").to_csv(path, index=False)
 
 
-def back_test(*, named: bool, settings: str) -> pd.DataFrame:
+def back_test(*, named: bool = True, settings: str = "", undeclared: bool = False) -> pd.DataFrame:
     """Each fleet is its own copy of the demo's models, so that one run serves them all."""
     models = [replace(m, name=f"{m.name} {n}") for n in range(FLEETS) for m in standard_models()]
+    if undeclared:  # only shock parts have one
+        models = [
+            replace(model, parts=[replace(part, design_safety_factor=None) for part in parts])
+            for model in models
+            if (parts := [part for part in model.parts if part.design_safety_factor])
+        ]
     with TemporaryDirectory() as folder:
         workspace = Workspace(folder)
         machines = MACHINES_A_MODEL * len(models)
@@ -95,7 +104,7 @@ def print_back_test() -> None:
         ],
         (
             _row(log, kind, rows)
-            for log, (named, settings) in LOGS.items()
-            for kind, rows in back_test(named=named, settings=settings).groupby("kind")
+            for log, options in LOGS.items()
+            for kind, rows in back_test(**options).groupby("kind")
         ),
     )
