@@ -14,6 +14,10 @@ FILE_BYTES = 2_000_000_000
 UNPACKED_BYTES = 1_000_000_000
 XML_BYTES = 200_000_000  # of a machine's file, which is parsed whole
 SHEET_CELLS = 50_000_000
+# A range that is mostly empty or repeated cells, which cost a file nothing.
+SPARSE_CELLS = 2_000_000
+COPIED_CHARACTERS = 100_000_000
+LINE_BYTES = 4_000_000
 PARQUET_CELLS = 500_000_000
 COLUMNS = 1_000
 TABLES = 400

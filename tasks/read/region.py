@@ -34,7 +34,7 @@ _NO_ROWS = np.zeros(0, int)
 # Only the last part of a split table counts and reports the rows that no part took.
 _REPORTED_LAST = (
     *("filtered_by_where", "totals_rows", "repeated_header", "title_rows"),
-    *("group_rows", "footer_rows"),
+    *("group_rows", "footer_rows", "stray_cells"),
 )
 
 

@@ -153,7 +153,7 @@ def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells
 def other_cells(body: Grid, mapping: Mapping) -> pa.Array | None:
     """A hash of each row's cells that are not read."""
     unread = [cells for index, cells in enumerate(body.columns) if index not in mapping.used]
-    if not unread:
+    if not (unread := [cells for cells in unread if not cells.blank.all()]):
         return None
     hashes = np.zeros(len(body.row_numbers), np.uint64)
     for cells in unread:

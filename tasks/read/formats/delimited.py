@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import TextIO
 
@@ -29,6 +29,8 @@ _DELIMITERS = "\t;|,"  # in order of preference: commas also occur inside number
 _SAMPLE_CHARACTERS = 1 << 15
 _BATCH_CHARACTERS = 1 << 23
 _SPARE_COLUMNS = 2
+_FEW_COLUMNS = 30
+_BATCH_CELLS = 20_000_000
 
 Record = tuple[int, int, list[str]]  # first line, width, cells
 Body = tuple[list[Cells], Indices, Indices]  # columns, row numbers, widths
@@ -41,17 +43,30 @@ def read_delimited(path: Path, source: Source) -> Grid:
         sample = file.read(_SAMPLE_CHARACTERS)
         if re.match(r"\s*(<[?!a-zA-Z]|\{\s*\"|\[\s*\{|\{\\rtf)", sample):
             raise UnreadableFile(message("read.markup"))
+        _check_line_lengths(path)
         delimiter = source.delimiter or _detect_delimiter(sample)
         body = None
         if encoding == "utf-8" and delimiter != " " and path.stat().st_size >= FAST_PATH_BYTES:
-            width = max(map(len, _sample_rows(sample, delimiter)), default=1)
+            rows = _sample_rows(sample, delimiter)
+            width = max(map(len, rows), default=1)
             limits.check_columns(width)
-            body = _read_lines(path, delimiter, width + _SPARE_COLUMNS)
+            # DuckDB would make a whole column of each stray delimiter.
+            if width <= _FEW_COLUMNS or 2 * sum(map(any, zip_longest(*rows))) > width:
+                body = _read_lines(path, delimiter, width + _SPARE_COLUMNS)
         if body is None:
             file.seek(0)
             body = _joined(list(_read_batches(file, delimiter)))
     columns, row_numbers, widths = body
     return Grid(columns, row_numbers, "text", None, encoding, delimiter, widths)
+
+
+def _check_line_lengths(path: Path) -> None:
+    with path.open("rb") as file:
+        while len(block := file.read(limits.LINE_BYTES + 1)) > limits.LINE_BYTES:
+            end = block.rfind(b"\n") + 1 or block.rfind(b"\r") + 1
+            if not end:
+                limits.refuse_above(limits.LINE_BYTES, len(block), "read.limit.line_bytes")
+            file.seek(end - len(block), io.SEEK_CUR)
 
 
 def _sample_rows(sample: str, delimiter: str) -> list[list[str]]:
@@ -140,14 +155,25 @@ def _read_batches(file: TextIO, delimiter: str) -> Iterator[Body]:
             cells = pc.split_pattern(texts.filter(filled), delimiter)
             numbers, widths = np.flatnonzero(filled) + number + 1, pc.list_value_length(cells)
             number += len(lines)
-        yield _columns(cells), np.array(numbers, np.int32), np.array(widths, np.int16)
+        yield _columns(cells, delimiter), np.array(numbers, np.int32), np.array(widths, np.int16)
 
 
-def _columns(rows: pa.ListArray) -> list[Cells]:
+def _columns(rows: pa.ListArray, delimiter: str) -> list[Cells]:
+    """Up to the last column that holds anything."""
     starts, flat = rows.offsets.to_numpy(), rows.values
     lengths = np.diff(starts)
-    limits.check_columns(width := int(lengths.max(initial=0)))
-    return [Cells.of(flat.take(pa.array(starts[:-1] + i, mask=lengths <= i))) for i in range(width)]
+    limits.check_columns(int(lengths.max(initial=0)))
+    filled = np.flatnonzero(pc.binary_length(flat).to_numpy())
+    places = filled - starts[np.searchsorted(starts, filled, "right") - 1]
+    width = whole_width = int(places.max(initial=-1)) + 1
+    if width * len(rows) > _BATCH_CELLS:
+        # A rare row that runs far past the others keeps its surplus in one last cell.
+        width = min(width, int(np.quantile(lengths, 0.999)) + _SPARE_COLUMNS)
+    columns = [flat.take(pa.array(starts[:-1] + i, mask=lengths <= i)) for i in range(width)]
+    if width < whole_width:
+        surplus = pc.binary_join(pc.list_slice(rows, width), delimiter)
+        columns.append(pc.utf8_trim(surplus, delimiter))
+    return list(map(Cells.of, columns))
 
 
 def _records(

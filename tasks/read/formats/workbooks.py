@@ -1,12 +1,12 @@
 """XLSX, XLS and ODS, through calamine, with what it leaves out taken from the XML."""
 
 import io
-import posixpath
 import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -18,20 +18,16 @@ from ....messages import message
 from ....schemas.errors import UnreadableFile
 from .. import limits
 from ..grid import Cells, Grid
+from . import xlsx
+from .xlsx import Place
 
-Place = tuple[int, int]  # row and column, from 0
 Range = tuple[Place, Place]
 
 _ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ODS_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_CELL = rb'<(?:\w+:)?c r="([A-Z]%b)(\d+)"'
-# calamine gives an error, and a formula that was never calculated, as an empty cell.
-_ERROR = re.compile(_CELL % b"+" + rb'[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
-_UNCALCULATED = re.compile(
-    _CELL % b"+" + rb'(?![^>]* t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
-)
-_FAR_RIGHT = re.compile(_CELL % b"{2,}" + rb"[^>]*(?<!/)>")
-_FILLED_ROW = re.compile(rb'(?s:.*)<(?:\w+:)?c r="[A-Z]+(\d+)"[^>]*(?<!/)>')
+_ODS_VALUE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
+# The DATEMODE record of an XLS file that counts from 1904, and the start of the record after it.
+_XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00"
 
 
 class Workbook:
@@ -48,21 +44,64 @@ class Workbook:
 
     def grid(self, name: str) -> Grid:
         ranges, faults = self._ods.get(name, ([], {}))
+        book, closed = self._book, None
         if self.format == "XLSX":
-            faults = self._scan_xlsx(name)
-        sheet = self._book.get_sheet_by_name(name)
+            with zipfile.ZipFile(self._path) as archive:
+                xml = archive.read(part := xlsx.sheet_part(archive, name))
+                faults, ranges = xlsx.cells_without_value(xml), xlsx.merged_cells(xml)
+                if xlsx.is_sparse(xml):
+                    closed = xlsx.closed_up(archive, part, xml)
+                    _check_extent(len(closed.rows), len(closed.columns), is_sparse=True)
+                    book = CalamineWorkbook.from_filelike(io.BytesIO(closed.content))
+            del xml
+        sheet = book.get_sheet_by_name(name)
         last_row, last_column = sheet.end or (0, 0)
         _check_extent(last_row + 1, last_column + 1)
         rows = sheet.to_python(skip_empty_area=False)
-        for (row, column), text in faults.items():
-            if row < len(rows) and column < len(rows[row]):
-                rows[row][column] = text
+        numbers = closed.rows[: len(rows)] if closed else np.arange(len(rows))
+        places = closed.columns if closed else np.arange(last_column + 1)
+
+        def find(place: Place) -> Place | None:
+            """Where a cell of the saved sheet is in `rows`."""
+            row, column = np.searchsorted(numbers, place[0]), np.searchsorted(places, place[1])
+            is_held = row < len(rows) and column < len(rows[row])
+            return (
+                (int(row), int(column))
+                if is_held and (numbers[row], places[column]) == place
+                else None
+            )
+
+        for place, text in faults.items():
+            if found := find(place):
+                rows[found[0]][found[1]] = text
         merged = defaultdict(list)
-        for (top, left), (bottom, _) in ranges or sheet.merged_cell_ranges or ():
-            if top < len(rows) and left < len(rows[top]) and rows[top][left] != "":
-                merged[left] += range(top + 2, min(bottom + 1, len(rows)) + 1)
+        for top, (bottom, _) in (
+            ranges or (self.format != "XLSX" and sheet.merged_cell_ranges) or ()
+        ):
+            if (found := find(top)) and rows[found[0]][found[1]] != "":
+                below = numbers[found[0] + 1 : np.searchsorted(numbers, bottom, "right")]
+                merged[found[1]] += (below + 1).tolist()
         columns = [_cells(column) for column in zip(*rows, strict=True)]
-        return Grid(columns, np.arange(len(rows)) + 1, self.format, name, merged=dict(merged))
+        return Grid(
+            columns,
+            numbers + 1,
+            self.format,
+            name,
+            merged=dict(merged),
+            counts_from_1904=self._counts_from_1904,
+        )
+
+    @cached_property
+    def _counts_from_1904(self) -> bool:
+        """calamine allows for this in cells formatted as dates, but not in bare serials."""
+        if self.format == "XLS":
+            return _XLS_1904 in self._path.read_bytes()
+        part, setting = {
+            "XLSX": ("xl/workbook.xml", rb"date1904=[\"'](?:1|true)"),
+            "ODS": ("content.xml", rb"null-date [^>]*date-value=[\"']1904"),
+        }.get(self.format, (None, b""))
+        with zipfile.ZipFile(self._path) as archive:
+            return bool(part and re.search(setting, archive.read(part)))
 
     def _check_archive(self) -> str:
         with zipfile.ZipFile(self._path) as archive:
@@ -74,51 +113,26 @@ class Workbook:
                 return name
         raise UnreadableFile(message("read.not_a_workbook"))
 
-    def _scan_xlsx(self, name: str) -> dict[Place, str]:
-        """The cells without a value. It refuses a sheet that calamine could not hold in memory."""
-        with zipfile.ZipFile(self._path) as archive:
-            xml = archive.read(_xlsx_part(archive, name))
-        if (far := {cell[1] for cell in _FAR_RIGHT.finditer(xml)}) and (
-            last := _FILLED_ROW.match(xml)
-        ):
-            _check_extent(int(last[1]), max(map(_column_index, far)) + 1)
-        errors = _ERROR.findall(xml) if b't="e"' in xml else []
-        if b"</f>" in xml:
-            errors += [(*place, b"#UNCALCULATED!") for place in _UNCALCULATED.findall(xml)]
-        return {
-            (int(row) - 1, _column_index(column)): text.decode() for column, row, text in errors
-        }
 
-
-def _check_extent(rows: int, columns: int) -> None:
+def _check_extent(rows: int, columns: int, *, is_sparse: bool = False) -> None:
     limits.check_columns(columns)
-    limits.refuse_above(limits.SHEET_CELLS, rows * columns, "read.limit.sheet_cells")
-
-
-def _xlsx_part(archive: zipfile.ZipFile, name: str) -> str:
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == name)
-    link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(node.attrib["Target"] for node in links if node.get("Id") == link)
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
-
-
-def _column_index(letters: bytes) -> int:
-    return sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+    limit = limits.SPARSE_CELLS if is_sparse else limits.SHEET_CELLS
+    limits.refuse_above(limit, rows * columns, "read.limit.sheet_cells")
 
 
 def _scan_ods(path: Path) -> dict[str, tuple[list[Range], dict[Place, str]]]:
     """Each sheet's merged cells and errors. It refuses one that calamine could not hold."""
     with zipfile.ZipFile(path) as archive:
         xml = archive.read("content.xml")
-    if not re.search(rb'number-rows-(?:spanned|repeated="\d{5})|value-type="error"', xml):
+    if not re.search(rb"number-rows-spanned|-repeated|value-type=[\"']error", xml):
         return {}
     sheets, ranges, errors, top, width = {}, [], {}, 0, 0
+    # calamine expands all the sheets at once, so they share the limits.
+    n_written, n_earlier, n_own, n_copied = 0, 0, 0, 0
     for _, node in ElementTree.iterparse(io.BytesIO(xml)):
         if node.tag == f"{_ODS}table":
             sheets[node.get(f"{_ODS}name", "")] = ranges, errors
-            ranges, errors, top, width = [], {}, 0, 0
+            ranges, errors, top, width, n_earlier, n_own = [], {}, 0, 0, n_earlier + n_own, 0
         elif node.tag == f"{_ODS}table-row":
             left, below = 0, top + int(node.get(f"{_ODS}number-rows-repeated", 1))
             for cell in node:
@@ -126,10 +140,18 @@ def _scan_ods(path: Path) -> dict[str, tuple[list[Range], dict[Place, str]]]:
                     ranges.append(((top, left), (top + height - 1, left)))
                 if cell.get(_ODS_TYPE) == "error":
                     errors[top, left] = "".join(cell.itertext())
-                left += int(cell.get(f"{_ODS}number-columns-repeated", 1))
-                if len(cell):
-                    width = max(width, left)
-                    _check_extent(below, width)
+                left += (copies := int(cell.get(f"{_ODS}number-columns-repeated", 1)))
+                if len(cell) or cell.get(_ODS_VALUE):
+                    width, n_written = max(width, left), n_written + 1
+                    n_own = below * width
+                    limits.check_columns(width)
+                    limit = min(limits.SHEET_CELLS, max(limits.SPARSE_CELLS, 10 * n_written))
+                    limits.refuse_above(limit, n_earlier + n_own, "read.limit.sheet_cells")
+                    if (copies := copies * (below - top) - 1) > 0:
+                        n_copied += copies * sum(map(len, cell.itertext()))
+                        limits.refuse_above(
+                            limits.COPIED_CHARACTERS, n_copied, "read.limit.copied_characters"
+                        )
             top = below
             node.clear()
     return sheets

@@ -25,6 +25,7 @@ from .titles import days_in
 _TOTAL = "|".join(words("totals"))
 _SURELY_TOTAL = rf"^(?:{_TOTAL}) *(?:[.:]*$|:| (?:for|по|за) )"
 _PERHAPS_TOTAL = rf"^(?:{_TOTAL})(?:[ .:]|$)| (?:{_TOTAL}):?$"
+_LONGEST_SHIFT = 8
 _LONGEST_FOOTER = 12
 _NO_VALUE = pa.array(words("blanks") + words("unknowns") + words("open_ends"))
 
@@ -47,6 +48,11 @@ def drop_non_data(
         _comments(as_saved(body, header)),
         "comment_rows",
         lambda count: message("read_layouts.comment_rows", count=count),
+    )
+    ledger.filter(
+        _outside(as_saved(body, header), header),
+        "stray_cells",
+        lambda count: message("read_layouts.stray_cells", count=count),
     )
     totals = _totals(body, mapping)
     ledger.filter(
@@ -123,6 +129,16 @@ def _repeats(body: Grid, above: list[list[str]], header: Header) -> Mask:
     return repeats
 
 
+def _outside(body: Grid, header: Header) -> Mask:
+    """Rows that hold one cell, under no header."""
+    rows = len(body.row_numbers)
+    unnamed = [cells for cells, name in zip(body.columns, header.names, strict=False) if not name]
+    if body.widths is not None or all(cells.blank.all() for cells in unnamed):
+        return np.zeros(rows, bool)
+    filled = sum(cells.rows(~cells.blank).astype(np.int16) for cells in body.columns)
+    return (filled == 1) & np.logical_or.reduce([cells.rows(~cells.blank) for cells in unnamed])
+
+
 def _numbering(body: Grid, mapping: Mapping) -> Mask:
     """Printed forms number their columns in the row below the header."""
     rows = np.zeros(len(body.row_numbers), bool)
@@ -178,13 +194,18 @@ def reject_shifted(body: Grid, header: Header, header_width: int | None, ledger:
         usual = int(np.bincount(body.widths[ledger.kept], minlength=1).argmax())
         fitting = {named, header_width or named}
         # Some exports end each row, but not the header, with a delimiter.
-        if usual > max(fitting) and body.columns[usual - 1].blank.all():
+        if usual > max(fitting) and all(c.blank.all() for c in body.columns[usual - 1 : usual]):
             fitting.add(usual)
         unfit = ledger.kept & ~np.isin(body.widths, list(fitting))
+        # No slip shifts a row this far: a spreadsheet has padded it with empty cells.
+        if (padded := unfit & (body.widths > max(fitting) + _LONGEST_SHIFT)).any():
+            for cells in body.columns[named:]:
+                padded &= cells.rows(cells.blank)
+            unfit &= ~padded
         for width in np.unique(body.widths[unfit]).tolist():
             code = "read_layouts.long_row" if width > named else "read_layouts.short_row"
             reason = message(code, count=width, headers=named, delimiter=repr(body.delimiter))
-            reject(body.widths == width, reason)
+            reject(unfit & (body.widths == width), reason)
     reject(_past_last_header(body, named), message("read_layouts.past_last_header"))
     for index in range(named):
         for beside in (index - 1, index + 1):

@@ -7,6 +7,7 @@ import pytest
 
 from fieldready.schemas.errors import UnreadableFile
 from fieldready.schemas.inputs import LINE_TABLES
+from fieldready.schemas.settings.sources import Source
 from fieldready.tasks.read.formats import delimited
 
 TEXT = "Інвентарний номер;Дата;Відпрацьовано, год\nТ-150;31.05.2025;7,5\n007;01.06.2025;8\n"
@@ -147,3 +148,25 @@ def test_a_large_file_with_a_few_bad_rows_stays_on_the_fast_path(read, monkeypat
     sheet = read("\r\n".join(lines))
     assert sheet.rejected == [(20_001, None), (30_001, "hours")]
     assert (len(sheet.data), sheet["row_number"][-1]) == (39_997, 40_001)
+
+
+@pytest.mark.parametrize("at", [0, 1, 30_000])
+def test_a_row_padded_with_commas_is_read_and_adds_no_columns(read, tmp_path, at):
+    lines = ["machine_id,date,hours", *(f"M{n},2025-05-01,{n % 12}" for n in range(40_000))]
+    lines[at] += "," * 990
+    sheet = read("\n".join(lines))
+    assert (len(sheet.sheet.rows), sheet.rejected) == (40_000, [])
+    (path := tmp_path / "log.csv").write_text("\n".join(lines))
+    assert len(delimited.read_delimited(path, Source(match="*")).columns) == 3
+
+
+def test_a_row_with_a_cell_far_to_the_right_costs_only_itself(read):
+    lines = ["machine_id,date,hours", *(f"M{n},2025-05-01,{n % 12}" for n in range(40_000))]
+    lines[9] += "," * 990 + "x"
+    sheet = read("\n".join(lines))
+    assert (len(sheet.sheet.rows), sheet.rejected) == (39_999, [(10, None)])
+
+
+def test_an_endless_line_is_refused_with_the_limit(read):
+    with pytest.raises(UnreadableFile, match=r"a line of .* the limit is 4,000,000"):
+        read(FAILURES + "A,2025-05-01,x," + "y" * 5_000_000)

@@ -2,6 +2,7 @@ import io
 import zipfile
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import product
 
 import openpyxl
 import pandas as pd
@@ -161,13 +162,84 @@ def test_dates_that_a_spreadsheet_may_have_swapped_are_pointed_out(read, xlsx):
     assert sheet.warnings == ["dates_may_be_swapped"]
 
 
-def test_a_stray_far_cell_is_refused_before_it_fills_the_memory(read, xlsx):
-    with pytest.raises(UnreadableFile, match="16,384 columns"):
-        read(xlsx({"Log": ROWS}, lambda sheet, _: sheet.write("XFD1048576", "x")))
-    with pytest.raises(UnreadableFile, match="cells in its used range"):
-        read(xlsx({"Log": ROWS}, lambda sheet, _: sheet.write("ZZ1048576", "x")))
+@pytest.mark.parametrize("cell", ["AT1048576", "XFD1048576", "XFD7", "E900000"])
+def test_a_stray_far_cell_costs_nothing(read, xlsx, cell):
+    def then(sheet, book):
+        sheet.write(cell, "x")
+        sheet.merge_range("A4:A5", "B", book.add_format())
+        sheet.write_formula("C5", "=1/0", None, "#DIV/0!")
+
+    sheet = read(xlsx({"Log": [*ROWS, [None, DAY, 2], [None, DAY], [], [], ["C", DAY, 3]]}, then))
+    assert sheet.of("row_number", "machine_id") == [(2, "007"), (3, "7"), (4, "B"), (8, "C")]
+    assert (sheet.rejected, sheet.filtered) == ([(5, "hours")], 1)
+
+
+def _repeated(rows, columns, content):
+    """An ODS file in which one cell is written once and stands for many."""
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Log")
+    row = table.TableRow(numberrowsrepeated=rows)
+    cell = table.TableCell(numbercolumnsrepeated=columns, valuetype="float", value=1)
+    if content:
+        cell.addElement(text.P(text=content))
+    row.addElement(cell)
+    sheet.addElement(row)
+    book.spreadsheet.addElement(sheet)
+    return _saved(book.write)
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "content", "limit"),
+    [
+        (9_999, 9_000, "1", "columns, and the limit is 1,000"),
+        (9_999, 900, "1", "range, and the limit is 2,000,000"),
+        (9_999, 900, "", "range, and the limit is 2,000,000"),
+        (9_999, 90, "x" * 900, "characters, and the limit is 100,000,000"),
+    ],
+    ids=["wide", "large", "without text", "long"],
+)
+def test_repeated_ods_cells_are_refused_before_they_are_expanded(
+    read, rows, columns, content, limit
+):
+    with pytest.raises(UnreadableFile, match=limit):
+        read(_repeated(rows, columns, content))
+
+
+def test_a_stray_far_cell_in_an_ods_file_is_refused(read):
     with pytest.raises(UnreadableFile, match="cells in its used range"):
         read(_ods([HEADER, 1_000_000, [("", {"numbercolumnsrepeated": 900}), "x"]]))
+
+
+def test_bare_serials_count_from_the_workbooks_own_epoch(read, xlsx):
+    rows = [HEADER, ["A", (DAY - datetime(1904, 1, 1)).days, 1], ["A", DAY, 1]]
+    book = xlwt.Workbook()
+    book.dates_1904 = True
+    sheet = book.add_sheet("Log")
+    for r, c in product(range(2), range(3)):
+        sheet.write(r, c, rows[r][c])
+    assert read(xlsx({"Log": rows}, date_1904=True))["date"] == [DAY.date()] * 2
+    assert read(_saved(book.save))["date"] == [DAY.date()]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<c t="e" r="C2"><v>#DIV/0!</v></c>',
+        "<c s='0' t='e' r='C2'><f>1/0</f><v>#DIV/0!</v></c>",
+        '<c t="e" vm="1" r="C2">\n <f t="array" ref="C2">A1:A9</f>\n <v>#SPILL!</v></c>',
+        '<c s="0" r="C2"><f>1+1</f></c>',
+    ],
+)
+def test_an_error_cell_is_found_however_it_is_written(read, xlsx, cell):
+    def save(file):
+        with (
+            zipfile.ZipFile(io.BytesIO(xlsx({"Log": ROWS}))) as old,
+            zipfile.ZipFile(file, "w") as new,
+        ):
+            for name in old.namelist():
+                xml = old.read(name).decode()
+                new.writestr(name, xml.replace('<c r="C2"><v>1.234</v></c>', cell))
+
+    assert read(_saved(save)).rejected == [(2, "hours")]
 
 
 def test_a_zip_of_other_files_is_refused(read):

@@ -1,0 +1,117 @@
+"""What calamine leaves out of an XLSX sheet, or cannot hold, taken from the sheet's XML."""
+
+import io
+import posixpath
+import re
+import zipfile
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ..grid import Indices
+
+Place = tuple[int, int]  # row and column, from 0
+
+# calamine holds every cell from A1 to the last, so a sheet with more than this is closed up first.
+_ROOMY_CELLS = 1_000_000
+_ROOMY_COLUMNS = 200
+
+_OPENING = rb"<(?:\w+:)?c(?=\s)"
+_PLACE = rb"(?=[^>]*\sr=[\"']([A-Z]%b)(\d{1,9})[\"'])"
+_FILLED = rb"[^>]*(?<!/)>"
+_FORMULA = rb"\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)"
+_ANY_PLACE = _PLACE % b"{1,3}"
+# calamine gives an error, and a formula that was never calculated, as an empty cell.
+_ERROR = re.compile(
+    _OPENING + rb"(?=[^>]*\st=[\"']e[\"'])" + _ANY_PLACE + _FILLED
+    + rb"(?:%b)?\s*<(?:\w+:)?v>([^<]*)" % _FORMULA
+)  # fmt: skip
+_UNCALCULATED = re.compile(
+    _OPENING + rb"(?=[^>]*>\s*<(?:\w+:)?f\b)(?![^>]*\st=[\"']str[\"'])" + _ANY_PLACE + _FILLED
+    + _FORMULA + rb"\s*(?:<(?:\w+:)?v ?/>|<v></v>)?\s*</(?:\w+:)?c>"
+)  # fmt: skip
+_FILLED_CELL = re.compile(_OPENING + _ANY_PLACE + _FILLED)
+_FAR_RIGHT = re.compile(rb"\sr=[\"']([A-Z]{2,3})\d+[\"']" + _FILLED)
+_FAR_DOWN = re.compile(rb"\sr=[\"'][A-Z]+(\d{5,9})[\"']" + _FILLED)
+_REFERENCE = re.compile(rb"(\sr=[\"'])([A-Z]{0,3})(\d{1,9})(?=[\"'])")
+_EMPTY = re.compile(rb"<(?:\w+:)?(?:c|row|dimension)\s[^>]*/>")
+_MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})(\d{1,9}):[A-Z]+(\d{1,9})")
+
+
+class ClosedUp(NamedTuple):
+    """A workbook in which one sheet has lost its empty rows, and all but one column of each gap.
+
+    `rows` and `columns` give each one's place in the saved sheet.
+    """
+
+    content: bytes
+    rows: Indices
+    columns: Indices
+
+
+def sheet_part(archive: zipfile.ZipFile, name: str) -> str:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == name)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = next(node.attrib["Target"] for node in links if node.get("Id") == link)
+    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+
+
+def cells_without_value(xml: bytes) -> dict[Place, str]:
+    errors = _ERROR.findall(xml) if b't="e"' in xml or b"t='e'" in xml else []
+    if b"</f>" in xml or b":f>" in xml:
+        errors += [(*place, b"#UNCALCULATED!") for place in _UNCALCULATED.findall(xml)]
+    return {(int(row) - 1, _column_index(column)): text.decode() for column, row, text in errors}
+
+
+def merged_cells(xml: bytes) -> list[tuple[Place, Place]]:
+    """The top and bottom of each merged range's first column."""
+    return [
+        ((int(top) - 1, left := _column_index(column)), (int(bottom) - 1, left))
+        for column, top, bottom in _MERGED.findall(xml)
+    ]
+
+
+def is_sparse(xml: bytes) -> bool:
+    """Whether a stray cell makes the sheet's range far larger than what it holds."""
+    columns = max(map(_column_index, set(_FAR_RIGHT.findall(xml))), default=25) + 1
+    rows = max((int(cell[1]) for cell in _FAR_DOWN.finditer(xml)), default=10_000)
+    filled = xml.count(b"</c>") + xml.count(b":c>")
+    return columns > _ROOMY_COLUMNS or rows * columns > max(_ROOMY_CELLS, 30 * filled)
+
+
+def closed_up(archive: zipfile.ZipFile, part: str, xml: bytes) -> ClosedUp:
+    letters, numbers = set(), set()
+    for cell in _FILLED_CELL.finditer(xml):
+        letters.add(cell[1])
+        numbers.add(int(cell[2]))
+    rows = sorted(numbers)
+    filled = set(map(_column_index, letters))
+    columns = sorted(filled | {index - 1 for index in filled if index})
+    new_rows = {row: index + 1 for index, row in enumerate(rows)}
+    new_columns = {own: _letters(columns.index(_column_index(own))) for own in letters}
+
+    def renumbered(found: re.Match[bytes]) -> bytes:
+        return b"%b%b%d" % (
+            found[1],
+            new_columns.get(found[2], b""),
+            new_rows.get(int(found[3]), 1),
+        )
+
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as copy:
+        copy.writestr(part, _REFERENCE.sub(renumbered, _EMPTY.sub(b"", xml)))
+        for name in archive.namelist():
+            if name != part and name.endswith((".xml", ".rels")) and "worksheets/" not in name:
+                copy.writestr(name, archive.read(name))
+    return ClosedUp(content.getvalue(), np.array(rows, int) - 1, np.array(columns, int))
+
+
+def _column_index(letters: bytes) -> int:
+    return sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+
+
+def _letters(index: int) -> bytes:
+    return (_letters(index // 26 - 1) if index >= 26 else b"") + bytes([ord("A") + index % 26])
