@@ -38,7 +38,9 @@ def sums_up_another(sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
 def _work(sheet: Sheet) -> set[tuple]:
     """The machine, measure, first and last day of each row with work in it."""
     rows, found = sheet.rows, set()
-    for measure in WORK_COLUMNS.values() if rows else ():
+    if not rows:
+        return found
+    for measure in WORK_COLUMNS.values():
         own = rows.filter(pc.greater(rows[measure], 0))
         columns = own["machine_id"], pc.coalesce(own["date_from"], own["date"]), own["date"]
         for machine, first, last in zip(*(c.to_pylist() for c in columns), strict=True):

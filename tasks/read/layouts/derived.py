@@ -11,7 +11,7 @@ from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import USAGE_LOG_COLUMNS, WORK_COLUMNS
 from ..cells.glance import figures, is_figure
 from ..cells.money import currency_in
-from ..cells.spans import days_of, month_of
+from ..cells.spans import month_of
 from ..grid import Cells, matches, pc
 from ..vocabulary import is_word, says
 from ..wording import quoted
@@ -54,8 +54,7 @@ def join_date_parts(table: Table) -> Table:
     parts = map(filled, (year, month, day))
     joined = Cells.of(pc.binary_join_element_wise(*(part.by_row() for part in parts), "\0"))
     texts = (
-        _date_text(table, *text.split("\0")[:3], day is not None)
-        for text in joined.values.to_pylist()
+        _date_text(table, text, has_days=day is not None) for text in joined.values.to_pylist()
     )
     dates = joined.rewritten(np.ones(len(joined.values), bool), texts)
     name = " + ".join(table.header.names[index] for index in indices)
@@ -79,8 +78,9 @@ def _part(table: Table, part: str, but: int | None = None) -> int | None:
     return None
 
 
-def _date_text(table: Table, year: str, month: str, day: str, has_days: bool) -> str:
+def _date_text(table: Table, parts: str, *, has_days: bool) -> str:
     """An ISO date or month; else the pieces as they are, to be rejected."""
+    year, month, day = parts.split("\0")[:3]
     own_year = (
         int(year) % 100 + (1900 if year[:-2] == "19" else 2000)
         if re.fullmatch("[0-9]{2,4}", year)
@@ -120,6 +120,18 @@ def machine_from_unit(table: Table) -> Table:
     if 2 * cells.count(matches(cells.values, r"\d")) <= len(cells.codes):
         return table
     return table.with_roles({found[0]: "machine_id"})
+
+
+def item_as_component(table: Table) -> Table:
+    """Beside a quantity and a price, "Item" or "Найменування" is the part that was issued."""
+    names = table.header.names
+    if table.index_of("component") is not None or table.index_of("quantity") is None:
+        return table
+    is_priced = table.index_of("cost") is not None or any(is_word(n, "unit_price") for n in names)
+    items = [index for index, name in enumerate(names) if is_word(name, "item")]
+    if not (is_priced and items and table.may_be_dated_log and table.lacks("date")):
+        return table
+    return table.with_roles({items[0]: "component"})
 
 
 def date_from_document(table: Table) -> Table:
@@ -173,9 +185,7 @@ def _stated_date(table: Table) -> str | None:
         table.mappings["failures"].names_clearly(name) for name in ("note", "work_type")
     )
     if is_event and table.source.kind != "operations":
-        if context.month and (first, last) == days_of(int(first[:4]), int(first[5:7])):
-            return context.month
-        return first if first and first == last else None
+        return context.day_or_month
     if not set(USAGE_LOG_COLUMNS) & set(operations) or table.hint in ("failures", "maintenance"):
         return None
     if not first and context.year and set(WORK_COLUMNS.values()) & set(operations):
@@ -206,6 +216,11 @@ def add_up_cost(table: Table) -> Table:
         return table
     columns, quantity = table.body.columns, mapping.columns.get("quantity")
     costs = [index for index, _ in mapping.candidates.get("cost", ())]
+    costs += [
+        i
+        for i, name in enumerate(names)
+        if i not in costs and currency_in(name) and says(name, "cost_shares")
+    ]
     terms = [index for index in costs if says(names[index], "cost_shares")]
     prices = [index for index, name in enumerate(names) if is_word(name, "unit_price")]
     if len(terms) == len(costs) > 1:

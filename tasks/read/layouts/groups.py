@@ -7,10 +7,10 @@ import numpy as np
 from ....messages import message
 from ..cells.glance import figures, is_date, is_figure
 from ..grid import Cells, Mask
-from ..vocabulary import meaning_of
+from ..vocabulary import kind_named, meaning_of
 from .body import total_labels
 from .table import Table
-from .titles import days_in, machine_in
+from .titles import days_in, labelled_machine, machine_in
 
 _SUMMED = (
     *("hours", "area_ha", "distance_km", "quantity", "cost"),
@@ -18,6 +18,7 @@ _SUMMED = (
 )
 # A report has few headings beside its rows, and each takes a look of its own.
 _MOST_LABELS = 20_000
+_MOST_LEVELS = 4
 
 
 def ungroup(table: Table) -> Table:
@@ -32,7 +33,7 @@ def ungroup(table: Table) -> Table:
         grouped = _by_own_column(table, machine, date) or _by_own_column(table, date, machine)
         return _without_bare_totals(grouped or table)
     if table.lacks("machine_id"):
-        return _by_machine_headings(table, date) or table
+        return _by_machine_headings(table, date) or _by_nested_headings(table) or table
     if table.lacks("date") and not table.dated_columns:
         return _by_date_headings(table) or table
     return table
@@ -60,7 +61,9 @@ def _bare(table: Table, *but: int) -> Mask:
     """The rows that hold nothing but figures, apart from those columns."""
     bare = np.ones(len(table.body.row_numbers), bool)
     for index in set(range(len(table.body.columns))) - {*but, *_amounts(table)}:
-        bare &= table.body.columns[index].rows(~table.body.columns[index].lettered)
+        cells = table.body.columns[index]
+        if len(cells.values) > 1:  # one word in every row, such as the farm, tells nothing
+            bare &= cells.rows(~cells.lettered)
     return bare
 
 
@@ -88,7 +91,7 @@ def _by_own_column(table: Table, outer: int, inner: int) -> Table | None:
 def _by_machine_headings(table: Table, date: int | None) -> Table | None:
     """Headings hold the machine in some other column's place."""
     columns, totals = table.body.columns, _totals(table)
-    index = next((i for i, c in enumerate(columns) if c.text(0) and not is_date(c.text(0))), None)
+    index = next((i for i, cells in enumerate(columns) if cells.text(0)), None)
     if index is None or len(columns[index].values) > _MOST_LABELS:
         return None
     labels = columns[index]
@@ -103,12 +106,47 @@ def _by_machine_headings(table: Table, date: int | None) -> Table | None:
     if date not in (None, index):
         headings &= columns[date].rows(columns[date].blank)
     is_row = ~headings & ~totals
-    if not headings[0] or not is_row.any() or not _name_machines(table, index, headings):
+    # The first machine may stand in the title, and only the later ones among the rows.
+    titled = table.context.machine if table.context.machine_is_clear else None
+    if not (headings[0] or (titled and headings.any())) or not is_row.any():
+        return None
+    if not _name_machines(table, index, headings):
         return None
     if date is None and _wrong_sums(table, headings, is_row).any():
         return None
-    machines = _spread(labels, headings, totals)
+    names = (labelled_machine([text]) or text for text in labels.texts(is_label))
+    machines = _spread(labels.rewritten(is_label, names), headings, totals, titled or "")
     grouped = table.with_column("machine_id", message("read_layouts.from_headings"), machines)
+    return _without_headings(grouped, headings, is_row)
+
+
+def _by_nested_headings(table: Table) -> Table | None:
+    """One column lists machines, under each its dated documents, and under those their items."""
+    index = table.index_of("component")
+    if index is None or not table.lacks("date") or not _amounts(table):
+        return None
+    labels, totals = table.body.columns[index], _totals(table)
+    if len(labels.values) > _MOST_LABELS:
+        return None
+    found = (next(iter(days_in(text)), "") for text in labels.texts(~labels.blank))
+    dates = labels.rewritten(~labels.blank, found)
+    levels = [headings := dates.rows(~dates.blank) & ~totals]
+    # The row above a heading is a heading too, if the group before adds up without it.
+    while len(levels) < _MOST_LEVELS:
+        above = np.append(levels[-1][1:], False) & ~headings & ~totals
+        wrong = _wrong_sums(table, headings, ~headings & ~totals & ~above)
+        latest = np.maximum.accumulate(np.where(headings, np.arange(len(headings)), 0))
+        levels.append(above & ~wrong[latest])
+        headings = headings | levels[-1]
+    is_row = ~headings & ~totals
+    machines = next(
+        (own for own in levels[1:] if own.any() and _name_machines(table, index, own)), None
+    )
+    if machines is None or not is_row.any() or _wrong_sums(table, headings, is_row).any():
+        return None
+    name = message("read_layouts.from_headings")
+    grouped = table.with_column("machine_id", name, _spread(labels, machines, totals))
+    grouped = grouped.with_column("date", name, _spread(dates, levels[0], totals))
     return _without_headings(grouped, headings, is_row)
 
 
@@ -123,7 +161,8 @@ def _name_machines(table: Table, index: int, headings: Mask) -> bool:
 
 
 def _is_machine(text: str) -> bool:
-    return bool(machine_in(text) or re.fullmatch(r"[A-ZА-ЯІ]{1,4}[- ]?\d{1,4}", text))
+    is_number = re.fullmatch(r"[A-ZА-ЯІ]{1,4}[- ]?\d{1,4}", text) and not kind_named(text)
+    return bool(is_number or machine_in(text) or labelled_machine([text]))
 
 
 def _by_date_headings(table: Table) -> Table | None:
@@ -138,19 +177,23 @@ def _by_date_headings(table: Table) -> Table | None:
         spelt = [text, *([f"{text} {year}"] if year and text.isalpha() else []), *days_in(text)]
         return next(filter(is_date, spelt), "")
 
-    if not date_in(labels.text(0)):
+    titled = table.context.day_or_month or ""
+    if not (titled or date_in(labels.text(0))):
         return None
     dates = labels.rewritten(~labels.blank, map(date_in, labels.texts(~labels.blank)))
     headings, totals = dates.rows(~dates.blank) & _bare(table, index), _totals(table)
-    if not headings[0]:
+    if not (headings[0] or (titled and headings.any())) or (headings | totals).all():
         return None
-    spread = _spread(dates, headings, totals)
+    spread = _spread(dates, headings, totals, titled)
     grouped = table.with_column("date", message("read_layouts.from_headings"), spread)
     return _without_headings(grouped, headings, ~headings & ~totals)
 
 
-def _spread(labels: Cells, headings: Mask, totals: Mask) -> Cells:
-    """Each row's heading. Of nested ones, it is the inner, unless the outer are the machines."""
+def _spread(labels: Cells, headings: Mask, totals: Mask, first: str = "") -> Cells:
+    """Each row's heading, or `first` above them all.
+
+    Of nested headings it is the inner, unless the outer are the machines.
+    """
     outer = headings & np.append(headings[1:], False)
 
     def share_of_machines(rows: Mask) -> float:
@@ -160,7 +203,12 @@ def _spread(labels: Cells, headings: Mask, totals: Mask) -> Cells:
     if outer.any() and share_of_machines(outer) > share_of_machines(headings & ~outer) + 0.5:
         headings = outer
     every = np.ones(len(headings), bool)
-    return labels.only_in(headings).filled_down(every, every).only_in(~totals)
+    return (
+        labels.only_in(headings)
+        .filled_down(every, every)
+        .or_else(Cells.constant(first, len(every)))
+        .only_in(~totals)
+    )
 
 
 def _wrong_sums(table: Table, headings: Mask, is_row: Mask) -> Mask:

@@ -20,12 +20,14 @@ from .body import is_total, reject_shifted
 from .headers import Header, Row
 from .kinds import Unrecognised, map_columns
 from .table import Table
-from .titles import machine_in
+from .titles import days_in, machine_in
 
 _SEARCHED_ROWS = 20
 # The header of figures whose measure nothing states, by which the settings can name them.
 UNKNOWN_MEASURE = "value"
 _ANY_YEAR = 2000
+# Words of a title that only look like units: "на" like "ha", and the "н" of "р-н" like "h".
+_NO_UNITS = ("на", "н", "час", "s")
 
 
 class UnknownMeasure(Unrecognised):
@@ -34,10 +36,12 @@ class UnknownMeasure(Unrecognised):
 
 def period_columns(row: Row) -> list[int]:
     """The cells of a header that name months, days or years, in their order."""
-    cells = {index: text for index, text in enumerate(row) if text and len(text) < 30}
+    cells = {index: text for index, text in enumerate(row) if text and len(text) < 60}
     months = [i for i, text in cells.items() if text[-1:].isalpha() or text.endswith(".")]
     months = [i for i in months if month_of(row[i], _ANY_YEAR)]
-    dates = [i for i, text in cells.items() if is_date(text) or _is_yearless_day(text)]
+    dates = [
+        i for i, text in cells.items() if is_date(text) or _is_yearless_day(text) or days_in(text)
+    ]
     numbers = {i: int(text) for i, text in cells.items() if re.fullmatch("[0-9]{1,4}", text)}
     steps = [b - a for a, b in pairwise(numbers.values())]
     if len(found := sorted({*months, *dates})) < 2:
@@ -96,7 +100,7 @@ def unpivot_periods(table: Table) -> Table | None:
     measures = {i: measure_in(under[i]) or "" for i in labels} if under else {}
     if not any(measures.values()):
         measures = {}
-    stated = [*over[periods[0] :], *names[: periods[0]]]
+    stated = [names[periods[0]], *over[periods[0] :], *names[: periods[0]]]
     return _unpivoted(table, dict(sorted(labels.items())), "date", measures, stated)
 
 
@@ -123,7 +127,7 @@ def _period_labels(names: Row, periods: list[int], over: Row, table: Table) -> I
             year = year or (years[0] if years and len(context.years) == 1 + wraps else None)
             yield f"{year}-{month:02}" if year else text
         else:
-            yield text
+            yield text if is_date(text) else " - ".join(days_in(text)) or text
 
 
 def unpivot_machines(table: Table) -> Table | None:
@@ -145,7 +149,7 @@ def unpivot_machines(table: Table) -> Table | None:
 def measure_in(text: str) -> str | None:
     """The header of a usage column that a title amounts to, such as "area_ha (acres)"."""
     words = tokens(re.sub(r"(?i)\d{4} ?год\w*", "", text))  # there, "год" is a year
-    units = {unit for word in words if word not in ("час", "s") and (unit := unit_named(word))}
+    units = {unit for word in words if word not in _NO_UNITS and (unit := unit_named(word))}
     units = {unit for unit in units if unit.base in WORK_COLUMNS}
     if not units:
         units = {unit_named(base) for base in WORK_COLUMNS if says(text, f"measure_{base}")}
@@ -162,7 +166,7 @@ def _unpivoted(
     body, names = table.body, table.header.names
     values = [body.columns[index] for index in labels]
     n_figures = sum(cells.count(matches(cells.values, r"^\d")) for cells in values)
-    if not n_figures or 2 * n_figures < sum(cells.count(~cells.blank) for cells in values):
+    if n_figures <= sum(cells.count(matches(cells.values, r"^\pL.{2}")) for cells in values):
         return None
     side = [i for i in range(min(labels)) if not _is_usage(names[i]) and not is_total(names[i])]
     by_row = None if measures else _measures_by_row(table, side)
@@ -200,9 +204,14 @@ def _unpivoted(
         cell_numbers=numbers,
     )  # fmt: skip
     table.ledger.restart(grid.row_numbers)
+    table.ledger.filter(
+        figures.rows(matches(figures.values, r"^\pL{1,2}$")),
+        "day_marks",
+        lambda count: message("read_layouts.day_marks", count=count),
+    )
     table.ledger.note("matrix", message("read_layouts.matrix", count=len(labels)))
     header = Header(own_names, table.header.first, table.header.last, is_rebuilt=True)
-    return replace(table, body=grid, header=header, hint="operations", is_inferred=True)
+    return replace(table, body=grid, header=header, hint="operations", is_inferred=True).compacted()
 
 
 def _is_usage(name: str) -> bool:

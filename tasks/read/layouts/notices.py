@@ -14,7 +14,10 @@ from .table import Table
 
 def note_titles(titles: list[list[str]], grid: Grid, ledger: Ledger) -> None:
     if titles:
-        like_data = any(has_digit(row) and sum(map(bool, row)) > 2 for row in titles)
+        like_data = any(
+            has_digit(row) and sum(map(bool, row)) > 2 and not any(c.endswith(":") for c in row)
+            for row in titles
+        )
         text = message("read_layouts.title_rows", count=len(titles))
         if like_data:
             text += " " + message("read_layouts.titles_may_be_data")

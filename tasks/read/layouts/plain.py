@@ -16,7 +16,7 @@ from .groups import ungroup
 from .headers import Header
 from .kinds import DATED_KINDS, hinted_kind
 from .matrices import matrix_header, unpivot_machines, unpivot_periods
-from .readings import find_meters, spot_daily_readings
+from .readings import find_meters, tell_journal_from_waybill
 from .table import Table
 from .titles import context_of
 
@@ -24,12 +24,13 @@ from .titles import context_of
 _STEPS = (
     derived.join_date_parts,
     derived.join_times,
+    derived.item_as_component,
     ungroup,
     derived.date_from_document,
     derived.machine_from_title,
     derived.date_from_title,
     find_meters,
-    spot_daily_readings,
+    tell_journal_from_waybill,
     derived.add_up_cost,
     find_bounds,
 )

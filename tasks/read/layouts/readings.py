@@ -7,10 +7,12 @@ import numpy as np
 from ....messages import message
 from ....schemas.inputs import EVENT_KINDS, METER_COLUMNS, WORK_COLUMNS
 from ..cells.glance import days, figures
+from ..vocabulary import says
 from ..wording import quoted
 from .table import Table
 
 _SAMPLED_ROWS = 5_000
+_READ_ROWS = 200
 # More than a machine does in a day, day after day.
 _TOO_MUCH_A_DAY = {"h": 24, "ha": 1_000, "km": 2_000}
 
@@ -34,16 +36,34 @@ def find_meters(table: Table) -> Table:
     return table
 
 
-def spot_daily_readings(table: Table) -> Table:
-    """A waybill says what work was done, as a repair journal does, but on most days."""
+def tell_journal_from_waybill(table: Table) -> Table:
+    """Both have a date, a reading and what was done. A waybill has a row on most days."""
     events, meter = table.mappings["failures"], table.index_of(*METER_COLUMNS.values())
     own = {"machine_id", "date", "note", "work_type", "record_id", *METER_COLUMNS.values()}
     if table.hint or table.source.kind or meter is None or events.missing:
         return table
-    if "note" not in events.columns or "date" not in events.columns or set(events.columns) - own:
+    if (
+        not {"note", "date"} <= set(events.columns)
+        or table.index_of(*WORK_COLUMNS.values()) is not None
+    ):
         return table
+    if _tells_of_repairs(table):
+        table.ledger.note("journal", message("read_layouts.journal"))
+        return replace(table, hint="failures")
     gaps = _steps(table, events.columns["date"], _sample(table, meter))[2]
-    return replace(table, hint="operations") if len(gaps) > 3 and np.median(gaps) <= 3 else table
+    is_daily = len(gaps) > 3 and np.median(gaps) <= 3
+    return (
+        replace(table, hint="operations") if is_daily and own.issuperset(events.columns) else table
+    )
+
+
+def _tells_of_repairs(table: Table) -> bool:
+    """Whether the text of many rows speaks of repairs or services."""
+    texts = table.mappings["failures"].candidates.get("note", ())
+    columns = [table.body.columns[index] for index, _ in texts]
+    rows = range(min(len(table.body.row_numbers), _READ_ROWS))
+    told = sum(any(says(cells.text(row)[:200], "repairs") for cells in columns) for row in rows)
+    return told > 0.4 * len(rows)
 
 
 def _sample(table: Table, index: int) -> np.ndarray:
@@ -83,4 +103,5 @@ def _are_readings(table: Table, date: int, index: int, most: int) -> bool:
     events = table.mappings["failures"]
     is_event = (table.source.kind or table.hint) in ("failures", "maintenance")
     is_event |= any(map(events.names_clearly, ("component", "repair_hours")))
+    is_event |= _tells_of_repairs(table)
     return bool(is_event or (later > most * (gaps + 1)).mean() >= 1 / 3)

@@ -107,7 +107,7 @@ def _stacked(grid: Grid, name: str, source: Source) -> list[Grid]:
     head = grid.head(header.last + 1)
     names, starts = head[header.first], [0]
     context = replace(context_of(head[: header.first], None, name), texts=())
-    last = header.last
+    last, first_titles = header.last, head[: header.first]
     for index in _header_like_rows(grid, header, head[header.first]).tolist():
         row = grid.row(index)
         is_repeat = list(map(key, row)) == list(map(key, names))
@@ -119,10 +119,13 @@ def _stacked(grid: Grid, name: str, source: Source) -> list[Grid]:
         titles = [grid.row(title) for title in range(start, index)]
         own = replace(context_of(titles, None, name), texts=())
         # A page break repeats the header, and its titles say nothing new.
-        if is_repeat and (own == context or own == replace(context_of([], None, name), texts=())):
+        is_mute = own == replace(context_of([], None, name), texts=())
+        needs_title = bool(titles) and not {"date", "machine_id"} <= _roles(row, source)
+        is_page = titles == first_titles or (own == context and not is_mute)
+        if is_repeat and (is_page or (is_mute and not needs_title)):
             continue
         starts.append(start)
-        names, context, last = row, own, index
+        names, context, first_titles, last = row, own, titles, index
     limits.refuse_above(limits.TABLES, len(starts), "read.limit.tables")
     if len(starts) == 1:
         return [grid]

@@ -48,13 +48,21 @@ class Context:
         first, last = self.period or ("", "")
         return first[:7] if first and first[:7] == last[:7] else None
 
+    @property
+    def day_or_month(self) -> str | None:
+        """The period as a date cell, if it is one day or one whole month."""
+        first, last = self.period or ("", "")
+        if self.month and (first, last) == days_of(int(first[:4]), int(first[5:7])):
+            return self.month
+        return first if first and first == last else None
+
 
 def context_of(title_rows: list[list[str]], sheet: str | None, file: str) -> Context:
     rows = [[" ".join(cell[:_LONGEST_TITLE].split()) for cell in row if cell] for row in title_rows]
     titles = [" ".join(row) for row in rows if not says(" ".join(row), "printed")]
     path = PurePosixPath(file)
     stem = path.stem.replace("_", " ")
-    titled = _first(map(_labelled_machine, rows)) or _first(map(machine_in, titles))
+    titled = _first(map(labelled_machine, rows)) or _first(map(machine_in, titles))
     named = machine_in(sheet or "")
     vague = None if named else _numbered_name(sheet or "")
     machine, rival = titled or named or machine_in(stem), None
@@ -86,7 +94,7 @@ def _numbers(name: str) -> set[int]:
     return set(map(int, re.findall(r"[0-9]{1,18}", name)))
 
 
-def _labelled_machine(cells: list[str]) -> str | None:
+def labelled_machine(cells: list[str]) -> str | None:
     """As in "Machine: C-07", in one cell or two."""
     pieces = [
         p.strip() for cell in cells for p in re.split(r":|[;,](?![^(]*\))", cell) if p.strip()
@@ -103,20 +111,25 @@ def machine_in(text: str) -> str | None:
     """The machine in "Картка ремонтів трактора МТЗ-82 (інв. 0102) за 2025 рік"."""
     text = text.rpartition(":")[2].strip() if search(text.rpartition(":")[2], "makes") else text
     start = search(text, "makes") or search(text, "machine_nouns")
-    if not start and not search(text, "inventory"):
+    if not (start or search(text, "inventory")):
+        return None
+    if start and search(text[: start.start()][-12:], "company"):  # a farm may be named "Нива"
         return None
     tokens = text[start.start() :].split() if start else text.rpartition(":")[2].split()
     while tokens and not start and _is_filler(tokens[0]):
         del tokens[0]
     for index, token in enumerate(tokens[1:], 1):
         # A number straight after a make is its model: "МТЗ 2022".
-        is_year = re.fullmatch(rf"\(?{_YEAR}\)?", token) and _numbers(" ".join(tokens[:index]))
+        is_year = re.fullmatch(rf"\(?{_YEAR}\)?", token) and (index > 1 or _numbers(tokens[0]))
         if _is_filler(token) or (is_year and not search(tokens[index - 1], "inventory")):
             del tokens[index:]
             break
     name = " ".join(tokens).strip(" ,;:-–—")
     # "Tractor hours" speaks of a class of machines.
-    return name if _numbers(name) or name == text.strip() or search(name, "makes") else None
+    is_make = search(name, "makes") and len(tokens) <= 1 + (" " in start[0] if start else 0)
+    return (
+        name if _numbers(name) or (start and name == start[0] == text.strip()) or is_make else None
+    )
 
 
 def _is_filler(token: str) -> bool:

@@ -53,6 +53,7 @@ def book(request, read_all, xlsx):
         "Year;Month;Machine;Hours\n2024;4;T1;10\n;5;T1;20\n;5;T2;5",
         "Hours\nMachine;Year;Apr;May\nT1;2024;10;20\nT2;2024;;5",
         "Робота за 2024 р.\nМісяць;Машина;Мотогодини\nквітень;T1;10\nтравень;T1;20\nтравень;T2;5",
+        "April 2024\nMachine;Hours\nT1;10\nMay 2024\nT1;20\nT2;5",
         "Hours 2024\nMachine;Hours\nApril\nT1;10\nMay\nT1;20\nT2;5",
         "April 2024\nMachine;Hours\nT1;10\n\nMay 2024\nMachine;Hours\nT1;20\nT2;5",
         "Машина;Період;Години\nT1;;30\nT1;Квітень 2024;10\nT1;Травень 2024;20\nT2;;5\n"
@@ -72,7 +73,7 @@ def test_monthly_hours_in_any_layout(book, text):
 @pytest.mark.parametrize(
     "text",
     [
-        "Табель за квітень 2024\nТехніка;1;2;3;4;5;Разом\nT1;8;;;;9;17\nT2;;7;;;;7",
+        "Табель за квітень 2024\nТехніка;1;2;3;4;5;Разом\nT1;8;Р;В;;9;17\nT2;;7;;;;7",
         "Hours, April 2024\nMachine;Day of month\n;1;2;3;4;5\nT1;8;;;;9\nT2;;7",
         "Hours\nMachine;2024-04-01;2024-04-02;2024-04-05\nT1;8;;9\nT2;;7;",
         "Години, 2024 рік\nМашина;01.04;02.04;05.04\nT1;8;;9\nT2;;7;",
@@ -83,6 +84,7 @@ def test_monthly_hours_in_any_layout(book, text):
         "2024-04-02;7",
         "Machine:;T1;;Machine:;T2\nDate;Hours;;Date;Hours\n2024-04-01;8;;2024-04-02;7\n"
         "2024-04-05;9",
+        "Machine: T1\nDate;Hours\n2024-04-01;8\n2024-04-05;9\nMachine: T2\n2024-04-02;7",
         "Date;Hours\nT1\n2024-04-01;8\n2024-04-05;9\nT2\n2024-04-02;7",
         "Date;Unit no;Start hours;End hours\n2024-04-01;T1;100;108\n2024-04-02;T2;50;57\n"
         "2024-04-05;T1;108;117",
@@ -174,7 +176,10 @@ def test_the_machine_of_a_title_or_a_sheets_name(read, xlsx, sheet, title, machi
     assert read(xlsx({sheet: lines}))["machine_id"] == [machine]
 
 
-@pytest.mark.parametrize("sheet", ["Sheet2", "2024", "Q1", "April 2024", "Week 14", "Repairs"])
+@pytest.mark.parametrize(
+    "sheet",
+    ["Sheet2", "2024", "Q1", "April 2024", "Week 14", "ТОВ Дон", "Case study 2024", "Repairs"],
+)
 def test_other_names_of_sheets_are_no_machines(read, xlsx, sheet):
     with pytest.raises(UnreadableFile):
         read(xlsx({sheet: [["Date", "Fault"], [datetime(2024, 4, 1), "leak"]]}))
@@ -205,6 +210,10 @@ def test_one_sheet_shows_the_date_order_of_another(read_all, xlsx):
         "hose;1;$40.00\nTotal;;\nApproved by ______",
         "Акт № 7 от «30» апреля 2024 г.\n№;Номенклатура;Кол-во;Цена;Сумма\nT1;;3;;70\n"
         "1;belt;2;15;30\n2;hose;1;40;40\n;Итого;3;;70\nГлавный инженер;;;Иванов",
+        "Накладна № 5 від 30.04.2024\nМашина: T1\nНайменування;К-сть;Ціна\nbelt;2;15\nhose;1;40",
+        "Підрозділ;Кількість;Вартість\nОб'єкт ремонту\nРеєстратор\nНоменклатура\nБригада;3;70\n"
+        "T1;3;70\nАкт 1 від 30.04.2024;2;30\nbelt;2;30\nАкт 2 від 30.04.2024;1;40\nhose;1;40",
+        "Date;Unit;Part;Qty;Parts $;Labor $\n2024-04-30;T1;belt;2;20;10\n2024-04-30;T1;hose;1;40;0",
         "Документ;Машина;Деталь;Кількість;Сума\nСписання № 7 від 30.04.2024;T1;belt;2;30\n"
         "Списання № 7 від 30.04.2024;T1;hose;1;40",
         "Date;Machine;Part;Qty;Parts cost;Labour cost\n2024-04-30;T1;belt;2;20;10\n"
@@ -306,3 +315,31 @@ def test_a_plain_table_keeps_its_kind_beside_words_of_other_layouts(read, text, 
     sheet = read(text, name)
     assert (sheet.kind, len(sheet.data)) == (kind, 1)
     assert "machine_from_title" not in sheet.notices
+
+
+def test_rows_under_a_title_that_is_not_understood_do_not_go_to_the_machine_above(book):
+    first, second = book(
+        "Machine: T1\nDate;Hours\n2024-04-01;8\nOld blue\nDate;Hours\n2024-04-02;7"
+    )
+    assert (first["hours"], second.kind) == ([8], None)
+    assert "machine_id" in second.sheet.problem
+
+
+def test_each_machine_of_a_nested_report_gets_its_own_items(book):
+    (sheet,) = book(
+        "Техніка;Сума\nРеєстратор\nНоменклатура\nСиній;70\nАкт від 02.04.2024;70\nbelt;30\n"
+        "hose;40\nСтарий;5\nАкт від 09.04.2024;5\nbolt;5\nРазом;75"
+    )
+    assert sheet.sums("cost") == {"Синій": 70, "Старий": 5}
+    assert sheet.of("date", "component")[-1] == ("2024-04-09", "bolt")
+
+
+def test_headers_that_date_each_column_of_readings(book):
+    (sheet,) = book("Техніка;Спідометр на 01.04.2024;Спідометр на 01.05.2024\nT1;100;180")
+    assert sheet.of("date", "odometer") == [("2024-04-01", 100), ("2024-05-01", 180)]
+
+
+def test_words_of_repair_make_a_journal_of_rare_readings(read):
+    lines = "3/14/2024,A,1210,Oil change\n4/22/2025,A,1588,hose burst\n"
+    sheet = read("Date,Equipment,Hours,Description\n" + lines)
+    assert (sheet.kind, sheet["hour_meter"]) == ("failures", [1210, 1588])
