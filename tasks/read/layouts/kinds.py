@@ -151,7 +151,7 @@ def recognise(header: Header, hint: str | None, source: Source, ledger: Ledger) 
     if source.kind:
         mapping = map_columns(header, source.kind, source)
     else:
-        mapping = _choose({k: map_columns(header, k, source) for k in INPUTS}, hint, ledger)
+        mapping = _choose(header, {k: map_columns(header, k, source) for k in INPUTS}, hint, ledger)
     if mapping is None or (mapping.missing and not (source.kind or hint) and mapping.evidence < 1):
         headers = quoted_list([name for name in header.names if name][:12])
         raise Unrecognised(message("read_layouts.unknown_kind", headers=headers))
@@ -171,7 +171,9 @@ def likeliest(mappings: dict[str, Mapping], hint: str | None) -> Mapping:
     return max((mappings[kind] for kind in order), key=lambda mapping: mapping.evidence)
 
 
-def _choose(mappings: dict[str, Mapping], hint: str | None, ledger: Ledger) -> Mapping | None:
+def _choose(
+    header: Header, mappings: dict[str, Mapping], hint: str | None, ledger: Ledger
+) -> Mapping | None:
     def assume(mapping: Mapping, text: str) -> Mapping:
         ledger.note("kind_assumed", text, "warning")
         return mapping
@@ -202,7 +204,7 @@ def _choose(mappings: dict[str, Mapping], hint: str | None, ledger: Ledger) -> M
     has_work = not operations.missing and not {*WORK_COLUMNS.values()}.isdisjoint(
         operations.columns
     )
-    if not has_work and _is_journal(best, alone=bool(operations.missing)):
+    if not has_work and _is_journal(header, best, alone=bool(operations.missing)):
         ledger.note("journal", message("read_layouts.journal"))
         return best
     signs = {"component", "record_id", "action", "started_at", "repair_hours"} & set(
@@ -217,10 +219,11 @@ def _choose(mappings: dict[str, Mapping], hint: str | None, ledger: Ledger) -> M
     return None
 
 
-def _is_journal(mapping: Mapping, *, alone: bool) -> bool:
-    """Whether the rows say what was done. A vague header is enough if no other kind fits."""
-    described = [column for column in ("note", "work_type") if column in mapping.candidates]
-    return bool(described) and (alone or any(map(mapping.names_clearly, described)))
+def _is_journal(header: Header, mapping: Mapping, *, alone: bool) -> bool:
+    """Whether the rows say what was done. Beside a meter, "Work done" may be ploughing."""
+    texts = [*mapping.candidates.get("note", ()), *mapping.candidates.get("work_type", ())]
+    named = {kind_named(header.names[index]) for index, _ in texts}
+    return bool(texts) and (alone or not named.isdisjoint(("failures", "maintenance")))
 
 
 def _plausible(mapping: Mapping, mappings: dict[str, Mapping], hint: str | None) -> bool:

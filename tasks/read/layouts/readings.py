@@ -37,24 +37,16 @@ def find_meters(table: Table) -> Table:
 
 
 def tell_journal_from_waybill(table: Table) -> Table:
-    """Both have a date, a reading and what was done. A waybill has a row on most days."""
-    events, meter = table.mappings["failures"], table.index_of(*METER_COLUMNS.values())
-    own = {"machine_id", "date", "note", "work_type", "record_id", *METER_COLUMNS.values()}
-    if table.hint or table.source.kind or meter is None or events.missing:
+    """Both have a date, a reading and what was done, so the words must decide."""
+    if table.hint or table.source.kind or table.mappings["failures"].missing:
         return table
-    if (
-        not {"note", "date"} <= set(events.columns)
-        or table.index_of(*WORK_COLUMNS.values()) is not None
-    ):
-        return table
-    if _tells_of_repairs(table):
-        table.ledger.note("journal", message("read_layouts.journal"))
-        return replace(table, hint="failures")
-    gaps = _steps(table, events.columns["date"], _sample(table, meter))[2]
-    is_daily = len(gaps) > 3 and np.median(gaps) <= 3
-    return (
-        replace(table, hint="operations") if is_daily and own.issuperset(events.columns) else table
+    has_meter, has_work = (
+        table.index_of(*own.values()) is not None for own in (METER_COLUMNS, WORK_COLUMNS)
     )
+    if not has_meter or has_work or not _tells_of_repairs(table):
+        return table
+    table.ledger.note("journal", message("read_layouts.journal"))
+    return replace(table, hint="failures")
 
 
 def _tells_of_repairs(table: Table) -> bool:

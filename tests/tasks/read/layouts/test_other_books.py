@@ -289,7 +289,7 @@ def test_rising_monthly_work_is_no_meter(read):
     assert read("\n".join(["Machine,Month,Hours", *lines])).sums("hours")["T0"] == 750
 
 
-def test_daily_readings_with_a_description_are_no_failures(read):
+def test_readings_beside_field_work_are_no_failures(read):
     lines = [f"0{day}.04.2024;T1;Оранка;{4000 + 9 * day}" for day in range(1, 8)]
     sheet = read("\n".join(["Дата;Машина;Виконані роботи;Лічильник мотогодин", *lines]))
     assert sheet.kind == "operations"
