@@ -92,14 +92,15 @@ def _named_models(
 ) -> dict[int, str]:
     """By machine, the model that its device or its name gives, spelt as the user lists it."""
     known = [group[0] for group in models]
-    # A workspace that speaks of the model "unknown" means to keep it.
-    if any(name_key(name.partition("/")[0]) == "UNKNOWN" for name in (*known, *settings.cohorts)):
-        return {}
     reported = dict(tables.rows("SELECT machine_id, max(model) FROM device_lines GROUP BY ALL"))
     labels = [
         [label for name in group if (label := reported.get(name) or _model_in(name))]
         for group in machines
     ]
+    # Cohort settings or components for the model "unknown" must not be left without machines.
+    relied_on = [*settings.cohorts, *(known if all(labels) else ())]
+    if any(name_key(name.partition("/")[0]) == "UNKNOWN" for name in relied_on):
+        return {}
     uses = Counter(label for each in labels for label in each)
     shown: dict[str, str] = {}
     for label in sorted(uses, key=lambda label: (-len(loose_key(label)), -uses[label], label)):

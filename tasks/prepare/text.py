@@ -72,6 +72,8 @@ def _read_wordings(tables: Inputs) -> None:
     speller = cache(lambda: Speller(all_names(everything)))
     language = tables.value("FROM journal_language")
 
+    # Models that have no names of their own share one reader, and what it remembers.
+    plain = Journal([], (), language, speller)
     wordings, parts = [], []
     query = "SELECT model, wording_no, component, note, work_type FROM wordings ORDER BY wording_no"
     for model, rows in groupby(tables.rows(query), key=lambda row: row[0]):
@@ -79,7 +81,7 @@ def _read_wordings(tables: Inputs) -> None:
         logged = {row[2] for row in rows if row[2]}
         # Machines whose model is not known may carry any of the components.
         own = listed.get(model, everything if model == "unknown" else [])
-        journal = Journal(own, logged, language, speller)
+        journal = Journal(own, logged, language, speller) if own or logged else plain
         for _, number, *cells in rows:
             line = journal.read(*cells)
             wordings.append((number, *line[:-1]))

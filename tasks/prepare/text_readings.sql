@@ -18,18 +18,19 @@ WITH said AS (
         SELECT wording_no, bool_and(component_type = 'consumable') AS only_consumables
         FROM wording_parts GROUP BY ALL
     ) USING (wording_no)
-), in_context AS (
+), by_sheet AS (
     SELECT
-        *,
-        count(component) OVER sheet > 0 AS has_component_column,
-        count(*) FILTER (plainly = 'planned') OVER sheet >= $journal_share * count(*) OVER sheet
-            AS has_services,
-        count(*) FILTER (plainly = 'breakdown') OVER sheet > 0 AS has_breakdowns,
-        bool_and(in_service_log) OVER () AS is_the_only_log,
-        -- Then the service log only repeats that failure.
-        NOT bool_and(in_service_log) OVER (PARTITION BY machine_no, date) AS failed_that_day
-    FROM said
-    WINDOW sheet AS (PARTITION BY sheet_no)
+        sheet_no,
+        count(component) > 0 AS has_component_column,
+        count(*) FILTER (plainly = 'planned') >= $journal_share * count(*) AS has_services,
+        count(*) FILTER (plainly = 'breakdown') > 0 AS has_breakdowns
+    FROM said GROUP BY sheet_no
+), failure_days AS (
+    -- On such a day, the service log only repeats that failure.
+    SELECT DISTINCT machine_no, date, true AS failed_that_day FROM failures
+), in_context AS (
+    SELECT *, NOT EXISTS (FROM failures) AS is_the_only_log
+    FROM said JOIN by_sheet USING (sheet_no) LEFT JOIN failure_days USING (machine_no, date)
 ), settled AS (
     SELECT
         *,
@@ -67,7 +68,7 @@ CREATE TABLE line_plans AS SELECT row_key, planned FROM read_lines;
 CREATE TEMP TABLE read_parts AS
 WITH found AS (
     SELECT
-        line.* EXCLUDE (component),
+        row_key, position, line.quantity, failed_quantity, line.action, cause,
         part.* EXCLUDE (wording_no) RENAME (quantity AS read_quantity, action AS read_action),
         count(*) OVER of_line = 1 OR (
             component_type <> 'consumable'

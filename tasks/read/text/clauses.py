@@ -127,8 +127,9 @@ def _lengths_by_first_word(phrases: dict[Phrase, Part] | dict[Phrase, str]) -> d
 def _count(item: Item) -> int | None:
     if item.role.isdigit():
         return int(item.role)
-    is_whole = item.role == "numeral" and item.typed.isdecimal() and len(item.typed) < 5
-    return int(item.typed) if is_whole and item.typed[0] != "0" else None
+    digits = item.typed.removeprefix("-")
+    is_whole = item.role == "numeral" and digits.isdecimal() and len(digits) < 5
+    return int(digits) if is_whole and digits[0] != "0" else None
 
 
 def _pieces(items: Sequence[Item]) -> tuple[int, str] | None:
@@ -142,7 +143,7 @@ def _pieces(items: Sequence[Item]) -> tuple[int, str] | None:
             continue
         for number, words in ((before, (before, item)), (after, (item, after))):
             if count := _count(number):
-                return count, " ".join(word.typed for word in words)
+                return count, " ".join(word.typed.removeprefix("-") for word in words)
     return None
 
 
@@ -275,7 +276,9 @@ def _count_before(before: list[Item], subject: Mention) -> tuple[int, str] | Non
         if not (count := _count(item)):
             continue
         lead = before[index - 1] if index else item
-        if lead.role in ("number", "not") or (lead.role == "unknown" and len(lead.typed) < 3):
+        # After a noun, or within a code, it names one thing: "shovel 23", "RH120".
+        follows_noun = lead.role == "unknown" and not _NOT_A_NOUN.search(lead.typed)
+        if lead.role in ("number", "not") or follows_noun or item.typed.startswith("-"):
             return None
         if is_cyrillic(subject.typed):
             agrees = subject.typed not in subject.part.names

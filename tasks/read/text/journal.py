@@ -88,7 +88,7 @@ class Journal:
         parts = {}
         for part, quantity, action, words, verb in reading.parts:
             name = part.name_in(self._language)
-            if name not in self._listed:
+            if self._spellings and name not in self._listed:
                 name = self._spellings.get(name_key(name), name)
             named_by = "components" if name in self._listed else "glossary"
             found = LinePart(

@@ -197,8 +197,25 @@ def _gather(cells: list[list[Clause]], clauses: list[Clause]) -> dict[Part, _Fou
 
 def _subjects(clauses: list[Clause], found: dict[Part, _Found]) -> list[_Found]:
     """The parts that the work was done on, without those that only tell where or why."""
-    for general in list(found.values()) if len(found) > 1 else ():
-        # "belt" and "fan belt" in one line are one part.
+    if len(found) > 1:
+        _merge_general_names(found)
+    solid = [each for each in found.values() if each.mention.part.component_type != "consumable"]
+    if any(each.action not in RENEWED for each in solid):
+        _settle_verbless(clauses, found, solid)
+    for clause in clauses:
+        for place in clause.places:
+            # Whatever is done within an assembly is a repair of it.
+            part = place.part
+            is_wanted = part.is_own or not (solid or clause.mentions)
+            if part.component_type == "assembly" and is_wanted and part not in found:
+                is_upkeep = _recorded(clause.action) == "adjusted" or _only_upkeep(clause)
+                found[part] = _Found(place, "adjusted" if is_upkeep else "repaired")
+    return [each for part, each in found.items() if part is not AMBIGUOUS]
+
+
+def _merge_general_names(found: dict[Part, _Found]) -> None:
+    """In one line, "belt" and "fan belt" are one part."""
+    for general in list(found.values()):
         noun, *more = general.mention.stems
         kinds = [
             each
@@ -210,7 +227,10 @@ def _subjects(clauses: list[Clause], found: dict[Part, _Found]) -> list[_Found]:
             quantity = general.quantity if len(kinds) == 1 else None
             for each in kinds:
                 each.add(general.action, general.action_typed, quantity, general.quantity_typed)
-    solid = [each for each in found.values() if each.mention.part.component_type != "consumable"]
+
+
+def _settle_verbless(clauses: list[Clause], found: dict[Part, _Found], solid: list[_Found]) -> None:
+    """The rest of the line tells what became of a part that has no verb of its own."""
     has_part = any(each.mention.part.component_type == "part" for each in solid)
     has_repair = any(each.action in RENEWED for each in solid)
     renews_unknown = any(c.action in RENEWED and c.unread and not c.mentions for c in clauses)
@@ -236,15 +256,6 @@ def _subjects(clauses: list[Clause], found: dict[Part, _Found]) -> list[_Found]:
             each.action, each.action_typed = "adjusted", lesser_work  # "gearbox | changed oil"
         elif is_assembly or each.mention.is_site or renews_unknown:
             each.action = "repaired"
-    for clause in clauses:
-        for place in clause.places:
-            # Whatever is done within an assembly is a repair of it.
-            part = place.part
-            is_wanted = part.is_own or not (solid or clause.mentions)
-            if part.component_type == "assembly" and is_wanted and part not in found:
-                is_upkeep = _recorded(clause.action) == "adjusted" or _only_upkeep(clause)
-                found[part] = _Found(place, "adjusted" if is_upkeep else "repaired")
-    return [each for part, each in found.items() if part is not AMBIGUOUS]
 
 
 def _is_routine(part: Part) -> bool:

@@ -19,10 +19,11 @@ _SERVICE_CODE = re.compile(
 _TOKEN = re.compile(
     r"""(?<!\w)(?:[^\W\d_]/(?:out|[^\W\d_])|к-т)(?!\w)  # l/h, a/c
     | [^\W\d_]+(?:\.(?!\d))?                          # a word, perhaps cut short
-    | \d+(?:[-./]\d+|,\d\b)*(?:-?(?:го|й|ї|ої|ой|st|nd|rd|th)\b)?
+    | (?:(?<=[^\W\d_])-)?\d+(?:[-./]\d+|,\d\b)*(?:-?(?:го|й|ї|ої|ой|st|nd|rd|th)\b)?
     | (?<=\s)[-–—/](?=\s) | [,;:|+&()\n\#×@!?]""",
     re.VERBOSE,
 )
+_LETTER_THEN_DIGIT = re.compile(r"(?<=[^\W\d_])(?=\d)")
 _MARKS = {"+": "&", "/": "&", "(": ",", ")": ",", ":": ",", "-": ",", "–": ",", "—": ",", "@": "at"}
 _MARKS |= dict.fromkeys("!?\n", ";")
 _SHORTEST_TYPO = 6
@@ -47,10 +48,10 @@ def listed(text: str) -> list[str]:
 
 
 def tokens(text: str) -> list[str]:
-    """Words, numbers and punctuation, in lower case."""
+    """Words, numbers and punctuation, in lower case. The number of a code begins with a dash."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.replace("№", "#"))
-    return _TOKEN.findall(_APOSTROPHES.sub("", text).lower())
+    return _TOKEN.findall(_LETTER_THEN_DIGIT.sub("-", _APOSTROPHES.sub("", text)).lower())
 
 
 def service_code(text: str) -> tuple[str, str | None]:
@@ -61,7 +62,7 @@ def service_code(text: str) -> tuple[str, str | None]:
 
 def plain_words(token: str) -> list[str]:
     """The token with any abbreviation written out, and a number without its separators."""
-    if token[0].isdigit():
+    if token.lstrip("-")[:1].isdigit():
         return [re.sub("[-./,]", "", token)]
     word = in_one_script(token.rstrip("."))
     return (_MARKS.get(word) or data_file("cues.toml")["spellings"].get(word, word)).split()
