@@ -8,7 +8,9 @@ from graphlib import CycleError, TopologicalSorter
 
 import duckdb
 
-from ..tasks.decide.part_usage import sum_parts
+from ..tasks.decide.costs import sum_costs
+from ..tasks.decide.order_list import make_order_list
+from ..tasks.decide.work_due import find_work_due
 from ..tasks.doubts.mark import mark_estimates
 from ..tasks.doubts.raise_doubts import raise_doubts
 from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
@@ -95,7 +97,9 @@ GRAPH = graph_of(
         assess_control,
         rank_machines,
         find_trends,
-        sum_parts,
+        sum_costs,
+        make_order_list,
+        find_work_due,
         raise_doubts,
         mark_estimates,
         evaluate,

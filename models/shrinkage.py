@@ -58,3 +58,43 @@ def shrink_rates(failures: ArrayLike, usage: ArrayLike, *, confidence: float = 0
     )
     worse = (posterior * special.gammaincc(shape + failures, shape + expected)).sum(axis=0)
     return ShrunkRates(float((posterior * typical).sum()), rate, low, high, np.minimum(worse, 1))
+
+
+@dataclass(frozen=True)
+class ShrunkShares:
+    """`own_weight` is how far each share rests on the machine's own failures, 0 to 1."""
+
+    share: Floats
+    share_low: Floats
+    share_high: Floats
+    own_weight: Floats
+
+
+def shrink_shares(
+    hits: Floats, failures: Floats, typical: float, evidence: float, *, confidence: float
+) -> ShrunkShares:
+    """Each machine's share of `hits` among its `failures`, drawn toward the `typical` share.
+
+    The true shares are beta-distributed about that one, which itself rests on `evidence` failures.
+    Their spread has a flat prior, up to nearly the most that is possible.
+    """
+    spread = np.linspace(0.005, 0.8, 80)[:, None]
+    size = spread**-2 - 1
+    a, b = size * typical, size * (1 - typical)
+    log_likelihood = special.betaln(a + hits, b + failures - hits) - special.betaln(a, b)
+    # The typical share is less sure where machines differ, and it was fitted to these same counts.
+    doubt = 1 / (evidence + 1) + spread**2 / max((failures > 0).sum(), 1)
+    posterior = special.softmax(log_likelihood.sum(axis=1, keepdims=True) + np.log(doubt) / 2)
+    own_weight = failures / (size + failures)
+    means = (a + hits) / (size + failures)
+    variances = means * (1 - means) / (size + failures + 1)
+    variances += (1 - own_weight) ** 2 * typical * (1 - typical) * doubt
+    share = (posterior * means).sum(axis=0)
+    variance = (posterior * (variances + (means - share) ** 2)).sum(axis=0)
+    matched = np.maximum(share * (1 - share) / variance - 1, 0.1)
+    tail = tail_of(confidence)
+    low, high = (
+        special.betaincinv(matched * share, matched * (1 - share), p) for p in (tail, 1 - tail)
+    )
+    own_weight = (posterior * own_weight).sum(axis=0)
+    return ShrunkShares(share, np.minimum(low, share), np.maximum(high, share), own_weight)

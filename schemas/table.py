@@ -100,6 +100,8 @@ class Table:
         import pandas as pd
 
         frame = pd.DataFrame(data)
+        if list(frame.dtypes.items()) == [(c.name, c.pandas_type) for c in self.columns]:
+            return frame.reset_index(drop=True)
         if unknown := set(frame.columns) - set(self.column_names):
             raise ValueError(f"{self.name} declares no column {sorted(unknown)}")
         given, absent = dict(frame.items()), pd.Series(index=frame.index, dtype=float)

@@ -69,7 +69,8 @@ class Workbench:
         self.frames: dict[str, pd.DataFrame] = {}
         self._writers: dict[str, set[str]] = {}
         connection.create_function("worded", _worded, ["VARCHAR", "VARCHAR"], "VARCHAR")
-        connection.execute(Path(__file__).with_name("macros.sql").read_text("utf-8"))
+        with connection.cursor() as cursor:
+            cursor.execute(Path(__file__).with_name("macros.sql").read_text("utf-8"))
 
     def run(self, step: Step, context: Settings | Run) -> None:
         """Starts the step on an empty schema, so that a second attempt is safe."""

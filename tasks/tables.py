@@ -6,6 +6,7 @@ A table that SQL makes lists no columns here: its CREATE statement has them.
 from dataclasses import replace
 
 from ..schemas.inputs import INPUTS
+from ..schemas.results.cohort_decisions import SPARES_FORECAST
 from ..schemas.table import Column, Table, count, text
 
 
@@ -100,6 +101,14 @@ TOTALS = _working("totals", "The same for each machine and model, by season and 
 COHORT_LIVES = _working("cohort_lives", "The lives, with the usage ahead of those in service")
 COHORT_FACTS = _working("cohort_facts", "Each cohort's counts, costs and assumptions")
 COHORT_INTERVALS = _working("cohort_intervals", "The intervals in which lives were given")
+FORECASTS = replace(SPARES_FORECAST, name="forecasts", meaning="Before it is made into an order")
+MACHINE_SHARES = _working(
+    "machine_shares",
+    "Each machine's share of its cohort's expected failures",
+    text("cohort", "The cohort"),
+    count("machine", "The machine's place in the cohort, by part_no and from 0"),
+    Column("share", "real", "0 to 1"),
+)
 
 # publish/
 _PATH = text("path", "A finished file, not yet in place")

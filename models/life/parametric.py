@@ -16,6 +16,7 @@ from .limits import Estimate
 from .lives import Lives, as_lives, require, require_positive, require_probability
 from .profile import find_root
 from .region import Region, maximise
+from .tabulated import Law
 
 FEWEST_FAILURES = 3
 _CLEAR_AIC_LEAD = 4
@@ -127,6 +128,12 @@ def fit_distribution(
     note = message("life.fit.failed_on_arrival", count=on_arrival)
     status = "failed_on_arrival" if many else fit.status
     return replace(fit, status=status, note=join_notes(fit.note, note))
+
+
+def firm_law(fit: LifeFit) -> Law | None:
+    """The fitted law, unless its shape is too rough to tell an old part from a young one."""
+    rough = ("too_few_failures", "weakly_identified", "shape_unknown")
+    return fit._region.law if fit._region and fit.status not in rough else None
 
 
 def working_fit(fits: dict[str, LifeFit]) -> LifeFit:

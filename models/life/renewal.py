@@ -152,6 +152,15 @@ def _first_failures(law: Law, age: Array, horizon: Array) -> tuple[Array, Array]
     return chance, (law.usage_at(np.maximum(hazard, 1e-300)) - age[:, None]).clip(0)
 
 
+def failures_ahead(law: Law, age: Array, horizon: Array, is_unaged: Array) -> Array:
+    """At each position. An unaged one was new `age` ago, and may have been renewed since."""
+    start = np.where(is_unaged, 0, age)
+    ahead = _moments(law, law, start, age - start + horizon)[0]
+    if is_unaged.any():
+        ahead[is_unaged] -= _moments(law, law, start[is_unaged], age[is_unaged] + 1e-9)[0]
+    return ahead.clip(0)
+
+
 def _moments(law: Law, first_law: Law, age: Array, horizon: Array) -> tuple[Array, Array]:
     """E[N] and E[N²] of the failures ahead at each position."""
     chance, first = _first_failures(first_law, age, horizon)

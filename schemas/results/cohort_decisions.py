@@ -23,8 +23,23 @@ SPARES_FORECAST = Table(
             "When sound parts are replaced: by age, as sets by usage or calendar, or irregularly",
             choices=("none", "age", "usage", "calendar", "irregular"),
         ),
+        amount(
+            "replace_every", "Usage between planned replacements, as given or as logged, in `unit`"
+        ),
         share("service_level", "Chance with which the stock should last"),
         count("stock", "Spares that cover the failures with that chance, parts"),
+        text("component_type", "part; or assembly, whose failures are repairs and need no stock"),
+        count("used_last_year", "Parts replaced in the 365 days up to the day of the results"),
+        count("to_order", "stock and expected_planned, rounded up, parts"),
+        amount("unit_price", "Price of one part, in currency"),
+        Column(
+            "price_source",
+            "text",
+            "The components' part_cost, or the median of the last five lines of this part alone",
+            choices=("catalogue", "past_lines"),
+        ),
+        amount("order_cost", "to_order at that price, in currency"),
+        text("currency", "That of the price, where it is known"),
         *status_and_note(*FIT_TROUBLES, "no_horizon"),
     ),
     key=("cohort",),

@@ -24,6 +24,16 @@ CONTROL_COMPLETENESS = Table(
         MODEL,
         SEASON,
         *_COMPLETENESS,
+        *with_limits(
+            share("own_completeness", "η of this machine's own failures, shrunk toward its model's")
+        ),
+        amount(
+            "own_mean_units_pulled", "Depth: units pulled for a detected failure of this machine"
+        ),
+        amount(
+            "own_longest_service_interval_hours",
+            "Longest interval that keeps it at target_readiness, h; NULL if none or any does",
+        ),
         *status_and_note("no_monitoring_data", "no_rates", "not_observed"),
     ),
     key=("machine_id", "season"),

@@ -89,11 +89,15 @@ RESTS_ON: dict[str, tuple[Basis, ...]] = {
 }
 
 
+def doubts_that_reach(table_name: str) -> list[str]:
+    return [code for code, kind in KINDS.items() if set(kind.moves) & set(RESTS_ON[table_name])]
+
+
 def markable(table: Table) -> Table:
     """A table as published: with a status and a note, and with the doubts that can reach it."""
     if table.name not in RESTS_ON:
         return table
-    codes = [code for code, kind in KINDS.items() if set(kind.moves) & set(RESTS_ON[table.name])]
+    codes = doubts_that_reach(table.name)
     columns = table.columns + (() if "status" in table.column_names else status_and_note())
     return replace(
         table,

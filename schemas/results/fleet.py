@@ -27,8 +27,8 @@ MACHINES = Table(
     key=("machine_id",),
 )
 
-_COST = Column("cost", "real", "Sum of the lines' costs, in currency; NULL if they are in several")
-_CURRENCY = text("currency", "That of the cost, where the lines give one")
+COST = Column("cost", "real", "Sum of the lines' costs, in currency; NULL if they are in several")
+CURRENCY = text("currency", "That of the cost, where the lines give one")
 
 STOPS = Table(
     "stops",
@@ -46,8 +46,8 @@ STOPS = Table(
         amount("usage", "The machine's age then, in unit; NULL outside its usage log"),
         amount("downtime_hours", "Time out of work, counted once, h; NULL if unknown"),
         amount("waiting_hours", "Logged waiting for parts or people, h"),
-        _COST,
-        _CURRENCY,
+        COST,
+        CURRENCY,
         Column("is_watched", "boolean", "Whether it counts in rates and readiness", True),
         count("n_lines", "Rows of the logs that make it up", required=True),
         text("source_file", "File under logs/ that holds its first line"),
@@ -84,22 +84,6 @@ OBSERVATION_WINDOWS = Table(
     ),
     key=("machine_id", "window"),
     example_query="SELECT machine_id, from_date, to_date, usage, basis FROM observation_windows",
-)
-
-PART_USAGE = Table(
-    "part_usage",
-    "Parts used, as plain sums over every stop, watched or not.",
-    (
-        MODEL,
-        COMPONENT,
-        SEASON,
-        count("failed", "Parts taken off because they had failed"),
-        count("planned", "Sound parts taken off, at a service or beside a failed one"),
-        _COST,
-        _CURRENCY,
-    ),
-    key=("model", "component", "season"),
-    example_query="SELECT model, component, failed, planned FROM part_usage WHERE season = 'all'",
 )
 
 COHORTS = Table(
@@ -153,4 +137,4 @@ LIVES = Table(
     ),
 )
 
-TABLES = (MACHINES, STOPS, OBSERVATION_WINDOWS, PART_USAGE, COHORTS, LIVES)
+TABLES = (MACHINES, STOPS, OBSERVATION_WINDOWS, COHORTS, LIVES)

@@ -84,6 +84,10 @@ class Settings(FailureLogSpan, StudySettings):
     """How far ahead the spares forecast looks, days."""
     service_level: OpenProbability = 0.95
     """Chance with which the stock of spares should last the horizon."""
+    currency: Annotated[str, Field(min_length=1, max_length=20)] | None = None
+    """Currency of the costs that name none, such as UAH. Different currencies are never added."""
+    downtime_cost_per_hour: Positive | None = None
+    """What an hour of an unplanned stop costs, in that currency. If not set, it is not counted."""
     earliest_date: date | None = None
     """Rows dated earlier are rejected; by default, a few rows that lie years before the rest."""
     latest_date: date | None = None

@@ -1,6 +1,7 @@
-"""One cohort's row of `spares_forecast`. It is made in the cohort's batch, which has the fit."""
+"""One cohort's forecast, and each machine's share. The cohort's batch makes it from the fit."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -8,17 +9,42 @@ import numpy as np
 
 from ...messages import message
 from ...models.life.distributions import Exponential
+from ...models.life.lives import Array
 from ...models.life.outlook import InService, Outlook
-from ...models.life.parametric import join_notes
+from ...models.life.parametric import firm_law, join_notes
 from ...models.life.policy import Calendar, Policy, find_policy
+from ...models.life.renewal import failures_ahead
 from ...models.life.spares import forecast
+from ...models.life.tabulated import Law
+from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ..estimate.cohort import Cohort
+from ..tables import MACHINE_SHARES
 
 
-def spares_row(cohort: Cohort, service_level: float) -> dict[str, Any]:
+def spares_rows(cohort: Cohort, service_level: float) -> Iterator[tuple[str, dict[str, Any]]]:
+    parts, policy = _parts_and_policy(cohort)
+    yield SPARES_FORECAST.name, _forecast_row(cohort, parts, policy, service_level)
+    if cohort.log and parts.horizon.any():
+        shares = _machine_shares(firm_law(cohort.fit), parts, policy)
+        yield MACHINE_SHARES.name, {"machine": np.arange(len(shares)), "share": shares}
+
+
+def _machine_shares(law: Law | None, parts: InService, policy: Policy) -> Array:
+    """By the ages of each machine's parts. With no firm law, or under a plan, by usage."""
+    weights = parts.horizon
+    if law and not policy.period:
+        is_unaged = parts.hidden_to > parts.hidden_from
+        by_age = failures_ahead(law, parts.age, parts.horizon, is_unaged)
+        weights = by_age if by_age.sum() > 0 else weights
+    by_machine = np.bincount(parts.machine, weights * parts.number)
+    return by_machine / by_machine.sum()
+
+
+def _forecast_row(
+    cohort: Cohort, parts: InService, policy: Policy, service_level: float
+) -> dict[str, Any]:
     options = cohort.options
     row = {"horizon_days": options.horizon_days, "service_level": service_level}
-    parts, policy = _parts_and_policy(cohort)
     if (in_service := parts.number.sum()) == 0:
         return row | {"status": "no_horizon", "note": message("life.spares.no_horizon")}
     fit, rival, change, earlier = cohort.fit, cohort.rival, cohort.change, None
@@ -42,6 +68,7 @@ def spares_row(cohort: Cohort, service_level: float) -> dict[str, Any]:
         "expected_failures": found.failures,
         "expected_planned": found.planned,
         "policy": policy.basis,
+        "replace_every": policy.period or None,
         "stock": None if is_assembly else found.stock,
         "status": found.status,
         "note": join_notes(

@@ -10,7 +10,7 @@ import pandas as pd
 from ...messages import message
 from ...schemas.notice import Notice
 from ...schemas.results import RESULTS
-from ...schemas.results.doubts import DOUBTS, KINDS, RESTS_ON
+from ...schemas.results.doubts import DOUBTS, KINDS, RESTS_ON, doubts_that_reach
 from ...schemas.results.fleet import COHORTS
 from ...schemas.settings import Settings
 from .. import tables as t
@@ -45,11 +45,10 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
         rows = tables[t.unmarked(table)]
         if "status" not in rows:
             rows = rows.assign(status="ok", note=None)
-        codes = [code for code, kind in KINDS.items() if {*kind.moves} & {*RESTS_ON[table.name]}]
         outputs[table] = rows
-        material |= _mark(rows, reach[reach["code"].isin(codes)])
+        material |= _mark(rows, reach[reach["code"].isin(doubts_that_reach(table.name))])
     described = cohorts.assign(status="ok", note=None)
-    _mark(described, reach[reach["code"].map(lambda code: "lives" in KINDS[code].moves) > 0])
+    _mark(described, reach[reach["code"].isin(doubts_that_reach("life_fits"))])
     doubts["is_material"] = doubts.index.isin(material)
     return {
         **outputs,
@@ -61,13 +60,13 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
 
 def _reach(doubts: pd.DataFrame, cohorts: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
     """How far each kind of doubt could move the estimates of each subject, and its failures."""
+    if doubts.empty:
+        return doubts
     machines = totals[totals["machine_id"].notna()].set_index("machine_id")
     of_model = machines.groupby("model")
     # A machine weighs in its model by its usage or by its failures, whichever is more.
-    weights = [machines[c] / of_model[c].transform("sum") for c in ("usage", "failures")]
-    weight = np.fmax(*weights).where(
-        lambda found: found > 0, 1 / of_model["model"].transform("size")
-    )
+    shares = machines[["usage", "failures"]] / of_model[["usage", "failures"]].transform("sum")
+    weight = shares.max(axis=1).fillna(1 / of_model["model"].transform("size"))
     doubts = doubts.assign(
         number=doubts.index,
         shift=doubts["share"] * doubts["code"].map({c: k.leverage for c, k in KINDS.items()}),
@@ -129,7 +128,7 @@ def _mark(rows: pd.DataFrame, reach: pd.DataFrame) -> set[int]:
     rows["note"] = rows["note"].astype("string")
     for (_, code, text), group in hits.groupby(["rank", "code", "message"]):
         marked = pd.Index(group["row"])
-        rows.loc[marked[rows.loc[marked, "status"] == "ok"], "status"] = code
+        rows.loc[marked[rows.loc[marked, "status"] == "ok"], "status"] = str(code)
         rows.loc[marked, "note"] = (rows.loc[marked, "note"].fillna("") + f" {text}").str.strip()
     return {number for numbers in set(hits["numbers"]) for number in numbers}
 

@@ -20,15 +20,15 @@ from ...models.life.distributions import DISTRIBUTIONS, Exponential
 from ...models.life.parametric import join_notes
 from ...schemas.results.cohort_estimates import COHORT_TABLES
 from ..decide.replacement import replacement_row
-from ..decide.spares import spares_row
-from ..tables import DOUBTS
+from ..decide.spares import spares_rows
+from ..tables import DOUBTS, MACHINE_SHARES
 from .cohort import INTERVAL_COLUMNS, LIFE_COLUMNS, Cohort
 from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS, columns_by, log_of
 from .cohort_options import CohortOptions
 from .fit_inverse import METHODS, inverse_rows
 from .fit_rows import Rows, frame_of, not_fitted
 
-FITTED_TABLES = (*COHORT_TABLES, DOUBTS)
+FITTED_TABLES = (*COHORT_TABLES, MACHINE_SHARES, DOUBTS)
 _PERCENTS = (95, 90, 80, 50)
 
 TableRows = Iterator[tuple[str, Rows]]
@@ -72,7 +72,7 @@ def _results(cohort: Cohort, service_level: float) -> TableRows:
         (_mixture, "mixture_fits", [{}]),
         (_percent_lives, "percent_lives", [{"percent": p} for p in _PERCENTS]),
         (_inverse, "inverse_fits", [{"method": method} for method in METHODS]),
-        (partial(_spares, service_level=service_level), "spares_forecast", [{}]),
+        (partial(spares_rows, service_level=service_level), "spares_forecast", [{}]),
         (_replacement, "replacement_plans", [{}]),
         (_doubts, DOUBTS.name, []),
     )
@@ -154,10 +154,6 @@ def _inverse(cohort: Cohort) -> TableRows:
         edges = cohort.life_table.usage_to
         longest = float(edges[-1] if len(edges) else cohort.lives.usage.max())
     return inverse_rows(cohort.options, cohort.inverse, longest, cohort.lives.estimator)
-
-
-def _spares(cohort: Cohort, service_level: float) -> TableRows:
-    yield "spares_forecast", spares_row(cohort, service_level)
 
 
 def _replacement(cohort: Cohort) -> TableRows:

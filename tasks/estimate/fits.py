@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ...schemas.results.cohort_estimates import COHORT_TABLES, GROUP_EFFECTS
 from ...schemas.settings import Settings
 from ...schemas.table import Table
@@ -23,6 +24,10 @@ _BATCH_SIZE = 25
 _SET_NUMBERS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon", "shape"]
 _LOGS = [t.MODEL_PARTS, t.MACHINE_PARTS, t.PART_WINDOWS, t.REMOVALS, t.USAGE_PERIODS, t.TODAY]
 _FACTS = ["design_safety_factor", "part_cost", "failure_cost", "replace_every", "component_type"]
+_WRITTEN = {
+    table: t.unmarked(table) if table in COHORT_TABLES else table for table in FITTED_TABLES
+}
+_WRITTEN[SPARES_FORECAST] = t.FORECASTS  # the order list is made from it
 
 
 def _options(tables: Inputs, settings: Settings) -> pd.DataFrame:
@@ -53,7 +58,7 @@ def _options(tables: Inputs, settings: Settings) -> pd.DataFrame:
 @step(
     "steps.estimate_cohorts",
     reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.COHORT_INTERVALS, *_LOGS],
-    writes=[*map(t.unmarked, COHORT_TABLES), t.DOUBTS],
+    writes=_WRITTEN.values(),
     uses_run=True,
 )
 def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
@@ -83,8 +88,7 @@ def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
         run, "cohort", fit, inputs, FITTED_TABLES
     )
     run.record.counts["cohorts"] = len(options)
-    doubts = found.pop(t.DOUBTS)
-    return {t.DOUBTS: doubts} | {t.unmarked(table): rows for table, rows in found.items()}
+    return {_WRITTEN[table]: rows for table, rows in found.items()}
 
 
 @step(

@@ -22,6 +22,7 @@ from ...schemas.settings import Settings
 from ...schemas.table import Table
 from .. import tables as t
 from ..step import Inputs, Outputs, step
+from .machine_control import MACHINE_FAILURES, own_control
 
 _ENOUGH_FAILURES = 5  # below this, the catalogue's MTBF joins in with the weight of one failure
 _MOST_SHIFTS = 200
@@ -52,12 +53,21 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
         )
     )
     found: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    machines = observed[observed["machine_id"].notna() & (observed["season"] == "all")]
+    machines_of = dict(iter(machines.groupby("model")))
+    failures = tables.frame(MACHINE_FAILURES)
+    failures_of = dict(iter(failures.groupby("model")))
+    own = []
     models = {model: {"status": "no_monitoring_data"} for model in observed["model"]}
     for model, parts in components.groupby("model"):
         # Some stops name no part, and some name several.
         other_stops = technical_stops.get(model, 0) - parts["failures"].sum()
         control = _ModelControl(parts, other_stops, settings)
         models[model] = control.summary
+        if model in machines_of and "completeness_by_rate" in control.summary:
+            own.append(
+                control.of_machines(machines_of[model], failures_of.get(model, failures[:0]))
+            )
         for name, rows in control.details.items():
             found[name].append(pd.DataFrame(rows).assign(model=model))
     for table in (results.CONTROL_DEPTH, results.SHIFT_READINESS, results.SENSOR_PRIORITIES):
@@ -70,12 +80,14 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
     outputs[results.MODEL_CONTROL] = _with_notes(by_model)[results.MODEL_CONTROL.column_names]
 
     by_machine = observed[observed["machine_id"].notna()].merge(summary, on="model")
+    if own:
+        by_machine = by_machine.merge(pd.concat(own), on="machine_id", how="left")
     status = (by_machine["failures_attributed"] > 0).map({True: "ok", False: "not_observed"})
     by_machine["status"] = by_machine["status"].where(
         by_machine["completeness_by_rate"].isna(), status
     )
     columns = results.CONTROL_COMPLETENESS.column_names
-    outputs[results.CONTROL_COMPLETENESS] = _with_notes(by_machine)[columns]
+    outputs[results.CONTROL_COMPLETENESS] = _with_notes(by_machine).reindex(columns=columns)
     return {t.unmarked(table): rows for table, rows in outputs.items()}
 
 
@@ -110,7 +122,8 @@ def _with_rates(components: pd.DataFrame, confidence: float) -> pd.DataFrame:
 def _observed(tables: Inputs, settings: Settings) -> pd.DataFrame:
     rows = tables.frame(
         "SELECT machine_id, model, season, failures_attributed, failures_detected,"
-        " technical_attributed, technical_detected,"
+        " technical_attributed, technical_detected, technical_failures,"
+        " if(unit = 'h', usage, 0) AS hours,"
         " units_checked / nullif(n_checked, 0) AS mean_units_checked"
         " FROM totals ORDER BY model, machine_id, season"
     )
@@ -182,6 +195,24 @@ class _ModelControl:
             units, shares = zip(*coverage.depth.items(), strict=True)
             self.details["control_depth"] = {"units": units, "share": np.minimum(shares, 1)}
         self._rank_sensors(completeness)
+
+    def of_machines(self, machines: pd.DataFrame, failures: pd.DataFrame) -> pd.DataFrame:
+        groups = (
+            self._parts["ambiguity_group"].astype("string").str.casefold().where(self._monitored)
+        )
+        parts = self._parts.assign(
+            flow=self._flows,
+            is_monitored=self._monitored,
+            units_pulled=groups.map(groups.value_counts()).astype(float).fillna(1),
+        )
+        return own_control(
+            machines,
+            failures,
+            parts,
+            evidence=self._evidence,
+            failure_rate=self.summary.get("failure_rate"),
+            settings=self._settings,
+        )
 
     def _limits(self, share: Any) -> tuple[Any, Any]:
         return share_limits(share * self._evidence, self._evidence, self._settings.confidence)

@@ -29,10 +29,11 @@ CREATE TEMP TABLE dated_failures AS
 -- The usage of the models that worked before their first failure's month, or after their last's.
 CREATE TEMP VIEW edge_periods AS
     SELECT
-        machine_no, model, unit, first_day, last_day, work, start_usage, end_usage,
+        machine_no, model, unit, first_day, last_day, work, start_usage, end_usage, days_a_record,
         coalesce(day_of(commissioned_on) BETWEEN first_day AND last_day, false) AS is_new
     FROM periods
     SEMI JOIN machine_units USING (machine_no, unit)
+    JOIN (SELECT machine_no, unit, days_a_record FROM machine_usage) USING (machine_no, unit)
     JOIN (SELECT machine_no, commissioned_on FROM fleet) USING (machine_no)
     WHERE first_day IS NOT NULL AND model IN (
         SELECT model

@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...schemas.settings import Settings
 from .. import tables as t
+from ..read.cells.money import currency_in
 from ..step import Inputs, step
 
 
@@ -18,7 +19,12 @@ from ..step import Inputs, step
 def join_stops(tables: Inputs, settings: Settings) -> None:
     tables.execute("impossible_times.sql")
     tables.put("joined", _groups(tables.frame("links.sql")))
-    tables.execute("stops.sql")
+    tables.execute("stops.sql", currency=currency_of(settings))
+
+
+def currency_of(settings: Settings) -> str | None:
+    """The setting as a code, so that "грн" there and "₴" in a log are one currency."""
+    return settings.currency and (currency_in(settings.currency) or settings.currency)
 
 
 def _groups(links: pd.DataFrame) -> pd.DataFrame:

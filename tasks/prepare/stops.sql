@@ -1,11 +1,19 @@
 -- A stop is named by the row_key of its first line, which is an unplanned one if it has any.
 CREATE TABLE stop_lines AS
     SELECT
-        *,
+        * REPLACE (
+            -- A bare sum is in its sheet's only currency, or else in that of the settings.
+            if(cost IS NULL, NULL, coalesce(
+                currency,
+                if(min(currency) OVER in_sheet = max(currency) OVER in_sheet, min(currency) OVER in_sheet, NULL),
+                $currency::VARCHAR
+            )) AS currency
+        ),
         first_value(row_key) OVER (
             PARTITION BY coalesce(-1 - group_no, row_key) ORDER BY planned, date, started_at, row_key
         ) AS stop_key
-    FROM lines LEFT JOIN joined USING (row_key);
+    FROM lines LEFT JOIN joined USING (row_key)
+    WINDOW in_sheet AS (PARTITION BY sheet_no_of(row_key));
 
 -- The time that a stop's lines stand for. Overlapping times count once. Hours without times add
 -- up, except that one figure which is repeated for different parts counts once.
@@ -54,8 +62,8 @@ WITH summed AS (
         max(units_checked) AS units_checked,
         max(waiting_hours) AS waiting_hours,
         max(coalesce(hours, epoch(ended_at - started_at) / 3600)) AS longest_line,
-        if(count(DISTINCT currency) > 1, NULL, sum(cost::DECIMAL(38, 6)))::DOUBLE AS cost,
-        if(count(DISTINCT currency) > 1, NULL, min(currency)) AS currency
+        sum_of_money(cost, currency) AS cost,
+        sole_currency(cost, currency) AS currency
     FROM stop_lines GROUP BY stop_key, machine_no
 ), timed AS (
     SELECT

@@ -102,7 +102,7 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
     for period in ("season",) if unit == "days" else ("season", "month"):
         start, end = first[f"{period}_start"], last[f"{period}_end"]
         silent = periods[(periods["first_day"] >= since) & (periods["last_day"] < start)]
-        if silent["work"].sum() > 0:
+        if _has_known_work(silent):
             whole, logged = (_ages(periods, day, early_end) for day in (since, start))
             evidence = evidence_of_gap(early_ages, whole, logged)
             # With no usage log and no new machine, nothing says that anyone was watching.
@@ -112,11 +112,17 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
                 since, unsure = start, 0
             elif period == "season" and evidence >= _UNSURE_OF_START:
                 unsure = silent["work"].sum() / periods["work"].sum()
-        if ((periods["first_day"] > end) & (periods["last_day"] <= until)).any():
+        if _has_known_work(periods[(periods["first_day"] > end) & (periods["last_day"] <= until)]):
             whole, logged = (_ages(periods, late_start, day) for day in (until, end))
             if evidence_of_gap(late_ages, whole, logged) >= _SURE_OF_END[period]:
                 until = end
     return _Span(int(since), int(until), unsure)
+
+
+def _has_known_work(silent: pd.DataFrame) -> bool:
+    """Between two readings the work is only spread evenly, and may all have been done elsewhere."""
+    days = silent["last_day"].max() - silent["first_day"].min() + 1
+    return silent["work"].sum() > 0 and not days < 0.9 * silent["days_a_record"].median()
 
 
 def _ages(periods: pd.DataFrame, first_day: int, last_day: int) -> Spans:

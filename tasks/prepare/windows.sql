@@ -22,7 +22,11 @@ WITH by_season AS (
             bool_and(from_is_set AND to_is_set) AS is_set,
             bool_and(commissioned_on IS NOT NULL) AS is_new
         FROM spanned_seasons SEMI JOIN model_units USING (model, unit) JOIN fleet USING (machine_no)
-        WHERE scope = '' AND year IS NOT NULL GROUP BY ALL
+        JOIN (SELECT machine_no, unit, days_a_record FROM machine_usage) USING (machine_no, unit)
+        WHERE scope = '' AND year IS NOT NULL
+        GROUP BY ALL
+        -- A stretch shorter than the time between readings may have had no work at all.
+        HAVING (max(last_day) - min(first_day) + 1 < 0.9 * median(days_a_record)) IS NOT TRUE
     )
     LEFT JOIN (
         SELECT model, year, count(*) AS failures

@@ -88,6 +88,7 @@ def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_pat
     # These are drawn under the note of the fit, trend or control that they belong to.
     not_shown |= {"inverse_valley", "inverse_sensitivity", "safety_factor_curves", "mixture_fits"}
     not_shown |= {"cumulative_failures", "control_depth", "shift_readiness", "component_rates"}
+    not_shown |= {"work_due"}
     for name in set(tables) - not_shown:
         assert f"Doubt {name}." in words(source)
 

@@ -78,3 +78,18 @@ def test_a_date_in_the_future_does_not_move_the_day_that_results_speak_of(tmp_pa
     logs = logs_of(tmp_path, **work, failures=pump_failures(2024, 2025), **future)
     assert rows(logs, "SELECT today::VARCHAR FROM today") == [("2025-07-09",)]
     assert rows(logs, "SELECT horizon FROM spares_forecast") == [(1000,)]
+
+
+def test_the_off_season_between_yearly_readings_is_no_silence(tmp_path):
+    readings = [f"A,{2022 + n}-11-30,{1000 * n}" for n in range(3)]
+    failures = [
+        f"A,{year}-{month}-{day}" for year in (2023, 2024) for month in "67" for day in range(1, 31)
+    ]
+    logs = logs_of(
+        tmp_path,
+        operations="\n".join(["machine_id,date,hour_meter", *readings]),
+        failures="\n".join(["machine_id,date", *failures]),
+    )
+    pooled = "SELECT hours, failures, status FROM model_readiness WHERE season = 'all'"
+    assert rows(logs, pooled) == [(2000, 120, "no_repair_times")]
+    assert rows(logs, "FROM doubts WHERE code = 'silent_season'") == []
