@@ -38,6 +38,9 @@ STOPS = Table(
         count("stop", "Number of the stop within its machine, in order of time", required=True),
         MODEL,
         Column("date", "date", "Day on which it began; NULL in an undated history"),
+        Column(
+            "day_is_unknown", "boolean", "True if the log gives only the month, and date is a guess"
+        ),
         text("season", "The season of that day"),
         Column("planned", "boolean", "True for a service; false if any line is a failure", True),
         text("cause", "technical or technological; NULL for a service"),

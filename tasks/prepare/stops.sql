@@ -53,6 +53,7 @@ WITH summed AS (
         machine_no,
         bool_and(planned) AS planned,
         arg_min(date, row_key <> stop_key) AS date,
+        arg_min(day_is_unknown IS TRUE, row_key <> stop_key) AS day_is_unknown,
         max(date) - min(date) AS days_spanned,
         count(DISTINCT date) AS n_dates,
         min(record_id) AS record_id,

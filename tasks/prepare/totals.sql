@@ -35,7 +35,7 @@ CREATE TABLE stops AS
     SELECT
         machine_id,
         row_number() OVER (PARTITION BY machine_no ORDER BY date, usage, stop_key) AS stop,
-        model, date,
+        model, date, day_is_unknown,
         if(date IS NULL, NULL, season_of(year, $season_start)) AS season,
         planned, cause, record_id, unit,
         if(outside_log = 0, usage, NULL) AS usage,
