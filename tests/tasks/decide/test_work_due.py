@@ -89,7 +89,7 @@ def test_machines_share_the_forecast_by_the_ages_of_their_parts(tmp_path):
     ]
     logs = logs_of(
         tmp_path,
-        'failures_from = 2024-01-01\n[cohorts."T/pump"]\nhorizon = 200',
+        'failures_from = 2024-01-01\nfailures_to = 2025-12-31\n[cohorts."T/pump"]\nhorizon = 200',
         machines="\n".join(
             ["machine_id,model,commissioned_on", *(f"{name},T,2024-01-01" for name in names)]
         ),
