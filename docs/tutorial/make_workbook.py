@@ -23,11 +23,18 @@ def simulate(random: np.random.Generator) -> tuple[dict, list]:
         work = random.integers(50, 110, len(months))
         hours[number] = dict(zip(months, work.tolist(), strict=True))
         reached = np.append(0, work.cumsum())
-        events = [(age, "250 h service, oil change", 3, 120) for age in range(250, reached[-1], 250)]
+        events = [
+            (age, "250 h service, oil change", 3, 120) for age in range(250, reached[-1], 250)
+        ]
         for quantity, shape, scale, price, phrases in PARTS:
             ages = scale * random.weibull(shape, (quantity, 12)).cumsum(axis=1)
             events += [
-                (age, random.choice(phrases), round(2 * random.lognormal(0.4, 0.5) + 0.5) / 2, price)
+                (
+                    age,
+                    random.choice(phrases),
+                    round(2 * random.lognormal(0.4, 0.5) + 0.5) / 2,
+                    price,
+                )
                 for age in ages[ages < reached[-1]]
             ]
         for age, *line in events:
