@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from ..messages import message
+from ..messages import message, speaking, switch_to
 from ..schemas.errors import FieldreadyError, UsageError
 from .terminal import Progress, say, tell
 
@@ -55,7 +55,9 @@ def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
 
     if not (new or folder.is_dir()):
         raise UsageError(message("terminal.no_folder", folder=folder))
-    return Workspace(folder, warn=lambda text: tell(text, "yellow"))
+    workspace = Workspace(folder, warn=lambda text: tell(text, "yellow"))
+    switch_to(workspace.language())
+    return workspace
 
 
 def _recompute(
@@ -253,6 +255,7 @@ def serve(
     tell(message("service.stopped"))
 
 
+@speaking("en")  # until a command has found its workspace
 def main() -> None:
     # The arrays are small, so threads within NumPy cost more than they save.
     os.environ.setdefault("OMP_NUM_THREADS", "1")

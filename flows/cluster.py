@@ -6,9 +6,10 @@ neither the workspace nor the Prefect server, which listens on this computer's l
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-from ..messages import message
+from ..messages import call_in, message, spoken_language
 from ..schemas.errors import FieldreadyError, UsageError
 from ..tasks.read.scan import code_fingerprint
 
@@ -30,10 +31,8 @@ def map_on_cluster(
     try:
         with runner:
             client = runner.client
-            futures = [
-                client.submit(_work, code_fingerprint(), function, *batch, pure=False)
-                for batch in batches
-            ]
+            work = partial(call_in, spoken_language(), _work, code_fingerprint(), function)
+            futures = [client.submit(work, *batch, pure=False) for batch in batches]
             _wait(client, futures)
             return [future.result() for future in futures]
     except (OSError, KilledWorker) as error:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
 
-from ..messages import message
+from ..messages import message, speaking, switch_to
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings
 from ..tasks.parallel import map_on_cores
@@ -65,7 +65,11 @@ def recompute(
 ) -> Outcome:
     """Brings the results up to date. Any failure is recorded, and raised as a plain message."""
     repairs: list[str] = []
-    with workspace.warning_to(repairs.append), workspace.locked(progress):
+    with (
+        speaking(workspace.language()),
+        workspace.warning_to(repairs.append),
+        workspace.locked(progress),
+    ):
         close_interrupted_run(workspace)
         record = RunRecord(trigger, force, version("fieldready"), as_of and as_of.isoformat())
 
@@ -110,6 +114,7 @@ def _attempt(
     run = None
     try:
         settings, files = scan_when_readable(workspace, arrivals.unfinished, progress)
+        switch_to(settings.language)  # the file may have changed while the run waited
         record.settings = public_settings(settings)
         record.settings_sha256 = text_sha256(record.settings)
         record.fingerprint = run_fingerprint(files, settings, record.as_of)

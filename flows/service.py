@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
-from ..messages import message
+from ..messages import message, switch_to
 from ..schemas.errors import UsageError
 from ..schemas.settings import Settings, load_settings
 from ..tasks.read.scan import code_fingerprint
@@ -116,6 +116,7 @@ class _Service:
 
     def _apply(self, new: Settings) -> None:
         old = self._settings
+        switch_to(new.language)
         if new.webhook_url != old.webhook_url:
             self._announce(new)
         if (new.schedule, new.timezone) != (old.schedule, old.timezone):

@@ -10,6 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..messages import speaking
 from .child import Child, ChildEnded, Parent
 
 if TYPE_CHECKING:
@@ -82,7 +83,9 @@ def main() -> None:
     load_libraries()
     parent.send(_READY)
     while True:
-        run_job(Workspace(sys.argv[1]), Job(*parent.receive()))
+        job, workspace = Job(*parent.receive()), Workspace(sys.argv[1])
+        with speaking(workspace.language()):
+            run_job(workspace, job)
         parent.send(_DONE)
 
 

@@ -1,16 +1,52 @@
 """The catalogue: every sentence that users read is a code here, with named values.
 
-The code `read.blank_sheet` is the entry `blank_sheet` of en/read.po. Its wording is a
-`str.format` template. An entry with plural forms chooses among them by the value `count`.
+The code `read.blank_sheet` is the entry `blank_sheet` of en/read.po, or of uk/read.po while
+Ukrainian is spoken. Its wording is a `str.format` template. An entry with plural forms chooses
+among them by the value `count`. `Wording` has what a translation's placeholders may add.
 """
 
 import gettext
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import datetime
 from functools import cache
+from numbers import Number
 from pathlib import Path
-from typing import Any, NamedTuple
+from string import Formatter
+from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 FOLDER = Path(__file__).parent
+Language = Literal["en", "uk"]
+LANGUAGES: tuple[Language, ...] = get_args(Language)
+
+_Result = TypeVar("_Result")
+_spoken: ContextVar[Language] = ContextVar("language", default="en")
+
+
+def spoken_language() -> Language:
+    return _spoken.get()
+
+
+@contextmanager
+def speaking(language: Language) -> Iterator[None]:
+    """Words messages in `language` within the block, and in this thread only."""
+    token = _spoken.set(language)
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
+
+
+def switch_to(language: Language) -> None:
+    """For the rest of the `speaking` block that the caller is in."""
+    _spoken.set(language)
+
+
+def call_in(language: Language, function: Callable[..., _Result], /, *arguments: Any) -> _Result:
+    """As a `partial`, this carries the language to another thread, process or computer."""
+    with speaking(language):
+        return function(*arguments)
 
 
 class Chapter(NamedTuple):
@@ -21,10 +57,13 @@ class Chapter(NamedTuple):
 
 
 @cache
-def chapter(name: str) -> Chapter:
+def chapter(name: str, language: Language = "en") -> Chapter:
     from babel.messages.pofile import read_po  # late, for commands that word nothing
 
-    with (FOLDER / "en" / f"{name}.po").open("rb") as file:
+    path = FOLDER / language / f"{name}.po"
+    if language != "en" and not path.exists():
+        return Chapter({}, int)
+    with path.open("rb") as file:
         catalogue = read_po(file, abort_invalid=True)
     forms: dict[Any, Any] = {}
     for entry in catalogue:
@@ -38,7 +77,63 @@ def chapter(name: str) -> Chapter:
 def message(code: str, /, **values: Any) -> str:
     """The wording of `code`. Call it where the text is needed, never at import."""
     name, _, entry = code.partition(".")
-    found = chapter(name)
+    language = _spoken.get()
+    if entry not in chapter(name, language).forms:
+        language = "en"
+    found = chapter(name, language)
     forms = found.forms[entry]
-    form = found.plural_form(int(values["count"])) if len(forms) > 1 else 0
-    return forms[form].format(**values)
+    form = forms[found.plural_form(int(values["count"])) if len(forms) > 1 else 0]
+    if language == "en":
+        return form.format(**values)
+    return Wording(language, found.plural_form).vformat(form, (), values)
+
+
+def local_digits(number: str) -> str:
+    """A number as Python formats it, such as 1,234.5, with the spoken language's separators."""
+    language = _spoken.get()
+    return number if language == "en" else number.translate(_separators(language))
+
+
+def unit_name(unit: str) -> str:
+    """A unit or currency that the catalogue does not know, such as a file's own, stays as it is."""
+    return message(f"common.unit.{unit}") if f"unit.{unit}" in chapter("common").forms else unit
+
+
+class Wording(Formatter):
+    """Fills a translation's placeholders.
+
+    {hours:,.1f}               a number, with the language's separators
+    {first:date}               a date, or its ISO text, in the language's order; with any time
+    {unit:unit}                the language's name for a unit or currency
+    {rows:рядок|рядки|рядків}  the form that suits a whole number, of any name
+    {unit}                     the value as it is, as TOML or a cell must have it
+    """
+
+    def __init__(self, language: Language, plural_form: Callable[[int], int]) -> None:
+        self._language, self._plural_form = language, plural_form
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if "|" in format_spec:
+            return format_spec.split("|")[self._plural_form(int(value))]
+        if format_spec == "unit":
+            return unit_name(str(value))
+        if format_spec == "date":
+            return self._date(str(value))
+        text = format(value, format_spec)
+        return local_digits(text) if format_spec and isinstance(value, Number) else text
+
+    def _date(self, text: str) -> str:
+        from babel.dates import format_skeleton
+
+        try:
+            day = datetime.fromisoformat(text[:10])
+        except ValueError:  # such as a year beyond 9999
+            return text
+        return format_skeleton("yMd", day, locale=self._language) + text[10:]
+
+
+@cache
+def _separators(language: Language) -> dict[int, str]:
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    return {ord(","): get_group_symbol(language), ord("."): get_decimal_symbol(language)}

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
+from ..messages import speaking
 from ..schemas.settings import Settings
 from ..warehouse.archive import Archive
 from ..warehouse.run_log import RunRecord
@@ -53,10 +54,11 @@ class Run:
     def workbench(self) -> Workbench:
         from .step import Workbench
 
-        return Workbench(self.store.connection)
+        return Workbench(self.store.connection, self.settings.language)
 
     def perform(self, step: Step) -> None:
-        self.workbench.run(step, self if step.uses_run else self.settings)
+        with speaking(self.settings.language):
+            self.workbench.run(step, self if step.uses_run else self.settings)
 
     def warn(self, message: str) -> None:
         """For what depends on earlier runs or the clock, and so has no place among the notices."""

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 import pandas as pd
 
-from ..messages import message
+from ..messages import Language, call_in, message
 from ..schemas.table import Table
 from ..warehouse.database import Connection, column_definitions, insert
 from .tables import GATHERED
@@ -64,11 +64,15 @@ def step(
 class Workbench:
     """The tables that a run's steps have written: in DuckDB, or as frames."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, language: Language = "en") -> None:
         self._connection = connection
         self.frames: dict[str, pd.DataFrame] = {}
         self._writers: dict[str, set[str]] = {}
-        connection.create_function("worded", _worded, ["VARCHAR", "VARCHAR"], "VARCHAR")
+
+        def worded(code: str, values: str) -> str:
+            return call_in(language, _worded, code, values)  # DuckDB calls from its own threads
+
+        connection.create_function("worded", worded, ["VARCHAR", "VARCHAR"], "VARCHAR")
         with connection.cursor() as cursor:
             cursor.execute(Path(__file__).with_name("macros.sql").read_text("utf-8"))
 

@@ -7,7 +7,7 @@ from string import Formatter
 from fieldready.messages import FOLDER, chapter, message
 from support import ROOT
 
-LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models")
+LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
 ENTRIES = {
     f"{path.stem}.{entry}": forms
     for path in (FOLDER / "en").glob("*.po")

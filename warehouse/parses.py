@@ -22,12 +22,13 @@ def add_sheet(
     rows_filtered: int = 0,
     notices: Sequence[Notice] = (),
     problem: str | None = None,
+    is_ukrainian: bool = False,
 ) -> None:
     sheet_id = store.value("SELECT nextval('sheet_ids')")
     counts = [len(table) if table else 0 for table in (rows, rejected)]
     store.connection.execute(
-        "INSERT INTO read_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        [parse_key, sheet_id, sheet, kind, *counts, rows_filtered, problem],
+        "INSERT INTO read_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [parse_key, sheet_id, sheet, kind, *counts, rows_filtered, problem, is_ukrainian],
     )
     said = pa.Table.from_pylist([asdict(notice) for notice in notices])
     for table, data in (

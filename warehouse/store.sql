@@ -10,7 +10,8 @@ CREATE TABLE read_sheets (
     rows_parsed BIGINT,
     rows_rejected BIGINT,
     rows_filtered BIGINT,
-    problem VARCHAR
+    problem VARCHAR,
+    is_ukrainian BOOLEAN
 );
 
 CREATE TABLE read_rejected (

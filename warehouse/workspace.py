@@ -1,5 +1,6 @@
 """Where a workspace keeps what, its format version, and its lock."""
 
+import re
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -9,12 +10,14 @@ from typing import Literal
 
 from filelock import FileLock, Timeout
 
-from ..messages import message
+from ..messages import LANGUAGES, Language, message
 from ..schemas.errors import FieldreadyError
 from .atomic import read_json, write_json
 
 # Covers what cannot be rebuilt from logs/: the archive, its index, run records and history.
 FORMAT_VERSION = 1
+_LANGUAGE_LINE = re.compile(rb"""(?m)^[ \t]*["']?language["']?[ \t]*=[ \t]*["']*(\w+)""")
+_SEARCHED_BYTES = 1_000_000
 
 
 class Workspace:
@@ -39,6 +42,17 @@ class Workspace:
         self.damaged = self.private / "damaged"
         self._format = self.private / "format.json"
         self._lock = FileLock(self.private / "run.lock", thread_local=False)
+
+    def language(self) -> Language:
+        """The `language` setting, even of a file whose faults are yet to be told in it."""
+        text = b""
+        with suppress(OSError):
+            if self.settings.is_file():
+                with self.settings.open("rb") as file:
+                    text = file.read(_SEARCHED_BYTES)
+        # Without byte order marks and zeros, UTF-16 reads as ASCII too.
+        found = _LANGUAGE_LINE.search(text.translate(None, b"\0\xef\xbb\xbf\xfe\xff"))
+        return next((name for name in LANGUAGES if found and found[1] == name.encode()), "en")
 
     def check_format(self) -> None:
         """Refuses a workspace that a later release has written."""

@@ -121,6 +121,9 @@ def _reason(fault: Mapping[str, Any]) -> str:
     kind, context = fault["type"], fault.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])
+    if kind == "literal_error" and " or " in context["expected"]:
+        first, _, last = context["expected"].rpartition(" or ")
+        context = {"expected": message("read.either", first=first, second=last)}
     if kind in _WORDED_FAULTS:
         return message(f"settings.fault.{_WORDED_FAULTS[kind]}", **context)
     return fault["msg"]

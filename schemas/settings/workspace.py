@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import Field, field_validator, model_validator
 
-from ...messages import message
+from ...messages import Language, message
 from .base import Block, OpenProbability, Positive
 from .cron import is_schedule
 from .sources import Source
@@ -65,6 +65,9 @@ class CohortSettings(FailureLogSpan):
 class Settings(FailureLogSpan, StudySettings):
     """The top level of fieldready.toml."""
 
+    language: Language = "en"
+    """Language of the report, the terminal, stored notes and templates: `en` or `uk`. Codes,
+    statuses and column names never change."""
     season_start: str = "01-01"
     """Month and day on which a season begins. It is labelled 2025, or 2025/26 if it spans two
     years."""

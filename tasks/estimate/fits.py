@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...messages import call_in
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ...schemas.results.cohort_estimates import COHORT_TABLES, GROUP_EFFECTS
 from ...schemas.settings import Settings
@@ -138,9 +139,10 @@ def _estimate(
     rows_of = [frame.groupby(subject).indices for frame in inputs]
     hashes = [pd.util.hash_pandas_object(frame, index=False).to_numpy() for frame in inputs]
     none = np.array([], int)
+    language = run.settings.language  # of the notes
     digests = {}
     for name in rows_of[0]:
-        digest = hashlib.sha256(repr(compute.keywords).encode())
+        digest = hashlib.sha256(repr((compute.keywords, language)).encode())
         for rows, hashed in zip(rows_of, hashes, strict=True):
             digest.update(hashed[rows.get(name, none)].tobytes())
         digests[str(name)] = digest.hexdigest()
@@ -154,5 +156,6 @@ def _estimate(
     cache = EstimateCache(run.store, subject, tables)
     stale = cache.stale(digests)
     batches = [batch(stale[i : i + _BATCH_SIZE]) for i in range(0, len(stale), _BATCH_SIZE)]
-    cache.update(digests, run.map_batches(compute, batches) if batches else [])
+    work = partial(call_in, language, compute)
+    cache.update(digests, run.map_batches(work, batches) if batches else [])
     return {table: cache.read(table) for table in tables}, len(stale)

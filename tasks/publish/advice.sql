@@ -12,7 +12,8 @@ WITH has AS (
         EXISTS (FROM catalogue) AS components,
         EXISTS (FROM watched_failures WHERE known_hours IS NOT NULL) AS repair_times,
         EXISTS (FROM joined_stops WHERE planned) AS services,
-        EXISTS (FROM joined_stops WHERE maintenance_hours IS NOT NULL) AS service_times
+        EXISTS (FROM joined_stops WHERE maintenance_hours IS NOT NULL) AS service_times,
+        EXISTS (FROM sheets WHERE is_ukrainian) AS ukrainian
 )
 SELECT 'advice', split_part(wording, '.', 3), message(wording)
 FROM (
@@ -25,7 +26,8 @@ FROM (
         if(named_parts AND NOT components, 'run.advice.add_components', NULL),
         if(failures AND NOT repair_times, 'run.advice.add_repair_times', NULL),
         if(failures AND NOT services AND NOT service_times, 'run.advice.add_maintenance', NULL),
-        if(services AND NOT service_times, 'run.advice.add_service_times', NULL)
+        if(services AND NOT service_times, 'run.advice.add_service_times', NULL),
+        if(ukrainian AND NOT $chose_language, 'run.advice.set_language', NULL)
     ]) AS wording
     FROM has
 )

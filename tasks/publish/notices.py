@@ -23,11 +23,12 @@ _LEVELS = {"warning": 0, "info": 1, "advice": 2}
         t.WATCHED_FAILURES,
         t.MACHINE_UNITS,
         t.LOG_FACTS,
+        t.SHEETS,
     ],
     writes=[t.PENDING_NOTICES],
 )
 def advise(tables: Inputs, settings: Settings) -> None:
-    tables.execute("advice.sql")
+    tables.execute("advice.sql", chose_language="language" in settings.model_fields_set)
 
 
 def joined_notices(tables: Inputs, more: Iterable[Notice] = ()) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from ..step import Inputs, Outputs, step
 from ..tables import CUTOFF, LINES, PENDING_NOTICES, SHEETS, UNREAD_ROWS
 from .files import read_file
 from .formats.task_folders import bundle
+from .language import is_ukrainian
 from .scan import LogFile, digest
 
 Sheets = list[dict[str, Any]]
@@ -72,7 +73,8 @@ class _Reader:
 
     def _key(self, name: str, sha256: str) -> str:
         sources = [source for source in self._run.settings.sources if source.covers(name)]
-        return digest(name, sha256, [source.model_dump_json() for source in sources])
+        blocks = [source.model_dump_json() for source in sources]
+        return digest(name, sha256, blocks, self._run.settings.language)
 
     def sheets(self, name: str, sha256: str | None) -> Sheets:
         return self._stored.get(self._key(name, sha256), []) if sha256 else []
@@ -105,6 +107,7 @@ class _Reader:
                 rows_filtered=sheet.rows_filtered,
                 notices=sheet.notices,
                 problem=sheet.problem,
+                is_ukrainian=is_ukrainian(sheet),
             )
 
 

@@ -139,7 +139,8 @@ def public_settings(settings: Settings) -> str:
 
 
 def run_fingerprint(files: Sequence[LogFile], settings: Settings, as_of: str | None) -> str:
-    return digest(files, public_settings(settings), as_of, code_fingerprint())
+    chose_language = "language" in settings.model_fields_set  # which ends the advice to choose
+    return digest(files, public_settings(settings), chose_language, as_of, code_fingerprint())
 
 
 @cache

@@ -12,5 +12,6 @@ CREATE TABLE sheets (
     rows_filtered BIGINT,
     status VARCHAR,
     note VARCHAR,
-    at_fault BOOLEAN
+    at_fault BOOLEAN,
+    is_ukrainian BOOLEAN
 );
