@@ -16,6 +16,7 @@ import psutil
 from calibrate_spares import drop_positions
 
 from fieldready.cli.simulate import simulate_fleet
+from fieldready.models.control import shift_readiness
 from fieldready.models.life.distributions import fitted_reliability
 from fieldready.models.simulation import MachineModel, Part
 from fieldready.report.page import write_report
@@ -116,7 +117,7 @@ def large_fleet(folder: Path) -> Iterator[Row]:
     small, _ = timed("run", "--direct", "-w", tenth.root)
     yield "That, against a tenth of it", "at most 12×", f"{seconds / small:.1f}×: {small:.0f} s"
     start = time.perf_counter()
-    write_report(large.results, folder / "report.html", fitted_reliability)
+    write_report(large.results, folder / "report.html", fitted_reliability, shift_readiness)
     size = f"{large.report.stat().st_size / 1e6:.1f} MB, {time.perf_counter() - start:.1f} s"
     yield "Its report", "under 10 MB and 15 s", size
     yield (

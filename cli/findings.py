@@ -1,28 +1,54 @@
-"""A short account of the results, for the terminal. The report has the whole of it."""
+"""The report's first screen, for the terminal, and the results that the settings ask for."""
 
 import textwrap
 from collections.abc import Sequence
 
 from ..messages import message
+from ..report.actions import things_to_do
 from ..report.blocks import trouble_of
 from ..report.cohorts import ageing
+from ..report.formats import unit_symbol
+from ..report.names import cohort_name
+from ..report.overview import headline_figures, season_title
 from ..report.results import Record, Records, Results
-from ..report.wording import Figure, amount, estimate, percent
+from ..report.season import latest_season
+from ..report.wording import Figure, amount, estimate, in_words, percent
 from ..warehouse.database import open_results
 from ..warehouse.workspace import Workspace
 from .terminal import headings, say, show_table
 
 _MOST_ROWS = 8
+_ARROWS = {"up": "▲ ", "down": "▼ ", "": ""}
 
 
 def show_findings(workspace: Workspace) -> None:
     with open_results(workspace) as connection:
         results = Results(connection)
-        for show in (_readiness, _lives, _safety_factors, _studies):
-            show(results)
-    confidence = percent(results.settings["confidence"], 4)
-    say()
-    say(message("terminal.findings.footer", confidence=confidence, report=workspace.report))
+        if not _overview(results):
+            _lives(results)
+        _safety_factors(results)
+        _studies(results)
+
+
+def _overview(results: Results) -> bool:
+    """Whether there were any figures to show."""
+    season = latest_season(results)
+    if tiles := headline_figures(results, season):
+        say()
+        say(season_title(season), "bold")
+    labels = max((len(tile.label) for tile in tiles), default=0)
+    figures = max((len(tile.figure) for tile in tiles), default=0)
+    for tile in tiles:
+        doubt = tile.mark.trouble and f"  ({tile.mark.trouble})"
+        change = _ARROWS[tile.direction] + tile.change
+        say(f"  {tile.label:{labels}}  {tile.figure:>{figures}}  {change}{doubt}".rstrip())
+    if actions := things_to_do(results, season):
+        say()
+        say(message("report_farm.what_to_do"), "bold")
+    for number, action in enumerate(actions, 1):
+        worth = action.worth and message("terminal.findings.worth", worth=action.worth)
+        say(f"  {number}. {action.headline} {worth}".rstrip())
+    return bool(tiles)
 
 
 def _table(title: str, records: Records, headers: list[str], rows: Sequence[tuple]) -> None:
@@ -43,29 +69,7 @@ def _cell(figure: Figure) -> str:
 def _caveat(record: Record) -> None:
     if record.note:
         caveat = message("terminal.findings.caveat", note=record.note)
-        say(textwrap.fill(caveat, 96, initial_indent="  ", subsequent_indent="  "))
-
-
-def _readiness(results: Results) -> None:
-    models = results.rows(
-        "SELECT *, nullif(usage / nullif(failures, 0), 0) AS usage_per_failure"
-        " FROM model_readiness"
-        " WHERE season = 'all' AND failures IS NOT NULL ORDER BY readiness, failures DESC, model",
-        most=_MOST_ROWS,
-    )
-    rows = [
-        (
-            r.model,
-            r.n_machines,
-            r.failures,
-            _cell(amount(r.usage_per_failure, r.unit, 2)),
-            _cell(estimate(r, "readiness", "%")),
-            trouble_of(r),
-        )
-        for r in models
-    ]
-    headers = [*headings("model", "machines", "failures", "usage_per_failure", "readiness"), ""]
-    _table(message("terminal.findings.readiness"), models, headers, rows)
+        say(textwrap.fill(caveat, 96, initial_indent="    ", subsequent_indent="    "))
 
 
 def _lives(results: Results) -> None:
@@ -77,8 +81,8 @@ def _lives(results: Results) -> None:
     )
     rows = [
         (
-            r.cohort,
-            f"{r.n_failed:,}/{r.n_units:,}",
+            cohort_name(r.cohort),
+            f"{amount(r.n_failed)}/{amount(r.n_units)}",
             _cell(estimate(r, "b10", r.unit)),
             r.stock,
             trouble_of(r) or ageing(r).lower(),
@@ -90,11 +94,11 @@ def _lives(results: Results) -> None:
 
 
 def _safety_factors(results: Results) -> None:
-    """Only for cohorts whose settings or design ask about it: it means little for the rest."""
+    """Only for cohorts whose settings ask about it: it means little for the rest."""
     fits = results.rows(
         "FROM inverse_fits WHERE method = 'least_squares' AND safety_factor IS NOT NULL"
-        " AND coalesce(held, target_usage::VARCHAR, design_safety_factor::VARCHAR) IS NOT NULL"
-        " ORDER BY design_safety_factor IS NOT NULL, cohort",
+        " AND coalesce(held, target_usage::VARCHAR) IS NOT NULL"
+        " ORDER BY cohort",
         most=_MOST_ROWS,
     )
     if fits:
@@ -102,19 +106,23 @@ def _safety_factors(results: Results) -> None:
         say(message("terminal.findings.safety_factors"), "bold")
     for r in fits:
         say(
-            message(
+            "  "
+            + message(
                 "terminal.findings.rate_held"
                 if r.held == "omega0"
                 else "terminal.findings.rate_fitted",
                 cohort=r.cohort,
                 factor=estimate(r, "safety_factor", decimals=2),
                 rate=amount(r.omega0, digits=2),
-                unit=r.unit or message("terminal.findings.unnamed_unit"),
-                cv=r.cv,
+                unit=unit_symbol(r.unit) or message("terminal.findings.unnamed_unit"),
+                cv=amount(r.cv),
             )
         )
         if r.design_safety_factor:
-            say("  " + message("terminal.findings.design_factor", factor=r.design_safety_factor))
+            say(
+                "    "
+                + message("terminal.findings.design_factor", factor=amount(r.design_safety_factor))
+            )
         if r.required_safety_factor:
             required = message(
                 "terminal.findings.required_factor",
@@ -122,7 +130,7 @@ def _safety_factors(results: Results) -> None:
                 usage=amount(r.target_usage, r.unit, 6),
                 factor=estimate(r, "required_safety_factor"),
             )
-            say(f"  {required}")
+            say(f"    {required}")
         _caveat(r)
 
 
@@ -139,13 +147,16 @@ def _studies(results: Results) -> None:
         say()
         say(message("terminal.findings.studies"), "bold")
     for study, line in lines[:_MOST_ROWS]:
-        say(line)
-        _caveat(study)
+        say(f"  {line}")
+        if trouble_of(study):
+            _caveat(study)
 
 
 def _structure(study: Record) -> str:
     mttf = estimate(study, "mttf_hours", "h")
-    return message("terminal.findings.structure", name=study.name, kind=study.kind, mttf=mttf)
+    return message(
+        "terminal.findings.structure", name=study.name, kind=in_words(study.kind), mttf=mttf
+    )
 
 
 def _inspection(study: Record) -> str:
@@ -154,7 +165,7 @@ def _inspection(study: Record) -> str:
         name=study.name,
         programme=study.programme,
         readiness=estimate(study, "readiness", "%"),
-        period_hours=study.period_hours,
+        period=amount(study.period_hours, "h", 6),
         best_readiness=percent(study.best_readiness),
         best_period=amount(study.best_period_hours, "h", 2),
     )

@@ -78,8 +78,10 @@ def _recompute(
         tell_run(record)
     else:
         tell(message("terminal.unchanged"))
-    tell_data_quality(workspace)
     show_findings(workspace)
+    tell_data_quality(workspace)
+    say()
+    say(message("terminal.findings.footer", report=workspace.report))
     return record.exit_code
 
 
@@ -192,11 +194,12 @@ def export(
 
 @app.command()
 def report(
-    cohorts: Annotated[list[str], Argument(metavar="COHORT...", help="As in the table cohorts.")],
+    cohorts: Annotated[list[str], Argument(metavar="NAME...", help="Cohorts or machines.")],
     folder: Where = HERE,
     output: Annotated[Path, Option(metavar="FILE", dir_okay=False)] = Path("cohorts.html"),
 ) -> None:
-    """Draw the charts of any cohorts, on a page of their own."""
+    """Draw any cohorts or machines, on a page of their own."""
+    from ..models.control import shift_readiness
     from ..models.life.distributions import fitted_reliability
     from ..report.page import write_report
     from ..warehouse.atomic import replacing
@@ -205,7 +208,7 @@ def report(
     workspace = _workspace(folder)
     open_results(workspace).close()
     with replacing(output) as draft:
-        write_report(workspace.results, draft, fitted_reliability, cohorts=cohorts)
+        write_report(workspace.results, draft, fitted_reliability, shift_readiness, only=cohorts)
     say(str(output))
 
 

@@ -1,6 +1,7 @@
 """Says on stderr how a run ended, and what in the data needs attention."""
 
 from ..messages import message
+from ..report.names import cohort_name, known_model
 from ..schemas.notice import place_of
 from ..warehouse.database import Connection, open_results
 from ..warehouse.faults import describe_faults
@@ -9,6 +10,7 @@ from ..warehouse.workspace import Workspace
 from .terminal import tell
 
 _MOST_SHOWN = 5
+_LEVELS = {"warning": 6, "info": 3, "advice": 2}  # with how many kinds of each are told
 _COUNTS_SHOWN_IF_ANY = ("rows_rejected", "rows_duplicate", "rows_filtered", "files_rejected")
 
 
@@ -30,34 +32,56 @@ def tell_run(record: RunRecord) -> None:
 
 
 def problems(connection: Connection) -> list[str]:
-    """The first few rejections, and one warning of each kind."""
+    """The first few rejections, then one warning of each kind."""
+    return _rejections(connection) + _one_of_each_kind(connection, "warning")
+
+
+def tell_data_quality(workspace: Workspace) -> None:
+    """In groups, the gravest first."""
+    with open_results(workspace) as connection:
+        groups = {
+            "rejected": _rejections(connection),
+            **{level: _one_of_each_kind(connection, level) for level in _LEVELS},
+        }
+    for group, lines in groups.items():
+        if not lines:
+            continue
+        style = "yellow" if group in ("rejected", "warning") else "dim"
+        tell("")
+        tell(message(f"terminal.group.{group}"), f"bold {style}")
+        most = _LEVELS.get(group, len(lines))
+        for line in lines[:most]:
+            tell(f"  {line}", style)
+        if lines[most:]:
+            tell("  " + message("terminal.more_kinds", count=len(lines[most:])), style)
+
+
+def _rejections(connection: Connection) -> list[str]:
     lines = describe_faults(connection, most=_MOST_SHOWN)
     [(n_rejected,)] = connection.execute("SELECT count(*) FROM rejected_rows").fetchall()
     if n_rejected > _MOST_SHOWN:
         lines.append(message("terminal.more_rejected_rows", count=n_rejected))
-    return lines + _one_of_each_kind(connection, "warning")
-
-
-def tell_data_quality(workspace: Workspace) -> None:
-    with open_results(workspace) as connection:
-        for line in problems(connection):
-            tell(line, "yellow")
-        for level in ("info", "advice"):
-            for line in _one_of_each_kind(connection, level):
-                tell(line, "dim")
+    return lines
 
 
 def _one_of_each_kind(connection: Connection, level: str) -> list[str]:
+    """First those that mark estimates, by how much data they touch; then the commonest."""
     notices = connection.execute(
-        f"""
-        SELECT file, sheet, row_number, subject, message, count(*) OVER (PARTITION BY code)
-        FROM notices WHERE level = '{level}' AND code NOT IN ('file_rejected', 'file_stale')
-        QUALIFY row_number() OVER (PARTITION BY code ORDER BY rowid) = 1 ORDER BY code
         """
+        SELECT file, sheet, row_number, subject, message, count(*) OVER (PARTITION BY code) AS n
+        FROM (SELECT *, rowid AS place FROM notices)
+        LEFT JOIN (SELECT code, sum(share) AS reach FROM doubts WHERE is_material GROUP BY code)
+            USING (code)
+        WHERE level = ? AND code NOT IN ('file_rejected', 'file_stale')
+        QUALIFY row_number() OVER (PARTITION BY code ORDER BY place) = 1
+        ORDER BY reach DESC NULLS LAST, n DESC, code
+        """,
+        [level],
     ).fetchall()
     lines = []
     for file, sheet, row_number, subject, text, count in notices:
-        place = place_of(file, sheet, row_number) or (subject and subject not in text and subject)
+        named = subject and subject not in text and cohort_name(known_model(subject))
+        place = place_of(file, sheet, row_number) or named
         line = f"{place}: {text}" if place else text
         if count > 1:
             line = message("terminal.more_notices", notice=line, count=count - 1)

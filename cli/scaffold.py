@@ -6,9 +6,9 @@ from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.inputs import INPUTS
 from ..warehouse.workspace import Workspace
+from .templates import template_workbook
 
 _EXAMPLES = Path(__file__).parent / "examples"
-_DEMO_FLEET = {"machines": 24, "seasons": 4, "seed": 1}
 
 
 def make_blank(workspace: Workspace) -> None:
@@ -19,14 +19,14 @@ def make_blank(workspace: Workspace) -> None:
         for kind, table in INPUTS.items():
             header = ",".join(table.column_names) + "\n"
             _write_if_absent(workspace.root / "templates" / f"{kind}.csv", header)
+        if not (book := workspace.root / "templates" / "farm_logs.xlsx").exists():
+            book.write_bytes(template_workbook())
 
 
 def make_simulated(workspace: Workspace, *, machines: int, seasons: int, seed: int) -> None:
     from .simulate import simulate_fleet
 
-    if workspace.logs.is_dir() and any(workspace.logs.iterdir()):
-        raise UsageError(message("terminal.logs_not_empty", logs=workspace.logs))
-    workspace.check_format()
+    _require_no_logs(workspace)
     simulate_fleet(workspace, machines=machines, seasons=seasons, seed=seed)
     _write_if_absent(workspace.settings, _example("fieldready.toml"))
 
@@ -38,9 +38,18 @@ def make_demo(workspace: Workspace) -> None:
         return
     if workspace.settings.exists():
         raise UsageError(message("terminal.already_a_workspace", folder=workspace.root))
-    make_simulated(workspace, **_DEMO_FLEET)
+    from .demo_farm import write_demo_farm
+
+    _require_no_logs(workspace)
+    write_demo_farm(workspace)
     workspace.settings.write_text(_example("demo.toml") + _example("studies.toml"), "utf-8")
     _write_if_absent(study, _example(study.name))
+
+
+def _require_no_logs(workspace: Workspace) -> None:
+    if workspace.logs.is_dir() and any(workspace.logs.iterdir()):
+        raise UsageError(message("terminal.logs_not_empty", logs=workspace.logs))
+    workspace.check_format()
 
 
 def _example(name: str) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from ..messages import message
 from .wording import number
@@ -79,6 +80,17 @@ def weibull(title: str, shares: Sequence[float]) -> Axis:
     high = min((tick for tick in _WEIBULL_TICKS if tick > max(shares)), default=_WEIBULL_TICKS[-1])
     ticks = [(tick, number(tick * 100)) for tick in _WEIBULL_TICKS if low <= tick <= high]
     return Axis(title, low, high, ticks, lambda share: math.log(-math.log1p(-share)))
+
+
+def calendar(first: date, last: date) -> Axis:
+    """Whole years, or the months of a single one. A day stands at its ordinal."""
+    years = range(first.year, last.year + 1)
+    ticks = [(date(year, 1, 1).toordinal(), str(year)) for year in years]
+    if len(years) == 1:
+        starts = (date(first.year, month, 1) for month in (4, 7, 10))
+        ticks += [(d.toordinal(), message(f"report.month.{d.month}")) for d in starts]
+    end = date(last.year, 12, 31).toordinal()
+    return Axis("", ticks[0][0], end, ticks[:: math.ceil(len(ticks) / _MOST_STEPS)])
 
 
 def categories(title: str, names: Sequence[str]) -> Axis:

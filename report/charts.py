@@ -7,12 +7,13 @@ phone, a wide screen and paper. Curves differ by their dashes as well as their c
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..messages import message
 from .axes import Axis
-from .blocks import Block, Text
+from .blocks import Block
 from .results import Record
+from .wording import Figure
 
 PENS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh")  # classes of report.css
 _SIDE = 1000  # of the square in which paths are drawn
@@ -22,9 +23,9 @@ Point = tuple[float | None, float | None]
 
 @dataclass(frozen=True)
 class Series:
-    """A band's points go along one edge and back along the other; whiskers' come in pairs."""
+    """A band's points go along one edge and back along the other; whiskers and stems have pairs."""
 
-    shape: Literal["line", "band", "dots", "whiskers"]
+    shape: Literal["line", "band", "dots", "whiskers", "stems"]
     points: Sequence[Point]
     label: str = ""
     pen: str = "first"
@@ -32,15 +33,24 @@ class Series:
 
 class Chart(Block):
     def __init__(
-        self, title: str, x: Axis, y: Axis, series: Iterable[Series], *remarks: Text | None
+        self,
+        title: str,
+        x: Axis,
+        y: Axis,
+        series: Iterable[Series],
+        *remarks: Block | None,
+        style: str = "",
     ) -> None:
-        self.title, self.x, self.y = title, x, y
+        self.title, self.x, self.y, self.style = title, x, y, style
         self.remarks = [remark for remark in remarks if remark]
         placed = ((one, self._placed(one.points)) for one in series)
         self._drawn = [(one, places) for one, places in placed if places]
 
     def __bool__(self) -> bool:
         return bool(self._drawn)
+
+    def children(self) -> Iterable[Block]:
+        return self.remarks
 
     def _placed(self, points: Sequence[Point]) -> list[tuple[float, float]]:
         places = ((self.x.place(x), self.y.place(y)) for x, y in points)
@@ -73,9 +83,42 @@ class Chart(Block):
         return [(f"{1 - (self.y.place(at) or 0):.1%}", label) for at, label in self.y.ticks]
 
 
+class Bar(NamedTuple):
+    """As long as its figure's key. `tick` marks a value to compare it with."""
+
+    name: str
+    figure: Figure
+    tick: float | None = None
+
+
+class Bars(Block):
+    """Level bars from zero, the longest first."""
+
+    def __init__(
+        self,
+        title: str,
+        bars: Iterable[Bar],
+        *,
+        label: str = "",
+        tick_label: str = "",
+        most: int = 12,
+    ) -> None:
+        known = [bar for bar in bars if (bar.figure.key or 0) > 0]
+        self.bars = sorted(known, key=lambda bar: -(bar.figure.key or 0))[:most]
+        self.title, self.label, self.left_out = title, label, len(known) - len(self.bars)
+        self.tick_label = tick_label if any(bar.tick for bar in self.bars) else ""
+        self._longest = max((v or 0 for b in self.bars for v in (b.figure.key, b.tick)), default=1)
+
+    def share(self, value: float) -> str:
+        return f"{max(value, 0) / self._longest:.1%}"
+
+    def __bool__(self) -> bool:
+        return bool(self.bars)
+
+
 def _path(places: list[tuple[float, float]], shape: str) -> str:
     corners = [" ".join(str(round(min(max(v, -9), 9) * _SIDE)) for v in xy) for xy in places]
-    if shape == "whiskers":
+    if shape in ("whiskers", "stems"):
         return "".join(f"M{a}L{b}" for a, b in zip(corners[::2], corners[1::2], strict=False))
     moves = [corners[0], *(to for start, to in pairwise(corners) if to != start)]
     return "M" + " ".join(moves) + ("Z" if shape == "band" else "")

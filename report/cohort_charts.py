@@ -1,12 +1,14 @@
 """One cohort's charts."""
 
-from itertools import cycle
+from collections.abc import Sequence
+from itertools import cycle, pairwise
 
 from ..messages import message
 from ..schemas.results import RESULTS
 from . import axes
-from .blocks import Text, caveat, trouble_of
+from .blocks import Mark, Text, trouble_of
 from .charts import PENS, Chart, Point, Series, band, points, stepped, xs, ys
+from .formats import unit_symbol
 from .results import FittedReliability, Record, grouped
 from .wording import amount, in_words, number
 
@@ -43,7 +45,7 @@ def survival_chart(cohort: Record, reliability: FittedReliability) -> Chart | No
         axes.linear(_age(cohort), [0, end]),
         axes.linear(title, [1, *ys(*series)], percent=True),
         series,
-        caveat(first),
+        Mark(first),
     )
 
 
@@ -100,16 +102,52 @@ def _survival(reliability: FittedReliability, fit: Record, age: float, start: fl
 
 def _age(cohort: Record) -> str:
     return (
-        message("report_lives.age", unit=cohort.unit)
+        message("report_lives.age", unit=unit_symbol(cohort.unit))
         if cohort.unit
         else message("report_lives.age_without_unit")
     )
 
 
+def inverse_fit_chart(cohort: Record, fit: Record) -> Chart | None:
+    """The fitted curve over the points of the life table, which it was fitted to."""
+    curve = points((r for r in cohort.stronger if r.is_fitted), "usage", "reliability")
+    observed = points(cohort.table, "usage_to", "reliability")
+    if not (curve and observed):
+        return None
+    remark = None
+    # With late entry, the table counts only the parts that reached the first age watched.
+    if start := cohort.table[0].given_usage:
+        reached = _height_at(curve, start)
+        observed = [(age, (share or 0) * reached) for age, share in observed]
+        text = message("report_lives.early_failures_from_fit", age=amount(start, cohort.unit))
+        remark = Text(text, "aside")
+    label = message("report_lives.fitted_safety_factor", value=amount(fit.safety_factor))
+    series = [
+        Series("line", curve, label),
+        Series("dots", observed, message("report_labels.observed"), "hollow"),
+    ]
+    return Chart(
+        message("report_labels.the_inverse_fit_over_the_observed_points"),
+        axes.linear(_age(cohort), [0, *xs(series[1])]),
+        axes.linear(message("report_labels.reliability_percent"), ys(*series), percent=True),
+        series,
+        remark,
+        Mark(fit),
+    )
+
+
+def _height_at(curve: Sequence[Record], age: float) -> float:
+    """By a straight line between the nearest points."""
+    for (age0, share0), (age1, share1) in pairwise(curve):
+        if age0 <= age < age1:
+            return share0 + (share1 - share0) * (age - age0) / (age1 - age0)
+    return curve[-1][1]
+
+
 def valley_charts(cohort: Record, fit: Record) -> list[Chart]:
     """The floor of the least-squares valley, seen from the side and from above."""
     title = (
-        message("report_lives.load_rate", unit=cohort.unit)
+        message("report_lives.load_rate", unit=unit_symbol(cohort.unit))
         if cohort.unit
         else message("report_lives.load_rate_without_unit")
     )
@@ -176,7 +214,6 @@ def safety_factor_chart(cohort: Record, fit: Record) -> Chart:
         axes.linear(_age(cohort), xs(*series)),
         axes.linear(message("report_labels.reliability_percent"), ys(*series), percent=True),
         series,
-        caveat(fit),
     )
 
 

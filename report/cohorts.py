@@ -2,14 +2,23 @@
 
 from collections.abc import Sequence
 from difflib import get_close_matches
+from types import SimpleNamespace
 
 from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.names import name_key
-from .blocks import MOST_ROWS, Block, Fold, Grid, Section, Table, Text, Topic, caveat
-from .cohort_charts import safety_factor_chart, survival_chart, valley_charts, weibull_chart
+from .blocks import MOST_ROWS, Block, Fold, Grid, Mark, Section, Table, Text, Topic
+from .cohort_charts import (
+    inverse_fit_chart,
+    safety_factor_chart,
+    survival_chart,
+    valley_charts,
+    weibull_chart,
+)
+from .formats import digits, unit_symbol
+from .names import cohort_name
 from .results import FittedReliability, Record, Results, thinned
-from .wording import Figure, amount, either, estimate, in_words, number_of, percent, predicted_count
+from .wording import Figure, amount, either, estimate, in_words, number_of, percent
 
 _MOST_COHORTS = 24
 _WITH_WEIBULL = """(
@@ -25,8 +34,7 @@ _SOURCES = {
     "curve": (thinned(_STEPS, within="cohort", along="usage"), "usage"),
     "fits": ("life_fits", "distribution DESC"),
     "lives": ("percent_lives", "percent DESC"),
-    "spares": ("spares_forecast", "cohort"),
-    "plans": ("replacement_plans", "cohort"),
+    "table": ("life_table", "usage_to"),
     "inverse": ("inverse_fits", "method"),
     "valley": ("inverse_valley", "omega0"),
     "stronger": ("safety_factor_curves", "safety_factor, usage"),
@@ -34,7 +42,7 @@ _SOURCES = {
 }
 
 
-def part_lives(results: Results, reliability: FittedReliability) -> Section:
+def part_lives(results: Results, reliability: FittedReliability) -> Fold:
     set_up = [name_key(name) for name in results.settings.get("cohorts", {})]
     cohorts = results.rows(
         f"FROM {_WITH_WEIBULL} ORDER BY n_failed DESC NULLS LAST, cohort", most=MOST_ROWS
@@ -43,7 +51,9 @@ def part_lives(results: Results, reliability: FittedReliability) -> Section:
     drawn = by_interest[:_MOST_COHORTS]
     anchors = {r.cohort: f"cohort-{n}" for n, r in enumerate(drawn, 1)}
     columns = {
-        message("report_labels.cohort"): lambda r: Figure(r.cohort, link=anchors.get(r.cohort, "")),
+        message("report_labels.part"): lambda r: Figure(
+            cohort_name(r.cohort), link=anchors.get(r.cohort, "")
+        ),
         message("report_labels.b10"): lambda r: estimate(r, "b10", r.unit),
         message("report_labels.weibull_shape"): lambda r: estimate(r, "shape"),
         message("report_labels.pattern"): ageing,
@@ -52,20 +62,22 @@ def part_lives(results: Results, reliability: FittedReliability) -> Section:
         ),
     }
     folds = [
-        Fold(r.cohort, *blocks, lead=_sample(r), anchor=anchors[r.cohort])
+        Fold(cohort_name(r.cohort), *blocks, lead=_sample(r), anchor=anchors[r.cohort])
         for r, blocks in _details(results, drawn, reliability)
     ]
     left_out = len(cohorts) + cohorts.left_out - len(drawn)
     rest = message("report_lives.not_drawn", drawn=len(drawn), count=left_out)
-    return Section(
-        message("report_labels.part_life"),
-        Table(message("report_labels.cohorts"), cohorts, columns, source="life_fits"),
+    title, failed = message("report_labels.part_life"), message("report_labels.failed")
+    return Fold(
+        title,
+        Text(message("report_lives.part_lives_lead") if cohorts else "", "lead"),
+        Table(title, cohorts, columns, source="life_fits", sorted_by=failed),
         Topic(
             message("report_labels.charts_of_each_cohort"),
             Text(rest if left_out else "", "help"),
             *folds,
         ),
-        lead=message("report_lives.part_lives_lead"),
+        lead=message("report_farm.about.lives"),
         anchor="lives",
     )
 
@@ -76,7 +88,7 @@ def chosen_cohorts(
     known = results.rows(f"FROM {_WITH_WEIBULL} ORDER BY cohort")
     chosen = {r.cohort: r for name in names for r in _named(name, known)}
     return [
-        Section(r.cohort, *blocks, lead=_sample(r), anchor=f"cohort-{n}")
+        Section(cohort_name(r.cohort), *blocks, lead=_sample(r), anchor=f"cohort-{n}")
         for n, (r, blocks) in enumerate(_details(results, list(chosen.values()), reliability), 1)
     ]
 
@@ -128,7 +140,7 @@ def _details(
         rows = results.of_each(source, "cohort", (r.cohort for r in cohorts), order=order)
         for cohort in cohorts:
             setattr(cohort, kind, rows[cohort.cohort])
-    return [(r, [*_life(r, reliability), *_next_steps(r), *_inverse_method(r)]) for r in cohorts]
+    return [(r, [*_life(r, reliability), *_inverse_method(r)]) for r in cohorts]
 
 
 def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
@@ -143,21 +155,22 @@ def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
         ),
         message("report_labels.scale"): lambda r: estimate(r, "scale", r.unit),
         message("report_labels.aic"): lambda r: (
-            None if r.aic is None else Figure(f"{r.aic:,.1f}", key=r.aic)
+            None if r.aic is None else Figure(digits(f"{r.aic:,.1f}"), key=r.aic)
         ),
     }
     fitted = next((r.distribution for r in cohort.lives if r.distribution), "")
     lives = {
-        message("report_labels.share_surviving"): lambda r: f"{r.percent}%",
+        message("report_labels.share_surviving"): lambda r: percent(r.percent / 100).text,
         message("report_labels.observed_life"): lambda r: estimate(r, "observed_life", r.unit),
         message("report_lives.fitted_life", distribution=in_words(fitted).capitalize()): lambda r: (
             estimate(r, "fitted_life", r.unit)
         ),
     }
     return [
-        Text(cohort.assumed, "caveat", message("report_labels.lead_in.assumed")),
+        Mark(SimpleNamespace(cohort=cohort.cohort, note=cohort.assumed)),
         Grid([survival_chart(cohort, reliability), weibull_chart(cohort, reliability)]),
         Table(message("report_labels.fitted_distributions"), cohort.fits, fits, source="life_fits"),
+        Text(message("report_lives.fits_explained") if cohort.fits else "", "aside"),
         Table(
             message("report_labels.percent_lives"),
             cohort.lives if cohort.n_failed else [],
@@ -165,33 +178,6 @@ def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
             source="percent_lives",
         ),
     ]
-
-
-def _next_steps(cohort: Record) -> list[Block]:
-    blocks: list[Block] = []
-    for r in cohort.spares:
-        if r.stock is not None:
-            text = message(
-                "report_lives.stock",
-                stock=r.stock,
-                failures=predicted_count(r, "expected_failures"),
-                usage=amount(r.horizon, r.unit, 2),
-            )
-            blocks += [Text(text, label=message("report_labels.lead_in.spares")), caveat(r)]
-    for r in cohort.plans:
-        if r.replacement_age is None:
-            blocks.append(Text(r.note, label=message("report_labels.lead_in.planned_replacement")))
-        else:
-            text = message(
-                "report_lives.saving",
-                age=estimate(r, "replacement_age", r.unit),
-                saving=estimate(r, "saving", "%"),
-            )
-            blocks += [
-                Text(text, label=message("report_labels.lead_in.planned_replacement")),
-                caveat(r),
-            ]
-    return blocks
 
 
 def _inverse_method(cohort: Record) -> list[Block | None]:
@@ -221,7 +207,7 @@ def _inverse_method(cohort: Record) -> list[Block | None]:
         message("report_labels.load_rate"): lambda r: parameter(
             r,
             "omega0",
-            message("report_lives.per", unit=r.unit)
+            message("report_lives.per", unit=unit_symbol(r.unit))
             if r.unit
             else message("report_lives.per_unit"),
         ),
@@ -233,7 +219,8 @@ def _inverse_method(cohort: Record) -> list[Block | None]:
     }
     others = [r for r in cohort.other_cvs if r.cv != first.cv and r.safety_factor is not None]
     alike = "; ".join(
-        f"V = {amount(r.cv)}, K̄ = {estimate(r, 'safety_factor').text}" for r in others
+        message("report_lives.other_fit", cv=amount(r.cv), factor=estimate(r, "safety_factor").text)
+        for r in others
     )
     text = message("report_lives.inverse_method", cv=amount(first.cv))
     if alike:
@@ -241,5 +228,6 @@ def _inverse_method(cohort: Record) -> list[Block | None]:
     return [
         Text(text, label=label),
         Table(message("report_labels.inverse_method"), fits, columns, source="inverse_fits"),
-        Grid([*valley_charts(cohort, first), safety_factor_chart(cohort, first)]),
+        Grid([inverse_fit_chart(cohort, first), safety_factor_chart(cohort, first)]),
+        Grid(valley_charts(cohort, first)),
     ]

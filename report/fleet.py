@@ -1,16 +1,15 @@
-"""Readiness of the models and of each machine."""
+"""Readiness of the models, and the components that lower it."""
 
-import json
 from collections.abc import Callable
 
 from ..messages import message
 from . import axes
-from .blocks import MOST_CHARTS, MOST_ROWS, Fold, Grid, Section, Table, Text, Topic, not_drawn
+from .blocks import MOST_CHARTS, MOST_ROWS, Fold, Grid, Table, Text, Topic, not_drawn, with_bar
 from .charts import Chart, Series, ys
+from .comparisons import comparisons
+from .names import component_name, known_model, model_name
 from .results import Record, Results
-from .wording import Figure, amount, estimate, percent
-
-_MOST_MACHINES = 20_000
+from .wording import Figure, amount, estimate, hours, percent
 
 
 def _measures() -> dict[str, Callable[[Record], Figure]]:
@@ -33,10 +32,15 @@ def _model_measures() -> dict[str, Callable[[Record], Figure]]:
     }
 
 
-def fleet(results: Results) -> Section:
-    return Section(
-        message("report_labels.fleet"), _readiness(results), _machines(results), anchor="fleet"
+def fleet(results: Results) -> list[Fold]:
+    readiness = Fold(
+        message("report_labels.readiness"),
+        _readiness(results),
+        _downtime(results),
+        lead=message("report_farm.about.readiness"),
+        anchor="fleet",
     )
+    return [readiness, comparisons(results)]
 
 
 def _readiness(results: Results) -> Topic:
@@ -44,7 +48,7 @@ def _readiness(results: Results) -> Topic:
     order = "ORDER BY readiness NULLS LAST, failures DESC, model"
     models = results.rows(f"{pooled} {order}", most=MOST_ROWS)
     columns = {
-        message("report_labels.model"): lambda r: r.model,
+        message("report_labels.model"): lambda r: model_name(r.model),
         message("report_labels.machines"): lambda r: amount(r.n_machines),
     }
     mission = amount(results.settings.get("mission_hours"), "h")
@@ -56,6 +60,7 @@ def _readiness(results: Results) -> Topic:
             models,
             columns | _model_measures(),
             source="model_readiness",
+            sorted_by=message("report_labels.readiness"),
         ),
         *_seasons(results),
         lead=lead if any(model.readiness for model in models) else "",
@@ -74,7 +79,7 @@ def _seasons(results: Results) -> tuple[Grid, Text | None, Fold]:
     seasons = results.of_each(by_season, "model", (r.model for r in models), order="season")
     rows = results.rows(f"FROM {by_season} ORDER BY model, season", most=MOST_ROWS)
     columns = {
-        message("report_labels.model"): lambda r: r.model,
+        message("report_labels.model"): lambda r: model_name(r.model),
         message("report_labels.season"): lambda r: r.season,
     } | _model_measures()
     marks = {r.model: _season_marks(seasons[r.model]) for r in models}
@@ -84,7 +89,9 @@ def _seasons(results: Results) -> tuple[Grid, Text | None, Fold]:
         message("report_labels.readiness_by_season"), rows, columns, source="model_readiness"
     )
     return (
-        Grid(Chart(name, _season_axis(seasons[name]), y, marks[name]) for name in marks),
+        Grid(
+            Chart(model_name(name), _season_axis(seasons[name]), y, marks[name]) for name in marks
+        ),
         not_drawn(models, "lowest_readiness", "model_readiness"),
         Fold(message("report_labels.each_season_in_figures"), table),
     )
@@ -110,52 +117,44 @@ def _season_marks(seasons: list[Record]) -> list[Series]:
     ]
 
 
-def _machines(results: Results) -> Topic:
-    machines = results.rows(
-        """
-        SELECT machines.machine_id, machines.model, attributes, retired_on,
-            r.unit, r.usage, r.failures, COLUMNS('^(readiness|mtbf_hours|rate_ratio)'),
-            flagged, trend, coalesce(r.status, 'ok') AS status, r.note
-        FROM machines
-        LEFT JOIN machine_readiness AS r ON r.machine_id = machines.machine_id AND season = 'all'
-        LEFT JOIN machine_ranking AS ranked ON ranked.machine_id = machines.machine_id
-        LEFT JOIN failure_trends ON scope = 'machine' AND name = machines.machine_id
-        ORDER BY flagged DESC NULLS LAST, rank NULLS LAST, machines.machine_id
-        """,
-        most=_MOST_MACHINES,
+def _downtime(results: Results) -> Topic:
+    components = results.rows(
+        "FROM component_downtime WHERE failures > 0 ORDER BY"
+        " downtime_hours DESC NULLS LAST, failures DESC, model, component",
+        most=MOST_ROWS,
     )
+    longest = max((r.downtime_hours or 0 for r in components), default=0)
+
+    def failures(r: Record) -> Figure:
+        untimed = (
+            message("report.decisions.untimed", count=r.repairs_missing)
+            if r.repairs_missing
+            else ""
+        )
+        return amount(r.failures)._replace(detail=untimed)
+
     columns = {
-        message("report_labels.machine"): lambda r: r.machine_id,
-        message("report_labels.model"): lambda r: Figure(r.model, _attributes(r.attributes)),
-        **_measures(),
-        message("report_labels.rate_against_its_model"): lambda r: estimate(r, "rate_ratio", "×"),
-        message("report_labels.remarks"): _remarks,
-    }
-    return Topic(
-        message("report_labels.machines"),
-        Table(
-            message("report_labels.machines"),
-            machines,
-            columns,
-            source="machine_readiness",
-            searchable=True,
+        message("report_labels.component"): lambda r: Figure(
+            component_name(r.component), known_model(r.model)
         ),
-        lead=message("report.fleet.machines_lead")
-        if results.first("FROM machine_ranking WHERE rank = 1")
-        else "",
-        anchor="machines",
+        message("report_labels.downtime"): lambda r: with_bar(hours(r.downtime_hours), longest),
+        message("report_labels.share_in_its_model"): lambda r: percent(r.downtime_share),
+        message("report_labels.readiness_lost_points"): lambda r: amount(
+            r.readiness_gain and r.readiness_gain * 100, digits=2
+        ),
+        message("report_labels.failures"): failures,
+    }
+    lead = message("report.decisions.downtime_lead")
+    return Topic(
+        message("report_labels.what_costs_the_most_readiness"),
+        Table(
+            message("report_labels.downtime_by_component"),
+            components,
+            columns,
+            source="component_downtime",
+            sorted_by=message("report_labels.downtime" if longest else "report_labels.failures"),
+            rows_shown=12,
+        ),
+        lead=lead if longest else message("report.decisions.no_repair_times"),
+        anchor="downtime",
     )
-
-
-def _attributes(text: str | None) -> str:
-    """The register's other columns, so that a search for a region finds its machines."""
-    return ", ".join(str(value) for value in json.loads(text or "{}").values() if value)[:60]
-
-
-def _remarks(machine: Record) -> str:
-    remarks = (
-        machine.flagged and message("report.fleet.worse"),
-        machine.trend == "worsening" and message("report.fleet.worsening"),
-        machine.retired_on and message("report.fleet.retired", date=machine.retired_on),
-    )
-    return ", ".join(filter(None, remarks))

@@ -11,16 +11,24 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ..messages import message
+from ..schemas.names import name_key
 from ..schemas.plain_text import CONTROLS
 from ..warehouse.database import open_read_only
-from .blocks import ROWS_SHOWN
+from .blocks import Block, Card, Fold, Section
+from .cards import cards
+from .caveats import number_caveats
 from .cohorts import chosen_cohorts, part_lives
 from .control import control
-from .decisions import decisions
-from .findings import all_clear, findings
+from .due import work_due
+from .findings import design_findings
 from .fleet import fleet
-from .quality import advice, banners, quality, troubles
-from .results import FittedReliability, Results
+from .formats import day
+from .machines import list_machines, machines_section
+from .orders import order_list
+from .overview import overview
+from .quality import banners, quality, troubles
+from .replacement import replacement
+from .results import FittedReliability, Results, ShiftReadiness
 from .studies import studies
 from .wording import number_of, percent
 
@@ -28,73 +36,115 @@ _TEMPLATES = Path(__file__).with_name("templates")
 
 
 def write_report(
-    results: Path, target: Path, reliability: FittedReliability, *, cohorts: Sequence[str] = ()
+    results: Path,
+    target: Path,
+    reliability: FittedReliability,
+    shift_readiness: ShiftReadiness,
+    *,
+    only: Sequence[str] = (),
 ) -> None:
-    """The whole report of a results database, or with `cohorts` a page of those alone.
+    """The whole report of a results database, or a page of `only` these cohorts and machines.
 
-    `reliability` computes the fitted curves, since the report holds no formulas of its own.
+    `reliability` and `shift_readiness` compute curves, since the report has no formulas of its own.
     """
     with open_read_only(results) as connection:
         published = Results(connection)
         content = (
-            _cohort_page(published, cohorts, reliability)
-            if cohorts
-            else _whole_page(published, reliability)
+            _chosen_page(published, only, reliability)
+            if only
+            else _whole_page(published, reliability, shift_readiness)
         )
-        confidence = published.settings.get("confidence")
+        run = published.run
         html = _template().render(
             content,
-            run=published.run,
+            is_whole=not only,
+            run=run,
+            computed=run and run.finished_at and day(run.finished_at),
             banners=banners(published),
             troubles=troubles(published),
-            confidence=percent(confidence, 4).text,
+            confidence=percent(published.settings.get("confidence"), 4).text,
         )
     target.write_text(CONTROLS.sub("\N{REPLACEMENT CHARACTER}", html), "utf-8", newline="\n")
 
 
-def _whole_page(results: Results, reliability: FittedReliability) -> dict[str, Any]:
-    sections = (
-        decisions(results),
-        fleet(results),
+def _whole_page(
+    results: Results, reliability: FittedReliability, shift_readiness: ShiftReadiness
+) -> dict[str, Any]:
+    machines = list_machines(results)
+    first = overview(results)
+    detail = Section(
+        message("report_farm.engineering"),
+        design_findings(results),
         part_lives(results, reliability),
-        control(results),
+        replacement(results),
+        *fleet(results),
+        control(results, shift_readiness),
         studies(results),
-        quality(results),
+        anchor="engineering",
     )
+    if not first:
+        _open_first_fold(detail)
+    sections = [
+        first,
+        order_list(results),
+        work_due(results),
+        machines_section(results, machines),
+        detail,
+        quality(results),
+    ]
+    sections = [section for section in sections if section]
+    own_cards = cards(results, [r for r in machines if r.machine_id in results.cards])
+    number_caveats(results, _in_order([*sections, *own_cards]))
     return {
         "title": message("report_labels.fleet_reliability"),
         "scope": _scope(results),
-        "summary": {
-            "findings": findings(results),
-            "all_clear": all_clear(results),
-            "advice": advice(results),
-        },
-        "sections": [section for section in sections if section],
+        "sections": sections,
+        "cards": own_cards,
     }
 
 
-def _cohort_page(
+def _open_first_fold(section: Section) -> None:
+    """With no fleet to speak of, the detail is what the reader came for."""
+    for fold in [block for block in section.blocks if isinstance(block, Fold)][:1]:
+        fold.is_open = True
+
+
+def _in_order(groups: Sequence[Section | Card]) -> list[Block]:
+    return [block for group in groups for block in group.walk()]
+
+
+def _chosen_page(
     results: Results, names: Sequence[str], reliability: FittedReliability
 ) -> dict[str, Any]:
-    sections = chosen_cohorts(results, names, reliability)
-    scope = [number_of("cohorts", len(sections))]
+    known = {name_key(r.machine_id): r for r in list_machines(results)}
+    machines = [known[key] for key in dict.fromkeys(map(name_key, names)) if key in known]
+    results.cards = {r.machine_id: f"machine-{n}" for n, r in enumerate(machines, 1)}
+    cohorts = chosen_cohorts(results, [n for n in names if name_key(n) not in known], reliability)
+    sections = [
+        *(
+            Section(c.title, *c.blocks, lead=c.lead, anchor=c.anchor)
+            for c in cards(results, machines)
+        ),
+        *cohorts,
+    ]
+    number_caveats(results, _in_order(sections))
+    counts = {"machines": len(machines), "cohorts": len(cohorts)}
     return {
-        "title": message("report_labels.part_life"),
-        "scope": scope,
-        "summary": None,
+        "title": message("report_labels.machines" if machines else "report_labels.part_life"),
+        "scope": [number_of(things, count) for things, count in counts.items() if count],
         "sections": sections,
+        "cards": [],
     }
 
 
 def _scope(results: Results) -> list[str]:
     size = results.first(
-        "SELECT count(*) AS machines, count(DISTINCT model) AS models, min(logged_from) AS since,"
-        " max(logged_to) AS until, (SELECT count(*) FROM cohorts) AS cohorts FROM machines"
+        "SELECT count(*) AS machines, min(logged_from) AS since, max(logged_to) AS until"
+        " FROM machines"
     )
-    counts = {"machines": size.machines, "models": size.models, "cohorts": size.cohorts}
-    facts = [number_of(things, count) for things, count in counts.items() if count]
+    facts = [number_of("machines", size.machines)] if size.machines else []
     if size.since and size.until:
-        facts.append(message("report.logs_span", since=size.since, until=size.until))
+        facts.append(message("report.logs_span", since=day(size.since), until=day(size.until)))
     return facts
 
 
@@ -117,7 +167,6 @@ def _template() -> Template:
         "style": style,
         "script": script,
         "policy": policy,
-        "rows_shown": ROWS_SHOWN,
         "message": message,
         "html_message": _html_message,
     }

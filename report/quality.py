@@ -4,7 +4,9 @@ from pathlib import PurePosixPath
 
 from ..messages import message
 from ..schemas.notice import place_of
-from .blocks import MOST_ROWS, Section, Table, Text, Topic
+from .blocks import MOST_ROWS, Fold, Section, Table, Text, sentence_case
+from .formats import day
+from .names import NO_MODEL, cohort_name, model_name
 from .results import Record, Results
 from .wording import Figure, amount, in_words, listed, number_of
 
@@ -17,7 +19,7 @@ def banners(results: Results) -> list[Text]:
     run = results.run
     found = [_simulated(results)]
     if run and run.as_of:
-        text = message("report.quality.back_test", date=run.as_of)
+        text = message("report.quality.back_test", date=day(run.as_of))
         found.append(Text(text, "caveat", message("report_labels.lead_in.back_test")))
     if run and run.warnings:
         found += [
@@ -47,7 +49,7 @@ def troubles(results: Results) -> str:
         SELECT (SELECT count(*) FROM rejected_rows) AS rejected,
             (SELECT count(DISTINCT file) FROM source_files WHERE status IN ('rejected', 'stale'))
                 AS unread,
-            (SELECT count(*) FROM notices WHERE level = 'warning') AS warnings
+            (SELECT count(DISTINCT (code, message)) FROM notices WHERE level = 'warning') AS warnings
         """
     )
     counts = {
@@ -58,12 +60,17 @@ def troubles(results: Results) -> str:
     return listed([number_of(things, count) for things, count in counts.items() if count])
 
 
-def advice(results: Results) -> Topic:
+def _advice(results: Results) -> Fold:
     notices = results.rows(
         "SELECT DISTINCT message FROM notices WHERE level = 'advice' ORDER BY 1", most=_OF_A_KIND
     )
     texts = [Text(r.message, "reason") for r in notices]
-    return Topic(message("report_labels.what_more_data_would_give"), *texts, anchor="advice")
+    return Fold(
+        message("report_labels.what_more_data_would_give"),
+        *texts,
+        lead=str(amount(len(texts))),
+        anchor="advice",
+    )
 
 
 def quality(results: Results) -> Section:
@@ -71,6 +78,7 @@ def quality(results: Results) -> Section:
         message("report_labels.data_quality"),
         _rejected(results),
         _notices(results, "warning", message("report_labels.warnings_that_may_change_a_result")),
+        _advice(results),
         _notices(results, "info", message("report_labels.how_the_data_were_taken")),
         _files(results),
         anchor="quality",
@@ -81,7 +89,7 @@ def _place(record: Record) -> str:
     return place_of(record.file, record.sheet, record.row_number)
 
 
-def _rejected(results: Results) -> Topic:
+def _rejected(results: Results) -> Fold:
     # The first rows of every file and column, so that one common fault does not hide the rest.
     rows = results.rows(
         "FROM rejected_rows ORDER BY row_number() OVER (PARTITION BY file, sheet, column_name"
@@ -93,10 +101,11 @@ def _rejected(results: Results) -> Topic:
         message("report_labels.cause_and_remedy"): lambda r: _cut(r.reason, 3 * _MOST_CHARACTERS),
         message("report_labels.value"): lambda r: _cut(r.value, _MOST_CHARACTERS),
     }
-    return Topic(
+    return Fold(
         message("report_labels.rejected_rows"),
         Table(message("report_labels.rejected_rows"), rows, columns, source="rejected_rows"),
         lead=message("report.quality.rejected_lead"),
+        anchor="rejected",
     )
 
 
@@ -104,26 +113,42 @@ def _cut(text: str | None, length: int) -> str | None:
     return text[:length] + "…" if text and len(text) > length else text
 
 
-def _notices(results: Results, level: str, title: str) -> Topic:
-    order = "file, sheet, row_number, subject, message"
+def _notices(results: Results, level: str, title: str) -> Fold:
+    """Each wording once, with all that it concerns. A doubt's is said where it marks a figure."""
     notices = results.rows(
-        "FROM notices WHERE level = ? ORDER BY"
-        f" row_number() OVER (PARTITION BY code ORDER BY {order}) > 5, code, {order}",
+        """
+        SELECT message, list(DISTINCT subject ORDER BY subject) FILTER (subject <> '') AS subjects,
+            list(DISTINCT (file, sheet, row_number) ORDER BY (file, sheet, row_number))
+                FILTER (file IS NOT NULL) AS places
+        FROM notices WHERE level = ? GROUP BY code, message
+        ORDER BY row_number() OVER (PARTITION BY code ORDER BY message) > 5, code, message
+        """,
         level,
         most=MOST_ROWS // 4,
     )
-    columns = {
-        message("report_labels.where"): lambda r: (
-            Figure(r.subject, _place(r)) if r.subject else _place(r)
-        ),
-        message("report_labels.what_and_what_to_do"): lambda r: _cut(
-            r.message, 5 * _MOST_CHARACTERS
-        ),
-    }
-    return Topic(title, Table(title, notices, columns, source="notices"))
+    for notice in notices:
+        notice.note = notice.message if notice.message in results.doubts else None
+
+    def where(r: Record) -> Figure | str:
+        places = listed([place_of(*place) for place in r.places or []])
+        names = (
+            model_name(name) if name == NO_MODEL else cohort_name(name) for name in r.subjects or []
+        )
+        subjects = listed(list(names), _OF_A_KIND // 2)
+        return Figure(subjects, places) if subjects else places
+
+    def what(r: Record) -> str | None:
+        if r.note:
+            return sentence_case(in_words(results.doubts[r.note][0].code))
+        return _cut(r.message, 5 * _MOST_CHARACTERS)
+
+    heading = message("report_labels.what_and_what_to_do")
+    columns = {message("report_labels.where"): where, heading: what}
+    table = Table(title, notices, columns, source="notices", marked=heading)
+    return Fold(title, table, lead=str(amount(len(notices) + notices.left_out)), anchor=level)
 
 
-def _files(results: Results) -> Topic:
+def _files(results: Results) -> Fold:
     files = results.rows("FROM source_files ORDER BY status = 'ok', file, sheet", most=MOST_ROWS)
     columns = {
         message("report_labels.file"): lambda r: Figure(
@@ -135,7 +160,7 @@ def _files(results: Results) -> Topic:
         message("report_labels.duplicate"): lambda r: amount(r.rows_duplicate),
         message("report_labels.filtered_out"): lambda r: amount(r.rows_filtered),
     }
-    return Topic(
+    return Fold(
         message("report_labels.files_read"),
         Table(message("report_labels.files"), files, columns, source="source_files"),
     )

@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,6 +12,8 @@ from ..warehouse.database import Connection
 Record = Any  # a row of a query, with its columns as attributes
 # The share that survives a usage, from: distribution, shape, scale, usage, usage already reached.
 FittedReliability = Callable[[str, float, float, float, float], float]
+# Operational readiness of numbered shifts, from: failure_rate, completeness, shift_hours.
+ShiftReadiness = Callable[..., Iterable[float]]
 
 
 class Records(list[Record]):
@@ -24,6 +27,14 @@ class Results:
         self._connection = connection
         self.run = self.first("FROM runs WHERE is_current")
         self.settings: dict[str, Any] = json.loads((self.run and self.run.settings) or "{}")
+        self.currency: str | None = self.settings.get("currency")
+        self.cards: dict[str, str] = {}  # the anchor of each machine that has a card
+
+    @cached_property
+    def doubts(self) -> dict[str, list[Record]]:
+        """The doubts that mark any estimate, under their message."""
+        rows = self.rows("FROM doubts WHERE is_material ORDER BY code, cohort, machine_id, model")
+        return dict(grouped(rows, "message"))
 
     def rows(self, sql: str, *parameters: object, most: int | None = None) -> Records:
         cursor = self._connection.execute(f"{sql} LIMIT {most}" if most else sql, parameters)

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from ..messages import message
 from . import axes
-from .blocks import MOST_CHARTS, Fold, Grid, Section, Table, Text, Topic, Tree, caveat, not_drawn
+from .blocks import MOST_CHARTS, Fold, Grid, Mark, Table, Text, Topic, Tree, not_drawn, with_bar
 from .charts import PENS, Chart, Series, points, xs, ys
 from .results import Record, Results, grouped
+from .study_charts import control_charts, error_chart, function_bars
 from .wording import Figure, amount, estimate, in_words, percent
 
 
-def studies(results: Results) -> Section:
+def studies(results: Results) -> Fold:
     kinds = (
         ("structure_results", _structure),
         ("inspection_results", _inspection),
@@ -21,7 +22,8 @@ def studies(results: Results) -> Section:
         names = results.rows(f"SELECT DISTINCT name FROM {table} ORDER BY name", most=MOST_CHARTS)
         blocks += [topic(results, r.name) for r in names]
         blocks.append(not_drawn(names, "study_name", table))
-    return Section(message("report_labels.design_studies"), *blocks, anchor="studies")
+    title, lead = message("report_labels.design_studies"), message("report_farm.about.studies")
+    return Fold(title, *blocks, lead=lead, anchor="studies")
 
 
 def _of(results: Results, table: str, name: str, order: str = "name") -> list[Record]:
@@ -76,7 +78,9 @@ def _structure(results: Results, name: str) -> Topic:
                 _over_time(results, name),
             ]
         ),
+        Grid(control_charts(_of(results, "structure_control_curves", name, "completeness, hours"))),
         _inputs(study),
+        lead=message("report.studies.structure_lead"),
     )
 
 
@@ -151,6 +155,9 @@ def _inspection(results: Results, name: str) -> Topic:
         for r in programmes
         if r.tree
     }
+    errors = grouped(
+        _of(results, "inspection_error_curves", name, "programme, probability"), "programme"
+    )
     best = trees.pop("best", None)
     lead = message("report.studies.inspection_lead")
     if best:
@@ -166,6 +173,7 @@ def _inspection(results: Results, name: str) -> Topic:
                 best,
             ]
         ),
+        Grid(error_chart(*curves) for curves in list(errors.items())[:MOST_CHARTS]),
         Fold(message("report_labels.the_programmes_of_the_settings"), Grid(trees.values())),
         _inputs(first),
         lead=lead,
@@ -187,8 +195,7 @@ def _function_graph(results: Results, name: str) -> Topic:
     priced = any(graph["name"] == name and graph.get("output_value") for graph in graphs)
 
     def benefit(r: Record) -> Figure:
-        bar = round(r.benefit / greatest, 3) if r.benefit else None
-        return amount(r.benefit, digits=2)._replace(bar=bar)
+        return with_bar(amount(r.benefit, digits=2), greatest)
 
     columns = {
         message("report_labels.module"): lambda r: r.module,
@@ -212,8 +219,16 @@ def _function_graph(results: Results, name: str) -> Topic:
     )
     return Topic(
         message("report.studies.functions", name=name),
-        caveat(study),
+        Mark(study),
         Text("" if study.sound is None else outcome),
         Table(name, modules, columns, source="module_priorities"),
+        Grid(
+            function_bars(
+                _of(results, "function_probabilities", name, "function"),
+                _of(results, "hazard_costs", name, "hazard"),
+                _of(results, "blocking_effects", name, "module"),
+                results.currency,
+            )
+        ),
         _inputs(study),
     )

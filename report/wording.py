@@ -6,28 +6,30 @@ from functools import reduce
 from typing import NamedTuple
 
 from ..messages import chapter, message
+from .formats import digits as in_digits
+from .formats import with_currency, with_unit
 from .results import Record
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_DIGITS = 6
-_SPACE = "\N{NO-BREAK SPACE}"
+_OPEN_ENDED = 1000  # a limit so many times its estimate, or so small a part of it, bounds nothing
 
 
 class Figure(NamedTuple):
-    """A table's cell, or a number in a sentence. `key` is what a numeric column sorts by."""
+    """A table's cell, or a number in a sentence. `key` is what a numeric column sorts by.
+
+    `detail` is its small print, such as limits in brackets. `style` is a class of report.css.
+    """
 
     text: str = ""
     detail: str = ""
     key: float | None = None
     bar: float | None = None
     link: str = ""
+    style: str = ""
 
     def __str__(self) -> str:
-        return (
-            f"{self.text} ({self.detail})"
-            if self.detail
-            else self.text or message("report.unknown")
-        )
+        return f"{self.text} {self.detail}".strip() or message("report.unknown")
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -39,8 +41,8 @@ def amount(value: float | None, unit: str | None = None, digits: int = 3) -> Fig
     """A number that has no limits. A count is written in full."""
     if value is None:
         return Figure()
-    text = f"{value:,}" if isinstance(value, int) else number(value, digits)
-    return Figure(_with_unit(text, unit), key=_key(value))
+    text = in_digits(f"{value:,}") if isinstance(value, int) else number(value, digits)
+    return Figure(with_unit(text, unit), key=_key(value))
 
 
 def percent(share: float | None, digits: int = 2) -> Figure:
@@ -48,7 +50,33 @@ def percent(share: float | None, digits: int = 2) -> Figure:
         return Figure()
     value = share * 100
     place = _short_of_certain(value, _magnitude(value) - digits + 1)
-    return Figure(_written(value, place, trim=True) + "%", key=_key(share))
+    return Figure(with_unit(_written(value, place, trim=True), "%"), key=_key(share))
+
+
+def observed_share(share: float) -> Figure:
+    """To a tenth of a percent, so that two seasons can be compared."""
+    place = _short_of_certain(share * 100, -1)
+    return Figure(with_unit(_written(share * 100, place, trim=share == 1), "%"), key=_key(share))
+
+
+def hours(value: float | None) -> Figure:
+    """A sum of hours: whole ones, unless they are few."""
+    if value is None:
+        return Figure()
+    return amount(round(value) if value >= 10 else round(value, 1), "h")._replace(key=_key(value))
+
+
+def money(
+    value: float | None, currency: str | None, *, exact: bool = False, rough: bool = False
+) -> Figure:
+    """Whole units, with cents if it is small or `exact`. A `rough` sum has two digits."""
+    if value is None:
+        return Figure()
+    if rough:
+        value = float(f"{value:.2g}")
+    has_cents = value != round(value) if exact else 0 < abs(value) < 10
+    text = in_digits(f"{value:,.{2 if has_cents else 0}f}")
+    return Figure(with_currency(text, currency), key=round(value, 2))
 
 
 def estimate(
@@ -66,12 +94,17 @@ def limited(
     unit: str | None = None,
     decimals: int | None = None,
 ) -> Figure:
+    if value and value > 0 and unit != "%":
+        is_open = high is None or high > value * _OPEN_ENDED
+        high = None if is_open else high
+        if low is not None and 0 < low < value / _OPEN_ENDED:
+            value, low = (None, low) if is_open else (value, None)
     key = _key(value)
     if unit == "%":
         value, low, high = (x if x is None else x * 100 for x in (value, low, high))
     if value is None:
         ends = (x if x is None else number(x) for x in (low, high))
-        return Figure(_with_unit(_range(*ends), unit) if low or high else "")
+        return Figure(with_unit(_range(*ends), unit) if low or high else "")
     place = _last_digit_place(value, low, high) if decimals is None else -decimals
 
     def write(x: float | None) -> str | None:
@@ -82,8 +115,8 @@ def limited(
             own = max(own, _magnitude(x) - 1)
         return _written(x, _short_of_certain(x, own) if unit == "%" else own)
 
-    limits = "" if low == high else _range(write(low), write(high))
-    return Figure(_with_unit(write(value) or "", unit), limits, key)
+    limits = "" if low == high else _bracketed(_range(write(low), write(high)))
+    return Figure(with_unit(write(value) or "", unit), limits, key)
 
 
 def predicted_count(record: Record, column: str) -> Figure:
@@ -92,7 +125,9 @@ def predicted_count(record: Record, column: str) -> Figure:
     low, high = (getattr(record, column + end) for end in ("_low", "_high"))
     if figure.key is None or high is None or high > 100:
         return figure
-    return figure._replace(detail=_range(None if low is None else f"{low:.0f}", f"{high:.0f}"))
+    limits = _bracketed(_range(None if low is None else f"{low:.0f}", f"{high:.0f}"))
+    mean = figure.key
+    return amount(round(mean) if mean >= 3 else round(mean, 1))._replace(detail=limits, key=mean)
 
 
 def listed(names: Sequence[object], most: int = 3) -> str:
@@ -124,7 +159,9 @@ def in_words(code: str | None) -> str:
 
 
 def p_value(p: float | None) -> Figure:
-    return Figure("< 0.001", key=p) if p is not None and p < 0.001 else amount(p, digits=2)
+    if p is not None and p < 0.001:
+        return Figure(f"< {number(0.001)}", key=p)
+    return amount(p, digits=2)
 
 
 def _last_digit_place(value: float, low: float | None, high: float | None) -> int:
@@ -163,7 +200,7 @@ def _written(value: float, place: int, *, trim: bool = False) -> str:
         power = "×10" + str(int(exponent or 0)).translate(_SUPERSCRIPTS)
     if trim and "." in text:
         text = text.rstrip("0").rstrip(".")
-    return text.replace("-", "−") + power
+    return in_digits(text) + power
 
 
 def _range(low: str | None, high: str | None) -> str:
@@ -174,8 +211,8 @@ def _range(low: str | None, high: str | None) -> str:
     return message("report.at_most", high=high) if high else ""
 
 
-def _with_unit(text: str, unit: str | None) -> str:
-    return text + ("" if not unit else unit if unit in ("%", "×") else _SPACE + unit)
+def _bracketed(limits: str) -> str:
+    return limits and message("report.format.limits", limits=limits)
 
 
 def _key(value: float | None) -> float | None:

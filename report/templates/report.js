@@ -8,28 +8,30 @@ function element(tag, properties, ...children) {
   return node;
 }
 
-// The arrays are the Row of blocks.py and the Figure of wording.py.
-function drawRow([cells, trouble, note], headings) {
-  const row = element("tr", { className: trouble ? "doubtful" : "" });
-  cells.forEach(([text, detail, , bar, link], column) => {
-    const first = column === 0;
-    const cell = first
-      ? element("th", { scope: "row" })
-      : element("td", { className: headings[column].className });
+// The arrays are Table.data of blocks.py, and a cell is the Figure of wording.py.
+function drawRow([cells, trouble, notes], headings, marked) {
+  const row = element("tr", {});
+  cells.forEach(([text, detail, , bar, link, style = ""], column) => {
+    const className = `${headings[column].className} ${style}`.trim();
+    const cell = column ? element("td", { className }) : element("th", { scope: "row" });
     if (bar) cell.append(element("meter", { value: bar, ariaHidden: "true" }));
     cell.append(link ? element("a", { href: `#${link}` }, text) : text || "–");
-    if (first && note) cell.append(element("sup", {}, `[${note}]`));
-    if (detail) cell.append(element("small", {}, detail));
-    if (first && trouble) cell.append(element("small", { className: "trouble" }, trouble));
+    if (detail) cell.append(" ", element("small", {}, detail));
+    if (column === marked && (trouble || notes.length)) {
+      const links = notes.map((number) => element("a", { href: `#note-${number}` }, number));
+      const className = trouble ? "mark trouble" : "mark";
+      cell.append(element("small", { className }, trouble, ...links));
+    }
     row.append(cell);
   });
   return row;
 }
 
-const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+const language = document.documentElement.lang;
+const byName = new Intl.Collator(language, { numeric: true }).compare;
 
 function sorted(rows, column, isNumber, direction) {
-  const key = ([cells]) => (isNumber ? cells[column][2] : cells[column][0] || null);
+  const key = ([cells]) => (isNumber ? (cells[column][2] ?? null) : cells[column][0] || null);
   const compare = isNumber ? (a, b) => a - b : byName;
   const known = rows.filter((row) => key(row) !== null);
   known.sort((a, b) => direction * compare(key(a), key(b)));
@@ -55,15 +57,11 @@ function enliven(box) {
     const words = search.value.toLowerCase().split(/\s+/);
     const found = rows.filter((row) => words.every((word) => texts.get(row).includes(word)));
     const page = found.slice(0, shown);
-    body.replaceChildren(...page.map((row) => drawRow(row, headings)));
-    const notes = new Set(page.map((row) => row[2]));
-    for (const note of box.querySelectorAll("[data-note]")) {
-      note.hidden = !notes.has(Number(note.dataset.note));
-    }
+    body.replaceChildren(...page.map((row) => drawRow(row, headings, Number(box.dataset.marked))));
     const counts = { shown: page.length, found: found.length, all: rows.length };
     const status = find("[role=status]");
     const wording = found.length === rows.length ? status.dataset.all : status.dataset.found;
-    status.textContent = wording.replace(/\{(\w+)\}/g, (_, name) => counts[name].toLocaleString("en"));
+    status.textContent = wording.replace(/\{(\w+)\}/g, (_, name) => counts[name].toLocaleString(language));
     more.hidden = page.length === found.length;
   }
 
@@ -92,18 +90,35 @@ function enliven(box) {
 
 for (const data of document.querySelectorAll(".table > script")) enliven(data.parentElement);
 
-function openFold(hash) {
+// A link opens the card, or the folds, that hold its target.
+function reveal(hash) {
   const target = document.getElementById(hash.slice(1));
-  if (target instanceof HTMLDetailsElement) target.open = true;
+  const card = target?.closest("dialog");
+  const open = document.querySelector("dialog[open]");
+  if (open && open !== card) open.close();
+  for (let fold = target; (fold = fold?.closest("details")); fold = fold.parentElement) {
+    fold.open = true;
+  }
+  if (card && !card.open) card.showModal();
+  return card;
 }
-addEventListener("click", (event) => openFold(event.target.hash ?? ""));
-openFold(location.hash);
 
-let openedForPrint = [];
-addEventListener("beforeprint", () => {
-  openedForPrint = [...document.querySelectorAll("details:not([open])")];
-  for (const fold of openedForPrint) fold.open = true;
+addEventListener("click", (event) => {
+  const { target } = event;
+  if (target.matches("dialog, dialog .close")) {
+    target.closest("dialog").close();
+    event.preventDefault();
+  } else if (target.hash && reveal(target.hash)?.id === target.hash.slice(1)) {
+    event.preventDefault(); // so that closing the card leaves the reader where they were
+  }
 });
-addEventListener("afterprint", () => {
-  for (const fold of openedForPrint) fold.open = false;
-});
+document.body.classList.add("scripted");
+reveal(location.hash);
+
+// A note's number tells the note, without leaving the place.
+for (const type of ["mouseover", "focusin"]) {
+  addEventListener(type, ({ target }) => {
+    if (!target.matches(".mark a")) return;
+    target.title = document.querySelector(`${target.hash} span`).textContent;
+  });
+}

@@ -59,6 +59,19 @@ STRUCTURE_COMPLETENESS_CURVES = Table(
     "WHERE completeness = 0.9 ORDER BY name, mttf_hours DESC",
 )
 
+STRUCTURE_CONTROL_CURVES = Table(
+    "structure_control_curves",
+    "A structure over time, at its own completeness and at a few others.",
+    (
+        NAME,
+        _COMPLETENESS,
+        amount("hours", "Time since the start, h", required=True),
+        share("reliability", "Chance of no down state so far"),
+        share("dangerous_probability", "Chance of being down unnoticed"),
+    ),
+    key=("name", "completeness", "hours"),
+)
+
 STRUCTURE_CONTROL_EFFECTS = Table(
     "structure_control_effects",
     "What a structure's control gains, and what its own failures and false alarms cost.",
@@ -92,6 +105,7 @@ TABLES = (
     STRUCTURE_RESULTS,
     STRUCTURE_TIME_CURVES,
     STRUCTURE_COMPLETENESS_CURVES,
+    STRUCTURE_CONTROL_CURVES,
     STRUCTURE_CONTROL_EFFECTS,
     STRUCTURE_TARGETS,
 )

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...messages import message
+from ...models.control import shift_readiness
 from ...models.life.distributions import fitted_reliability
 from ...schemas.results import RESULTS
 from ...schemas.results.records import INDICATOR_HISTORY, NOTICES, RUNS
@@ -63,7 +64,7 @@ def draw_report(tables: Inputs, settings: Settings) -> Outputs:
     from ...report.page import write_report
 
     results = _path(tables, t.DRAFT_RESULTS)
-    write_report(results, results.with_suffix(".html"), fitted_reliability)
+    write_report(results, results.with_suffix(".html"), fitted_reliability, shift_readiness)
     return {t.DRAFT_REPORT: {"path": [str(results.with_suffix(".html"))]}}
 
 

@@ -16,6 +16,8 @@ from ...schemas.settings.study_inspections import (
 )
 from .inputs import Row, StudyInputs, limit_cases, with_limits
 
+_SIMULATED_CHANCES = (0.1, 0.3, 0.5, 0.7, 0.9)
+
 
 def inspection_headlines(study: InspectionSettings) -> list[Row]:
     """What inspection_results can say of a study that has no answer."""
@@ -44,7 +46,7 @@ def inspection_rows(
         for table, rows in (
             ("inspection_results", [headline | {"origin": origins[name]}]),
             ("inspection_period_curves", _period_curve(inspection, programme, periods)),
-            ("inspection_error_curves", _error_curves(inspection, programme)),
+            ("inspection_error_curves", _error_curves(study, inspection, programme)),
             ("inspection_diagnoses", _diagnoses(inspection, results[name][0])),
         ):
             tables.setdefault(table, []).extend({"programme": name, **row} for row in rows)
@@ -162,11 +164,22 @@ def _period_curve(
         yield {"period_hours": period, **_readiness_by_law(trial, programme)}
 
 
-def _error_curves(inspection: Inspection, programme: Programme) -> Iterator[Row]:
+def _error_curves(
+    study: InspectionSettings, inspection: Inspection, programme: Programme
+) -> Iterator[Row]:
+    # The simulated points share one study's worth of inspections among them.
+    inspections = study.simulated_inspections // (2 * len(_SIMULATED_CHANCES))
     for error in ("false_alarm", "miss"):
-        for chance in (step / 40 for step in range(21)):
-            readiness = inspection.with_errors(**{error: chance}).readiness(programme)
-            yield {"error": error, "probability": chance, "readiness": readiness}
+        for chance in (step / 40 for step in range(41)):
+            trial = inspection.with_errors(**{error: chance})
+            row = {"error": error, "probability": chance, "readiness": trial.readiness(programme)}
+            if inspections and chance in _SIMULATED_CHANCES:
+                run = simulate_inspections(
+                    trial, programme, inspections=inspections, seed=study.seed
+                )
+                if run.readiness_low is not None:
+                    row["simulated_readiness"] = run.readiness
+            yield row
 
 
 def _diagnoses(inspection: Inspection, result: ProgrammeResult) -> Iterator[Row]:

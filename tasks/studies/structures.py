@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 
 from ...messages import message
+from ...models.limits import Floats
 from ...models.studies import Layout, Structure, Transition
 from ...models.studies.layouts import LAYOUTS
 from ...models.studies.structures import COMPLETENESS_GRID, Measure
@@ -17,6 +18,7 @@ from ...schemas.settings.study_structures import StructureSettings
 from .inputs import Row, StudyInputs, with_limits
 
 _CHANCES = ("reliability", "availability", "hidden_probability", "dangerous_probability")
+_OTHER_COMPLETENESSES = (0, 0.5, 0.9, 1)
 
 
 def structure_headlines(study: StructureSettings) -> list[Row]:
@@ -47,6 +49,7 @@ def structure_rows(
         "structure_results": [headline | _net_effect(study, cases[0], effects, inputs)],
         "structure_time_curves": list(_time_curve(study, structure, mission)),
         "structure_completeness_curves": list(_completeness_curves(study, structure, mission)),
+        "structure_control_curves": list(_control_curves(study, structure, mission)),
         "structure_control_effects": [{"control": name, **row} for name, row in effects.items()],
         "structure_targets": list(_targets(study, structures, mission)),
     }
@@ -109,12 +112,33 @@ def _net_effect(
     return gains | inputs.status_columns(status, *notes)
 
 
-def _time_curve(study: StructureSettings, structure: Structure, mission: float) -> Iterator[Row]:
+def _times(study: StructureSettings, structure: Structure, mission: float, count: int) -> Floats:
     usual = 2 * structure.mttf_hours if math.isfinite(structure.mttf_hours) else 100 * mission
-    hours = np.linspace(0, study.horizon_hours or max(float(f"{usual:.2g}"), mission), 101)
-    curve = structure.at(np.unique(hours))
+    end = study.horizon_hours or max(float(f"{usual:.2g}"), mission)
+    return np.unique(np.linspace(0, end, count))
+
+
+def _time_curve(study: StructureSettings, structure: Structure, mission: float) -> Iterator[Row]:
+    curve = structure.at(_times(study, structure, mission, 101))
     for point, time in enumerate(curve.hours):
         yield {"hours": time} | {chance: getattr(curve, chance)[point] for chance in _CHANCES}
+
+
+def _control_curves(
+    study: StructureSettings, structure: Structure, mission: float
+) -> Iterator[Row]:
+    if "completeness" not in study.numbers_used:
+        return
+    hours = _times(study, structure, mission, 41)
+    for completeness in sorted({structure.completeness, *_OTHER_COMPLETENESSES}):
+        curve = replace(structure, completeness=completeness).at(hours)
+        for point, time in enumerate(curve.hours):
+            yield {
+                "completeness": completeness,
+                "hours": time,
+                "reliability": curve.reliability[point],
+                "dangerous_probability": curve.dangerous_probability[point],
+            }
 
 
 def _completeness_curves(

@@ -1,0 +1,69 @@
+"""The templates as one workbook: a blank sheet of each kind, and a sheet of example rows.
+
+The examples stand apart, so that one which nobody deleted is never counted.
+"""
+
+import io
+import tomllib
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from ..messages import message
+from ..schemas.inputs import INPUTS
+from ..schemas.table import Column
+
+_EXAMPLE_ROWS = Path(__file__).parent / "examples" / "rows.toml"
+_FORMATS = {"date": "yyyy-mm-dd", "timestamp": "yyyy-mm-dd hh:mm", "text": "@"}
+_ROWS_WITH_A_LIST = 5000
+
+
+def template_workbook() -> bytes:
+    from xlsxwriter import Workbook
+
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        _add_examples(book)
+        for kind, table in INPUTS.items():
+            sheet = book.add_worksheet(kind)
+            sheet.freeze_panes(1, 0)
+            for place, column in enumerate(table.columns):
+                style = book.add_format({"num_format": _FORMATS.get(column.type, "General")})
+                sheet.set_column(place, place, max(len(column.name) + 3, 14), style)
+                _write_heading(book, sheet, 0, place, kind, column)
+                if column.choices:
+                    offered = {"validate": "list", "source": [*column.choices], "show_error": False}
+                    sheet.data_validation(1, place, _ROWS_WITH_A_LIST, place, offered)
+    return content.getvalue()
+
+
+def _add_examples(book: Any) -> None:
+    sheet = book.add_worksheet(message("templates.examples"))
+    sheet.set_column(0, 12, 19)
+    sheet.write_string(0, 0, message("templates.examples_lead"))
+    bold, day = book.add_format({"bold": True}), book.add_format({"num_format": _FORMATS["date"]})
+    row = 0
+    for kind, examples in tomllib.loads(_EXAMPLE_ROWS.read_text("utf-8")).items():
+        row += 2
+        sheet.write_string(row, 0, kind, bold)
+        sheet.write_string(row, 1, message(f"templates.kind.{kind}"))
+        used = [c for c in INPUTS[kind].columns if any(c.name in cells for cells in examples)]
+        for place, column in enumerate(used):
+            _write_heading(book, sheet, row + 1, place, kind, column)
+            for line, cells in enumerate(examples, row + 2):
+                value = cells.get(column.name)
+                sheet.write(line, place, value, day if isinstance(value, date) else None)
+        row += 1 + len(examples)
+
+
+def _write_heading(book: Any, sheet: Any, row: int, place: int, kind: str, column: Column) -> None:
+    colour = "#BFDCCB" if column.required else "#EEF2EE"
+    style = book.add_format({"bold": column.required, "bg_color": colour, "bottom": 1})
+    sheet.write_string(row, place, column.name, style)
+    note = (
+        column.required and message("templates.required"),
+        message(f"templates.column.{kind}.{column.name}"),
+        column.choices and message("templates.choices", choices=", ".join(column.choices)),
+        column.type == "boolean" and message("templates.yes_or_no"),
+    )
+    sheet.write_comment(row, place, " ".join(filter(None, note)), {"width": 300, "height": 110})
