@@ -53,11 +53,17 @@ def simulate_fleet(
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     blockage_rates = {}
     for index, model in enumerate(models[:machines]):
-        fleet = _Fleet(random, model, len(range(index, machines, len(models))), years)
+        fleet = SimulatedFleet(random, model, len(range(index, machines, len(models))), years)
         for kind, rows in fleet.tables().items():
             tables[kind].append(rows)
         blockage_rates |= dict(zip(fleet.ids, fleet.blockage_rates.tolist(), strict=True))
+    write_logs(workspace, tables)
+    drawn_from = [asdict(model) for model in models[:machines]]
+    write_truth(workspace, seed, models=drawn_from, blockages_an_hour_by_machine=blockage_rates)
 
+
+def write_logs(workspace: Workspace, tables: dict[str, list[pd.DataFrame]]) -> None:
+    """Empties `tables` as it goes, since a large fleet's are large."""
     workspace.logs.mkdir(parents=True, exist_ok=True)
     with connect() as connection:
         for kind in list(tables):
@@ -67,19 +73,21 @@ def simulate_fleet(
             columns = ", ".join(f"{c}::DATE AS {c}" if c in dates else c for c in rows.columns)
             target = literal(str(workspace.logs / f"simulated_{kind}.csv"))
             connection.execute(f"COPY (SELECT {columns} FROM rows) TO {target}")
+
+
+def write_truth(workspace: Workspace, seed: int, **parameters: object) -> None:
     truth = {
         "note": message("terminal.simulation_note"),
         "seed": seed,
         "repair_log_sigma": REPAIR_LOG_SIGMA,
         "shock_cv": SHOCK_CV,
         "detection_chance_if_monitored": _DETECTION_CHANCE,
-        "models": [asdict(model) for model in models[:machines]],
-        "blockages_an_hour_by_machine": blockage_rates,
+        **parameters,
     }
     (workspace.root / TRUTH_FILE).write_text(json.dumps(truth, indent=1), encoding="utf-8")
 
 
-class _Fleet:
+class SimulatedFleet:
     """The machines of one model. In `hours`, rows are machines and columns are workdays."""
 
     def __init__(
@@ -101,6 +109,7 @@ class _Fleet:
             self._hours * model.hectares_an_hour * random.uniform(0.85, 1.15, shape)
         ).round(1)
         self._meters = {"h": self._hours.cumsum(axis=1), "ha": self._area.cumsum(axis=1)}
+        self.life_ratios = np.ones(size)  # of all of a machine's parts
         self._is_sandy = np.arange(size) % 2 == 1
         self.blockage_rates = random.gamma(
             _BLOCKAGE_CV**-2, model.blockages_an_hour * _BLOCKAGE_CV**2, size
@@ -156,7 +165,7 @@ class _Fleet:
 
     def _removals(self, part: Part) -> tuple[pd.DataFrame, pd.DataFrame]:
         random = self._random
-        pace = np.where(self._is_sandy, part.sandy_life_ratio, 1)
+        pace = np.where(self._is_sandy, part.sandy_life_ratio, 1) * self.life_ratios
         drawn = draw_removals(random, part, self._meters[part.life_unit][:, -1], pace)
         rows = self._events(drawn.machine, drawn.usage, part.life_unit)
         rows = rows.assign(component=part.name, position=(drawn.position + 1).astype(str))

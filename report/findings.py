@@ -79,7 +79,7 @@ def _lives(results: Results) -> list[Finding]:
         "SELECT f.*, n_failed, n_units FROM life_fits AS f JOIN cohorts USING (cohort)"
         " WHERE distribution = 'weibull' AND status = 'ok' AND b10 IS NOT NULL"
         " ORDER BY n_failed DESC, cohort",
-        most=_NAMED,
+        most=_LIVES_NAMED,
     )
     return [
         Finding(

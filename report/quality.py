@@ -49,7 +49,8 @@ def troubles(results: Results) -> str:
         SELECT (SELECT count(*) FROM rejected_rows) AS rejected,
             (SELECT count(DISTINCT file) FROM source_files WHERE status IN ('rejected', 'stale'))
                 AS unread,
-            (SELECT count(DISTINCT (code, message)) FROM notices WHERE level = 'warning') AS warnings
+            (SELECT count(DISTINCT (code, message)) FROM notices WHERE level = 'warning')
+                AS warnings
         """
     )
     counts = {
