@@ -9,7 +9,7 @@ from .blocks import Finding
 from .names import NO_COMPONENT, cohort_name, known_model, part_name
 from .orders import total_cost
 from .results import Results
-from .season import Season, sums
+from .season import DOWNTIME, Season, sums
 from .wording import amount, either, estimate, hours, listed, money, percent
 
 _MOST_ACTIONS = 5
@@ -53,9 +53,9 @@ def _worse_machine(results: Results, season: Season | None) -> Iterator[_Action]
     names = [r.machine_id for r in machines]
     # Over the 365 days to the end of the logs, the share of its failures that its like are spared.
     excess = results.rows(
-        """
+        f"""
         SELECT coalesce(currency, ?::VARCHAR) AS currency, sum(cost * (1 - 1 / rate_ratio)) AS cost,
-            sum(downtime_hours * (1 - 1 / rate_ratio)) AS hours
+            sum({DOWNTIME} * (1 - 1 / rate_ratio)) AS hours
         FROM stops JOIN machine_ranking USING (machine_id)
         WHERE NOT planned AND list_contains(?, machine_id) AND date > ?::DATE - 365 GROUP BY 1
         """,
@@ -122,6 +122,7 @@ def _overdue(results: Results, _season: Season | None) -> Iterator[_Action]:
             else "report_findings.overdue.service",
             machine=first.machine_id,
             part=first.component,
+            every=amount(first.every, first.unit),
             usage=amount(round(abs(first.usage_left)), first.unit),
         )
         headline = message("report_findings.overdue_work", machines=machines)

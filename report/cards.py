@@ -13,23 +13,23 @@ from .charts import Chart, Series, ys
 from .formats import day, unit_symbol
 from .machines import description, observed_readiness, remarks, worked
 from .results import Record, Results
+from .season import DOWNTIME
 from .wording import amount, estimate, hours, money, percent
 
 _MOST_STEMS = 150  # beyond which a timeline sums its stops by month
 _LIKELY_SHOWN = 3
 _SEASONS = """(
     SELECT machine_id, season, unit, usage, r.hours, repair_hours, r.note, cost, currency,
-        cost_per_hour, downtime_cost, c.note AS several_currencies, s.failures, s.downtime
+        cost_per_hour, downtime_hours, downtime_cost, c.note AS several_currencies, s.failures
     FROM machine_readiness AS r FULL JOIN machine_costs AS c USING (machine_id, season)
     LEFT JOIN (
-        SELECT machine_id, season, count(*) AS failures, sum(downtime_hours) AS downtime
-        FROM stops WHERE NOT planned GROUP BY ALL
+        SELECT machine_id, season, count(*) AS failures FROM stops WHERE NOT planned GROUP BY ALL
     ) AS s USING (machine_id, season)
     WHERE season <> 'all'
 )"""
 # What a card rests on: the source and the order of each kind of row.
 _SOURCES = {
-    "stops": ("stops", "stop"),
+    "stops": (f"(SELECT *, {DOWNTIME} AS downtime FROM stops)", "stop"),
     "seasons": (_SEASONS, "season DESC"),
     "overall": ("(FROM machine_readiness WHERE season = 'all' AND readiness > 0)", "season"),
     "ranking": ("(FROM machine_ranking WHERE rate_ratio > 0)", "rank"),
@@ -123,7 +123,7 @@ def _seasons(results: Results, seasons: list[Record]) -> Table:
         readiness: observed_readiness,
         message("report_farm.spend"): lambda r: r.several_currencies or money(r.cost, r.currency),
         message("report_labels.failures"): lambda r: amount(r.failures or 0),
-        message("report_labels.downtime"): lambda r: hours(r.downtime),
+        message("report_labels.downtime"): lambda r: hours(r.downtime_hours),
         message("report_farm.downtime_cost"): lambda r: money(r.downtime_cost, results.currency),
         message("report_farm.worked"): worked,
         message("report_farm.spend_per_hour"): lambda r: money(r.cost_per_hour, r.currency),
@@ -143,7 +143,7 @@ def _timeline(machine: Record, stops: list[Record]) -> Block | None:
         stops, at = [r for r in stops if r.usage is not None], lambda r: r.usage
         title = message("report.decisions.machine_age", unit=unit_symbol(machine.unit))
         x = axes.linear(title, [0, *map(at, stops)])
-    is_timed = any(r.downtime_hours for r in stops if not r.planned)
+    is_timed = any(r.downtime for r in stops if not r.planned)
     by_month = bool(dated) and (len(stops) > _MOST_STEMS or not is_timed)
     heights: Counter[float] = Counter()
     services = set()
@@ -152,7 +152,7 @@ def _timeline(machine: Record, stops: list[Record]) -> Block | None:
         if r.planned:
             services.add(place)
         else:
-            heights[place] += (r.downtime_hours or 0) if is_timed else 1
+            heights[place] += (r.downtime or 0) if is_timed else 1
     stems = [(place, end) for place, height in heights.items() for end in (0, height)]
     series = [
         Series("stems", stems, message("report_labels.failures"), "failure"),

@@ -1,11 +1,11 @@
 """The services and planned replacements that are due, and the failures to expect."""
 
 from ..messages import message
-from .blocks import MOST_ROWS, Columns, Fold, Section, Table
+from .blocks import MOST_ROWS, Columns, Fold, Section, Table, Text
 from .formats import day
 from .names import known_model
 from .results import Record, Results
-from .wording import Figure, amount
+from .wording import Figure, amount, listed
 
 PLANNED = "(FROM work_due WHERE usage_left IS NOT NULL OR due_on IS NOT NULL)"
 SOONEST_FIRST = "is_overdue DESC NULLS LAST, due_on NULLS LAST, usage_left, machine_id, component"
@@ -22,6 +22,7 @@ def work_due(results: Results) -> Section:
     return Section(
         title,
         jobs_table(jobs, machine),
+        Text(_unplaced(results) if jobs else "", "aside"),
         Fold(
             message("report_farm.likely_failures"),
             failures_table(likely, machine),
@@ -30,6 +31,12 @@ def work_due(results: Results) -> Section:
         lead=message("report_farm.due_lead") if jobs else "",
         anchor="due",
     )
+
+
+def _unplaced(results: Results) -> str:
+    machines = results.rows("FROM work_due WHERE status = 'no_service_logged' ORDER BY machine_id")
+    names = listed([r.machine_id for r in machines], 6)
+    return names and message("report_farm.no_service_logged", machines=names)
 
 
 def _machine(results: Results, job: Record) -> Figure:
@@ -54,7 +61,9 @@ def jobs_table(jobs: list[Record], first_columns: Columns) -> Table:
         message("report_farm.due_at"): lambda r: _whole(r.due_at_usage, r.unit),
     }
     title = message("report_farm.work_due")
-    return Table(title, jobs, columns, source="work_due", sorted_by=when, rows_shown=10)
+    return Table(
+        title, jobs, columns, source="work_due", sorted_by=when, marked=when, rows_shown=10
+    )
 
 
 def failures_table(parts: list[Record], first_columns: Columns) -> Table:
@@ -65,7 +74,9 @@ def failures_table(parts: list[Record], first_columns: Columns) -> Table:
         expected: lambda r: amount(round(r.expected_failures, 1), digits=2),
     }
     title = message("report_farm.likely_failures")
-    return Table(title, parts, columns, source="work_due", sorted_by=expected, rows_shown=10)
+    return Table(
+        title, parts, columns, source="work_due", sorted_by=expected, marked=expected, rows_shown=10
+    )
 
 
 def _whole(usage: float | None, unit: str | None) -> Figure:
@@ -73,7 +84,10 @@ def _whole(usage: float | None, unit: str | None) -> Figure:
 
 
 def _when(job: Record) -> Figure:
-    if job.is_overdue:
-        late = _whole(abs(job.usage_left or 0), job.unit)
+    if job.is_overdue and job.usage_left is not None:
+        late = _whole(abs(job.usage_left), job.unit)
         return Figure(message("report_farm.overdue_by", usage=late), key=0, style="alert")
+    if job.is_overdue and job.due_on:
+        since = message("report_farm.overdue_since", date=day(job.due_on))
+        return Figure(since, key=0, style="alert")
     return Figure(day(job.due_on), key=job.due_on.toordinal()) if job.due_on else Figure()

@@ -37,7 +37,15 @@ def order_list(results: Results) -> Section:
         ),
     }
     title = message("report_farm.order_list")
-    table = Table(title, lines, columns, source="spares_forecast", sorted_by=order, rows_shown=40)
+    table = Table(
+        title,
+        lines,
+        columns,
+        source="spares_forecast",
+        sorted_by=order,
+        marked=order,
+        rows_shown=40,
+    )
     table.footer = _total(lines)
     lead = ""
     if any(r.to_order for r in lines):
@@ -91,7 +99,9 @@ def _assemblies(results: Results) -> Fold:
     }
     return Fold(
         title,
-        Table(title, forecasts, columns, source="spares_forecast", sorted_by=expected),
+        Table(
+            title, forecasts, columns, source="spares_forecast", sorted_by=expected, marked=expected
+        ),
         lead=message("report_farm.assemblies_lead"),
         anchor="assemblies",
     )

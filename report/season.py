@@ -5,6 +5,8 @@ from datetime import date, timedelta
 
 from .results import Record, Results
 
+# Of a row of stops, as machine_costs counts it.
+DOWNTIME = "coalesce(downtime_hours + waiting_hours, downtime_hours, waiting_hours)"
 _YEAR = timedelta(days=365)
 _JUST_BEGUN = timedelta(days=120)
 _LATE_START = timedelta(days=45)
@@ -85,8 +87,8 @@ def sums(results: Results, season: str, until: date | None, by: str = "NULL") ->
             SELECT {by} AS name, coalesce(currency, ?::VARCHAR) AS currency,
                 count(*) FILTER (NOT planned) AS failures,
                 count(*) FILTER (NOT planned AND downtime_hours IS NULL) AS untimed,
-                sum(downtime_hours) FILTER (NOT planned) AS downtime,
-                sum(waiting_hours) AS waiting, sum(cost) AS cost
+                sum({DOWNTIME}) FILTER (NOT planned) AS downtime,
+                sum(waiting_hours) FILTER (NOT planned) AS waiting, sum(cost) AS cost
             FROM stops WHERE ? IN (season, 'all') AND coalesce(date <= ?::DATE, true) GROUP BY 1, 2
         )
         GROUP BY name ORDER BY name
