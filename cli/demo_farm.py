@@ -17,7 +17,7 @@ from .simulate import LAST_SEASON, SimulatedFleet, write_logs, write_truth
 _MODELS = Path(__file__).parent / "examples" / "demo_models.toml"
 _SEED = 1
 _YEARS = range(LAST_SEASON - 3, LAST_SEASON + 1)
-_WORSE_LIFE_RATIO = 0.4  # of every part on the machine that really is worse
+_WORSE_LIFE_RATIO = 0.3  # of every part on the machine that really is worse
 _FORGOTTEN_SERVICES = ("Sprayer 2",)  # whose last service was never done
 # The journal is a log, as a mechanic might keep it. It is data, and is not translated.
 _JOURNAL_TOP = [
@@ -59,9 +59,9 @@ def write_demo_farm(workspace: Workspace) -> None:
         logs = _as_a_farm_keeps_them(random, fleet.tables(), farm, types, prices)
         if farm.in_journal:
             journal += _in_words(random, logs.pop("failures"), logs.pop("maintenance"))
-            logs["components"]["monitored"] = None  # an implement with no control of its own
+            del logs["components"]["monitored"]  # an implement has no control of its own
         for kind, rows in logs.items():
-            tables[kind].append(rows)
+            tables[kind].append(rows.dropna(axis="columns", how="all"))
         models.append(asdict(model))
     write_logs(workspace, tables)
     with (workspace.logs / "simulated_journal.csv").open("w", newline="", encoding="utf-8") as file:
@@ -78,6 +78,7 @@ def _as_a_farm_keeps_them(
 ) -> dict[str, pd.DataFrame]:
     components, failures = logs["components"], logs["failures"]
     services = logs["maintenance"].reset_index(drop=True)
+    services = services.assign(component=services.get("component"))
     is_forgotten = services["machine_id"].isin(_FORGOTTEN_SERVICES) & services["component"].isna()
     services = services.drop(services.index[is_forgotten][-1:])
     is_assembly = failures["component"].map(types) == "assembly"
@@ -112,7 +113,7 @@ def _in_words(
                 f"{line['date']:%d.%m.%Y}",
                 random.choice([name, name.lower(), name.upper()], p=[0.8, 0.15, 0.05]),
                 random.choice(phrases).format(line["component"]),
-                "" if pd.isna(hours) else f"{max(hours, 0.1):.1f}",
+                "1" if pd.isna(hours) else f"{max(hours, 0.1):.1f}",  # a mechanic's guess
                 "" if pd.isna(line["cost"]) else f"€{line['cost']:.0f}",
             ]
         )

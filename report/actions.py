@@ -10,7 +10,7 @@ from .names import NO_COMPONENT, cohort_name, known_model, part_name
 from .orders import total_cost
 from .results import Results
 from .season import DOWNTIME, Season, sums
-from .wording import amount, either, estimate, hours, listed, money, percent
+from .wording import amount, either, estimate, hours, listed, money
 
 _MOST_ACTIONS = 5
 
@@ -46,7 +46,13 @@ def _hourly_cost(results: Results) -> float:
 
 def _worse_machine(results: Results, season: Season | None) -> Iterator[_Action]:
     machines = results.rows(
-        "FROM machine_ranking WHERE status = 'ok' AND flagged AND rate_ratio > 1 ORDER BY rank"
+        """
+        FROM machine_ranking SEMI JOIN (
+            FROM machines WHERE retired_on IS NULL AND coalesce(logged_to > ?::DATE - 365, true)
+        ) USING (machine_id)
+        WHERE status = 'ok' AND flagged AND rate_ratio > 1 ORDER BY rank
+        """,
+        season and season.until,
     )
     if not machines:
         return
@@ -77,7 +83,9 @@ def _worse_machine(results: Results, season: Season | None) -> Iterator[_Action]
         model=worst.model,
     )
     finding = Finding(
-        message("report_findings.worse", machines=listed(names)), evidence, "machines"
+        message("report_findings.worse", machines=listed(names), count=len(names)),
+        evidence,
+        "machines",
     )
     yield _Action(finding, costs.get(currency, 0) + downtime_cost, currency, lost_hours)
 
@@ -125,6 +133,8 @@ def _overdue(results: Results, _season: Season | None) -> Iterator[_Action]:
             every=amount(first.every, first.unit),
             usage=amount(round(abs(first.usage_left)), first.unit),
         )
+        if first.note and not first.component:
+            evidence += " " + message("report_findings.overdue.interval_not_set")
         headline = message("report_findings.overdue_work", machines=machines)
         yield _Action(Finding(headline, evidence, "due"))
 
@@ -140,15 +150,16 @@ def _order(results: Results, season: Season | None) -> Iterator[_Action]:
         message("report_findings.quantity_of", count=r.to_order, part=r.part or r.cohort)
         for r in firm
     ]
-    evidence = [message("report_findings.order_chance", chance=percent(firm[0].service_level, 4))]
-    if total := total_cost(firm):
-        evidence.append(message("report_findings.order_cost", money=total))
+    evidence = [message("report_findings.order_largest", parts=listed(parts[:2]))]
     if rough := len(lines) - len(firm):
         evidence.append(message("report_findings.order_rough", count=rough))
     waited = sum(r.waiting or 0 for r in sums(results, season.name, None)) if season else 0
     if waited:
         evidence.append(message("report_findings.order_waiting", hours=hours(waited)))
-    headline = message("report_findings.order", parts=listed(parts, 2))
+    headline = message("report_findings.order", count=len(firm))
+    if total := total_cost(firm):
+        code = "priced" if all(r.order_cost for r in firm) else "partly_priced"
+        headline = message(f"report_findings.order_at.{code}", count=len(firm), money=total)
     finding = Finding(headline, " ".join(evidence), "order")
     yield _Action(finding, waited * _hourly_cost(results), results.currency, waited)
 

@@ -10,6 +10,7 @@ from .wording import Figure, in_words
 
 MOST_ROWS = 2000  # of a table that can be searched
 MOST_CHARTS = 12  # of one kind, where each model or study has its own
+_READ_AT_A_GLANCE = 15  # rows, which need no searching or sorting
 
 Columns = Mapping[str, Callable[[Record], Figure | str | None]]
 
@@ -137,11 +138,21 @@ class Tile:
 class Tiles(Block):
     tiles: list[Tile]
 
+    def __bool__(self) -> bool:
+        return bool(self.tiles)
+
+
+@dataclass
+class Footnotes(Block):
+    """Where the caveats of some tiles stand, so that they do not push the rest off the screen."""
+
+    tiles: list[Tile]
+
     def marks(self) -> Iterable[Mark]:
         return (tile.mark for tile in self.tiles)
 
     def __bool__(self) -> bool:
-        return bool(self.tiles)
+        return any(self.marks())
 
 
 @dataclass(frozen=True)
@@ -190,7 +201,7 @@ class Table(Block):
         marked: str = "",
     ) -> None:
         self.title, self.source, self.rows_shown = title, source, rows_shown
-        self.searchable = len(records) > rows_shown
+        self.searchable = len(records) > min(rows_shown, _READ_AT_A_GLANCE)
         self.left_out = records.left_out if isinstance(records, Records) else 0
         names = list(columns)
         names[1:] = sorted(names[1:], key=lambda name: name != sorted_by)
@@ -226,8 +237,10 @@ def _trimmed(cell: Figure) -> list[object]:
 
 
 def _style(column: list[Figure]) -> str:
-    """The column's class in report.css."""
-    return "" if all(cell.key is None for cell in column) else "number"
+    """The column's classes in report.css."""
+    if all(cell.key is None for cell in column):
+        return ""
+    return "number limited" if any(cell.detail for cell in column) else "number"
 
 
 def _cell(value: Figure | str | None) -> Figure:

@@ -7,7 +7,19 @@ from types import SimpleNamespace
 
 from ..messages import message
 from . import axes, due
-from .blocks import Block, Card, Grid, Mark, Table, Text, Tile, Tiles, Topic, sentence_case
+from .blocks import (
+    Block,
+    Card,
+    Footnotes,
+    Grid,
+    Mark,
+    Table,
+    Text,
+    Tile,
+    Tiles,
+    Topic,
+    sentence_case,
+)
 from .caveats import only_doubts
 from .charts import Chart, Series, ys
 from .formats import day, unit_symbol
@@ -59,8 +71,9 @@ def _card(results: Results, machine: Record, own: Record) -> Card:
         usage = amount(round(machine.end_usage), machine.unit)
         facts.append(message("report_farm.card.age", usage=usage))
     days = results.settings.get("horizon_days", 0)
+    tiles = [*_overall(own), *_control(own, results)]
     blocks = [
-        Tiles([*_overall(own), *_control(own, results)]),
+        Tiles(tiles),
         _timeline(machine, own.stops),
         Topic(message("report_farm.card.seasons"), _seasons(results, own.seasons)),
         Grid(
@@ -72,6 +85,7 @@ def _card(results: Results, machine: Record, own: Record) -> Card:
                 ),
             ]
         ),
+        Footnotes(tiles),
     ]
     return Card(
         machine.machine_id,

@@ -13,7 +13,7 @@ from itertools import groupby
 
 from ..schemas.results.doubts import KINDS
 from .blocks import Block, Caveat, Mark
-from .names import NO_MODEL, cohort_name, model_name
+from .names import cohort_name, model_name
 from .results import Record, Results
 from .wording import listed
 
@@ -42,11 +42,16 @@ def number_caveats(results: Results, blocks: Iterable[Block]) -> None:
             if text not in caveats:
                 caveats[text] = Caveat(len(caveats) + 1, "", text)
                 block.said = [*block.said, caveats[text]]
-            mark.numbers.append(caveats[text].number)
             covered[text].append(mark)
+        mark.numbers = sorted(caveats[text].number for text in pieces[mark.note])
     for text, caveat in caveats.items():
-        records = doubts.get(text) or [mark.record for mark in covered[text]]
-        caveat.code = records[0].code if text in doubts else _shared_status(records)
+        records = [mark.record for mark in covered[text]]
+        caveat.code = _shared_status(records)
+        if text in doubts:
+            # A doubt names its own subjects. Those that the page shows first lead.
+            places = {name: n for n, name in enumerate(dict.fromkeys(map(_subject, records)))}
+            records = sorted(doubts[text], key=lambda r: places.get(_subject(r), len(places)))
+            caveat.code = records[0].code
         subjects = dict.fromkeys(filter(None, map(_subject, records)))
         caveat.subjects = listed(list(subjects), _MOST_SUBJECTS)
         caveat.line_file, caveat.line = _settling_line(results, caveat.code, records)
@@ -109,14 +114,25 @@ def _settling_line(results: Results, code: str, records: Sequence[Record]) -> tu
         names = (json.dumps(name, ensure_ascii=False) for name in each("cohort"))
         return _SETTINGS, "\n".join(f"[cohorts.{name}]\n{key} = {_UNKNOWN}" for name in names)
     if columns := _COMPONENT_COLUMNS.get(code):
-        cohorts = results.of_each("cohorts", "cohort", each("cohort"), order="cohort")
-        parts = dict.fromkeys((r.model or NO_MODEL, r.component) for [r] in cohorts.values())
-        rows = [[*part, *[_UNKNOWN] * len(columns)] for part in parts if part[1]]
-        return "logs/components.csv", _as_csv(["model", "component", *columns], rows)
+        return "logs/components.csv", _component_rows(results, each("cohort"), columns)
     if code == "silent_machines":
         rows = [[name, _UNKNOWN] for name in each("machine_id")]
         return "logs/machines.csv", _as_csv(["machine_id", "retired_on"], rows)
     return "", ""
+
+
+def _component_rows(results: Results, cohorts: list[str], columns: list[str]) -> str:
+    source = """(
+        SELECT cohort, c.model, c.component, component_type
+        FROM cohorts AS c LEFT JOIN spares_forecast USING (cohort) WHERE c.component IS NOT NULL
+    )"""
+    found = results.of_each(source, "cohort", cohorts, order="cohort")
+    parts = {(r.model, r.component): r.component_type for name in cohorts for r in found[name]}
+    # A listed component is a part unless its row says otherwise.
+    typed = "assembly" in parts.values()
+    header = ["model", "component", *columns, *["component_type"] * typed]
+    blanks = [_UNKNOWN] * len(columns)
+    return _as_csv(header, [[*part, *blanks, *[kind] * typed] for part, kind in parts.items()])
 
 
 def _as_csv(header: list[str], rows: list[list[str]]) -> str:

@@ -84,11 +84,11 @@ class Chart(Block):
 
 
 class Bar(NamedTuple):
-    """As long as its figure's key. `tick` marks a value to compare it with."""
+    """As long as its figure's key. `other` is a value to compare it with, drawn thin."""
 
     name: str
     figure: Figure
-    tick: float | None = None
+    other: float | None = None
 
 
 class Bars(Block):
@@ -100,14 +100,14 @@ class Bars(Block):
         bars: Iterable[Bar],
         *,
         label: str = "",
-        tick_label: str = "",
+        other_label: str = "",
         most: int = 12,
     ) -> None:
         known = [bar for bar in bars if (bar.figure.key or 0) > 0]
         self.bars = sorted(known, key=lambda bar: -(bar.figure.key or 0))[:most]
         self.title, self.label, self.left_out = title, label, len(known) - len(self.bars)
-        self.tick_label = tick_label if any(bar.tick for bar in self.bars) else ""
-        self._longest = max((v or 0 for b in self.bars for v in (b.figure.key, b.tick)), default=1)
+        self.other_label = other_label if any(bar.other for bar in self.bars) else ""
+        self._longest = max((v or 0 for b in self.bars for v in (b.figure.key, b.other)), default=1)
 
     def share(self, value: float) -> str:
         return f"{max(value, 0) / self._longest:.1%}"

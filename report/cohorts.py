@@ -33,6 +33,7 @@ _STEPS = """(
 _SOURCES = {
     "curve": (thinned(_STEPS, within="cohort", along="usage"), "usage"),
     "fits": ("life_fits", "distribution DESC"),
+    "mixtures": ("(FROM mixture_fits WHERE status <> 'no_better' AND early_share > 0)", "cohort"),
     "lives": ("percent_lives", "percent DESC"),
     "table": ("life_table", "usage_to"),
     "inverse": ("inverse_fits", "method"),
@@ -171,6 +172,7 @@ def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
         Grid([survival_chart(cohort, reliability), weibull_chart(cohort, reliability)]),
         Table(message("report_labels.fitted_distributions"), cohort.fits, fits, source="life_fits"),
         Text(message("report_lives.fits_explained") if cohort.fits else "", "aside"),
+        *(block for mixture in cohort.mixtures for block in (_mixture(mixture), Mark(mixture))),
         Table(
             message("report_labels.percent_lives"),
             cohort.lives if cohort.n_failed else [],
@@ -178,6 +180,16 @@ def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
             source="percent_lives",
         ),
     ]
+
+
+def _mixture(fit: Record) -> Text:
+    text = message(
+        "report_lives.mixture",
+        share=estimate(fit, "early_share", "%"),
+        early=estimate(fit, "early_scale", fit.unit),
+        late=estimate(fit, "late_scale", fit.unit),
+    )
+    return Text(text, label=message("report_labels.lead_in.two_populations"))
 
 
 def _inverse_method(cohort: Record) -> list[Block | None]:

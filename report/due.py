@@ -61,9 +61,7 @@ def jobs_table(jobs: list[Record], first_columns: Columns) -> Table:
         message("report_farm.due_at"): lambda r: _whole(r.due_at_usage, r.unit),
     }
     title = message("report_farm.work_due")
-    return Table(
-        title, jobs, columns, source="work_due", sorted_by=when, marked=when, rows_shown=10
-    )
+    return Table(title, jobs, columns, source="work_due", sorted_by=when, rows_shown=10)
 
 
 def failures_table(parts: list[Record], first_columns: Columns) -> Table:
@@ -74,9 +72,7 @@ def failures_table(parts: list[Record], first_columns: Columns) -> Table:
         expected: lambda r: amount(round(r.expected_failures, 1), digits=2),
     }
     title = message("report_farm.likely_failures")
-    return Table(
-        title, parts, columns, source="work_due", sorted_by=expected, marked=expected, rows_shown=10
-    )
+    return Table(title, parts, columns, source="work_due", sorted_by=expected, rows_shown=10)
 
 
 def _whole(usage: float | None, unit: str | None) -> Figure:

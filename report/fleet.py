@@ -137,7 +137,7 @@ def _downtime(results: Results) -> Topic:
         message("report_labels.component"): lambda r: Figure(
             component_name(r.component), known_model(r.model)
         ),
-        message("report_labels.downtime"): lambda r: with_bar(hours(r.downtime_hours), longest),
+        message("report_labels.under_repair"): lambda r: with_bar(hours(r.downtime_hours), longest),
         message("report_labels.share_in_its_model"): lambda r: percent(r.downtime_share),
         message("report_labels.readiness_lost_points"): lambda r: amount(
             r.readiness_gain and r.readiness_gain * 100, digits=2
@@ -152,7 +152,9 @@ def _downtime(results: Results) -> Topic:
             components,
             columns,
             source="component_downtime",
-            sorted_by=message("report_labels.downtime" if longest else "report_labels.failures"),
+            sorted_by=message(
+                "report_labels.under_repair" if longest else "report_labels.failures"
+            ),
             rows_shown=12,
         ),
         lead=lead if longest else message("report.decisions.no_repair_times"),

@@ -43,8 +43,7 @@ def order_list(results: Results) -> Section:
         columns,
         source="spares_forecast",
         sorted_by=order,
-        marked=order,
-        rows_shown=40,
+        rows_shown=20,
     )
     table.footer = _total(lines)
     lead = ""
@@ -100,7 +99,11 @@ def _assemblies(results: Results) -> Fold:
     return Fold(
         title,
         Table(
-            title, forecasts, columns, source="spares_forecast", sorted_by=expected, marked=expected
+            title,
+            forecasts,
+            columns,
+            source="spares_forecast",
+            sorted_by=expected,
         ),
         lead=message("report_farm.assemblies_lead"),
         anchor="assemblies",

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 from ..messages import message
 from .actions import all_clear, things_to_do
-from .blocks import Findings, Grid, Mark, Section, Text, Tile, Tiles
+from .blocks import Findings, Footnotes, Grid, Mark, Section, Text, Tile, Tiles
 from .caveats import only_doubts
 from .charts import Bar, Bars
 from .formats import day
@@ -20,11 +20,15 @@ _NOTHING = SimpleNamespace(failures=0, untimed=0, downtime=None, waiting=None, c
 def overview(results: Results) -> Section:
     season = latest_season(results)
     actions = Findings(message("report_farm.what_to_do"), things_to_do(results, season))
+    tiles = headline_figures(results, season)
+    confidence = percent(results.settings.get("confidence"), 4)
+    limits = message("report_farm.limits", confidence=confidence) if actions else ""
     return Section(
         season_title(season),
-        Tiles(headline_figures(results, season)),
+        Tiles(tiles),
         Grid([actions, season and _machine_bars(results, season)]),
-        Text(all_clear(results), "aside"),
+        Text(f"{all_clear(results)} {limits}".strip(), "aside"),
+        Footnotes(tiles),
         anchor="overview",
     )
 
@@ -126,9 +130,6 @@ def _compared(
     tile.change = message(code, figure=write(before), season=season.before)
     if str(write(now)) != str(write(before)):
         tile.direction, tile.is_better = "up" if now > before else "down", now < before
-        if before > 0 and 0.01 <= (step := abs(now / before - 1)) < 10:
-            share = percent(round(step, 2), 3)
-            tile.change = message("report_farm.against.by", share=share, against=tile.change)
     return tile
 
 
@@ -151,6 +152,6 @@ def _machine_bars(results: Results, season: Season) -> Bars | None:
         message(f"report_farm.by_machine.{measure}"),
         bars,
         label=season.name,
-        tick_label=message(code, season=season.before),
+        other_label=message(code, season=season.before),
         most=_BARS,
     )

@@ -11,6 +11,7 @@ from .results import Record, Results
 from .wording import Figure, amount, in_words, listed, number_of
 
 _OF_A_KIND = 20
+_WORDINGS_OF_A_KIND = 3
 _MOST_CHARACTERS = 200
 
 
@@ -49,7 +50,7 @@ def troubles(results: Results) -> str:
         SELECT (SELECT count(*) FROM rejected_rows) AS rejected,
             (SELECT count(DISTINCT file) FROM source_files WHERE status IN ('rejected', 'stale'))
                 AS unread,
-            (SELECT count(DISTINCT (code, message)) FROM notices WHERE level = 'warning')
+            (SELECT count(DISTINCT code) FROM notices WHERE level = 'warning')
                 AS warnings
         """
     )
@@ -69,7 +70,6 @@ def _advice(results: Results) -> Fold:
     return Fold(
         message("report_labels.what_more_data_would_give"),
         *texts,
-        lead=str(amount(len(texts))),
         anchor="advice",
     )
 
@@ -115,16 +115,19 @@ def _cut(text: str | None, length: int) -> str | None:
 
 
 def _notices(results: Results, level: str, title: str) -> Fold:
-    """Each wording once, with all that it concerns. A doubt's is said where it marks a figure."""
+    """Each wording once, and a few of each kind. A doubt's is said where it marks a figure."""
     notices = results.rows(
         """
         SELECT message, list(DISTINCT subject ORDER BY subject) FILTER (subject <> '') AS subjects,
             list(DISTINCT (file, sheet, row_number) ORDER BY (file, sheet, row_number))
-                FILTER (file IS NOT NULL) AS places
+                FILTER (file IS NOT NULL) AS places,
+            row_number() OVER (PARTITION BY code ORDER BY min(rowid)) AS nth,
+            count(*) OVER (PARTITION BY code) AS alike
         FROM notices WHERE level = ? GROUP BY code, message
-        ORDER BY row_number() OVER (PARTITION BY code ORDER BY message) > 5, code, message
+        QUALIFY nth <= ? ORDER BY alike DESC, code, nth
         """,
         level,
+        _WORDINGS_OF_A_KIND,
         most=MOST_ROWS // 4,
     )
     for notice in notices:
@@ -138,15 +141,17 @@ def _notices(results: Results, level: str, title: str) -> Fold:
         subjects = listed(list(names), _OF_A_KIND // 2)
         return Figure(subjects, places) if subjects else places
 
-    def what(r: Record) -> str | None:
+    def what(r: Record) -> Figure | str:
         if r.note:
             return sentence_case(in_words(results.doubts[r.note][0].code))
-        return _cut(r.message, 5 * _MOST_CHARACTERS)
+        others = r.alike - r.nth if r.nth == _WORDINGS_OF_A_KIND else 0
+        more = message("report.quality.more_alike", count=others) if others else ""
+        return Figure(_cut(r.message, 5 * _MOST_CHARACTERS) or "", more)
 
     heading = message("report_labels.what_and_what_to_do")
     columns = {message("report_labels.where"): where, heading: what}
     table = Table(title, notices, columns, source="notices", marked=heading)
-    return Fold(title, table, lead=str(amount(len(notices) + notices.left_out)), anchor=level)
+    return Fold(title, table, anchor=level)
 
 
 def _files(results: Results) -> Fold:

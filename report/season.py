@@ -28,24 +28,28 @@ class Season:
 
 
 def latest_season(results: Results) -> Season | None:
-    """The last one, unless it has only just begun. None if no stop is dated."""
+    """The last one that has enough in it to speak of. None if no stop is dated."""
     seasons = results.rows(
         """
-        SELECT season, min(date) AS since, max(date) AS until, count(date) AS stops
+        SELECT season, min(date) AS since, max(date) AS until, count(date) AS stops,
+            coalesce(sum(machines), 0) AS machines_at_work
         FROM (
             SELECT season, date FROM stops
-            UNION ALL SELECT season, NULL FROM model_readiness WHERE usage > 0
+            UNION ALL BY NAME
+            SELECT season, n_machines AS machines FROM model_readiness
+            WHERE usage > 0 AND unit <> 'days'
         )
         WHERE season <> 'all' GROUP BY season ORDER BY season
         """
     )
-    log = results.first("SELECT min(logged_from) AS since, max(logged_to) AS until FROM machines")
+    log = results.first("SELECT max(logged_to) AS until FROM machines")
     dated = [season for season in seasons if season.stops]
     if not dated:
         return None
     until = max(filter(None, (dated[-1].until, log.until)))
-    if len(seasons) > 1 and _has_just_begun(*seasons[-2:], until, results):
-        until = _first_day(seasons.pop().season, results) - timedelta(days=1)
+    while len(seasons) > 1 and _is_slight(seasons[-2], seasons[-1], until, results):
+        if not seasons.pop().machines_at_work:
+            until = seasons[-1].until or until
     this = seasons[-1]
     until = min(until, _first_day(this.season, results, years_on=1) - timedelta(days=1))
     before = seasons[-2] if len(seasons) > 1 else None
@@ -69,8 +73,11 @@ def _first_day(season: str, results: Results, years_on: int = 0) -> date:
     return date.fromisoformat(f"{_year(season) + years_on:04}-{start}")
 
 
-def _has_just_begun(before: Record, last: Record, until: date, results: Results) -> bool:
-    return until - _first_day(last.season, results) < _JUST_BEGUN and last.stops < before.stops / 5
+def _is_slight(before: Record, last: Record, until: date, results: Results) -> bool:
+    """Whether a season has only just begun, or holds only a stray date or two."""
+    has_just_begun = until - _first_day(last.season, results) < _JUST_BEGUN
+    is_idle = last.machines_at_work <= before.machines_at_work / 5
+    return last.stops < before.stops / 5 and (has_just_begun or is_idle)
 
 
 def sums(results: Results, season: str, until: date | None, by: str = "NULL") -> list[Record]:

@@ -36,6 +36,13 @@ def error_chart(programme: str, curves: list[Record]) -> Chart:
         label = message(f"report.studies.error.{error}")
         series.append(Series("line", points(curve, "probability", "readiness"), label, pen))
     simulated = points(curves, "probability", "simulated_readiness")
+    limits = [
+        (r.probability, end)
+        for r in curves
+        if None not in (ends := (r.simulated_readiness_low, r.simulated_readiness_high))
+        for end in ends
+    ]
+    series.append(Series("whiskers", limits, message("report_labels.limits"), "guide"))
     series.append(Series("dots", simulated, message("report_labels.simulated"), "hollow"))
     return Chart(
         message("report.studies.errors", programme=programme),
@@ -66,6 +73,6 @@ def function_bars(
             message("report.studies.blocking_effects"),
             effects,
             label=message("report.studies.with_blocker"),
-            tick_label=message("report.studies.without_blocker"),
+            other_label=message("report.studies.without_blocker"),
         ),
     ]

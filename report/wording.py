@@ -74,7 +74,7 @@ def money(
         return Figure()
     if rough:
         value = float(f"{value:.2g}")
-    has_cents = value != round(value) if exact else 0 < abs(value) < 10
+    has_cents = value != round(value) and (exact or abs(value) < 10)
     text = in_digits(f"{value:,.{2 if has_cents else 0}f}")
     return Figure(with_currency(text, currency), key=round(value, 2))
 

@@ -1,5 +1,7 @@
 "use strict";
 
+const MOST_ROWS_PRINTED = 200;
+
 // Users' text enters the page only as text nodes.
 function element(tag, properties, ...children) {
   const given = Object.entries(properties).filter(([, value]) => value !== "");
@@ -61,7 +63,8 @@ function enliven(box) {
     const counts = { shown: page.length, found: found.length, all: rows.length };
     const status = find("[role=status]");
     const wording = found.length === rows.length ? status.dataset.all : status.dataset.found;
-    status.textContent = wording.replace(/\{(\w+)\}/g, (_, name) => counts[name].toLocaleString(language));
+    const count = (_, name) => counts[name].toLocaleString(language);
+    status.textContent = page.length === rows.length ? "" : wording.replace(/\{(\w+)\}/g, count);
     more.hidden = page.length === found.length;
   }
 
@@ -82,6 +85,11 @@ function enliven(box) {
   });
   more.addEventListener("click", () => {
     shown += 4 * pageSize;
+    draw();
+  });
+  // Paper has no button for more.
+  addEventListener("beforeprint", () => {
+    shown = Math.max(shown, MOST_ROWS_PRINTED);
     draw();
   });
   search.hidden = false;

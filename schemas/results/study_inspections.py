@@ -59,7 +59,9 @@ INSPECTION_ERROR_CURVES = Table(
         Column("error", "text", "false_alarm (α) or miss (β)", choices=("false_alarm", "miss")),
         share("probability", "Chance of that error, from 0 to 1"),
         _READINESS,
-        share("simulated_readiness", "The same in a short simulation, at five of the chances"),
+        *with_limits(
+            share("simulated_readiness", "The same in a short simulation, at a few chances")
+        ),
     ),
     key=("name", "programme", "error", "probability"),
 )

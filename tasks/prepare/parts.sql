@@ -83,10 +83,10 @@ INSERT INTO pending_notices (code, subject, row_key, message)
         row_key,
         CASE
             WHEN row_key IS NULL THEN message(
-                'prepare.quantity_assumed', {component: component, model: model, quantity: quantity}
+                'prepare.quantity_assumed', {component: component, quantity: quantity}
             )
             ELSE message(
-                'prepare.more_positions', {component: component, model: model, quantity: quantity}
+                'prepare.more_positions', {component: component, quantity: quantity}
             )
         END
     FROM model_parts
@@ -99,7 +99,7 @@ INSERT INTO pending_notices (code, subject, row_key, message)
         row_key,
         message(
             if(n_in_life_unit = 0, 'prepare.unit_not_logged', 'prepare.unit_seldom_logged'),
-            {model: model, wanted: life_unit, component: component, unit: unit}
+            {wanted: life_unit, component: component, unit: unit}
         )
     FROM model_parts
     WHERE life_unit <> unit AND (SELECT has_failure_log FROM log_facts);

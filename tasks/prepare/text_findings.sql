@@ -74,7 +74,7 @@ INSERT INTO pending_notices (code, subject, row_key, message)
         'unread_text',
         model,
         row_key,
-        message('text.unread_text', {count: n_unread, failures: n_failures, model: model})
+        message('text.unread_text', {count: n_unread, failures: n_failures})
     FROM poorly_read;
 
 CREATE TEMP VIEW unread_phrases AS

@@ -71,7 +71,7 @@ INSERT INTO pending_notices (level, code, subject, message)
         'info',
         'failures_unwatched',
         model,
-        message('prepare.failures_unwatched', {model: model, count: count(*)})
+        message('prepare.failures_unwatched', {count: count(*)})
     FROM placed_stops WHERE NOT is_watched AND NOT planned AND outside_log = 0
     GROUP BY model;
 

@@ -133,10 +133,10 @@ def _ages(periods: pd.DataFrame, first_day: int, last_day: int) -> Spans:
 
 def _notices_of(model: str, span: _Span, settings: Settings) -> Iterator[Notice]:
     if span.first_day > -_NEVER and not settings.failures_from:
-        text = message("prepare.log_starts_late", model=model, date=_date(span.first_day))
+        text = message("prepare.log_starts_late", date=_date(span.first_day))
         yield Notice("window_inferred", text, subject=model)
     if span.last_day < _NEVER and not settings.failures_to:
-        text = message("prepare.log_ends_early", model=model, date=_date(span.last_day))
+        text = message("prepare.log_ends_early", date=_date(span.last_day))
         yield Notice("window_inferred", text, subject=model)
 
 

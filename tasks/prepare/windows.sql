@@ -132,7 +132,7 @@ INSERT INTO pending_notices (code, subject, message)
         model,
         message(
             if(is_unlogged, 'prepare.season_unlogged', 'prepare.season_without_failures'),
-            {model: model, season: season_of(year, $season_start), expected: expected}
+            {season: season_of(year, $season_start), expected: expected}
         )
     FROM silent_seasons
     UNION ALL
@@ -141,7 +141,7 @@ INSERT INTO pending_notices (code, subject, message)
         model,
         message(
             'prepare.season_without_usage',
-            {model: model, season: season_of(year, $season_start), unit: unit}
+            {season: season_of(year, $season_start), unit: unit}
         )
     FROM unmeasured_seasons;
 

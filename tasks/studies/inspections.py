@@ -46,7 +46,10 @@ def inspection_rows(
         for table, rows in (
             ("inspection_results", [headline | {"origin": origins[name]}]),
             ("inspection_period_curves", _period_curve(inspection, programme, periods)),
-            ("inspection_error_curves", _error_curves(study, inspection, programme)),
+            (
+                "inspection_error_curves",
+                _error_curves(study, inspection, programme, inputs.confidence),
+            ),
             ("inspection_diagnoses", _diagnoses(inspection, results[name][0])),
         ):
             tables.setdefault(table, []).extend({"programme": name, **row} for row in rows)
@@ -165,7 +168,7 @@ def _period_curve(
 
 
 def _error_curves(
-    study: InspectionSettings, inspection: Inspection, programme: Programme
+    study: InspectionSettings, inspection: Inspection, programme: Programme, confidence: float
 ) -> Iterator[Row]:
     # The simulated points share one study's worth of inspections among them.
     inspections = study.simulated_inspections // (2 * len(_SIMULATED_CHANCES))
@@ -175,10 +178,15 @@ def _error_curves(
             row = {"error": error, "probability": chance, "readiness": trial.readiness(programme)}
             if inspections and chance in _SIMULATED_CHANCES:
                 run = simulate_inspections(
-                    trial, programme, inspections=inspections, seed=study.seed
+                    trial,
+                    programme,
+                    inspections=inspections,
+                    seed=study.seed,
+                    confidence=confidence,
                 )
                 if run.readiness_low is not None:
-                    row["simulated_readiness"] = run.readiness
+                    found = [run.readiness, run.readiness_low, run.readiness_high]
+                    row |= with_limits("simulated_readiness", found)
             yield row
 
 
