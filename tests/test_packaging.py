@@ -13,8 +13,13 @@ def assert_demo_finds_the_published_answers(done):
     assert "cultivator-study: K̄ ≈ 1.07" in done.stdout
     assert "do not bound the safety factor" in done.stdout
     assert "K̄ ≈ 1.24 (1.23 to 1.29), with ω₀ held at 0.00097" in done.stdout
-    # Between the first line and the last there is only progress, and no noise from Prefect.
-    assert all(line.endswith("…") for line in done.stderr.splitlines()[1:-1]), done.stderr
+    assert "Find out why Combine 4 fails so often." in done.stdout
+    # Between the first line and the outcome there is only progress, and no noise from Prefect.
+    progress, outcome = done.stderr.split("Published from")
+    assert all(line.endswith("…") for line in progress.splitlines()[1:]), done.stderr
+    assert [line for line in outcome.splitlines()[1:] if line[:1].strip()] == [
+        "How the data were taken"
+    ]
 
 
 def test_the_wheel_holds_every_source_sql_template_and_example_file(wheel):

@@ -16,7 +16,7 @@ HOSTILE = "[red]=1+1'); DROP TABLE lives; --\x1b[2J"
 def test_a_newcomers_first_workspace(tmp_path):
     assert call("init", "farm", cwd=tmp_path).returncode == 0
     farm = tmp_path / "farm"
-    assert len(list((farm / "templates").iterdir())) == 8
+    assert len(list((farm / "templates").iterdir())) == 9
     empty = call("run", cwd=farm)
     assert (empty.returncode, "There are no logs" in empty.stderr) == (1, True)
     assert call("status", cwd=farm).returncode == 1
@@ -28,7 +28,7 @@ def test_a_newcomers_first_workspace(tmp_path):
     done = call("run", log, "--direct", cwd=farm)
     assert done.returncode == 3
     assert 'stops.csv, row 4, date "soon"' in done.stderr
-    assert "Readiness by model" in done.stdout
+    assert "Correct 1 rejected row" in done.stdout
     status = call("status", cwd=farm)
     assert (status.returncode, "up to date" in status.stdout) == (0, True)
     again = call("run", cwd=farm)
@@ -148,8 +148,8 @@ def test_export_and_a_cohorts_own_page(demo, tmp_path):
     done = call("export", tmp_path / "out", "--format", "csv", "-w", demo.root)
     assert str(tmp_path / "out" / "life_fits.csv") in done.stdout.splitlines()
     assert call("export", demo.logs / "out", "-w", demo.root).returncode == 2
-    assert call("report", "cv-8/TINE", "-w", demo.root, cwd=tmp_path).returncode == 0
-    assert "CV-8/tine" in (tmp_path / "cohorts.html").read_text()
+    assert call("report", "Field sprayer/PUMP", "-w", demo.root, cwd=tmp_path).returncode == 0
+    assert "field sprayer/pump" in (tmp_path / "cohorts.html").read_text()
 
 
 def test_status_fails_a_monitor_when_the_results_are_overdue(tmp_path):

@@ -27,6 +27,8 @@ magnitudes = st.floats(1e-12, 1e12)
         ((0.9994, 0.9961, 0.99997, "%"), "99.94% (99.61 to 99.997)"),
         ((1, 1, 1, "%"), "100%"),
         ((2.34e-9, 1.9e-9, 2.9e-9), "2.3×10⁻⁹ (1.9×10⁻⁹ to 2.9×10⁻⁹)"),
+        ((5200, 310, 1.3e18, "h"), "5,200 h (at least 310)"),
+        ((4e12, 950, 1.3e18, "h"), "at least 950 h"),
         ((None, None, None, "h"), "unknown"),
     ],
 )
@@ -38,7 +40,7 @@ def test_the_limits_decide_the_digits(estimate, text):
 @given(st.floats(0.01, 1e5), st.floats(1.001, 20), st.floats(1.001, 20))
 def test_a_rounded_estimate_stays_inside_its_limits(value, below, above):
     figure = limited(value, value / below, value * above)
-    low, high = (float(end.replace(",", "")) for end in figure.detail.split(" to "))
+    low, high = (float(end.replace(",", "")) for end in figure.detail.strip("()").split(" to "))
     shown = float(figure.text.replace(",", ""))
     assert 0 < low <= shown <= high
     assert value / below <= shown <= value * above

@@ -1,76 +1,20 @@
 """What the page says for each shape of results."""
 
-import html
 import random
 import re
-import shutil
 from datetime import date
 
 import pytest
+from pages import FORMULAS, altered, read, report_of, section, sections, words
 
 from fieldready.cli.simulate import simulate_fleet, standard_models
-from fieldready.models.life.distributions import fitted_reliability
 from fieldready.report.page import write_report
 from fieldready.schemas.errors import UsageError
 from fieldready.schemas.results import RESULTS
-from fieldready.warehouse.database import connect
 from support import daily_hours, make_workspace, rows, run
 
 # These lives have a Weibull shape near 4.
 WEARING = "\n".join(f"{usage},1" for usage in (55, 70, 78, 85, 91, 97, 104, 110, 118, 131))
-
-
-def words(source):
-    """The text of a page, or of a piece of one, as it reads."""
-    source = re.sub(r"<(script|style)\b.*?</\1>", "", source, flags=re.S)
-    source = re.sub(r"</?(span|code)>", "", source)
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", source)).split())
-
-
-def read(path):
-    source = path.read_text(encoding="utf-8")
-    assert not re.search(r"\b(None|nan|inf|NaN|Infinity)\b", source.split("<script>")[0])
-    return source
-
-
-def findings(source):
-    return words(source.split('<section id="findings">')[1].split("</section>")[0])
-
-
-def sections(source):
-    return re.findall(r"<h2>(.*?)</h2>", source)
-
-
-def report_of(folder, settings="", **logs):
-    workspace = make_workspace(folder, settings, **logs)
-    run(workspace)
-    return read(workspace.report)
-
-
-def altered(demo, folder, *statements, cohorts=()):
-    """The report of the demo's results after some SQL."""
-    results = shutil.copy(demo.results, folder / "results.duckdb")
-    with connect(results) as connection:
-        for statement in statements:
-            connection.execute(statement)
-    write_report(results, folder / "page.html", fitted_reliability, cohorts=cohorts)
-    return read(folder / "page.html")
-
-
-def test_the_findings_are_the_tables_figures(demo):
-    text = findings(read(demo.report))
-    [(cohort, stock, low, high)] = rows(
-        demo,
-        "SELECT cohort, stock, expected_failures_low, expected_failures_high"
-        " FROM spares_forecast WHERE status = 'ok' ORDER BY stock DESC LIMIT 1",
-    )
-    assert f"{stock} of {cohort}" in text
-    assert f"({low:.0f} to {high:.0f})" in text
-    [(cohort, saving)] = rows(
-        demo, "SELECT cohort, saving FROM replacement_plans ORDER BY saving DESC LIMIT 1"
-    )
-    assert f"Replace {cohort} at" in text
-    assert f"saves {saving:.0%}" in text
 
 
 def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_path):
@@ -82,15 +26,16 @@ def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_pat
         "UPDATE failure_trends SET trend = 'worsening'",
         *(f"UPDATE {name} SET status = 'poor_fit', note = 'Doubt {name}.'" for name in tables),
     )
-    assert "These data support no firm finding yet" in findings(source)
-    assert "The logs do not show" not in findings(source)
-    not_shown = {"life_table", "control_completeness", "machine_ranking", "group_effects"}
+    # What is left rests on plain sums.
+    assert re.findall(r'<li><div><a href="#(\w+)"', source) == ["parts"]
+    assert "The logs do not show" not in section(source, "overview")
+    not_shown = {"life_table", "group_effects", "mixture_fits"}
     # These are drawn under the note of the fit, trend or control that they belong to.
     not_shown |= {"inverse_valley", "inverse_sensitivity", "safety_factor_curves", "mixture_fits"}
     not_shown |= {"cumulative_failures", "control_depth", "shift_readiness", "component_rates"}
     not_shown |= {"work_due"}
     for name in set(tables) - not_shown:
-        assert f"Doubt {name}." in words(source)
+        assert words(source).count(f"Doubt {name}.") == 1
 
 
 def test_a_part_that_wears_out_has_no_design_figures(tmp_path):
@@ -103,9 +48,10 @@ def test_a_part_that_wears_out_has_no_design_figures(tmp_path):
 
 def test_lives_alone_give_their_charts_and_say_what_would_give_more(tmp_path):
     source = report_of(tmp_path, belts=f"usage,failed\n{WEARING}")
-    assert not {"Fleet", "Built-in control", "Design studies"} & set(sections(source))
-    assert "belts: 10% of parts fail by" in findings(source)
-    assert "Logs of operations and failures would give" in findings(source)
+    assert sections(source) == ["Engineering detail", "Data quality"]
+    assert re.findall(r'<details id="(\w+)" open', source) == ["lives"]
+    assert "belts: 10% of parts fail by" in section(source, "engineering")
+    assert "Logs of operations and failures would give" in section(source, "quality")
     assert "Age of the part, in the unit of its file" in source
     assert "Simulated" not in source
 
@@ -118,7 +64,7 @@ def test_sparse_and_extreme_cohorts_are_drawn_or_explained(tmp_path):
         lives += [f"huge,{usage}000000000,1,,", f"tiny,0.0000000{usage},1,,"]
         lives += [f"late,{usage * 10},1,100,", f"inspected,{usage},1,,{usage + 5}"]
     text = words(report_of(tmp_path, lifetimes="\n".join(lives)))
-    assert re.search(r"unfailed \[\d\] no failures at least \d", text)
+    assert re.search(r"unfailed no failures [\d ]+ of 2 at least \d", text)
     assert "Rests on one failure only." in text
     assert "×10¹⁰" in text
     assert "×10⁻⁸" in text
@@ -130,13 +76,13 @@ def test_failures_alone_are_told_in_days(tmp_path):
     days = "\n".join(f"A,2025-{month:02}-{day:02},belt" for month in (4, 5, 6) for day in (3, 19))
     source = report_of(tmp_path, failures=f"machine_id,date,component\n{days}")
     assert "Age of the machine, days" in source
-    assert "MTBF</th>" not in source
-    assert "Operating hours, in a log of operations, would give" in findings(source)
+    assert "Work between failures</th>" not in source
+    assert "Operating hours, in a log of operations, would give" in section(source, "quality")
 
 
 def test_a_register_alone_lists_its_machines(tmp_path):
     source = report_of(tmp_path, machines="machine_id,model\nA-1,Alpha\nB-2,Beta")
-    assert sections(source) == ["Findings", "Fleet", "Data quality"]
+    assert sections(source) == ["Machines", "Data quality"]
     assert re.search(r"A-1 .*Alpha .*B-2 .*Beta", words(source))
     assert "<svg" not in source
 
@@ -149,8 +95,8 @@ def test_a_back_test_and_rejected_rows_show_before_the_findings(tmp_path):
         failures="machine_id,date,repair_hours\nA,2025-04-02,1\nA,2025-04-03,2",
     )
     run(workspace, as_of=date(2025, 4, 8))
-    top, rest = words(read(workspace.report)).split("Findings", 2)[1:]
-    assert "Back-test. These results count only what was logged up to 2025-04-08." in top
+    top, rest = words(read(workspace.report)).split("Season 2025", 1)
+    assert "Back-test. These results count only what was logged up to 8 Apr 2025." in top
     assert "1 rejected row" in top
     assert "90% limits" in rest
     [(reason,)] = rows(workspace, "SELECT reason FROM rejected_rows")
@@ -162,13 +108,18 @@ def test_a_runs_warnings_show_and_cannot_reverse_the_text(demo, tmp_path):
     assert "Warning. a\ufffd.csv has lost rows." in words(source)
 
 
+ONLY_GROUPS = "DELETE FROM replacement_plans", "DELETE FROM work_due"
+
+
 def test_a_real_effect_of_soil_is_a_finding(tmp_path):
     workspace = make_workspace(tmp_path, 'group_by = ["soil"]')
     [cultivator, *_] = standard_models()
     simulate_fleet(workspace, machines=30, seasons=4, seed=1, models=[cultivator])
     run(workspace)
     source = read(workspace.report)
-    assert "The life of CV-8/share differs by soil." in findings(source)
+    assert "its life differs by soil." in section(
+        altered(workspace, tmp_path, *ONLY_GROUPS), "overview"
+    )
     assert "Does soil matter?" in source
     assert "All the logs are simulated." in source
 
@@ -176,23 +127,25 @@ def test_a_real_effect_of_soil_is_a_finding(tmp_path):
 def test_cohorts_beyond_the_charts_are_named_with_their_command(demo, tmp_path):
     more = "INSERT INTO cohorts (cohort, n_failed) SELECT 'extra ' || n, 999 FROM range(40) AS t(n)"
     text = words(altered(demo, tmp_path, more))
-    assert "For any of the other 34, run fieldready report COHORT..." in text
+    assert "For any of the other 32, run fieldready report NAME" in text
     assert "cultivator-study 42 failures among 260 parts" in text  # named in the settings
-    assert "CV-8/tine 87 failures" not in text
+    assert not re.search(r"/tine \d+ failures", text)
 
 
-def test_a_page_of_chosen_cohorts_matches_names_loosely(demo, tmp_path):
-    source = altered(demo, tmp_path, cohorts=["СV-8 / TINE", "cultivator-study", "cv-8/tine"])
-    assert sections(source) == ["CV-8/tine", "cultivator-study"]
+def test_a_page_of_chosen_cohorts_and_machines_matches_names_loosely(demo, tmp_path):
+    source = altered(
+        demo,
+        tmp_path,
+        only=["Grаin combine / BEARING", "cultivator-study", "combine 4", "grain combine/bearing"],
+    )
+    assert sections(source) == ["Combine 4", "grain combine/bearing", "cultivator-study"]
     assert source.count("<figcaption>Weibull probability plot") == 2
     assert "Simulated data" in source
 
 
 def test_an_unknown_cohort_is_refused_with_the_nearest(demo, tmp_path):
-    with pytest.raises(UsageError, match=r'no cohort "CV-8/tyne"\. Did you mean "CV-8/tine"'):
-        write_report(
-            demo.results, tmp_path / "page.html", fitted_reliability, cohorts=["CV-8/tyne"]
-        )
+    with pytest.raises(UsageError, match=r'"sprayer/pomp"\. Did you mean "field sprayer/pump"'):
+        write_report(demo.results, tmp_path / "page.html", *FORMULAS, only=["sprayer/pomp"])
     assert not (tmp_path / "page.html").exists()
 
 
@@ -200,9 +153,9 @@ def test_the_same_results_give_the_same_page(demo, tmp_path):
     assert altered(demo, tmp_path) == read(demo.report)
 
 
-def test_empty_tables_leave_only_the_opening(demo, tmp_path):
+def test_empty_tables_leave_no_section(demo, tmp_path):
     source = altered(demo, tmp_path, *(f"DELETE FROM {name}" for name in RESULTS))
-    assert sections(source) == ["Findings"]
+    assert sections(source) == []
 
 
 def damage(seed):
@@ -221,7 +174,7 @@ def damage(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_gaps_and_extremes_anywhere_still_give_a_page(demo, tmp_path, seed):
-    assert "Decisions" in sections(altered(demo, tmp_path, *damage(seed)))
+    assert "Engineering detail" in sections(altered(demo, tmp_path, *damage(seed)))
 
 
 def test_the_fitted_curves_come_from_the_callers_formula(demo, tmp_path):
@@ -231,7 +184,9 @@ def test_the_fitted_curves_come_from_the_callers_formula(demo, tmp_path):
         asked.add(distribution)
         return 1.0
 
-    write_report(demo.results, tmp_path / "page.html", never_fails, cohorts=["CV-8/tine"])
+    write_report(
+        demo.results, tmp_path / "page.html", never_fails, FORMULAS[1], only=["field sprayer/pump"]
+    )
     assert asked == {"weibull", "lognormal", "exponential"}
     for pen in ("second", "third", "fourth"):
         path = re.search(rf'class="line {pen}" d="M([^"]*)"', read(tmp_path / "page.html"))[1]

@@ -72,3 +72,24 @@ def test_a_failed_export_leaves_the_earlier_one_whole(results, tmp_path, monkeyp
     with pytest.raises(FieldreadyError, match="No space"):
         export_results(results, folder, "csv")
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_the_order_list_is_a_workbook_of_its_own(results, tmp_path):
+    results.execute(
+        """
+        CREATE TABLE cohorts AS FROM (VALUES
+            ('M/belt/sand', 'M', '=belt'), ('M/belt/loam', 'M', '=belt'),
+            ('M/engine', 'M', 'engine'), ('unknown/hose', 'unknown', 'hose')
+        ) AS t(cohort, model, component);
+        CREATE TABLE spares_forecast AS FROM (VALUES
+            ('M/belt/sand', 3, 10.0, 30.0, 'EUR', 2, 'ok'), ('M/belt/loam', 1, 10, 10, 'EUR', 0, 'ok'),
+            ('M/engine', NULL, NULL, NULL, NULL, 1, 'ok'),
+            ('unknown/hose', 2, 400, 800, 'UAH', 1, 'too_few_failures')
+        ) AS t(cohort, to_order, unit_price, order_cost, currency, used_last_year, status)
+        """
+    )
+    _, path = export_results(results, tmp_path, "xlsx")
+    _, belt, hose, _, *totals = openpyxl.load_workbook(path, data_only=True).active.values
+    assert belt == ("=belt", "M", 4, 10, 40, "EUR", 2, None)
+    assert (hose[:5], "rough" in hose[-1]) == (("hose", None, 2, 400, 800), True)
+    assert [total[4:6] for total in totals] == [(40, "EUR"), (800, "UAH")]

@@ -227,6 +227,11 @@ def test_an_inspection_publishes_its_check_values_and_curves():
     assert (best.origin, best.tree.splitlines()[0][:6]) == ("exhaustive", "check ")
     errors = tables["inspection_error_curves"].query("programme == 'current' & probability == 0.5")
     assert list(errors.readiness) == pytest.approx([0.865008, 0.784882], abs=1e-6)
+    curves = tables["inspection_error_curves"].query("programme == 'current'")
+    assert (curves.probability.min(), curves.probability.max()) == (0, 1)
+    simulated = curves.dropna(subset="simulated_readiness")
+    low, high = simulated.simulated_readiness_low, simulated.simulated_readiness_high
+    assert simulated.readiness.between(low, high).sum() >= 8
     periods = tables["inspection_period_curves"].query("programme == 'current'")
     assert periods.period_hours[periods.readiness.idxmax()] == current.best_period_hours
 
