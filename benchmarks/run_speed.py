@@ -193,7 +193,7 @@ def served(folder: Path) -> Iterator[Row]:
 def landing_to_results(workspace: Workspace, day: int) -> float:
     published = workspace.results.stat().st_mtime_ns
     arriving = workspace.root / f"failures_{day}.csv"
-    arriving.write_text(f"machine_id,date,component\nSP-24-001,2025-09-{day:02d},pump\n")
+    arriving.write_text(f"machine_id,date,component\nSprayer 1,2025-09-{day:02d},pump\n")
     start = time.perf_counter()
     shutil.copy(arriving, workspace.logs)
     while workspace.results.stat().st_mtime_ns == published:

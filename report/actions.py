@@ -174,19 +174,16 @@ def _costliest_part(results: Results, season: Season | None) -> Iterator[_Action
     )
     if not (season and parts):
         return
-    if len({r.currency for r in parts if r.cost}) > 1:
-        parts.sort(key=lambda r: -r.failed)
-    top = parts[0]
-    is_costliest = top.cost and len({r.currency for r in parts if r.cost}) == 1
+    by_cost = len({r.currency for r in parts if r.cost}) == 1
+    top = parts[0] if by_cost else max(parts, key=lambda r: r.failed)
+    kind = "costliest" if by_cost else "commonest"
+    headline = message(f"report_findings.repeat.{kind}", part=part_name(top.model, top.component))
     evidence = message(
-        "report_findings.costliest_evidence"
-        if is_costliest
-        else "report_findings.commonest_evidence",
+        f"report_findings.repeat_evidence.{kind}",
         count=top.failed,
         season=season.name,
-        money=money(top.cost, top.currency or results.currency),
+        money=money(top.cost, top.currency),
     )
-    headline = message("report_findings.costliest", part=part_name(top.model, top.component))
     yield _Action(Finding(headline, evidence, "parts"))
 
 

@@ -87,9 +87,10 @@ def _card(results: Results, machine: Record, own: Record) -> Card:
         ),
         Footnotes(tiles),
     ]
+    remark = remarks(machine)
     return Card(
         machine.machine_id,
-        Text(sentence_case(remarks(machine).text), "alert"),
+        Text(sentence_case(remark.text), remark.style),
         *(blocks if any(blocks) else [Text(message("report_farm.card.empty"))]),
         lead=" · ".join(filter(None, facts)),
         anchor=results.cards.get(machine.machine_id, ""),

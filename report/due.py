@@ -19,15 +19,17 @@ def work_due(results: Results) -> Section:
     machine = {message("report_labels.machine"): lambda r: _machine(results, r)}
     title = message("report_farm.work_due")
     days = results.settings.get("horizon_days", 0)
+    failures = Fold(
+        message("report_farm.likely_failures"),
+        failures_table(likely, machine),
+        lead=message("report_farm.likely_failures_lead", count=days),
+    )
+    failures.is_open = not jobs
     return Section(
         title,
         jobs_table(jobs, machine),
         Text(_unplaced(results) if jobs else "", "aside"),
-        Fold(
-            message("report_farm.likely_failures"),
-            failures_table(likely, machine),
-            lead=message("report_farm.likely_failures_lead", count=days),
-        ),
+        failures,
         lead=message("report_farm.due_lead") if jobs else "",
         anchor="due",
     )

@@ -24,6 +24,7 @@ def list_machines(results: Results) -> Records:
         SELECT m.*, r.usage, r.hours, r.repair_hours, r.note, cost, cost_per_hour, currency,
             c.note AS several_currencies, k.flagged AND k.status = 'ok' AS is_worse,
             t.trend = 'worsening' AND t.status = 'ok' AS is_worsening,
+            m.logged_to < $2::DATE - 365 AS is_silent,
             m.machine_id IN (SELECT machine_id FROM work_due WHERE is_overdue AND status = 'ok')
                 AS is_overdue
         FROM machines AS m
@@ -34,6 +35,7 @@ def list_machines(results: Results) -> Records:
         ORDER BY m.machine_id
         """,
         name,
+        season and season.until,
         most=_MOST_MACHINES,
     )
     totals = {r.name: r for r in sums(results, name, None, "machine_id")}
@@ -121,10 +123,13 @@ def description(machine: Record) -> str:
 
 
 def remarks(machine: Record) -> Figure:
+    if machine.retired_on:
+        return Figure(message("report.fleet.retired", date=day(machine.retired_on)))
+    if machine.is_silent:
+        return Figure(message("report_farm.silent", date=day(machine.logged_to)))
     found = (
         machine.is_worse and message("report.fleet.worse"),
         machine.is_worsening and message("report.fleet.worsening"),
         machine.is_overdue and message("report_farm.work_overdue"),
-        machine.retired_on and message("report.fleet.retired", date=day(machine.retired_on)),
     )
-    return Figure(", ".join(filter(None, found)), style="alert" if any(found[:3]) else "")
+    return Figure(", ".join(filter(None, found)), style="alert" if any(found) else "")

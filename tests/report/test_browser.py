@@ -172,7 +172,9 @@ def test_a_phone_shows_the_column_that_a_table_is_sorted_by(name, request, visit
 def test_every_axis_has_a_unit_and_ticks(demo, visit):
     page = visit(demo.report)
     for title in set(page.locator(".x-title, .y-title").all_text_contents()) - {""}:
-        assert re.search(r", (%|h|ha|per h|per ha|a ratio|in rel)|^Season$|per machine$", title)
+        assert re.search(
+            r", (%|h|ha|per h|per ha|a ratio|in rel)|^Season$|^Failures|per machine$", title
+        )
     fewest = page.locator(".plot").evaluate_all(
         "plots => Math.min(...plots.flatMap(plot => ['text.y', 'text:not(.y)']"
         ".map(ticks => plot.querySelectorAll(ticks).length)))"
@@ -266,6 +268,7 @@ def test_the_script_draws_rows_as_the_page_does_without_it(odd_fleet, visit):
 def test_a_phone_needs_no_sideways_scroll_and_chart_labels_stay_legible(name, request, visit):
     page = visit(request.getfixturevalue(name).report, width=390)
     open_folds(page)
+    page.evaluate("document.querySelectorAll('dialog').forEach(card => card.open = true)")
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     faults = page.locator(".plot").evaluate_all(
         """plots => plots.flatMap(plot => {

@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from pages import altered, read, section, words
 
 from fieldready.warehouse.workspace import Workspace
+from pages import altered, read, section, words
 from support import make_workspace, rows, run
 
 FAILURES = """machine_id,date,component,repair_hours,waiting_hours,cost
@@ -72,7 +72,7 @@ def test_a_small_farm_gets_an_order_list_but_is_not_told_to_rely_on_it(farm):
     assert not re.search(r"engine [a-z ]*\d", order.split("Total")[0])
     assert "engine" in repairs
     assert "kinds of spare part" not in section(source, "overview")
-    assert "Look at why this keeps failing: belt. 2 failed in 2025. At 230 UAH" in words(source)
+    assert "costliest repeated failure: belt. 2 failed in 2025, and 230 UAH" in words(source)
 
 
 def test_each_caveat_is_said_once_with_its_cohorts_and_the_line_that_settles_it(farm):
@@ -101,7 +101,8 @@ def test_the_things_to_do_are_few_and_ranked_by_their_worth(demo):
     assert "Catch up on overdue work: Sprayer 2." in text
     [(kinds, cost)] = rows(
         demo,
-        "SELECT count(*), sum(order_cost) FROM spares_forecast WHERE status = 'ok' AND to_order > 0",
+        "SELECT count(*), sum(order_cost) FROM spares_forecast"
+        " WHERE status = 'ok' AND to_order > 0",
     )
     assert f"Order {kinds} kinds of spare part, for {cost:,.0f} EUR." in text
 

@@ -5,12 +5,12 @@ import re
 from datetime import date
 
 import pytest
-from pages import FORMULAS, altered, read, report_of, section, sections, words
 
 from fieldready.cli.simulate import simulate_fleet, standard_models
 from fieldready.report.page import write_report
 from fieldready.schemas.errors import UsageError
 from fieldready.schemas.results import RESULTS
+from pages import FORMULAS, altered, read, report_of, section, sections, words
 from support import daily_hours, make_workspace, rows, run
 
 # These lives have a Weibull shape near 4.

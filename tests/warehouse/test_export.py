@@ -74,7 +74,8 @@ def test_a_failed_export_leaves_the_earlier_one_whole(results, tmp_path, monkeyp
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-def test_the_order_list_is_a_workbook_of_its_own(results, tmp_path):
+def test_the_order_list_is_a_workbook_of_its_own(tmp_path):
+    results = connect()
     results.execute(
         """
         CREATE TABLE cohorts AS FROM (VALUES
@@ -82,7 +83,8 @@ def test_the_order_list_is_a_workbook_of_its_own(results, tmp_path):
             ('M/engine', 'M', 'engine'), ('unknown/hose', 'unknown', 'hose')
         ) AS t(cohort, model, component);
         CREATE TABLE spares_forecast AS FROM (VALUES
-            ('M/belt/sand', 3, 10.0, 30.0, 'EUR', 2, 'ok'), ('M/belt/loam', 1, 10, 10, 'EUR', 0, 'ok'),
+            ('M/belt/sand', 3, 10.0, 30.0, 'EUR', 2, 'ok'),
+            ('M/belt/loam', 1, 10, 10, 'EUR', 0, 'ok'),
             ('M/engine', NULL, NULL, NULL, NULL, 1, 'ok'),
             ('unknown/hose', 2, 400, 800, 'UAH', 1, 'too_few_failures')
         ) AS t(cohort, to_order, unit_price, order_cost, currency, used_last_year, status)

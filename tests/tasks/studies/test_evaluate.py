@@ -13,8 +13,8 @@ from fieldready.tasks.studies import inspections as study_inspections
 from fieldready.tasks.studies.evaluate import evaluate_studies
 
 PARTS = {
-    "SP-24": {"pump": 1, "section valve": 5, "boom controller": 1, "filter": 1},
-    "CH-9": {
+    "field sprayer": {"pump": 1, "section valve": 5, "boom controller": 1, "filter": 1},
+    "grain combine": {
         "engine": 1,
         "drive belt": 4,
         "threshing drum": 1,
@@ -35,7 +35,7 @@ FIELD = {
     "failures_attributed": 20,
     "completeness_observed": 0.9,
 }
-VALVE = {"model": "SP-24", "component": "section valve"}
+VALVE = {"model": "field sprayer", "component": "section valve"}
 DUPLEX = {"name": "duplex", "kind": "duplex", **VALVE}
 TYPED = {"failure_rate": 0.001, "repair_rate": 0.1, "completeness": 0.9}
 SPRAY_LINE = {
@@ -124,18 +124,21 @@ def test_a_typed_structure_publishes_its_check_values_and_no_limits():
     assert (row.inputs, row.status, math.isnan(row.mttf_hours_low)) == ("all typed", "ok", True)
     over_time = tables["structure_time_curves"].set_index("hours")
     assert over_time.reliability[100] == pytest.approx(0.978958, abs=1e-6)
+    by_control = tables["structure_control_curves"].set_index(["completeness", "hours"])
+    assert by_control.reliability[0.9, 100] == pytest.approx(0.978958, abs=1e-6)
+    assert by_control.reliability[0, 100] == pytest.approx(math.exp(-100 / 500))
     curves = tables["structure_completeness_curves"].set_index(["kind", "completeness"])
     assert curves.mttf_hours["triplex", 1] == pytest.approx(1735166.667)
     assert curves.dangerous_probability["primary_backup", 0.9] == pytest.approx(0.010361, abs=1e-6)
 
 
 def test_a_structure_takes_one_parts_numbers_and_their_limits_from_the_field():
-    row = structure_row(model="sp-24 ", component="Section Valve")
+    row = structure_row(model="Field Sprayer ", component="Section Valve")
     low, high = binomtest(18, 20).proportion_ci()
     assert row.mttf_hours == pytest.approx(4672.727)
     assert row.mttf_hours_low == pytest.approx(duplex_mttf(0.002, low))
     assert row.mttf_hours_high == pytest.approx(duplex_mttf(0.0005, high))
-    assert "field, SP-24/section valve, 20 failures" in row.inputs
+    assert "field, field sprayer/section valve, 20 failures" in row.inputs
 
 
 def test_a_typed_number_overrides_the_field():
@@ -185,7 +188,7 @@ def test_ones_own_states_and_transitions_run_from_the_settings(rate, mttf, statu
     ("field", "changes", "remedy"),
     [
         (rates(), {"component": "section valves"}, 'The nearest is "section valve"'),
-        (rates(), {"model": "SP-42"}, 'The nearest is "SP-24"'),
+        (rates(), {"model": "SP-42"}, 'The nearest is "field sprayer"'),
         (rates()[:0], {}, "Add its logs"),
         (rates(failure_rate=np.nan, rate_source="none"), {}, "Or type failure_rate."),
         (rates(failure_rate=0.0, failures=0), {}, "has no failure rate yet"),
