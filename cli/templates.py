@@ -63,7 +63,7 @@ def _write_heading(book: Any, sheet: Any, row: int, place: int, kind: str, colum
     note = (
         column.required and message("templates.required"),
         message(f"templates.column.{kind}.{column.name}"),
-        column.choices and message("templates.choices", choices=", ".join(column.choices)),
+        message("templates.choices", choices=", ".join(column.choices)) if column.choices else "",
         column.type == "boolean" and message("templates.yes_or_no"),
     )
     sheet.write_comment(row, place, " ".join(filter(None, note)), {"width": 300, "height": 110})

@@ -32,7 +32,8 @@ _MOST_STEMS = 150  # beyond which a timeline sums its stops by month
 _LIKELY_SHOWN = 3
 _SEASONS = """(
     SELECT machine_id, season, unit, usage, r.hours, repair_hours, r.note, cost, currency,
-        cost_per_hour, downtime_hours, downtime_cost, c.note AS several_currencies, s.failures
+        cost_per_hour, downtime_hours, downtime_cost, c.note AS several_currencies,
+        coalesce(s.failures, r.failures) AS failures
     FROM machine_readiness AS r FULL JOIN machine_costs AS c USING (machine_id, season)
     LEFT JOIN (
         SELECT machine_id, season, count(*) AS failures FROM stops WHERE NOT planned GROUP BY ALL

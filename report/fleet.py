@@ -44,7 +44,7 @@ def fleet(results: Results) -> list[Fold]:
 
 
 def _readiness(results: Results) -> Topic:
-    pooled = "FROM model_readiness WHERE season = 'all' AND coalesce(usage, failures) IS NOT NULL"
+    pooled = "FROM model_readiness WHERE season = 'all' AND (usage > 0 OR failures IS NOT NULL)"
     order = "ORDER BY readiness NULLS LAST, failures DESC, model"
     models = results.rows(f"{pooled} {order}", most=MOST_ROWS)
     columns = {

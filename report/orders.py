@@ -45,7 +45,7 @@ def order_list(results: Results) -> Section:
         sorted_by=order,
         rows_shown=20,
     )
-    table.footer = _total(lines)
+    table.footer = "" if lines.left_out else _total(lines)
     lead = ""
     if any(r.to_order for r in lines):
         chance = percent(lines[0].service_level, 4)

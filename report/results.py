@@ -7,7 +7,8 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
-from ..warehouse.database import Connection
+from ..schemas.results import RESULTS
+from ..warehouse.database import Connection, column_definitions
 
 Record = Any  # a row of a query, with its columns as attributes
 # The share that survives a usage, from: distribution, shape, scale, usage, usage already reached.
@@ -25,6 +26,7 @@ class Records(list[Record]):
 class Results:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        _add_what_is_missing(connection)
         self.run = self.first("FROM runs WHERE is_current")
         self.settings: dict[str, Any] = json.loads((self.run and self.run.settings) or "{}")
         self.currency: str | None = self.settings.get("currency")
@@ -59,6 +61,17 @@ class Results:
             return grouped([], column)
         sql = f"FROM {table} WHERE {column} IN (SELECT unnest(?::VARCHAR[])) ORDER BY {order}"
         return grouped(self.rows(sql, names), column)
+
+
+def _add_what_is_missing(connection: Connection) -> None:
+    """Results that an earlier release has stored read as today's, with the new parts blank."""
+    query = "SELECT table_name, list(column_name) FROM duckdb_columns() GROUP BY ALL"
+    stored = dict(connection.execute(query).fetchall())
+    for name, table in RESULTS.items():
+        if set(table.column_names) - set(stored.get(name, [])):
+            connection.execute(f"CREATE TEMP TABLE {name} ({column_definitions(table)})")
+            if name in stored:
+                connection.execute(f"INSERT INTO temp.{name} BY NAME FROM results.{name}")
 
 
 def grouped(records: Iterable[Record], column: str) -> dict[str, list[Record]]:

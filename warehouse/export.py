@@ -135,7 +135,7 @@ def _write_order_list(lines: list[tuple[Any, ...]], draft: Path) -> None:
     widths |= {"used_last_year": 16, "remark": 50}
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
-        sheet = book.add_worksheet(message("workspace.order.sheet"))
+        sheet: Any = book.add_worksheet(message("workspace.order.sheet"))
         header = book.add_format({"bold": True, "bottom": 1, "text_wrap": True})
         money = book.add_format({"num_format": "#,##0.00"})
         total = book.add_format({"num_format": "#,##0.00", "bold": True})

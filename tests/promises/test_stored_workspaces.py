@@ -35,6 +35,16 @@ def test_results_runs_history_and_archive_all_survive(version, tmp_path):
     assert rows(workspace, serviced) == [(4,)]
 
 
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_stored_results_are_drawn_and_exported_without_a_new_run(version, tmp_path):
+    workspace = stored(version, tmp_path / "farm")
+    [(cohort, machine)] = rows(workspace, "SELECT min(cohort), min(machine_id) FROM lives")
+    for command in (["report", cohort, machine], ["export", "out"]):
+        done = fieldready(*command, "-w", workspace.root, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+    assert "Season by season" in (tmp_path / "cohorts.html").read_text("utf-8")
+
+
 def test_a_newer_format_is_refused_and_left_as_it_is(tmp_path):
     workspace = stored(FORMAT_VERSION, tmp_path)
     stamp = {"format_version": FORMAT_VERSION + 1}

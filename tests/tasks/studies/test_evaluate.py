@@ -188,7 +188,7 @@ def test_ones_own_states_and_transitions_run_from_the_settings(rate, mttf, statu
     ("field", "changes", "remedy"),
     [
         (rates(), {"component": "section valves"}, 'The nearest is "section valve"'),
-        (rates(), {"model": "SP-42"}, 'The nearest is "field sprayer"'),
+        (rates(), {"model": "feild sprayer"}, 'The nearest is "field sprayer"'),
         (rates()[:0], {}, "Add its logs"),
         (rates(failure_rate=np.nan, rate_source="none"), {}, "Or type failure_rate."),
         (rates(failure_rate=0.0, failures=0), {}, "has no failure rate yet"),
