@@ -289,5 +289,6 @@ def test_paper_has_the_open_folds_and_the_rows_beyond_the_first_page(odd_fleet, 
     page.locator("#fleet > summary").click()
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     page.emulate_media(media="print")
-    assert page.locator("main summary b").filter(visible=True).all_inner_texts() == ["Readiness"]
+    printed = page.locator("#engineering summary b").filter(visible=True)
+    assert printed.all_inner_texts() == ["Readiness"]
     assert len(machine_names(page)) == 86

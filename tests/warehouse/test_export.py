@@ -83,7 +83,7 @@ def test_the_order_list_is_a_workbook_of_its_own(tmp_path):
             ('M/engine', 'M', 'engine'), ('unknown/hose', 'unknown', 'hose')
         ) AS t(cohort, model, component);
         CREATE TABLE spares_forecast AS FROM (VALUES
-            ('M/belt/sand', 3, 10.0, 30.0, 'EUR', 2, 'ok'),
+            ('M/belt/sand', 3, 10::DOUBLE, 30::DOUBLE, 'EUR', 2, 'ok'),
             ('M/belt/loam', 1, 10, 10, 'EUR', 0, 'ok'),
             ('M/engine', NULL, NULL, NULL, NULL, 1, 'ok'),
             ('unknown/hose', 2, 400, 800, 'UAH', 1, 'too_few_failures')
