@@ -36,11 +36,12 @@ def _sensor(results: Results) -> Finding | None:
 
 def _strength(results: Results) -> Finding | None:
     fit = results.first(
-        "FROM inverse_fits WHERE method = 'least_squares' AND status = 'ok' AND load_ratio_low > 1"
+        "SELECT f.*, model, component FROM inverse_fits AS f JOIN cohorts USING (cohort)"
+        " WHERE method = 'least_squares' AND status = 'ok' AND load_ratio_low > 1"
         " ORDER BY load_ratio DESC, cohort"
     )
     return fit and Finding(
-        message("report_findings.strength", cohort=cohort_name(fit.cohort)),
+        message("report_findings.strength", part=part_name(fit.model, fit.component or fit.cohort)),
         message(
             "report_findings.strength_evidence",
             found=estimate(fit, "safety_factor"),

@@ -50,6 +50,8 @@ def order_list(results: Results) -> Section:
     if any(r.to_order for r in lines):
         chance = percent(lines[0].service_level, 4)
         lead = message("report_farm.order_lead", chance=chance, count=lines[0].horizon_days or 0)
+        if any(r.price_source == "past_lines" for r in lines):
+            lead += " " + message("report_farm.past_prices")
     return Section(
         title if lines else message("report_farm.parts"),
         table,

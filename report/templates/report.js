@@ -87,8 +87,9 @@ function enliven(box) {
     shown += 4 * pageSize;
     draw();
   });
-  // Paper has no button for more.
+  // Paper has no button for more. A fold's table prints as the reader left it.
   addEventListener("beforeprint", () => {
+    if (box.closest("details")) return;
     shown = Math.max(shown, MOST_ROWS_PRINTED);
     draw();
   });
