@@ -61,9 +61,9 @@ def _write_heading(book: Any, sheet: Any, row: int, place: int, kind: str, colum
     style = book.add_format({"bold": column.required, "bg_color": colour, "bottom": 1})
     sheet.write_string(row, place, column.name, style)
     note = (
-        column.required and message("templates.required"),
+        message("templates.required") if column.required else "",
         message(f"templates.column.{kind}.{column.name}"),
         message("templates.choices", choices=", ".join(column.choices)) if column.choices else "",
-        column.type == "boolean" and message("templates.yes_or_no"),
+        message("templates.yes_or_no") if column.type == "boolean" else "",
     )
     sheet.write_comment(row, place, " ".join(filter(None, note)), {"width": 300, "height": 110})
