@@ -1,6 +1,6 @@
 """The templates as one workbook: a blank sheet of each kind, and a sheet of example rows.
 
-The examples stand apart, so that one which nobody deleted is never counted.
+The examples stand apart, under a mark that the reader skips, so that they are never counted.
 """
 
 import io
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..messages import message
-from ..schemas.inputs import INPUTS
+from ..schemas.inputs import EXAMPLES_MARK, INPUTS
 from ..schemas.table import Column
 
 _EXAMPLE_ROWS = Path(__file__).parent / "examples" / "rows.toml"
@@ -40,9 +40,10 @@ def template_workbook() -> bytes:
 def _add_examples(book: Any) -> None:
     sheet = book.add_worksheet(message("templates.examples"))
     sheet.set_column(0, 12, 19)
-    sheet.write_string(0, 0, message("templates.examples_lead"))
+    sheet.write_string(0, 0, EXAMPLES_MARK, book.add_format({"font_color": "#8A958F"}))
+    sheet.write_string(1, 0, message("templates.examples_lead"))
     bold, day = book.add_format({"bold": True}), book.add_format({"num_format": _FORMATS["date"]})
-    row = 0
+    row = 1
     for kind, examples in tomllib.loads(_EXAMPLE_ROWS.read_text("utf-8")).items():
         row += 2
         sheet.write_string(row, 0, kind, bold)

@@ -14,6 +14,7 @@ METER_COLUMNS = {"h": "hour_meter", "ha": "area_meter", "km": "odometer"}
 START_COLUMNS = {unit: f"{meter}_from" for unit, meter in METER_COLUMNS.items()}
 USAGE_LOG_COLUMNS = (*WORK_COLUMNS.values(), *METER_COLUMNS.values())
 HOURS_A_DAY = 24
+EXAMPLES_MARK = "fieldready:examples"  # the first cell of the templates' sheet that is not data
 EVENT_KINDS = ("failures", "maintenance", "histories")
 
 _MACHINE_ID = text("machine_id", "The machine's name or inventory number", required=True)

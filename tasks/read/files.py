@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...messages import message
 from ...schemas.errors import UnreadableFile
+from ...schemas.inputs import EXAMPLES_MARK
 from ...schemas.notice import Notice
 from ...schemas.settings.sources import Source
 from .blocks import merged
@@ -101,6 +102,8 @@ def _read_sheet(
         grid = grid.take(grid.filled_rows())
         if not len(grid.row_numbers):
             return [skipped(sheet, "blank_sheet", message("read.blank_sheet"))]
+        if grid.row(0)[0] == EXAMPLES_MARK:
+            return [skipped(sheet, "examples", message("read.examples"))]
         grids = split_tables(grid, name, merged(sources))
         if len(grids) == 1:
             return read_region(Region(grids[0], name, shares_sheet=False), sources)

@@ -37,6 +37,7 @@ def test_the_examples_count_only_once_they_are_copied_to_a_sheet(tmp_path):
             book[kind].append([cells.get(name) for name in INPUTS[kind].column_names])
     book.save(tmp_path / "logs" / "ours.xlsx")
     workspace = Workspace(tmp_path)
+    workspace.settings.unlink()  # the examples are safe in any workspace
     assert run(workspace).exit_code == 0
     read = rows(workspace, "SELECT kind, rows_accepted FROM source_files WHERE rows_read > 0")
     assert dict(read) == {kind: len(EXAMPLES[kind]) for kind in copied}
