@@ -50,15 +50,31 @@ def _check_file(path: Path, name: str, settings: Settings) -> bool:
 
 def _show_suggestion(suggestion: Suggestion) -> None:
     sheet = suggestion.outcome
-    if sheet and sheet.rows and sheet.layout:
+    if suggestion.rivals:
+        _show_choices([suggestion, *suggestion.rivals])
+        return
+    if sheet:
+        _show_first_rows(sheet, message("check.tried", kind=sheet.kind))
+    say(message("check.suggestion" if sheet else "check.choices") + "\n")
+    say(suggestion.block)
+
+
+def _show_choices(choices: Sequence[Suggestion]) -> None:
+    titles = [message("check.choice", number=n + 1) for n in range(len(choices))]
+    for title, choice in zip(titles, choices, strict=True):
+        if choice.outcome:
+            _show_first_rows(choice.outcome, title)
+    say(message("check.rival_blocks"))
+    for title, choice in zip(titles, choices, strict=True):
+        say(f"\n# {title}\n{choice.block}")
+
+
+def _show_first_rows(sheet: Sheet, title: str) -> None:
+    if sheet.rows and sheet.layout:
         names = [name for name, _, _ in sheet.layout.columns]
         rows = sheet.rows.slice(0, _SHOWN_ROWS).to_pylist()
         cells = [[row["row_number"], *(row[name] for name in names)] for row in rows]
-        show_table([*_headings("row"), *names], cells, message("check.tried", kind=sheet.kind))
-        say(message("check.suggestion") + "\n")
-    else:
-        say(message("check.choices") + "\n")
-    say(suggestion.block)
+        show_table([*_headings("row"), *names], cells, title)
 
 
 def _show_sheet(sheet: Sheet) -> None:
@@ -68,7 +84,10 @@ def _show_sheet(sheet: Sheet) -> None:
         say(message("check.sheet_rejected", problem=sheet.problem), "red")
     if sheet.rows is not None and sheet.layout:
         say(message("check.kind", kind=sheet.kind))
-        show_table(_headings("column", "header", "read_as"), sheet.layout.columns)
+        if any(header for _, header, _ in sheet.layout.columns):
+            show_table(_headings("column", "header", "read_as"), sheet.layout.columns)
+        else:  # a machine's own file has no headers
+            _show_first_rows(sheet, message("check.first_rows"))
         accepted, rejected, filtered = len(sheet.rows), len(sheet.rejected), sheet.rows_filtered
         say(
             message(

@@ -251,6 +251,7 @@ _TYPED_READINGS = tuple(
 _EVENT_FACTS = (
     Column("kind_is_set", "boolean", "Whether the settings gave the sheet's kind", True),
     Column("day_is_unknown", "boolean", "Only the month was given; date is its 15th", True),
+    Column("quantity_is_unread", "boolean", "Its quantity cell could not be read"),
     Column("other_cells", "integer", "A hash of the row's cells that no column holds"),
     *_TYPED_READINGS,
 )

@@ -38,3 +38,13 @@ INSERT INTO raised_doubts (code, cohort, share)
     LEFT JOIN machine_usage USING (machine_no, unit)
     WHERE in_service
     GROUP BY cohort HAVING share > 0;
+
+-- A quantity that could not be read was there to be typed, so it is seldom the 1 that it counts as.
+INSERT INTO raised_doubts (code, cohort, share)
+    SELECT 'quantity_unread', cohort, avg((NOT has_quantity AND unread.row_key IS NOT NULL)::INTEGER) AS share
+    FROM removals JOIN machine_parts USING (part_no)
+    LEFT JOIN (
+        SELECT row_key FROM failures WHERE quantity_is_unread
+        UNION SELECT row_key FROM maintenance WHERE quantity_is_unread
+    ) AS unread USING (row_key)
+    GROUP BY cohort HAVING share > 0;

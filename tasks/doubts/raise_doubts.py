@@ -33,13 +33,16 @@ _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
         t.COHORT_FACTS,
         t.COHORT_LIVES,
         t.JOINED_STOPS,
+        t.STOP_PARTS,
+        t.FAILURES,
+        t.MAINTENANCE,
     ],
-    writes=[t.DOUBTS],
+    writes=[t.DOUBTS, t.PENDING_NOTICES],
 )
 def raise_doubts(tables: Inputs, settings: Settings) -> None:
     with_units = []
     for cohort, family in tables.rows("SELECT cohort, family FROM cohort_facts"):
         block = settings_of(settings, cohort, family)
         with_units += [cohort] * any(getattr(block, key) for key in _SETTINGS_WITH_A_UNIT)
-    for script in ("lost_rows.sql", "stops.sql", "dates.sql", "lives.sql"):
+    for script in ("lost_rows.sql", "stops.sql", "write_offs.sql", "dates.sql", "lives.sql"):
         tables.execute(script, with_units=with_units)

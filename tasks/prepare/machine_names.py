@@ -18,7 +18,7 @@ Marker = Literal["inventory", "number", "none"]
 _NUMBER_SIGN = r"(?:[#№]|\bno\b\.?|\bnr\b\.?|\bномер\b|\bnumber\b)"
 _PATTERNS: dict[Marker, re.Pattern[str]] = {
     "inventory": re.compile(
-        rf"(?<![^\W\d])(?:[іиi]нв(?:ентарн\w+)?|inv(?:entory)?)\.?\s*(?:{_NUMBER_SIGN}|n\b)?[\s:.]*"
+        rf"(?<![^\W\d])(?:[іиi]нв(?:ентарн\w+)?|inv(?:entory)?)\.?\s*(?:{_NUMBER_SIGN}|[nн]\b)?[\s:.]*"
         r"(?P<number>\d+(?:[-/]\d+)*)(?!\w)",
         re.IGNORECASE,
     ),
@@ -91,7 +91,7 @@ def _fits(name: MachineName, other: MachineName) -> bool:
     if not (name.label and other.label):
         if "inventory" in markers:
             return is_exact or is_telling
-        return is_exact and is_telling
+        return is_exact and (is_telling or markers == {"number"})
     if same_model(name.label, other.label):
         return is_exact or "inventory" in markers
     if markers != {"inventory"}:

@@ -1,7 +1,9 @@
 """Reads the words of each failure and service: whether it was planned, and its parts."""
 
+import gc
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from itertools import groupby
 
@@ -16,6 +18,7 @@ from ...schemas.table import Column, Table, count, text
 from .. import tables as t
 from ..read.text.catalogue import Component, all_names
 from ..read.text.journal import Journal
+from ..read.text.lines import LineReader
 from ..read.text.words import Speller, stems_of
 from ..step import Inputs, Outputs, step
 
@@ -63,17 +66,30 @@ def read_text(tables: Inputs, settings: Settings) -> Outputs:
     return {t.PENDING_NOTICES: list(_offer_phrases(tables))}
 
 
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Readings hold no cycles, yet the collector would search millions of them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_no_garbage_collection()
 def _read_wordings(tables: Inputs) -> None:
     listed: dict[str, list[Component]] = defaultdict(list)
     query = "SELECT model, component, aliases, component_type FROM catalogue ORDER BY row_key"
     for model, name, aliases, kind in tables.rows(query):
         listed[model].append(Component(name, split_aliases(aliases), kind or "part"))
     everything = list(dict.fromkeys(each for components in listed.values() for each in components))
-    speller = cache(lambda: Speller(all_names(everything)))
+    reader = cache(lambda: LineReader((), Speller(all_names(everything))))
     language = tables.value("FROM journal_language")
 
     # Models that have no names of their own share one reader, and what it remembers.
-    plain = Journal([], (), language, speller)
+    plain = Journal([], (), language, reader)
     wordings, parts = [], []
     query = "SELECT model, wording_no, component, note, work_type FROM wordings ORDER BY wording_no"
     for model, rows in groupby(tables.rows(query), key=lambda row: row[0]):
@@ -81,7 +97,7 @@ def _read_wordings(tables: Inputs) -> None:
         logged = {row[2] for row in rows if row[2]}
         # Machines whose model is not known may carry any of the components.
         own = listed.get(model, everything if model == "unknown" else [])
-        journal = Journal(own, logged, language, speller) if own or logged else plain
+        journal = Journal(own, logged, language, reader) if own or logged else plain
         for _, number, *cells in rows:
             line = journal.read(*cells)
             wordings.append((number, *line[:-1]))

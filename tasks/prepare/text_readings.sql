@@ -25,12 +25,18 @@ WITH said AS (
         count(*) FILTER (plainly = 'planned') >= $journal_share * count(*) AS has_services,
         count(*) FILTER (plainly = 'breakdown') > 0 AS has_breakdowns
     FROM said GROUP BY sheet_no
+), by_book AS (
+    -- One machine's sheet may be too short to show what the workbook is.
+    SELECT
+        by_sheet.*,
+        avg(has_services::INTEGER) OVER (PARTITION BY file, kind) >= 0.5 AS book_has_services
+    FROM by_sheet JOIN sheets USING (sheet_no)
 ), failure_days AS (
     -- On such a day, the service log only repeats that failure.
     SELECT DISTINCT machine_no, date, true AS failed_that_day FROM failures
 ), in_context AS (
     SELECT *, NOT EXISTS (FROM failures) AS is_the_only_log
-    FROM said JOIN by_sheet USING (sheet_no) LEFT JOIN failure_days USING (machine_no, date)
+    FROM said JOIN by_book USING (sheet_no) LEFT JOIN failure_days USING (machine_no, date)
 ), settled AS (
     SELECT
         *,
@@ -47,7 +53,7 @@ WITH said AS (
             )
             WHEN cause IS NOT NULL OR detected_by IS NOT NULL THEN 'sheet'
             WHEN is_issue_of_consumables THEN 'consumables'
-            WHEN says = 'upkeep' AND has_services THEN 'journal'
+            WHEN says = 'upkeep' AND (has_services OR book_has_services) THEN 'journal'
             ELSE 'sheet'
         END AS decided_by
     FROM in_context

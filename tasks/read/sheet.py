@@ -31,10 +31,14 @@ class Layout:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """A `[[sources]]` block, and what it made of the first rows. An untried one lists choices."""
+    """A `[[sources]]` block, and what it made of the first rows. An untried one lists choices.
+
+    `rivals` are other blocks that read those rows just as well.
+    """
 
     block: str
     outcome: "Sheet | None" = None
+    rivals: tuple["Suggestion", ...] = ()
 
 
 @dataclass(frozen=True)

@@ -140,6 +140,10 @@ def _facts(
         none = np.zeros(len(table.body.row_numbers), bool)
         facts["kind_is_set"] = pa.array(none | bool(table.source.kind))
         facts["day_is_unknown"] = pa.array(none if by_month is None else by_month)
+        if "quantity" in parsed:
+            cells = parsed["quantity"].cells
+            is_unknown = parsed["quantity"].by_row().is_null().to_numpy(zero_copy_only=False)
+            facts["quantity_is_unread"] = pa.array(is_unknown & cells.rows(~cells.blank))
         if hashes := other_cells(table.body, mapping):
             facts["other_cells"] = hashes
     return facts

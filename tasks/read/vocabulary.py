@@ -224,7 +224,7 @@ def search(text: str, phrase: str) -> re.Match[str] | None:
 
 def means_survival(header: str) -> bool:
     """Whether "yes" under this header says that a part did not fail."""
-    pattern = r"(is |right )?(censor|suspen|surviv|ценз|призупин|приостанов)"
+    pattern = r"(is |right )?(censor|suspen|surviv|still |ценз|призупин|приостанов)"
     return bool(re.match(pattern, " ".join(tokens(header))))
 
 

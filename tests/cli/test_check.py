@@ -46,7 +46,7 @@ def test_it_shows_the_first_rejected_rows_as_plain_text(check):
     "text",
     [
         "Asset,BscStartDate,Cost\nA,2025-05-01,5\n",
-        '"Tag ""no""\\",Opened,Text\nA,31.05.2025,belt\n',
+        '"Tag ""no""\\",Opened,Closed,Text\nA,31.05.2025,31.05.2025,belt\n',
         "machine_id,date,hours\nA,01/06/2025,5\n",
         "machine_id;date;area_ha\nA;2025-05-01;1,234\n",
     ],
@@ -80,6 +80,18 @@ def test_with_no_good_guess_the_choices_are_offered(check):
     assert '# columns.machine_id = "Who"' in output and '# columns.machine_id = "Where"' in output
 
 
-def test_the_likelier_date_order_is_offered(check):
+def test_both_date_orders_are_offered_with_the_likelier_first(check):
     _, output = check("machine_id,date,hours\nA,4/1/2025,5\nA,4/2/2025,5\nA,4/3/2025,5\n")
-    assert suggested(output).sources[0].day_first is False
+    assert [source.day_first for source in suggested(output).sources] == [False, True]
+    assert "2025-04-02" in output and "2025-02-04" in output
+
+
+def test_a_machines_own_file_is_shown_by_its_rows(check):
+    _, output = check(
+        "<Fleet><Equipment><EquipmentHeader><OEMName>Acme</OEMName><Model>X9</Model>"
+        "<EquipmentID>T-77</EquipmentID></EquipmentHeader>"
+        '<CumulativeOperatingHours datetime="2025-05-01T10:00:00Z"><Hour>1234.5</Hour>'
+        "</CumulativeOperatingHours></Equipment></Fleet>",
+        "fleet.xml",
+    )
+    assert "T-77" in output and "2025-05-01" in output and "read as" not in output

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from ....messages import message
+from ....schemas.inputs import METER_COLUMNS
 from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import Unit, unit_named
@@ -130,6 +131,9 @@ class Numbers:
             return "."
         if self.column == "cost":  # no price has three decimals
             return "." if (ambiguous & self._matches(",")).any() else ","
+        is_meter = self.column in METER_COLUMNS.values()  # nor has a meter
+        if is_meter and comma_separated and not (ambiguous & self._matches(r"\.")).any():
+            return "."
         if are_few(self.cells, ambiguous):
             return None
         value, row = ledger.example(self.cells, ambiguous)

@@ -92,9 +92,10 @@ def spread_spans(kind: str, prepared: dict[str, Cells], year: int | None) -> Mas
     """
     if "date_from" in prepared and (spans := spans_in(prepared["date_from"], year)):
         prepared["date_from"] = spans.first
-    if "date" not in prepared or not (spans := spans_in(prepared["date"], year)):
+    of_work = kind == "operations"
+    if "date" not in prepared or not (spans := spans_in(prepared["date"], year, of_work=of_work)):
         return None
-    if kind == "operations":
+    if of_work:
         starts = spans.first.rewritten(~spans.is_span, [""] * (~spans.is_span).sum())
         given = prepared.get("date_from")
         prepared |= {"date": spans.last, "date_from": given.or_else(starts) if given else starts}

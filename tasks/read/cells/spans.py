@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,14 @@ _DAY_RANGE = re.compile(rf"(\d\d?){_TO}(\d\d?)(\.\d\d(?:\.\d{{2,4}})?| [^\W\d]+\
 _MONTH_RANGE = re.compile(rf"(\d\d?\.(\d\d))\.?{_TO}(\d\d?\.(\d\d))\.(\d{{4}}|\d\d)")
 _YEAR_WORD = re.compile(r"(?<=\d) ?(?:р|г|рік|року|год|года)\.?$")
 
+_QUARTER = re.compile(r"(?:q|qtr|quarter|кв|квартал) (\S+)|(\S+) (?:q|qtr|quarter|кв|квартал)")
+_WEEK = re.compile(r"(?:w|wk|week|тиж\w*|нед\w*) (\d\d?)|(\d\d?) (?:wk|week|тиж\w*|нед\w*)")
+_QUARTERS = {
+    word: number
+    for number, roman in enumerate(("i", "ii", "iii", "iv"), 1)
+    for word in (str(number), roman)
+}
+
 
 class Spans(NamedTuple):
     """A column's first and last days, as text. The masks are over its values."""
@@ -28,12 +37,20 @@ class Spans(NamedTuple):
     is_month: Mask
 
 
-def spans_in(cells: Cells, year: int | None = None) -> Spans | None:
-    """None if each cell is one day. `year` is that of a month that is named without one."""
+def spans_in(cells: Cells, year: int | None = None, *, of_work: bool = True) -> Spans | None:
+    """None if each cell is one day. `year` is that of a month that is named without one.
+
+    Only work may be dated by a quarter or a week: an event would have to be given a day.
+    """
     odd = ~matches(cells.values, _PLAIN_DAY) & ~(cells.typed & matches(cells.values, r"^\d+\.\d$"))
     texts = cells.texts(odd)
     months = [month_of(text, year) for text in texts]
-    spans = [days_of(*m) if m else _range(text) for text, m in zip(texts, months, strict=True)]
+    spans = [
+        days_of(*month)
+        if month
+        else _range(text) or (quarter_or_week(text, year) if of_work else None)
+        for text, month in zip(texts, months, strict=True)
+    ]
     if not any(spans):
         return None
     is_span, is_month = np.zeros((2, len(odd)), bool)
@@ -62,6 +79,23 @@ def month_of(text: str, year: int | None = None) -> tuple[int, int] | None:
 
 def days_of(year: int, month: int) -> tuple[str, str]:
     return f"{year}-{month:02}-01", f"{year}-{month:02}-{calendar.monthrange(year, month)[1]}"
+
+
+def quarter_or_week(text: str, year: int | None = None) -> tuple[str, str] | None:
+    """The first and last day of "Q2 2025", "ІІ кв.", or an ISO week such as "2025-W14"."""
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|-?й|-?я)\b", "", _YEAR_WORD.sub("", text[:40].lower()))
+    parts = re.findall(r"[0-9]+|[^\W\d_]+", text)
+    years = [part for part in parts if re.fullmatch("(19|20)[0-9]{2}", part)]
+    if len(years) > 1 or not (year := int(years[0]) if years else year):
+        return None
+    rest = " ".join(part for part in parts if part not in years)
+    if found := _QUARTER.fullmatch(rest):
+        number = _QUARTERS.get((found[1] or found[2]).replace("і", "i"))
+        return (days_of(year, 3 * number - 2)[0], days_of(year, 3 * number)[1]) if number else None
+    found = _WEEK.fullmatch(rest)
+    if found and 1 <= (week := int(found[1] or found[2])) <= date(year, 12, 28).isocalendar().week:
+        return str(date.fromisocalendar(year, week, 1)), str(date.fromisocalendar(year, week, 7))
+    return None
 
 
 def _range(text: str) -> tuple[str, str] | None:

@@ -85,7 +85,8 @@ def _detect_delimiter(sample: str) -> str:
         split = [row for row in rows if len(row) > 1]
         known = max((sum(map(is_known_header, row[:50])) for row in split[:20]), default=0)
         even = max(Counter(map(len, split)).values(), default=0) / max(len(rows), 1)
-        return known if known > 1 else 0, round(even, 1)
+        # The commas of "Наробіток, га;Стан" split the header alone.
+        return known if known > 1 and (len(split) > 1 or len(rows) < 3) else 0, round(even, 1)
 
     present = [delimiter for delimiter in _DELIMITERS if delimiter in sample] or [","]
     return max(present, key=score) if len(present) > 1 else present[0]

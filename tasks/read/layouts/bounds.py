@@ -1,10 +1,66 @@
 """Life data whose headers and cells state bounds, in place of an age and an outcome."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from ....messages import message
+from ..cells.glance import is_figure
 from ..cells.lives import has_open_bound, has_outcome_marks, has_outcome_words
 from ..grid import Cells
-from ..vocabulary import is_word
+from ..vocabulary import is_word, split_unit
+from ..wording import quoted
+from .body import total_labels
+from .headers import Header
+from .misfits import is_running_number
 from .table import Table
+
+
+def stack_outcomes(table: Table) -> Table:
+    """One column of the ages at failure and one of the survivors', as one list of lives."""
+    names, body = table.header.names, table.body
+    pair = [
+        index
+        for label in ("failed_ages", "survived_ages")
+        for index, name in enumerate(names)
+        if is_word(name, label)
+    ]
+    if len(pair) != 2 or not is_word(names[pair[0]], "failed_ages"):
+        return table
+    if table.source.kind not in (None, "lifetimes") or table.source.columns or table.dated_columns:
+        return table
+    others = [index for index in range(len(names)) if index not in pair]
+    # Beside any other figures, such as an age or the bounds of an interval, these are counts.
+    if is_word(names[pair[1]], "failed_ages") or not all(
+        is_word(names[i], "row_number") and is_running_number(body.columns[i])
+        for i in others
+        if is_figure(body.columns[i]).any()
+    ):
+        return table
+    ages = [body.columns[index] for index in pair]
+    if not all(is_figure(cells).any() and not cells.equal_to("0").any() for cells in ages):
+        return table
+    totals = np.logical_or.reduce([cells.rows(total_labels(cells)) for cells in body.columns])
+    rows, places = np.nonzero(np.column_stack([c.rows(~c.blank) & ~totals for c in ages]))
+    units = {unit.name for index in pair if (unit := split_unit(names[index])[1])}
+    if len(units) > 1:
+        return table
+    columns = [
+        *(body.columns[index].take(rows) for index in others),
+        Cells.join(ages).take(places * len(totals) + rows),
+        Cells.of(["failed", "suspended"]).take(places),
+    ]
+    own_names = [*(names[i] for i in others), " ".join(["usage", *units]), "failed"]
+    grid = replace(
+        body, columns=columns, row_numbers=body.row_numbers[rows], widths=None, merged={},
+        cell_numbers=np.array(pair)[places],
+    )  # fmt: skip
+    table.ledger.restart(grid.row_numbers)
+    failed, survived = (quoted(names[index]) for index in pair)
+    text = message("read_layouts.ages_in_two_columns", failed=failed, survived=survived)
+    table.ledger.note("ages_in_two_columns", text, "warning")
+    header = Header(own_names, table.header.first, table.header.last, is_rebuilt=True)
+    return replace(table, body=grid, header=header, hint="lifetimes")
 
 
 def find_bounds(table: Table) -> Table:

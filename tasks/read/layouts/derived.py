@@ -20,7 +20,7 @@ from .guesses import machine_columns
 from .table import Table
 from .titles import days_in
 
-_CLOCK = r"^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$"
+CLOCK = r"^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$"
 
 
 def join_date_parts(table: Table) -> Table:
@@ -102,7 +102,7 @@ def join_times(table: Table) -> Table:
             continue
         day, clock = sorted(indices, key=lambda index: index not in table.dated_columns)
         days, clocks = table.body.columns[day], table.body.columns[clock]
-        if day not in table.dated_columns or not matches(clocks.values, _CLOCK).any():
+        if day not in table.dated_columns or not matches(clocks.values, CLOCK).any():
             continue
         dates = pc.replace_substring_regex(days.by_row(), " 00:00:00$", "")
         moments = Cells.of(pc.binary_join_element_wise(dates, clocks.by_row(), " "))

@@ -34,6 +34,8 @@ def ungroup(table: Table) -> Table:
         return _without_bare_totals(grouped or table)
     if table.lacks("machine_id"):
         return _by_machine_headings(table, date) or _by_nested_headings(table) or table
+    if table.lacks("date") and (grouped := _by_dated_rows(table, machine)):
+        return grouped
     if table.lacks("date") and not table.dated_columns:
         return _by_date_headings(table) or table
     return table
@@ -117,6 +119,27 @@ def _by_machine_headings(table: Table, date: int | None) -> Table | None:
     names = (labelled_machine([text]) or text for text in labels.texts(is_label))
     machines = _spread(labels.rewritten(is_label, names), headings, totals, titled or "")
     grouped = table.with_column("machine_id", message("read_layouts.from_headings"), machines)
+    return _without_headings(grouped, headings, is_row)
+
+
+def _by_dated_rows(table: Table, index: int | None) -> Table | None:
+    """The column of machines lists under each of them its days, or its dated documents."""
+    if index is None or len((labels := table.body.columns[index]).values) > _MOST_LABELS:
+        return None
+    if not _amounts(table) or not any(days_in(text) for text in labels.values[:50].to_pylist()):
+        return None
+    found = (next(iter(days_in(text)), "") for text in labels.texts(~labels.blank))
+    dates, totals = labels.rewritten(~labels.blank, found), _totals(table)
+    is_row = dates.rows(~dates.blank) & ~totals
+    headings = labels.rows(~labels.blank) & ~is_row & ~totals
+    has_amounts = np.logical_or.reduce(
+        [cells.rows(is_figure(cells)) for cells in (table.body.columns[i] for i in _amounts(table))]
+    )
+    # Where a day heads its machines instead, the first row is dated, or the sums do not agree.
+    if is_row[0] or not has_amounts[is_row].any() or _wrong_sums(table, headings, is_row).any():
+        return None
+    grouped = table.with_cells(index, _spread(labels, headings, totals))
+    grouped = grouped.with_column("date", table.header.names[index], dates)
     return _without_headings(grouped, headings, is_row)
 
 

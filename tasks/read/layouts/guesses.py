@@ -7,7 +7,7 @@ import numpy as np
 from ....schemas.inputs import INPUTS, USAGE_LOG_COLUMNS
 from ..cells.glance import is_figure
 from ..grid import Cells, matches
-from ..vocabulary import is_known_header, says
+from ..vocabulary import is_known_header, is_word, says
 from .kinds import DATED_KINDS, Mapping, likeliest, nearest_header
 from .table import Table
 
@@ -36,7 +36,9 @@ def machine_columns(table: Table) -> tuple[list[int], list[int]]:
     """The unknown columns whose header speaks of a machine, and those that hold ids."""
     by_header, by_values = [], []
     for index, name in enumerate(table.header.names):
-        if not name or is_known_header(name) or index in table.dated_columns:
+        if not name or index in table.dated_columns:
+            continue
+        if is_known_header(name) and not is_word(name, "vague_machine"):
             continue
         cells = _sample(table, index)
         if not _mostly(cells, cells.lengths < 50):

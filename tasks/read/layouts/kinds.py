@@ -108,9 +108,11 @@ def map_columns(header: Header, kind: str, source: Source) -> Mapping:
     for index, role in header.roles.items():
         # A date that was put together from the named column stands in for it.
         replaces = any(header.roles.get(own) == "" for own, _ in candidates.get(role, ()))
-        if role in names and index not in taken and (role not in source.columns or replaces):
+        if role == "note" and role in names:  # it joins the others
+            candidates[role].append((index, Meaning(role, 1)))
+        elif role in names and index not in taken and (role not in source.columns or replaces):
             candidates[role] = [(index, Meaning(role, 0))]
-    settled = {*source.columns, *header.roles.values()}
+    settled = {*source.columns, *(role for role in header.roles.values() if role != "note")}
     taken |= set(header.roles)
     for index, name in enumerate(header.names):
         if not name or index in taken:
@@ -320,6 +322,6 @@ def _without_rivals(header: Header, mapping: Mapping, ledger: Ledger) -> Mapping
 
 
 def _warn_of_downtime(name: str, ledger: Ledger) -> None:
-    if re.search("down ?time|прост[іо]", name.lower()):
+    if re.search(r"down ?time|\bdown\b|\blost\b|прост[іо]", name.lower()):
         text = message("read_layouts.downtime_as_repair", header=quoted(name))
         ledger.note("downtime_as_repair", text, "warning", "repair_hours")

@@ -13,7 +13,7 @@ from ....schemas.inputs import METER_COLUMNS, USAGE_LOG_COLUMNS, WORK_COLUMNS
 from ....schemas.settings.sources import Source
 from ..cells.dates import day_in
 from ..cells.glance import is_date, is_figure
-from ..cells.spans import month_of
+from ..cells.spans import month_of, quarter_or_week
 from ..grid import Cells, Grid, matches
 from ..vocabulary import MONTHS, is_known_header, meaning_of, says, tokens, unit_named
 from .body import is_total, reject_shifted
@@ -35,13 +35,15 @@ class UnknownMeasure(Unrecognised):
 
 
 def period_columns(row: Row) -> list[int]:
-    """The cells of a header that name months, days or years, in their order."""
+    """The cells of a header that name months, days, weeks, quarters or years, in their order."""
     cells = {index: text for index, text in enumerate(row) if text and len(text) < 60}
     months = [i for i, text in cells.items() if text[-1:].isalpha() or text.endswith(".")]
     months = [i for i in months if month_of(row[i], _ANY_YEAR)]
     dates = [
         i for i, text in cells.items() if is_date(text) or _is_yearless_day(text) or days_in(text)
     ]
+    if len(months) + len(dates) < 2:  # among months, a quarter is their subtotal
+        months, dates = [], [i for i, text in cells.items() if quarter_or_week(text, _ANY_YEAR)]
     numbers = {i: int(text) for i, text in cells.items() if re.fullmatch("[0-9]{1,4}", text)}
     steps = [b - a for a, b in pairwise(numbers.values())]
     if len(found := sorted({*months, *dates})) < 2:
@@ -110,6 +112,7 @@ def _period_labels(names: Row, periods: list[int], over: Row, table: Table) -> I
     years = list(context.years)
     months = [m[1] for i in periods if (m := month_of(names[i], _ANY_YEAR))]
     wraps = any(b < a for a, b in pairwise(months))
+    last_start = ""
     for index in periods:
         text = names[index]
         heading = (over[index] if over else "") or heading
@@ -120,6 +123,10 @@ def _period_labels(names: Row, periods: list[int], over: Row, table: Table) -> I
             own = month_of(heading, context.year)
             month = f"{own[0]}-{own[1]:02}" if own else context.month
             yield f"{month}-{int(text):02}" if month else text
+        elif span := quarter_or_week(text, year or context.year):
+            # Where they start again with no year to show it, the text stays, to be rejected.
+            yield " - ".join(span) if span[0] > last_start else f"{text} (?)"
+            last_start = max(last_start, span[0])
         elif (month := MONTHS.get(text.lower().rstrip("."))) is not None:
             if month < last_month:
                 years = years[1:]

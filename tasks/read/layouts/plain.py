@@ -11,7 +11,8 @@ from ..grid import Grid, pc
 from ..ledger import Ledger
 from ..vocabulary import words
 from . import derived
-from .bounds import find_bounds
+from .bounds import find_bounds, stack_outcomes
+from .contents import find_clock_times, find_date_and_machine, find_text
 from .groups import ungroup
 from .headers import Header
 from .kinds import DATED_KINDS, hinted_kind
@@ -29,9 +30,14 @@ _STEPS = (
     derived.date_from_document,
     derived.machine_from_title,
     derived.date_from_title,
+    find_date_and_machine,
+    derived.machine_from_unit,
+    find_clock_times,
+    find_text,
     find_meters,
     tell_journal_from_waybill,
     derived.add_up_cost,
+    stack_outcomes,
     find_bounds,
 )
 

@@ -9,6 +9,7 @@ from ....schemas.inputs import EVENT_KINDS, METER_COLUMNS, WORK_COLUMNS
 from ..cells.glance import days, figures
 from ..vocabulary import says
 from ..wording import quoted
+from .kinds import DATED_KINDS
 from .table import Table
 
 _SAMPLED_ROWS = 5_000
@@ -38,7 +39,9 @@ def find_meters(table: Table) -> Table:
 
 def tell_journal_from_waybill(table: Table) -> Table:
     """Both have a date, a reading and what was done, so the words must decide."""
-    if table.hint or table.source.kind or table.mappings["failures"].missing:
+    if table.hint in DATED_KINDS or table.source.kind or table.mappings["failures"].missing:
+        return table
+    if table.hint and not table.may_be_dated_log:
         return table
     has_meter, has_work = (
         table.index_of(*own.values()) is not None for own in (METER_COLUMNS, WORK_COLUMNS)

@@ -5,15 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....schemas.inputs import INPUTS
+from ....schemas.inputs import INPUTS, WORK_COLUMNS
 from ....schemas.settings.sources import Source
 from .. import limits
 from ..cells.glance import is_date
-from ..grid import Cells, Grid, Indices
-from ..vocabulary import is_known_header, key
+from ..grid import Cells, Grid, Indices, matches
+from ..vocabulary import is_known_header, key, kind_named, says
 from .body import is_total
 from .headers import Header, Row, find_header
-from .kinds import DATED_KINDS, map_columns
+from .kinds import DATED_KINDS, hinted_kind, map_columns
 from .matrices import period_columns
 from .titles import context_of
 
@@ -32,7 +32,50 @@ def split_tables(grid: Grid, name: str, source: Source) -> list[Grid]:
         for table in ([block] if block is band else _stacked(block, name, for_part(source, block)))
     ]
     limits.refuse_above(limits.TABLES, len(tables), "read.limit.tables")
-    return tables
+    return _work_and_breakdowns(grid, name, source) if len(tables) == 1 else tables
+
+
+def _work_and_breakdowns(grid: Grid, name: str, source: Source) -> list[Grid]:
+    """A daily log that gives, on some days, the hours of a repair and what broke.
+
+    One that is named as a log of work is left whole: a log of failures may then stand beside it.
+    """
+    if source.kind or source.columns or source.where or hinted_kind(name, grid.sheet):
+        return [grid]
+    header = find_header(grid, source)
+    work, events = (map_columns(header, kind, source) for kind in ("operations", "failures"))
+    amounts = [work.columns[column] for column in WORK_COLUMNS.values() if column in work.columns]
+    told = [
+        index
+        for column in ("note", "component", "cause")
+        for index, meaning in events.candidates.get(column, ())
+        if not meaning.weak
+    ]
+    if work.missing or events.missing or not (amounts and told):
+        return [grid]
+    if not events.names_clearly("repair_hours"):
+        return [grid]
+    lost = events.columns["repair_hours"]
+    # Mere downtime may be rain, and "Work done" may be ploughing.
+    if "failures" not in (kind_named(header.names[index]) for index in (lost, *told)):
+        return [grid]
+    is_body = np.arange(len(grid.row_numbers)) > header.last
+    is_event = is_body & grid.columns[lost].rows(matches(grid.columns[lost].values, "[1-9]"))
+    for cells in (grid.columns[i] for i in told if kind_named(header.names[i]) == "failures"):
+        is_event |= is_body & cells.rows(matches(cells.values, r"\pL{4}") & ~_says_none(cells))
+    if not 0 < is_event.sum() <= is_body.sum() / 2 or grid.merged:
+        return [grid]
+
+    def without(indices: list[int]) -> Grid:
+        blank = Cells.constant("", len(is_body))
+        columns = [blank if i in indices else cells for i, cells in enumerate(grid.columns)]
+        return replace(grid, columns=columns)
+
+    return [without([lost, *told]), without(amounts).take(is_event | ~is_body)]
+
+
+def _says_none(cells: Cells) -> np.ndarray:
+    return np.array([says(text, "nothing") for text in cells.values.to_pylist()], bool)
 
 
 def for_part(source: Source, grid: Grid) -> Source:

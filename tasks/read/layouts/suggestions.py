@@ -3,6 +3,7 @@
 import json
 import tomllib
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -118,19 +119,25 @@ def _tried(lines: list[str], trial: Trial) -> Suggestion | None:
         comment = message(f"read_layouts.suggestion.setting.{error.setting}")
         options = (f"{error.setting} = {value}  # {comment}" for value in _CHOICES[error.setting])
         tried = [found for option in options if (found := _tried([*lines, option], trial))]
-        return min(tried, key=_oddness, default=None)
+        fewest = min(map(_n_rejected, tried), default=0)
+        best = [own for each in tried for own in (each, *each.rivals) if _n_rejected(own) == fewest]
+        best.sort(key=_days_travelled)
+        return replace(best[0], rivals=tuple(best[1:])) if best else None
     if not sheet.rows or len(sheet.rejected) > len(sheet.rows) / 4:
         return None
     return Suggestion(block, sheet)
 
 
-def _oddness(suggestion: Suggestion) -> tuple[int, int]:
-    """A reading is likelier if it rejects fewer rows, and if its dates lie closer together."""
+def _n_rejected(suggestion: Suggestion) -> int:
+    return len(suggestion.outcome.rejected) if suggestion.outcome else 0
+
+
+def _days_travelled(suggestion: Suggestion) -> int:
+    """Dates that lie closer together are likelier, though a monthly log has the 1st of each."""
     sheet = suggestion.outcome
     if not sheet or not sheet.rows or "date" not in sheet.rows.column_names:
-        return len(sheet.rejected) if sheet else 0, 0
-    days = sheet.rows["date"].to_numpy().astype(int)
-    return len(sheet.rejected), int(np.abs(np.diff(days)).sum())
+        return 0
+    return int(np.abs(np.diff(sheet.rows["date"].to_numpy().astype(int))).sum())
 
 
 def _opening_lines(table: Table, name: str) -> list[str]:

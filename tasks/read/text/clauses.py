@@ -13,6 +13,7 @@ from .words import Speller, Word, cues, service_code
 ACTIONS = ("diagnosed", "inspected", "service", "lubricated", "adjusted", "repaired", "replaced")
 _TROUBLES = ("fault", "broken", "breakdown")
 _BEFORE_COUNT = ("(", "-", "–", "—", ":")  # "tines (4)", "tines - 4"
+_OUT_OF = ("of", "out of", "з", "із", "из")
 _ENDS_OF_CLAUSE = ("and", "comma", "stop")
 # A larger number beside a part is its size or its catalogue number, unless pieces are named.
 _MOST_WITHOUT_UNIT = 200
@@ -61,6 +62,17 @@ class ClauseReader:
         self._roles = cues().roles
         self._part_lengths = _lengths_by_first_word(self._parts)
         self._cue_lengths = _lengths_by_first_word(self._roles)
+
+    def stems_read_unlike(self, other: "ClauseReader") -> frozenset[str]:
+        """A cell with none of these stems is read alike by this reader and the glossary's."""
+        return frozenset(
+            phrase[0]
+            for phrase, part in self._parts.items()
+            if other._parts.get(phrase) is not part
+        )
+
+    def stems_in(self, cell: str) -> frozenset[str]:
+        return frozenset(word.stem for word in self._speller.words(service_code(cell)[0]))
 
     def read(self, cell: str) -> list[Clause]:
         cell, code = service_code(cell)
@@ -275,6 +287,8 @@ def _count_before(before: list[Item], subject: Mention) -> tuple[int, str] | Non
             return None
         if not (count := _count(item)):
             continue
+        if index > 1 and before[index - 1].typed in _OUT_OF and _count(before[index - 2]):
+            return _modest(_count(before[index - 2]), before[index - 2].typed)  # "3 of 48 tines"
         lead = before[index - 1] if index else item
         # After a noun, or within a code, it names one thing: "shovel 23", "RH120".
         follows_noun = lead.role == "unknown" and not _NOT_A_NOUN.search(lead.typed)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from ....schemas.names import name_key
 from .catalogue import Component, in_glossary, own_names, whole_name
 from .lines import LOOKED_AT, RENEWED, LineReader, Reading, Says
-from .words import Speller
 
 _OIL_GRADE = re.compile(r"\b\d{1,2}w-?\d{2,3}\b", re.IGNORECASE)
 
@@ -40,10 +39,10 @@ class Journal:
         listed: Sequence[Component],
         logged: Collection[str],
         language: str,
-        speller: Callable[[], Speller],
+        shared_reader: Callable[[], LineReader],
     ) -> None:
         self._listed = {component.name: component for component in listed}
-        self._logged, self._language, self._speller = logged, language, speller
+        self._logged, self._language, self._shared_reader = logged, language, shared_reader
         self._spellings = {name_key(name): name for name in logged}
         self._columns: dict[str, LinePart] = {}
 
@@ -58,7 +57,7 @@ class Journal:
             and entry.component_type == "part"
             and not any(in_glossary(other) is entry for other in self._listed)
         ]
-        return LineReader([*self._listed.values(), *parts], self._speller())
+        return self._shared_reader().with_components([*self._listed.values(), *parts])
 
     @cached_property
     def _own_names(self) -> dict[tuple[str, ...], Component]:

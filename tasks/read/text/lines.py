@@ -1,7 +1,7 @@
 """Reads a whole line: what its words say of the stop, and what was done to which parts."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -58,14 +58,25 @@ class _Found:
 
 
 class LineReader:
-    """For the machines of one model. Readers may share a speller that knows all their names."""
+    """For the machines of one model. A speller may know the names of other models too."""
 
     def __init__(
         self, components: Sequence[Component] = (), speller: Speller | None = None
     ) -> None:
         self._speller = speller or Speller(all_names(components))
-        self._cell = lru_cache(_CACHED_TEXTS)(ClauseReader(components, self._speller).read)
+        self._clauses = ClauseReader(components, self._speller)
+        self._cell: Callable[[str], list[Clause]] = lru_cache(_CACHED_TEXTS)(self._clauses.read)
+        self._stems = lru_cache(_CACHED_TEXTS)(self._clauses.stems_in)
         self._line = lru_cache(_CACHED_TEXTS)(self._read_cells)
+
+    def with_components(self, components: Sequence[Component]) -> "LineReader":
+        """A model's reader. It leaves to this one the cells that name none of its components."""
+        reader = LineReader(components, self._speller)
+        own_stems, own_cell = reader._clauses.stems_read_unlike(self._clauses), reader._cell
+        reader._cell = lambda cell: (
+            self._cell(cell) if own_stems.isdisjoint(self._stems(cell)) else own_cell(cell)
+        )
+        return reader
 
     def read(self, text: str) -> Reading:
         """`text` is one cell, or several joined by " | "."""

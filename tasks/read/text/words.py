@@ -14,7 +14,8 @@ from .stems import english_root, folded, in_one_script, is_cyrillic, stem
 _APOSTROPHES = re.compile("['’ʼ`\"«»“”]")
 # "ТО-2" is a service, but "то" and "to" are common words.
 _SERVICE_CODE = re.compile(
-    r"\b(?:[ЩЕ]?(?:ТО|ТO|TО)|[Тт]о(?=-?\d)|TO(?=-?\d)|^[Тт]о$)(?:\s?[-–№]?\s?\d+(?!\s?шт))?(?!\w)"
+    r"\b(?:[ЩЕС]?(?:ТО|ТO|TО)|Т[./]О\b\.?|[Тт]о(?=-?\d)|TO(?=-?\d)|^[Тт]о$|^PM(?= [-–:]|:|$))"
+    r"(?:\s?[-–№]?\s?\d+(?!\s?шт))?(?!\w)"
 )
 _TOKEN = re.compile(
     r"""(?<!\w)(?:[^\W\d_]/(?:out|[^\W\d_])|к-т)(?!\w)  # l/h, a/c

@@ -49,6 +49,15 @@ def test_other_machines_stay_apart(names):
     assert count_machines(names) == len(names)
 
 
+def test_a_fleet_number_alone_joins_the_one_machine_that_has_it():
+    names = ["Kubota M7 (Unit 14)", "unit 14", "#14", "Case 7240 #12", "Claas 760 #12", "#12"]
+    machines = Machines(names, {}, {})
+    keys = list(map(machines.key_of, names))
+    assert [keys.count(key) for key in keys] == [3, 3, 3, 1, 1, 1]
+    inventory = Machines(["МТЗ-1221, інв.н. 00232", "00232"], {}, {})
+    assert inventory.key_of("МТЗ-1221, інв.н. 00232") == inventory.key_of("00232")
+
+
 def test_two_rows_of_the_register_are_never_one_machine():
     names = ["JD 8320 (інв. 0417)", "0417"]
     assert count_machines(names, dict.fromkeys(names, ())) == 2

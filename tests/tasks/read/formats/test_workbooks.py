@@ -90,7 +90,7 @@ def test_one_workbook_holds_several_kinds_and_sheets_that_are_no_logs(read_all, 
         "ТО": [["Машина", "Дата"], ["A", DAY]],
         "Summary": [["Machine", "Model", "Total"], ["A", "КПС-8", 9]],
         "Blank": [],
-        "Відмови": [["Агрегат", "Дата", "Вузол"], ["A", DAY, "лапа"]],
+        "Відмови": [["Хто", "Дата", "Вузол"], ["A", DAY, "лапа"]],
     }
     read = read_all(xlsx(sheets))
     kinds = [None, "machines", "operations", "maintenance", None, None, None]

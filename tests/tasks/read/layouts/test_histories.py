@@ -2,7 +2,6 @@ import random
 
 import pytest
 
-from fieldready.schemas.errors import UnreadableFile
 from support import shared_data
 
 
@@ -55,8 +54,9 @@ def test_failures_with_a_meter_and_no_dates_are_histories(read, header, name, so
 
 
 def test_dates_under_an_unknown_header_are_not_passed_over(read):
-    with pytest.raises(UnreadableFile, match="date"):
-        read("machine_id,Wann,hour_meter\nA,2025-05-01,400\n", "failures.csv")
+    sheet = read("machine_id,Wann,hour_meter\nA,2025-05-01,400\n", "failures.csv")
+    assert (sheet.kind, sheet.of("date")) == ("failures", [("2025-05-01",)])
+    assert sheet.warnings == ["told_by_values"]
 
 
 @pytest.mark.parametrize("name", ["log.csv", "failures.csv"])

@@ -110,8 +110,16 @@ def test_a_sheet_of_no_clear_kind_is_refused(read, header):
 @pytest.mark.parametrize(
     ("text", "name", "message"),
     [
-        ("machine_id,dat,hours\nA,2025-05-01,1", "log.csv", 'operations.* date.*"dat"'),
-        ("machine_id,model,dte,component\nA,K,2025-05-01,x", "log.csv", 'failures.*"dte"'),
+        (
+            "machine_id,dat,hours,due\nA,2025-05-01,1,2025-05-02",
+            "log.csv",
+            'operations.* date.*"dat"',
+        ),
+        (
+            "machine_id,model,dte,part,due\nA,K,2025-05-01,x,2025-05-02",
+            "log.csv",
+            'failures.*"dte"',
+        ),
         ("machin,date\nA,2025-05-01", "failures.csv", 'machine_id.*"machin"'),
         ("machine_id,date,huors\nA,2025-05-01,1", "operations.csv", 'hour_meter.*"huors"'),
         ("usage,faild\n1,1", "log.csv", 'failed.*"faild"'),

@@ -187,8 +187,7 @@ def test_other_names_of_sheets_are_no_machines(read, xlsx, sheet):
 
 def test_a_title_does_not_replace_a_machine_column_under_an_unknown_header(read, xlsx):
     lines = [["Date", "Fault", "EQ_TAG"], [datetime(2024, 4, 1), "leak", "A"]]
-    with pytest.raises(UnreadableFile, match="EQ_TAG"):
-        read(xlsx({"Kubota": lines}))
+    assert read(xlsx({"Kubota": lines}))["machine_id"] == ["A"]
 
 
 def test_a_title_left_over_from_a_copied_sheet_gets_a_warning(read, xlsx):

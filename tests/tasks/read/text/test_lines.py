@@ -234,3 +234,18 @@ def test_accuracy_on_the_held_out_work_orders(data, right, answered):
     score = benchmark[data](True)
     assert score.right / score.answered >= right
     assert score.answered / score.texts >= answered
+
+
+@pytest.mark.parametrize(
+    ("text", "says", "quantities"),
+    [
+        ("replaced 3 of 48 tines", "replacement", [3]),
+        ("заміна лап у кількості 7", "replacement", [7]),
+        ("поменяли пару ремней", "replacement", [2]),
+        ("Т.О.-2", "planned", []),
+        ("PM - filters", "planned", [None]),
+    ],
+)
+def test_other_ways_to_write_counts_and_services(text, says, quantities):
+    reading = LineReader().read(text)
+    assert (reading.says, [found.quantity for found in reading.parts]) == (says, quantities)
