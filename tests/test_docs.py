@@ -3,16 +3,22 @@
 import doctest
 import re
 import runpy
+import shlex
+import shutil
 from datetime import date, timedelta
+from textwrap import indent
 
+import openpyxl
 import pytest
 
+from commands import fieldready
 from fieldready import models
 from fieldready.schemas.settings import load_settings
 from fieldready.warehouse.workspace import Workspace
 from support import ROOT, daily_hours, make_workspace, rows, run, write_log
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [*sorted(ROOT.glob("*.md")), *DOCS]
 
 
 def blocks(page, language):
@@ -94,6 +100,23 @@ def test_links_lead_to_files_and_headings_that_exist():
 
 
 def test_every_page_and_public_name_is_listed():
-    readme, api = (path.read_text("utf-8") for path in (PAGES[0], ROOT / "docs" / "python.md"))
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    readme, api = (
+        path.read_text("utf-8") for path in (ROOT / "README.md", ROOT / "docs" / "python.md")
+    )
+    assert [page.name for page in DOCS if f"(docs/{page.name})" not in readme] == []
     assert [name for name in models.__all__ if f"`{name}`" not in api] == []
+
+
+def test_the_tutorials_commands_print_what_it_shows(tmp_path):
+    shutil.copytree(ROOT / "docs" / "tutorial", tmp_path, dirs_exist_ok=True)
+    page = ROOT / "docs" / "tutorial.md"
+    commands = "".join(blocks(page, "console")).split("$ fieldready ")[1:]
+    assert len(commands) > 5
+    for command, *shown in map(str.splitlines, commands):
+        done = fieldready(*shlex.split(command), cwd=tmp_path)
+        assert done.returncode in (0, 3), done.stderr
+        printed = [line.split() for line in (done.stdout + done.stderr).splitlines()]
+        assert [line for line in shown if line.split() not in printed] == []
+    assert indent((tmp_path / "parts.csv").read_text(), "    ") in page.read_text("utf-8")
+    order = openpyxl.load_workbook(tmp_path / "out" / "order_list.xlsx").active
+    assert any({"tine", 47} <= set(row) for row in order.values)

@@ -1,4 +1,4 @@
-"""Writes farm.xlsx: the simulated books of an invented farm, as untidy as real ones are."""
+"""Writes simulated_farm.xlsx: the simulated books of an invented farm, as untidy as real ones are."""
 
 from datetime import date, datetime
 from pathlib import Path
@@ -70,4 +70,4 @@ def write(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    write(Path(__file__).with_name("farm.xlsx"))
+    write(Path(__file__).with_name("simulated_farm.xlsx"))

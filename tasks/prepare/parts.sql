@@ -76,8 +76,10 @@ INSERT INTO pending_notices (code, subject, row_key, message)
         message('prepare.bulk_part', {component: component, most: $most_at_once})
     FROM described_parts WHERE is_bulk AND component_type <> 'consumable';
 
-INSERT INTO pending_notices (code, subject, row_key, message)
+-- A part that is not listed also raises a doubt, which has the warning.
+INSERT INTO pending_notices (level, code, subject, row_key, message)
     SELECT
+        if(row_key IS NULL, 'info', 'warning'),
         'quantity_assumed',
         model || '/' || component,
         row_key,
