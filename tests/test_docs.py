@@ -11,7 +11,7 @@ from textwrap import indent
 import openpyxl
 import pytest
 
-from commands import fieldready
+from commands import call
 from fieldready import models
 from fieldready.schemas.settings import load_settings
 from fieldready.warehouse.workspace import Workspace
@@ -113,7 +113,7 @@ def test_the_tutorials_commands_print_what_it_shows(tmp_path):
     commands = "".join(blocks(page, "console")).split("$ fieldready ")[1:]
     assert len(commands) > 5
     for command, *shown in map(str.splitlines, commands):
-        done = fieldready(*shlex.split(command), cwd=tmp_path)
+        done = call(*shlex.split(command), cwd=tmp_path)
         assert done.returncode in (0, 3), done.stderr
         printed = [line.split() for line in (done.stdout + done.stderr).splitlines()]
         assert [line for line in shown if line.split() not in printed] == []

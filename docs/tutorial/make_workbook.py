@@ -1,4 +1,4 @@
-"""Writes simulated_farm.xlsx: the simulated books of an invented farm, as untidy as real ones are."""
+"""Writes simulated_farm.xlsx: an invented farm's books, as untidy as real ones are."""
 
 from datetime import date, datetime
 from pathlib import Path
