@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....messages import message
-from ..cells.glance import is_figure
+from ..cells.glance import figures, is_figure
 from ..cells.lives import has_open_bound, has_outcome_marks, has_outcome_words
 from ..grid import Cells
 from ..vocabulary import is_word, split_unit
@@ -39,6 +39,8 @@ def stack_outcomes(table: Table) -> Table:
         return table
     ages = [body.columns[index] for index in pair]
     if not all(is_figure(cells).any() and not cells.equal_to("0").any() for cells in ages):
+        return table
+    if not (figures(ages[0]) > 1).any():  # they are flags
         return table
     totals = np.logical_or.reduce([cells.rows(total_labels(cells)) for cells in body.columns])
     rows, places = np.nonzero(np.column_stack([c.rows(~c.blank) & ~totals for c in ages]))

@@ -7,7 +7,7 @@ import numpy as np
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import EVENT_KINDS, WORK_COLUMNS
-from ..grid import Cells, matches
+from ..grid import Cells, matches, pc
 from ..text.lines import LineReader
 from ..vocabulary import VALUES, is_word, key, says
 from ..wording import quoted
@@ -26,8 +26,8 @@ def find_date_and_machine(table: Table) -> Table:
     lacking = [column for column in ("date", "machine_id") if table.lacks(column)]
     if not lacking or not table.may_be_dated_log or _is_recognised(table):
         return table
-    if lacking == ["date"] and (yearly := _by_year(table)):
-        return yearly
+    if lacking == ["date"] and (dated := _by_week_or_quarter(table) or _by_year(table)):
+        return dated
     names, unknown = table.header.names, _unknown(table)
     found = {"date": table.dated_columns, "machine_id": machine_columns(table)[0]}
     roles = {}
@@ -40,6 +40,23 @@ def find_date_and_machine(table: Table) -> Table:
     for index, column in roles.items():
         table = _taken_for(table, index, column)
     return table
+
+
+def _by_week_or_quarter(table: Table) -> Table | None:
+    """Work by the week or the quarter, whose year may stand in another column or in the title."""
+    names, columns = table.header.names, table.body.columns
+    found = [(i, p) for p in ("week", "quarter") for i, n in enumerate(names) if is_word(n, p)]
+    if not found or table.dated_columns or table.mappings["operations"].missing != ["date"]:
+        return None
+    index, period = found[0]
+    is_bare = matches(columns[index].values, r"^(\d\d?|[IVІ]+)$")
+    cells = columns[index].rewritten(
+        is_bare, (f"{period} {text}" for text in columns[index].texts(is_bare))
+    )
+    if years := [columns[i] for i, name in enumerate(names) if is_word(name, "year")]:
+        joined = pc.binary_join_element_wise(cells.by_row(), years[0].by_row(), " ")
+        cells = Cells.of(joined)
+    return _taken_for(table.with_cells(index, cells), index, "date")
 
 
 def _by_year(table: Table) -> Table | None:
@@ -85,6 +102,12 @@ def find_text(table: Table) -> Table:
         return table
     if table.header.is_rebuilt or (table.lacks("date") and not table.dated_columns):
         return table
+    if table.hint in EVENT_KINDS:
+        # In a log of faults, "Area" with no figures is a part of the machine, and no work.
+        work = (table.mappings["operations"].columns.get(name) for name in WORK_COLUMNS.values())
+        for index in set(work) - {*table.mappings["failures"].used}:
+            if index is not None and not matches(table.body.columns[index].values, r"\d").any():
+                table = table.with_roles({index: ""})
     mapping = table.mappings["failures"]
     is_described = "component" in mapping.columns or mapping.names_clearly("note")
     has_type = "work_type" in {*mapping.columns, *table.source.columns}
@@ -92,11 +115,13 @@ def find_text(table: Table) -> Table:
         cells, name = table.body.columns[index], table.header.names[index]
         if not has_type and (types := _flags_as_types(name, cells)):
             table, has_type = _taken_for(table.with_cells(index, types), index, "work_type"), True
-        elif not cells.lettered.any() or says(name, "not_a_description"):
+        elif not cells.lettered.any() or says(name, "priority"):
             continue
         elif not has_type and _holds_work_types(cells):
             table, has_type = _taken_for(table, index, "work_type"), True
-        elif "note" not in table.source.columns and _describes_work(cells, is_described):
+        elif "note" in table.source.columns or says(name, "not_a_description"):
+            continue
+        elif _describes_work(cells, is_described):
             table = _taken_for(table, index, "note")
     return table
 
@@ -150,6 +175,8 @@ def _holds_work_types(cells: Cells) -> bool:
         len(text.split()) > _MOST_WORDS_IN_TYPE or _reader().read(text).parts for text in texts
     ):
         return False
+    if cells.blank.any() and all(is_word(text, "planned_flag") for text in texts):
+        return True  # only the services are marked
     said = [_reader().read_work_type(text) for text in texts]
     # One word alone may mean something else, as "annual" does of a contract.
     return {"planned", "breakdown"} <= set(said) and 2 * said.count(None) < len(said)

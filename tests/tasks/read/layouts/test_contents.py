@@ -25,6 +25,8 @@ def test_a_book_in_which_few_headers_are_known(read):
         ("Характер работ", ["Плановый", "Аварийный"], ["Плановый", "Аварийный"]),
         ("Planned?", ["yes", "no"], ["planned", "unplanned"]),
         ("Аварійний", ["так", "ні"], ["unplanned", "planned"]),
+        ("Stop type", ["Planned", "Unplanned"], ["Planned", "Unplanned"]),
+        ("Kind", ["Preventive", ""], ["Preventive", None]),
         ("Priority", ["Routine", "Emergency"], [None, None]),
     ],
 )
@@ -57,6 +59,8 @@ def test_a_register_with_a_date_and_remarks_stays_a_register(read):
             "Machine,Feb,Mar,Q1\nT1,40,30,70",
             [("2025-02-01", "2025-02-28", 40), ("2025-03-01", "2025-03-31", 30)],
         ),
+        ("Year,Week,Asset,Hours\n2024,14,A,40", [("2024-04-01", "2024-04-07", 40)]),
+        ("Quarter,Month,Asset,Hours\nQ2,May,A,40", [("2025-05-01", "2025-05-31", 40)]),
         ("Quarter,Asset,Hours\n2024 Q2,A,200", [("2024-04-01", "2024-06-30", 200)]),
         (
             "Season,Machine,Hours\n2023,A,400\n2024,A,500",
@@ -76,9 +80,16 @@ def test_ages_in_two_columns(read, header):
     assert sorted(lives) == [(120, True), (250, True), (310, True), (400, False), (400, False)]
 
 
-def test_counts_beside_an_age_are_not_ages(read):
+@pytest.mark.parametrize(
+    "text", ["Stage,Failures,Suspensions\n100,2,1\n200,3,4", "Part,Failed,Censored\nx,1,\nx,,1"]
+)
+def test_counts_and_flags_are_not_ages(read, text):
     with pytest.raises(UnreadableFile):
-        read("Stage,Failures,Suspensions\n100,2,1\n200,3,4\n")
+        read(text)
+
+
+def test_an_area_of_the_machine_is_no_work(read):
+    assert read("Machine,Date,Area\nA,2025-04-01,Engine\n", "failures.csv").kind == "failures"
 
 
 def test_machines_over_their_dated_waybills(read):
