@@ -16,7 +16,7 @@ from fieldready.models import FailureLog, fit_inverse
 from fieldready.models.life.parametric import working_fit
 from fieldready.models.simulation import Part, Removals, draw_removals
 
-REPEATS, SHOCK_REPEATS, BROKEN_REPEATS = 60, 25, 100
+REPEATS, SHOCK_REPEATS, BROKEN_REPEATS = 80, 25, 100
 SHAPES, TURNOVERS, QUANTITIES, MACHINES = (0.7, 1, 2, 3), (0.2, 1, 5), (2, 20), (5, 30)
 SAFETY_FACTOR, OMEGA0 = 1.1, 5
 PLANNED_EVERY = 0.7

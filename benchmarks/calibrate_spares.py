@@ -57,7 +57,11 @@ def back_test(*, named: bool = True, settings: str = "", undeclared: bool = Fals
         counts = [
             f"""
             SELECT model || '/' || component AS cohort, count(*) AS {name}
-            FROM '{workspace.logs / f"simulated_{kind}.csv"}' JOIN machines USING (machine_id)
+            FROM (
+                FROM '{workspace.logs / f"simulated_{kind}.csv"}'
+                UNION ALL BY NAME SELECT NULL::VARCHAR AS component
+            )
+            JOIN machines USING (machine_id)
             WHERE year(date) = {LAST_SEASON} AND year(commissioned_on) < {LAST_SEASON} GROUP BY ALL
             """
             for kind, name in (("failures", "came"), ("maintenance", "planned"))
@@ -71,11 +75,15 @@ def back_test(*, named: bool = True, settings: str = "", undeclared: bool = Fals
     return found.fillna({"came": 0, "planned": 0}).assign(kind=found["cohort"].map(kinds))
 
 
+def _ratio(rows: pd.DataFrame) -> str:
+    ratio = rows.expected_failures.sum() / rows.came.sum()
+    error = ((rows.expected_failures - ratio * rows.came) ** 2).sum() ** 0.5 / rows.came.sum()
+    return f"{ratio:.2f} ± {error:.2f}"
+
+
 def _row(log: str, kind: object, rows: pd.DataFrame) -> list[object]:
     ok = rows[rows.status == "ok"]
     held = ok.came.between(ok.expected_failures_low, ok.expected_failures_high)
-    ratio = rows.expected_failures.sum() / rows.came.sum()
-    error = ((rows.expected_failures - ratio * rows.came) ** 2).sum() ** 0.5 / rows.came.sum()
     planned = (
         f"{rows.expected_planned.sum() / rows.planned.sum():.2f}" if rows.planned.any() else ""
     )
@@ -84,7 +92,8 @@ def _row(log: str, kind: object, rows: pd.DataFrame) -> list[object]:
         log,
         kind,
         len(rows),
-        f"{ratio:.2f} ± {error:.2f}",
+        _ratio(rows),
+        _ratio(ok),
         planned,
         *(f"{s:.0%}" for s in shares),
     ]
@@ -97,6 +106,7 @@ def print_back_test() -> None:
             "parts",
             "forecasts",
             "forecast / count",
+            "where `ok`",
             "planned",
             "`ok`",
             "limits held",
