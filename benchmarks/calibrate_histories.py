@@ -192,7 +192,7 @@ def _coverage(rows: pd.DataFrame) -> list[str]:
 def print_grid() -> None:
     found = run(grid(SHAPES), REPEATS, seed=0)
     groups = list(found.groupby("log", sort=False))
-    names = {"shape": "shape {}", "turnover": "{} failures a position"}
+    names = {"shape": "shape {}", "turnover": "failures a position: {}"}
     names |= {"quantity": "{} positions", "machines": "{} machines"}
     groups += [
         (form.format(f"{v:g}"), r) for by, form in names.items() for v, r in found.groupby(by)
