@@ -4,7 +4,6 @@ import csv
 import tomllib
 from collections import defaultdict
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,14 +11,14 @@ import pandas as pd
 
 from ..models.simulation import MachineModel, Part
 from ..warehouse.workspace import Workspace
+from .example_files import example_file, local_text
 from .simulate import LAST_SEASON, SimulatedFleet, write_logs, write_truth
 
-_MODELS = Path(__file__).parent / "examples" / "demo_models.toml"
 _SEED = 1
 _YEARS = range(LAST_SEASON - 3, LAST_SEASON + 1)
 _WORSE_LIFE_RATIO = 0.3  # of every part on the machine that really is worse
 _FORGOTTEN_SERVICES = ("Sprayer 2",)  # whose last service was never done
-# The journal is a log, as a mechanic might keep it. It is data, and is not translated.
+# The journal is a log, as a mechanic might keep it.
 _JOURNAL_TOP = [
     ["Workshop journal (simulated)"],
     [],
@@ -45,14 +44,14 @@ def write_demo_farm(workspace: Workspace) -> None:
     random = np.random.default_rng(_SEED)
     tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
     journal, models, worse = [], [], {}
-    for entry in tomllib.loads(_MODELS.read_text("utf-8"))["models"]:
+    for entry in tomllib.loads(example_file("demo_models.toml"))["models"]:
         farm = _OnTheFarm(**entry.pop("farm"))
-        listed = entry.pop("parts")
+        listed = [_with_local_names(part) for part in entry.pop("parts")]
         types = {part["name"]: part.pop("component_type", "part") for part in listed}
         prices = {p["name"]: p.pop("repair_cost", None) or p["part_cost"] for p in listed}
-        model = MachineModel(**entry, parts=[Part(**part) for part in listed])
+        model = MachineModel(**_with_local_names(entry), parts=[Part(**part) for part in listed])
         fleet = SimulatedFleet(random, model, farm.machines, _YEARS)
-        fleet.ids[:] = [f"{farm.called} {n + 1}" for n in range(farm.machines)]
+        fleet.ids[:] = [f"{local_text(farm.called)} {n + 1}" for n in range(farm.machines)]
         if farm.worse:
             fleet.life_ratios[farm.worse - 1] = _WORSE_LIFE_RATIO
             worse[fleet.ids[farm.worse - 1]] = _WORSE_LIFE_RATIO
@@ -65,8 +64,13 @@ def write_demo_farm(workspace: Workspace) -> None:
         models.append(asdict(model))
     write_logs(workspace, tables)
     with (workspace.logs / "simulated_journal.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, delimiter=";").writerows([*_JOURNAL_TOP, *journal])
+        top = [list(map(local_text, row)) for row in _JOURNAL_TOP]
+        csv.writer(file, delimiter=";").writerows([*top, *journal])
     write_truth(workspace, _SEED, models=models, life_ratio_by_machine=worse)
+
+
+def _with_local_names(entry: dict[str, Any]) -> dict[str, Any]:
+    return entry | {key: local_text(entry[key]) for key in {"name", "ambiguity_group"} & {*entry}}
 
 
 def _as_a_farm_keeps_them(
@@ -79,7 +83,8 @@ def _as_a_farm_keeps_them(
     components, failures = logs["components"], logs["failures"]
     services = logs["maintenance"].reset_index(drop=True)
     services = services.assign(component=services.get("component"))
-    is_forgotten = services["machine_id"].isin(_FORGOTTEN_SERVICES) & services["component"].isna()
+    forgotten = [local_text(name) for name in _FORGOTTEN_SERVICES]
+    is_forgotten = services["machine_id"].isin(forgotten) & services["component"].isna()
     services = services.drop(services.index[is_forgotten][-1:])
     is_assembly = failures["component"].map(types) == "assembly"
     scatter = random.lognormal(0, np.where(is_assembly, 0.4, 0.05))
@@ -112,7 +117,7 @@ def _in_words(
             [
                 f"{line['date']:%d.%m.%Y}",
                 random.choice([name, name.lower(), name.upper()], p=[0.8, 0.15, 0.05]),
-                random.choice(phrases).format(line["component"]),
+                local_text(random.choice(phrases)).format(line["component"]),
                 "1" if pd.isna(hours) else f"{max(hours, 0.1):.1f}",  # a mechanic's guess
                 "" if pd.isna(line["cost"]) else f"€{line['cost']:.0f}",
             ]

@@ -8,7 +8,7 @@ from ..report.actions import things_to_do
 from ..report.blocks import trouble_of
 from ..report.cohorts import ageing
 from ..report.formats import unit_symbol
-from ..report.names import cohort_name
+from ..report.names import cohort_name, programme_name
 from ..report.overview import headline_figures, season_title
 from ..report.results import Record, Records, Results
 from ..report.season import latest_season
@@ -163,7 +163,7 @@ def _inspection(study: Record) -> str:
     return message(
         "terminal.findings.inspection",
         name=study.name,
-        programme=study.programme,
+        programme=programme_name(study.programme),
         readiness=estimate(study, "readiness", "%"),
         period=amount(study.period_hours, "h", 6),
         best_readiness=percent(study.best_readiness),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 from typer import Argument, Option
 
-from ..messages import message, speaking, switch_to
+from ..messages import Language, message, speaking, switch_to
 from ..schemas.errors import FieldreadyError, UsageError
 from .terminal import Progress, say, tell
 
@@ -30,6 +30,9 @@ app = typer.Typer(
 Where = Annotated[Path, Option("--workspace", "-w", metavar="DIR", help="The workspace.")]
 NewFolder = Annotated[Path, Argument(metavar="DIR", file_okay=False, help="The folder to make.")]
 Direct = Annotated[bool, Option("--direct", help="Run the same steps with no Prefect server.")]
+NewLanguage = Annotated[
+    Language | None, Option("--language", help="Of the new workspace; English by default.")
+]
 HERE = Path()
 
 
@@ -60,6 +63,16 @@ def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
     return workspace
 
 
+def _new_workspace(folder: Path, language: Language | None) -> "Workspace":
+    workspace = _workspace(folder, new=True)
+    if language:
+        switch_to(language)
+        if workspace.settings.exists() and language != workspace.language():
+            file = workspace.settings
+            raise UsageError(message("terminal.other_language", file=file, language=language))
+    return workspace
+
+
 def _recompute(
     workspace: "Workspace", *, direct: bool, force: bool = False, as_of: datetime | None = None
 ) -> int:
@@ -86,22 +99,24 @@ def _recompute(
 
 
 @app.command()
-def demo(folder: NewFolder = Path("demo"), direct: Direct = False) -> None:
+def demo(
+    folder: NewFolder = Path("demo"), direct: Direct = False, language: NewLanguage = None
+) -> None:
     """Run a real cultivator study and a small simulated fleet."""
     from .scaffold import make_demo
 
-    workspace = _workspace(folder, new=True)
+    workspace = _new_workspace(folder, language)
     tell(message("terminal.demo_made", folder=workspace.root))
     make_demo(workspace)
     raise typer.Exit(_recompute(workspace, direct=direct))
 
 
 @app.command()
-def init(folder: NewFolder) -> None:
+def init(folder: NewFolder, language: NewLanguage = None) -> None:
     """Make a workspace, with settings and blank templates."""
     from .scaffold import make_blank
 
-    make_blank(_workspace(folder, new=True))
+    make_blank(_new_workspace(folder, language))
     logs, templates = folder / "logs", folder / "templates"
     tell(message("terminal.workspace_made", folder=folder, logs=logs, templates=templates))
 

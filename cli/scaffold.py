@@ -6,19 +6,18 @@ from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.inputs import INPUTS
 from ..warehouse.workspace import Workspace
-from .templates import template_workbook
-
-_EXAMPLES = Path(__file__).parent / "examples"
+from .example_files import example_file, local_sheet, local_text
+from .templates import template_csv, template_workbook
 
 
 def make_blank(workspace: Workspace) -> None:
     """Adds what is missing, and changes nothing that is there."""
     with workspace.locked():
         workspace.logs.mkdir(exist_ok=True)
-        _write_if_absent(workspace.settings, _example("fieldready.toml"))
-        for kind, table in INPUTS.items():
-            header = ",".join(table.column_names) + "\n"
-            _write_if_absent(workspace.root / "templates" / f"{kind}.csv", header)
+        _write_if_absent(workspace.settings, example_file("fieldready.toml"))
+        for kind in INPUTS:
+            blank = workspace.root / "templates" / f"{local_sheet(kind)}.csv"
+            _write_if_absent(blank, template_csv(kind))
         if not (book := workspace.root / "templates" / "farm_logs.xlsx").exists():
             book.write_bytes(template_workbook())
 
@@ -28,7 +27,7 @@ def make_simulated(workspace: Workspace, *, machines: int, seasons: int, seed: i
 
     _require_no_logs(workspace)
     simulate_fleet(workspace, machines=machines, seasons=seasons, seed=seed)
-    _write_if_absent(workspace.settings, _example("fieldready.toml"))
+    _write_if_absent(workspace.settings, example_file("fieldready.toml"))
 
 
 def make_demo(workspace: Workspace) -> None:
@@ -42,18 +41,16 @@ def make_demo(workspace: Workspace) -> None:
 
     _require_no_logs(workspace)
     write_demo_farm(workspace)
-    workspace.settings.write_text(_example("demo.toml") + _example("studies.toml"), "utf-8")
-    _write_if_absent(study, _example(study.name))
+    workspace.settings.write_text(example_file("demo.toml") + example_file("studies.toml"), "utf-8")
+    cells = (line.split(",") for line in example_file(study.name).splitlines())
+    lines = (",".join([local_text(cohort), *rest]) + "\n" for cohort, *rest in cells)
+    _write_if_absent(study, "".join(lines))
 
 
 def _require_no_logs(workspace: Workspace) -> None:
     if workspace.logs.is_dir() and any(workspace.logs.iterdir()):
         raise UsageError(message("terminal.logs_not_empty", logs=workspace.logs))
     workspace.check_format()
-
-
-def _example(name: str) -> str:
-    return (_EXAMPLES / name).read_text(encoding="utf-8")
 
 
 def _write_if_absent(path: Path, text: str) -> None:

@@ -30,7 +30,7 @@ def show_status(workspace: Workspace) -> int:
         show_table(
             [*headings("started", "trigger", "outcome"), ""],
             [
-                (_local(run.started_at), run.trigger, run.outcome, describe_run(run).split("\n")[0])
+                (_started(run), run.trigger, run.outcome, describe_run(run).split("\n")[0])
                 for run in runs
             ],
             message("terminal.status.runs"),
@@ -62,6 +62,10 @@ def show_status(workspace: Workspace) -> int:
     else:
         say(str(trouble), "red")
     return 1 if trouble else 0
+
+
+def _started(run: RunRecord) -> str:
+    return message("terminal.status.started_at", moment=_local(run.started_at))
 
 
 def _local(moment: str) -> str:

@@ -4,7 +4,7 @@ from ..messages import message
 from .blocks import Finding, Findings
 from .cohorts import ageing
 from .control import SENSORS
-from .names import cohort_name, part_name
+from .names import cohort_name, part_name, programme_name
 from .results import Results
 from .wording import amount, estimate, number_of, percent
 
@@ -67,7 +67,7 @@ def _inspection(results: Results) -> Finding | None:
         ),
         message(
             "report_findings.inspection_evidence",
-            programme=study.programme,
+            programme=programme_name(study.programme),
             readiness=estimate(study, "readiness", "%"),
             best_readiness=estimate(study, "best_readiness", "%"),
         ),

@@ -2,19 +2,16 @@
 
 from datetime import date
 
-from ..messages import chapter, message
+from ..messages import local_digits, message, unit_name
 
 
 def digits(text: str) -> str:
     """A number as Python formats it, with the language's own separators."""
-    marks = {",": message("report.format.thousands"), ".": message("report.format.decimal")}
-    return text.translate(str.maketrans(marks | {"-": "−"}))
+    return local_digits(text).replace("-", "−")
 
 
 def unit_symbol(unit: str | None) -> str:
-    """A unit that the catalogue does not know, such as a file's own, is shown as it is."""
-    known = f"unit.{unit}" in chapter("report").forms
-    return message(f"report.unit.{unit}") if known else unit or ""
+    return unit_name(unit or "")
 
 
 def with_unit(text: str, unit: str | None) -> str:
@@ -34,5 +31,4 @@ def with_currency(text: str, currency: str | None) -> str:
 
 
 def day(value: date) -> str:
-    month = message(f"report.month.{value.month}")
-    return message("report.format.date", day=value.day, month=month, year=value.year)
+    return message("report.format.date", date=date(value.year, value.month, value.day))

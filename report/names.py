@@ -29,3 +29,7 @@ def part_name(model: str | None, component: str | None) -> str:
 
 def cohort_name(cohort: str) -> str:
     return cohort.removeprefix(f"{NO_MODEL}/")
+
+
+def programme_name(programme: str) -> str:
+    return message("report.best_programme") if programme == "best" else programme

@@ -6,6 +6,7 @@ from ..messages import message
 from . import axes
 from .blocks import MOST_CHARTS, Fold, Grid, Mark, Table, Text, Topic, Tree, not_drawn, with_bar
 from .charts import PENS, Chart, Series, points, xs, ys
+from .names import programme_name
 from .results import Record, Results, grouped
 from .study_charts import control_charts, error_chart, function_bars
 from .wording import Figure, amount, estimate, in_words, percent
@@ -37,7 +38,8 @@ def _inputs(study: Record) -> Text:
 def _lines(curves: list[Record], by: str, x: str, y: str, first: str = "") -> Iterator[Series]:
     groups = sorted(grouped(curves, by).items(), key=lambda group: group[0] != first)
     for pen, (label, curve) in zip(PENS, groups, strict=False):
-        yield Series("line", points(curve, x, y), in_words(label) if by == "kind" else label, pen)
+        name = in_words(label) if by == "kind" else programme_name(label)
+        yield Series("line", points(curve, x, y), name, pen)
 
 
 def _structure(results: Results, name: str) -> Topic:
@@ -127,10 +129,10 @@ def _inspection(results: Results, name: str) -> Topic:
     period = amount(first.period_hours, "h")
     columns = {
         message("report_labels.programme"): lambda r: Figure(
-            r.programme, origins.get(r.origin, "")
+            programme_name(r.programme), origins.get(r.origin, "")
         ),
         message("report.studies.readiness", period=period): lambda r: estimate(r, "readiness", "%"),
-        message("report.studies.gain", programme=first.programme): lambda r: (
+        message("report.studies.gain", programme=programme_name(first.programme)): lambda r: (
             None if r is first else _gain(r, first)
         ),
         message("report_labels.best_period"): lambda r: estimate(r, "best_period_hours", "h"),
@@ -151,7 +153,9 @@ def _inspection(results: Results, name: str) -> Topic:
     x = axes.logarithmic(message("report_labels.period_between_inspections_h"), xs(*series))
     y = axes.linear(message("report_labels.readiness_percent"), ys(*series), percent=True)
     trees = {
-        r.programme: Tree(message("report.studies.programme", name=r.programme), r.tree)
+        r.programme: Tree(
+            message("report.studies.programme", name=programme_name(r.programme)), r.tree
+        )
         for r in programmes
         if r.tree
     }

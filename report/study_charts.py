@@ -4,6 +4,7 @@ from ..messages import message
 from . import axes
 from .blocks import Text
 from .charts import PENS, Bar, Bars, Chart, Series, points, xs, ys
+from .names import programme_name
 from .results import Record, grouped
 from .wording import money, percent
 
@@ -45,7 +46,7 @@ def error_chart(programme: str, curves: list[Record]) -> Chart:
     series.append(Series("whiskers", limits, message("report_labels.limits"), "guide"))
     series.append(Series("dots", simulated, message("report_labels.simulated"), "hollow"))
     return Chart(
-        message("report.studies.errors", programme=programme),
+        message("report.studies.errors", programme=programme_name(programme)),
         axes.linear(message("report_labels.chance_of_the_error_percent"), [0, 1], percent=True),
         axes.linear(message("report_labels.readiness_percent"), ys(*series), percent=True),
         series,

@@ -4,15 +4,25 @@ import ast
 import re
 from string import Formatter
 
-from fieldready.messages import FOLDER, chapter, message
+import pytest
+from babel import Locale
+
+from fieldready.messages import FOLDER, LANGUAGES, chapter, message
 from support import ROOT
 
 LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
-ENTRIES = {
-    f"{path.stem}.{entry}": forms
-    for path in (FOLDER / "en").glob("*.po")
-    for entry, forms in chapter(path.stem).forms.items()
-}
+TRANSLATED = [language for language in LANGUAGES if language != "en"]
+
+
+def entries(language):
+    return {
+        f"{path.stem}.{entry}": forms
+        for path in (FOLDER / language).glob("*.po")
+        for entry, forms in chapter(path.stem, language).forms.items()
+    }
+
+
+ENTRIES = entries("en")
 
 
 def sources(*suffixes):
@@ -20,9 +30,14 @@ def sources(*suffixes):
     return {path: path.read_text("utf-8") for path in paths if path.suffix in suffixes}
 
 
+def fields(form):
+    """Each placeholder's name, and what follows its colon."""
+    return [(name.split(".")[0], spec) for _, name, spec, _ in Formatter().parse(form) if name]
+
+
 def placeholders(code):
-    fields = (field for form in ENTRIES[code] for _, field, *_ in Formatter().parse(form))
-    return {field for field in fields if field} | ({"count"} if len(ENTRIES[code]) > 1 else set())
+    names = {name for form in ENTRIES[code] for name, _ in fields(form)}
+    return names | ({"count"} if len(ENTRIES[code]) > 1 else set())
 
 
 def calls():
@@ -60,3 +75,40 @@ def test_a_count_picks_its_form():
 
 def test_a_value_stays_text():
     assert message("common.sheet", name="{name} %s") == "sheet {name} %s"
+
+
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_each_entry_has_its_translation(language):
+    translated = entries(language)
+    assert translated.keys() ^ ENTRIES.keys() == set()
+    assert [code for code, forms in translated.items() if not all(forms)] == []
+
+
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_a_translation_has_the_placeholders_and_markup_of_the_english(language):
+    def markup(form):
+        return sorted(re.findall(r"<[^>]+>", form))
+
+    for code, forms in entries(language).items():
+        shown = {name for name, _ in fields(ENTRIES[code][-1])}
+        for form in forms:
+            assert shown <= {name for name, spec in fields(form) if "|" not in spec}, code
+            assert {name for name, _ in fields(form)} <= placeholders(code), code
+            assert markup(form) == markup(ENTRIES[code][-1]), code
+
+
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_a_translation_has_every_plural_form_of_its_language(language):
+    """The forms are those that Babel's data give for whole numbers."""
+    kinds = [Locale(language).plural_form(count) for count in range(200)]
+    for path in (FOLDER / language).glob("*.po"):
+        chosen = [chapter(path.stem, language).plural_form(count) for count in range(200)]
+        assert len({*zip(kinds, chosen, strict=True)}) == len({*kinds}) == len({*chosen}), path
+    for code, forms in entries(language).items():
+        choices = [spec.split("|") for form in forms for _, spec in fields(form) if "|" in spec]
+        for choice in choices + ([forms] if len(forms) > 1 else []):
+            assert len(choice) == len({*kinds}), code
+            assert all(choice), code
+        # Otherwise a count must stand where no word agrees with it, as in "рядків: 5".
+        if len(forms) == 1:
+            assert not re.search(r"\{count(:,)?\}\s(?!шт\.)\w", forms[0]), code

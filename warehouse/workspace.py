@@ -52,7 +52,8 @@ class Workspace:
                     text = file.read(_SEARCHED_BYTES)
         # Without byte order marks and zeros, UTF-16 reads as ASCII too.
         found = _LANGUAGE_LINE.search(text.translate(None, b"\0\xef\xbb\xbf\xfe\xff"))
-        return next((name for name in LANGUAGES if found and found[1] == name.encode()), "en")
+        named = found[1].decode() if found else ""
+        return named if named in LANGUAGES else "en"
 
     def check_format(self) -> None:
         """Refuses a workspace that a later release has written."""

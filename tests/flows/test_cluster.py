@@ -58,7 +58,9 @@ def test_results_equal_the_local_ones_even_when_a_worker_is_killed(installed, cl
         for cohort in range(200)
         for life in 1000 * random.weibull(2, 20)
     )
-    remote = make_workspace(tmp_path / "remote", f'dask_scheduler = "{address}"', lives=lives)
+    language = 'language = "uk"\n'  # which the workers' notes must follow
+    settings = f'{language}dask_scheduler = "{address}"'
+    remote = make_workspace(tmp_path / "remote", settings, lives=lives)
     command = [installed, "run", "-w", remote.root]
     with subprocess.Popen(command, env=environment(), stdout=subprocess.DEVNULL) as process:
 
@@ -71,7 +73,7 @@ def test_results_equal_the_local_ones_even_when_a_worker_is_killed(installed, cl
         wait_for(first_worker_is_busy, "a batch on the first worker")
         first_worker.kill()
     assert process.returncode == 0
-    local = make_workspace(tmp_path / "local", lives=lives)
+    local = make_workspace(tmp_path / "local", language, lives=lives)
     run(local)
     assert_same_results(remote, local)
 

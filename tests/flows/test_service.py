@@ -324,3 +324,22 @@ def test_another_workspace_joins_the_server(installed, service, tmp_path):
     assert sorted(each["paused"] for each in joined) == [False, True]
     for deployment in joined:
         service.call("DELETE", f"deployments/{deployment['id']}")
+
+
+def test_the_warm_worker_follows_a_change_of_language(service):
+    workspace = service.workspace
+    usual = workspace.settings.read_text()
+    for setting, report, ending in (
+        ('language = "uk"\n', 'lang="uk"', "Результати оновлено."),
+        ("", 'lang="en"', "Published."),
+    ):
+        before = {run["id"] for run in service.runs_in("COMPLETED")}
+        workspace.settings.write_text(setting + usual)
+
+        def has_ended(before=before, ending=ending):
+            new = (run for run in service.runs_in("COMPLETED") if run["id"] not in before)
+            return any(run["state"]["message"] == ending for run in new)
+
+        wait_for(has_ended, "a run in that language")
+        assert report in workspace.report.read_text("utf-8")
+    assert "Результати отримано з" in service.said
