@@ -58,13 +58,13 @@ def thousand_cohorts(folder: Path) -> Iterator[Row]:
     ).to_csv(workspace.logs / "lifetimes.csv", index=False)
     seconds, _ = timed("run", "--direct", "-w", folder)
     start = time.perf_counter()
-    for usage, failed in cohorts:
+    for usage, failed in cohorts[::10]:
         KaplanMeierFitter().fit(usage, failed)
         WeibullFitter().fit(usage, failed)
-    loop = time.perf_counter() - start
+    loop = 10 * (time.perf_counter() - start)
     yield (
         "Whole `run --direct` on those cohorts, with every fit and the report",
-        "5× a lifelines loop of Kaplan–Meier and Weibull",
+        "5× a lifelines loop of Kaplan–Meier and Weibull, timed on a tenth",
         f"{loop / seconds:.1f}×: {seconds:.0f} s against {loop:.0f} s",
     )
 
