@@ -9,6 +9,7 @@ from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import EVENT_KINDS, WORK_COLUMNS
 from ..grid import Cells, matches, pc
 from ..text.lines import LineReader
+from ..text.words import is_service_shorthand
 from ..vocabulary import VALUES, is_word, key, says
 from ..wording import quoted
 from .derived import CLOCK
@@ -185,7 +186,9 @@ def _holds_work_types(cells: Cells) -> bool:
 def _describes_work(cells: Cells, is_described: bool) -> bool:
     """Beside a known description, bare names of parts are more often a class or a place."""
     texts = _sample(cells)
-    readings = [_reader().read(text) for text in texts if not is_described or " " in text]
+    # A column of "500 h" alone is a warranty or an interval, and would make services of failures.
+    worded = (text for text in texts if not is_service_shorthand(text))
+    readings = [_reader().read(text) for text in worded if not is_described or " " in text]
     told = sum(
         bool((reading.action and reading.parts) or reading.says in ("planned", "breakdown"))
         or (bool(reading.parts) and not is_described)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from .catalogue import AMBIGUOUS, Component, Part, all_names
 from .clauses import ACTIONS, Clause, ClauseReader, Mention
-from .words import Speller, data_file, listed
+from .words import Speller, cues, is_service_shorthand
 
 _LONG_NUMBER = re.compile(r"(?<![\d./-])\d{5,}(?![\d./-])")
 # The words of a real line end long before this. It bounds the work on a pasted document.
@@ -20,7 +20,7 @@ _CACHED_TEXTS = 50_000
 _AS_RECORDED = {"replaced": "replaced", "repaired": "repaired", None: None}
 
 Says = Literal["planned", "breakdown", "upkeep", "replacement"]
-"""The first two are plain. Upkeep (a filter, a check) and a bare replacement only lean."""
+"""The first two decide. Upkeep (a filter, a check) and a bare replacement are only hints."""
 
 
 class PartReading(NamedTuple):
@@ -84,15 +84,14 @@ class LineReader:
         return self._line(_LONG_NUMBER.sub(self._masked, text[:_MOST_CHARACTERS]))
 
     def _read_cells(self, text: str) -> Reading:
+        if is_service_shorthand(text):
+            return Reading("planned", text.strip(), (), None, "")
         return _reading([self._cell(cell.strip()) for cell in text.split("|")])
 
     def read_work_type(self, text: str) -> Says | None:
         """What a cell of a type-of-work column says. There, "repair" alone is a breakdown."""
-        types = data_file("cues.toml")["work_types"]
-        if text.strip().lower() in listed(types["planned"]):
-            return "planned"
-        if text.strip().lower() in listed(types["unplanned"]):
-            return "breakdown"
+        if listed_as := cues().work_types.get(text.strip().lower()):
+            return "planned" if listed_as == "planned" else "breakdown"
         says = self.read(text).says
         return "planned" if says == "upkeep" else None if says == "replacement" else says
 

@@ -12,11 +12,19 @@ from typing import Any, NamedTuple
 from .stems import english_root, folded, in_one_script, is_cyrillic, stem
 
 _APOSTROPHES = re.compile("['’ʼ`\"«»“”]")
-# "ТО-2" is a service, but "то" and "to" are common words.
+# "ТО-2" is a service, but "то" and "to" are common words. "СТО" and "ПТО" also name a
+# garage, so they count only with their season or number, or after "carried out".
 _SERVICE_CODE = re.compile(
-    r"\b(?:[ЩЕС]?(?:ТО|ТO|TО)|Т[./]О\b\.?|[Тт]о(?=-?\d)|TO(?=-?\d)|^[Тт]о$|^PM(?= [-–:]|:|$))"
+    r"\b(?:[ЩЕ]?(?:ТО|ТO|TО)|Т[./]О\b\.?|[Тт]о(?=-?\d)|TO(?=-?\d)|^[Тт]о$|^PM(?= [-–:]|:|$)"
+    r"|[ПС]ТО(?=-\d\b|[- ](?:ВЛ|ОЗ)\b)|(?:(?<=роведено )|(?<=иконано )|(?<=ыполнено ))[ПС]ТО)"
     r"(?:\s?[-–№]?\s?\d+(?!\s?шт))?(?!\w)"
 )
+_SERVICE_ALONE = re.compile(
+    r"(?:[пс]то|(\d{2,4}|\d[ ,]\d{3})[ -]?(?:h|hrs?|hours?|год|м[/.]?[гч]|мото(?:год|час)\w*))\.?",
+    re.IGNORECASE,
+)
+_SERVICE_STEPS_HOURS = (50, 60, 125)  # makers set services at multiples of these
+_SHORTEST_SERVICE_HOURS = 100  # a shorter time may be that of a repair
 _TOKEN = re.compile(
     r"""(?<!\w)(?:[^\W\d_]/(?:out|[^\W\d_])|к-т)(?!\w)  # l/h, a/c
     | [^\W\d_]+(?:\.(?!\d))?                          # a word, perhaps cut short
@@ -61,6 +69,16 @@ def service_code(text: str) -> tuple[str, str | None]:
     return (_SERVICE_CODE.sub(" техобслуговування ", text), found[0]) if found else (text, None)
 
 
+def is_service_shorthand(line: str) -> bool:
+    """Whether the whole line is "250hr" or "СТО". Elsewhere, these may be a meter or a garage."""
+    if not (found := _SERVICE_ALONE.fullmatch(line.strip())):
+        return False
+    if not found[1]:
+        return True
+    hours = int(re.sub("[ ,]", "", found[1]))
+    return hours >= _SHORTEST_SERVICE_HOURS and any(hours % n == 0 for n in _SERVICE_STEPS_HOURS)
+
+
 def plain_words(token: str) -> list[str]:
     """The token with any abbreviation written out, and a number without its separators."""
     if token.lstrip("-")[:1].isdigit():
@@ -90,6 +108,9 @@ class Cues:
         self.roles = {tuple(self.key(w.strip("=*")) for w in words): r for words, r in phrases}
         self.roles |= {("&",): "and", (",",): "comma", (";",): "stop"}
         self.keys = {key for phrase in self.roles for key in phrase}
+        self.work_types = {
+            code: kind for kind, text in data["work_types"].items() for code in listed(text)
+        }
 
     def key(self, word: str) -> str:
         if not is_cyrillic(word):

@@ -22,3 +22,8 @@ def test_ids_stay_text(read):
     sheet = read("machine_id,date,record_id\n" + rows, "failures.csv")
     assert (sheet["machine_id"], sheet["record_id"]) == (["007", "008", "1.10"], ["12", None, "13"])
     assert sheet.rejected == [(5, "machine_id")]
+
+
+def test_a_unit_in_the_settings_that_does_not_suit_its_column(read):
+    with pytest.raises(UnreadableFile, match="Fix the setting"):
+        read("date,machine,hours\n2025-04-03,T1,8\n", units={"hours": "km"})

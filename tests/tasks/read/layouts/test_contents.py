@@ -35,6 +35,18 @@ def test_a_type_of_work_is_told_by_its_values(read, header, cells, types):
     assert read(f"machine,date,{header}\n{lines}", "failures.csv")["work_type"] == types
 
 
+@pytest.mark.parametrize("header", ["What was done", "What happened?", "Що зробили", "Что делали"])
+def test_a_header_that_asks_what_was_done_is_known(read, header):
+    sheet = read(f"Date,Machine,{header}\n2025-04-03,T1,250hr\n2025-04-09,T1,the usual\n")
+    assert (sheet.kind, sheet["note"]) == ("failures", ["250hr", "the usual"])
+    assert "told_by_values" not in sheet.notices
+
+
+def test_a_column_of_round_hours_is_no_description(read):
+    text = "Date,Machine,Cover\n2025-04-03,T1,500 h\n2025-04-09,T2,2000 h\n"
+    assert read(text, "failures.csv")["note"] == [None, None]
+
+
 def test_a_register_with_a_date_and_remarks_stays_a_register(read):
     text = "Machine,Model,Bought,Remarks\nT1,JD 6120,2019-03-01,new engine fitted\n"
     assert read(text).kind == "machines"

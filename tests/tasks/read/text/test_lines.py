@@ -114,6 +114,8 @@ SAYS = {
         "Service: replaced belt",
         "ТО-1, виявлено течу",
         "Preventive",
+        *("250hr", "500 h", "1,000 Hrs.", "240 м/г", "ПТО", "ЩТО", "СТО", "сто"),
+        *("СТО-ОЗ", "ПТО-2, заміна ременя", "Проведено СТО"),
     ],
     "breakdown": [
         "Тече РВТ",
@@ -128,9 +130,13 @@ SAYS = {
         "service brake stuck",
         "repaired hose",
         "pump no. 1 leaking",
+        "СТО: ремонт стартера",
     ],
     "upkeep": ["мащення", "changed air filter", "checked belts, no faults"],
-    "replacement": ["Replaced hydraulic hose", "заміна 4 лап", "replaced bearing, greased"],
+    "replacement": [
+        *("Replaced hydraulic hose", "заміна 4 лап", "replaced bearing, greased"),
+        *("заміна насоса на СТО", "заміна насоса | СТО", "replaced pump | 500 h"),
+    ],
     None: [
         "",
         "-",
@@ -139,6 +145,7 @@ SAYS = {
         "done at 3 pm",
         "low oil pressure",
         "mid season",
+        *("3 h", "50 h", "1237 h", "500", "відвезли на СТО", "СТО №2", "PTO"),
     ],
 }
 
