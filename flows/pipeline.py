@@ -21,7 +21,7 @@ from ..tasks.read.arrivals import (
     scan_when_readable,
     wait_for_quiet,
 )
-from ..tasks.read.scan import public_settings, run_fingerprint, text_sha256
+from ..tasks.read.fingerprints import public_settings, run_fingerprint, text_sha256
 from ..tasks.run import BatchMapper, Run
 from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run

@@ -12,7 +12,7 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed, Pending
 
 from ..messages import message
-from ..tasks.read.scan import digest
+from ..tasks.read.fingerprints import digest
 from ..warehouse.run_log import Trigger
 from ..warehouse.service_record import read_service
 from ..warehouse.workspace import Workspace

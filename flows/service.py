@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..messages import message, switch_to
 from ..schemas.errors import UsageError
 from ..schemas.settings import Settings, load_settings
-from ..tasks.read.scan import code_fingerprint
+from ..tasks.read.fingerprints import code_fingerprint
 from ..warehouse.password import ensure_password
 from ..warehouse.run_log import RunRecord
 from ..warehouse.service_record import ServiceRecord, announce_service, sole_service

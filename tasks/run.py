@@ -15,7 +15,8 @@ from ..schemas.settings import Settings
 from ..warehouse.archive import Archive
 from ..warehouse.run_log import RunRecord
 from ..warehouse.workspace import Workspace
-from .read.scan import LogFile, code_fingerprint
+from .read.fingerprints import code_fingerprint
+from .read.scan import LogFile
 
 if TYPE_CHECKING:
     from ..warehouse.store import Store

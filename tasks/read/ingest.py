@@ -13,9 +13,10 @@ from ..run import Run
 from ..step import Inputs, Outputs, step
 from ..tables import CUTOFF, LINES, PENDING_NOTICES, SHEETS, UNREAD_ROWS
 from .files import read_file
+from .fingerprints import digest
 from .formats.task_folders import bundle
 from .language import is_ukrainian
-from .scan import LogFile, digest
+from .scan import LogFile
 
 Sheets = list[dict[str, Any]]
 

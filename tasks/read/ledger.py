@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ...messages import message
 from ...schemas.notice import Notice
-from .grid import Cells, Indices, Mask, pc
+from .grid import Cells, Grid, Indices, Mask, pc
 from .sheet import REJECTED_SCHEMA
 from .wording import quoted
 
@@ -32,9 +32,11 @@ class Ledger:
         self.notices: list[Notice] = []
         self._rejected = [REJECTED_SCHEMA.empty_table()]
 
-    def compact(self) -> None:
-        """Forgets all but the kept rows. The caller must drop the others from its columns too."""
+    def compact(self, body: Grid) -> Grid:
+        """The kept rows of `body`, which are all that the ledger follows from now on."""
+        body = body.take(self.kept)
         self.restart(self.row_numbers[self.kept])
+        return body
 
     def restart(self, row_numbers: Indices) -> None:
         """Goes on with other rows, and keeps what was said of the earlier ones."""

@@ -62,7 +62,7 @@ class Region:
 
 
 def read_regions(regions: Sequence[Region], sources: Sequence[Source]) -> list[Sheet]:
-    """The tables of one sheet. Settings that plainly describe one of them spare the others."""
+    """The tables of one sheet. Settings that plainly describe one are not applied to the rest."""
     general = [for_other_table(source) for source in sources]
     read = [read_region(region, sources) for region in regions]
     if general != list(sources):

@@ -9,8 +9,9 @@ from ...messages import message
 from ...schemas.inputs import EVENT_KINDS, INPUTS, LINE_TABLES, METER_COLUMNS
 from ...schemas.notice import Notice
 from .cells.columns import parse_columns
+from .cells.extra_columns import attributes, other_cells
 from .cells.parsed import Parsed, Surroundings
-from .cells.preparing import attributes, other_cells, prepare, spread_spans
+from .cells.preparing import prepare, spread_spans
 from .cells.units import usage_unit
 from .formats.decoding import CODE_PAGES
 from .grid import Grid, Indices, Mask
@@ -122,7 +123,7 @@ def _records(
     whole = body.take(ledger.kept) if source.where or len(taken) else None
     ledger.withdraw(taken)
     apply_where(body, header, source, ledger)
-    return _compact(body, ledger), whole
+    return ledger.compact(body), whole
 
 
 def _facts(
@@ -169,12 +170,6 @@ def _origins(
         for name in INPUTS[mapping.kind].column_names
         if name in parsed
     )
-
-
-def _compact(body: Grid, ledger: Ledger) -> Grid:
-    body = body.take(ledger.kept)
-    ledger.compact()
-    return body
 
 
 def _accepted(kind: str, rows: Rows, cell_numbers: Indices | None) -> pa.Table:

@@ -35,7 +35,7 @@ def parse_columns(
 ) -> dict[str, Parsed]:
     """Parses every column, and rejects each row at the first cell that is at fault.
 
-    An event outlives a bad optional cell, which is left unknown.
+    A failure or a service is kept despite a bad optional cell, which is left unknown.
     """
     declared = [column for column in INPUTS[kind].columns if column.name in cells]
     parsed = _parse_numbers(declared, cells, headers, source, ledger, around)

@@ -6,8 +6,8 @@ from ..vocabulary import VALUES, key, unit_named
 
 _ISO = re.compile(r"(?i)P(?:([\d.]+)D)?T?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?")
 _TERM = re.compile(r"(\d{1,6}(?:[.,]\d{1,2})?) ?([^\W\d]+)\.?,? ?(?:(?:and|і|та|и) )?")
-_CLOCK = r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
-_DAYS_AND_CLOCK = re.compile(rf"(\d{{1,4}})(?: days?,? |\.(?=\d\d:\d\d:)){_CLOCK}")
+CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_DAYS_AND_CLOCK = re.compile(rf"(\d{{1,4}})(?: days?,? |\.(?=\d\d:\d\d:)){CLOCK.pattern}")
 _FRACTION = re.compile(r"(?:(\d{1,4}) )?([1-3])[/⁄]([2-4]) ?([^\W\d]*)\.?")
 
 

@@ -13,7 +13,7 @@ from ....schemas.inputs import METER_COLUMNS
 from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import Unit, unit_named
-from .durations import hours_in
+from .durations import CLOCK, hours_in
 from .money import bare_sum
 from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
 
@@ -27,7 +27,6 @@ _FORMS = {".": _FORM.format(".", ","), ",": _FORM.format(",", ".")}
 # slower patterns.
 _SIMPLE = r"^\d+\.(?:\d\d?|\d{4,})$"
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
-_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _WITH_UNIT = re.compile(r"([\d.,+\-:'’ ]+?) ?([^\W\d][^\d]*)")
 
 
@@ -73,7 +72,7 @@ class Numbers:
             self._wrong_unit[index] = own.base != base
             self._in_days[index] = own.base == "days" and base == "h"
             self._sizes.setdefault(own.size, []).append(index)
-        if (clock := _CLOCK.fullmatch(text)) and unit == unit_named("h"):
+        if (clock := CLOCK.fullmatch(text)) and unit == unit_named("h"):
             self._typed[index] = True
             return repr((int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)) / 3600)
         return re.sub("[ '’]", "", text) if _SPACED.fullmatch(text) else text
@@ -131,7 +130,7 @@ class Numbers:
             return "."
         if self.column == "cost":  # no price has three decimals
             return "." if (ambiguous & self._matches(",")).any() else ","
-        is_meter = self.column in METER_COLUMNS.values()  # nor has a meter
+        is_meter = self.column in METER_COLUMNS.values()  # no meter has three decimals either
         if is_meter and comma_separated and not (ambiguous & self._matches(r"\.")).any():
             return "."
         if are_few(self.cells, ambiguous):

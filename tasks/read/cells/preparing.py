@@ -1,10 +1,7 @@
 """Gets each column's text ready for parsing: constants, translated values and placeholders."""
 
-import json
 from dataclasses import replace
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from ....messages import message
@@ -149,35 +146,3 @@ def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells
         column=column.name,
     )
     return cells.rewritten(found, [""] * found.sum())
-
-
-def other_cells(body: Grid, mapping: Mapping) -> pa.Array | None:
-    """A hash of each row's cells that are not read."""
-    unread = [cells for index, cells in enumerate(body.columns) if index not in mapping.used]
-    if not (unread := [cells for cells in unread if not cells.blank.all()]):
-        return None
-    hashes = np.zeros(len(body.row_numbers), np.uint64)
-    for cells in unread:
-        own = pd.util.hash_array(cells.values.to_numpy(zero_copy_only=False), categorize=False)
-        hashes = hashes * np.uint64(1_000_003) + own[cells.codes]
-    return pa.array(hashes.view(np.int64))
-
-
-def attributes(body: Grid, header: Header, mapping: Mapping, source: Source) -> pa.Array:
-    """The register's further columns, as one JSON object a row."""
-    names = dict(enumerate(header.names))
-    for name, own in source.columns.items():
-        names |= dict.fromkeys(header.find(own) if own else (), name)
-    used = mapping.columns.values()
-    further = {
-        name: body.columns[index].values.take(body.columns[index].codes).to_pylist()
-        for index, name in names.items()
-        if name and index not in used
-    }
-    objects = (
-        {name: texts[row] for name, texts in further.items() if texts[row]}
-        for row in range(len(body.row_numbers))
-    )
-    return pa.array(
-        [json.dumps(o, ensure_ascii=False, sort_keys=True) for o in objects], pa.string()
-    )

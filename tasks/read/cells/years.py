@@ -39,7 +39,7 @@ def with_years(parsed: Parsed, column: str, stated_year: int | None, ledger: Led
     )
     faults = [(cells.rows(chosen), reason) for chosen, reason in parsed.faults]
     return Parsed(
-        Cells(np.arange(len(rows)), cells.values.take(cells.codes), cells.typed[cells.codes]),
+        Cells(np.arange(len(rows)), cells.by_row(), cells.typed[cells.codes]),
         pa.array(moments, pa.timestamp("us")).cast(parsed.values.type, safe=False),
         [*faults, (unplaced, message("read_cells.no_year"))],
         parsed.remarks,

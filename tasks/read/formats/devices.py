@@ -36,7 +36,7 @@ class Device:
     aliases: tuple[str, ...]
 
 
-def meant(text: str | None) -> str | None:
+def unless_placeholder(text: str | None) -> str | None:
     """The text, unless it is blank or a maker's placeholder such as 000000 or "missing"."""
     text = " ".join("".join(filter(str.isprintable, text or "")).replace(";", " ").split())
     return None if _PLACEHOLDER.fullmatch(text) else text

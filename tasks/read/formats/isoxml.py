@@ -15,7 +15,7 @@ from ....schemas.inputs import HOURS_A_DAY
 from ....schemas.notice import Notice
 from .. import limits
 from ..sheet import Sheet
-from .devices import Device, Row, device_sheets, meant, parse_xml
+from .devices import Device, Row, device_sheets, parse_xml, unless_placeholder
 from .task_folders import is_main_file
 
 # The identifiers (DDIs) of ISO 11783-11 that add up to each column, and their unit in ours.
@@ -48,8 +48,8 @@ class _Source(NamedTuple):
 
 def read_plain(file: IO[bytes], name: str) -> list[Sheet]:
     root = parse_xml(file, name, _UNWANTED)
-    for missing in _named_files(root):
-        raise UnreadableFile(message("machine_files.missing_part", name=missing))
+    if missing := _named_files(root):
+        raise UnreadableFile(message("machine_files.missing_part", name=missing[0]))
     return _sheets([root])
 
 
@@ -104,7 +104,7 @@ def _sheets(exports: list[Element]) -> list[Sheet]:
 
 def _sources(root: Element) -> Iterator[tuple[str | None, _Source]]:
     for description in root.findall("DVC"):
-        model, client, serial = (meant(description.get(key)) for key in "BDE")
+        model, client, serial = (unless_placeholder(description.get(key)) for key in "BDE")
         name = " ".join(filter(None, (model, serial or client))) or description.get("A", "DVC")
         aliases = tuple(alias for alias in (serial, client, model) if alias and alias != name)
         device = Device(name, model, aliases)

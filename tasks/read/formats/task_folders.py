@@ -18,12 +18,12 @@ _PART = re.compile(r"(?!TLG|GRD|PNT)[A-Z]{3}\d{5}\.XML", re.IGNORECASE)
 
 
 def is_main_file(name: str) -> bool:
-    return PurePosixPath(name).name.upper() == MAIN_FILE
+    return _base(name).upper() == MAIN_FILE
 
 
 def is_part(name: str) -> bool:
     """Whether a file beside TASKDATA.XML is one that an XFR element may name."""
-    return bool(_PART.fullmatch(PurePosixPath(name).name))
+    return bool(_PART.fullmatch(_base(name)))
 
 
 def companions(names: Collection[str]) -> dict[str, str]:

@@ -11,7 +11,7 @@ from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.notice import Notice
 from ..sheet import Sheet
-from .devices import Device, Row, device_sheets, meant, parse_xml
+from .devices import Device, Row, device_sheets, parse_xml, unless_placeholder
 
 _METERS = (
     ("hour_meter", "cumulativeoperatinghours", "hour"),
@@ -65,10 +65,17 @@ def _text(node: Node, name: str) -> str:
 def _device(header: Node) -> Device | None:
     given = _text(header, "equipmentid")
     # The owner's own id may be as short as "7". A serial number is sometimes the tracker's.
-    own = given if given.strip("0").isdigit() else meant(given)
-    names = [own, meant(_text(header, "pin")), meant(_text(header, "serialnumber"))]
+    own = given if given.strip("0").isdigit() else unless_placeholder(given)
+    names = [
+        own,
+        unless_placeholder(_text(header, "pin")),
+        unless_placeholder(_text(header, "serialnumber")),
+    ]
     name, *aliases = [*dict.fromkeys(filter(None, names))] or [None]
-    maker, model = meant(_text(header, "oemname")), meant(_text(header, "model"))
+    maker, model = (
+        unless_placeholder(_text(header, "oemname")),
+        unless_placeholder(_text(header, "model")),
+    )
     if maker and model and not model.lower().startswith(maker.lower()):
         model = f"{maker} {model}"
     return Device(name, model, tuple(filter(None, aliases))) if name else None

@@ -34,23 +34,24 @@ def drop_non_data(
     body: Grid, header: Header, above: list[list[str]], mapping: Mapping, ledger: Ledger
 ) -> None:
     """Filters out repeated headers and titles, comments and totals. `above` ends in the header."""
+    saved = as_saved(body, header)
     ledger.filter(
-        _repeats(as_saved(body, header), [] if header.is_rebuilt else above, header),
+        _repeats(saved, [] if header.is_rebuilt else above, header),
         "repeated_header",
         lambda count: message("read_layouts.repeated_header", count=count),
     )
     ledger.filter(
-        _numbering(as_saved(body, header), mapping),
+        _numbering(saved, mapping),
         "repeated_header",
         lambda count: message("read_layouts.column_numbers", count=count),
     )
     ledger.filter(
-        _comments(as_saved(body, header)),
+        _comments(saved),
         "comment_rows",
         lambda count: message("read_layouts.comment_rows", count=count),
     )
     ledger.filter(
-        _outside(as_saved(body, header), header),
+        _stray_cells(saved, header),
         "stray_cells",
         lambda count: message("read_layouts.stray_cells", count=count),
     )
@@ -59,7 +60,7 @@ def drop_non_data(
         totals, "totals_rows", lambda count: message("read_layouts.totals_rows", count=count)
     )
     ledger.filter(
-        _footer(as_saved(body, header), mapping, totals),
+        _footer(saved, mapping, totals),
         "footer_rows",
         lambda count: message("read_layouts.footer_rows", count=count),
     )
@@ -74,9 +75,9 @@ def is_total(text: str) -> bool:
     return bool(re.search(_PERHAPS_TOTAL, text.lower()))
 
 
-def total_labels(cells: Cells) -> Mask:
-    """The values that can only label a total."""
-    return cells.words_like(_SURELY_TOTAL)
+def total_rows(body: Grid) -> Mask:
+    """The rows with a cell that can only label a total."""
+    return np.logical_or.reduce([c.rows(c.words_like(_SURELY_TOTAL)) for c in body.columns])
 
 
 def _footer(body: Grid, mapping: Mapping, totals: Mask) -> Mask:
@@ -129,7 +130,7 @@ def _repeats(body: Grid, above: list[list[str]], header: Header) -> Mask:
     return repeats
 
 
-def _outside(body: Grid, header: Header) -> Mask:
+def _stray_cells(body: Grid, header: Header) -> Mask:
     """Rows that hold one cell, under no header."""
     rows = len(body.row_numbers)
     unnamed = [cells for cells, name in zip(body.columns, header.names, strict=False) if not name]

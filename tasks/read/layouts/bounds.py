@@ -10,7 +10,7 @@ from ..cells.lives import has_open_bound, has_outcome_marks, has_outcome_words
 from ..grid import Cells
 from ..vocabulary import is_word, split_unit
 from ..wording import quoted
-from .body import total_labels
+from .body import total_rows
 from .headers import Header
 from .misfits import is_running_number
 from .table import Table
@@ -42,7 +42,7 @@ def stack_outcomes(table: Table) -> Table:
         return table
     if not (figures(ages[0]) > 1).any():  # they are flags
         return table
-    totals = np.logical_or.reduce([cells.rows(total_labels(cells)) for cells in body.columns])
+    totals = total_rows(body)
     rows, places = np.nonzero(np.column_stack([c.rows(~c.blank) & ~totals for c in ages]))
     units = {unit.name for index in pair if (unit := split_unit(names[index])[1])}
     if len(units) > 1:

@@ -1,26 +1,24 @@
-"""Columns that a table holds in pieces, or only in its title: dates, machines and costs."""
+"""Columns that a table holds in pieces, or only in its title: dates and machines."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import USAGE_LOG_COLUMNS, WORK_COLUMNS
-from ..cells.glance import figures, is_figure
-from ..cells.money import currency_in
 from ..cells.spans import month_of
 from ..grid import Cells, matches, pc
-from ..vocabulary import is_word, says
+from ..vocabulary import is_word
 from ..wording import quoted
-from .body import total_labels
+from .body import as_saved, total_rows
 from .guesses import machine_columns
 from .table import Table
-from .titles import days_in
+from .titles import first_days_in
 
 CLOCK = r"^\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?$"
+_DATE_PARTS = {"year": r"^(19|20)?\d\d$", "month": r"^(0?[1-9]|1[0-2])$", "day": r"^[0-3]?\d$"}
 
 
 def join_date_parts(table: Table) -> Table:
@@ -63,14 +61,11 @@ def join_date_parts(table: Table) -> Table:
 
 def _part(table: Table, part: str, but: int | None = None) -> int | None:
     """The column that is headed like that part of a date, and holds such values."""
-    pattern = {"year": r"^(19|20)?\d\d$", "month": r"^(0?[1-9]|1[0-2])$", "day": r"^[0-3]?\d$"}[
-        part
-    ]
     for index, name in enumerate(table.header.names):
         if index == but or not is_word(name, part):
             continue
         cells = table.body.columns[index]
-        fits = matches(cells.values, pattern)
+        fits = matches(cells.values, _DATE_PARTS[part])
         if part == "month" and len(fits) < 1000:
             fits |= np.array([bool(month_of(t, 2000)) for t in cells.values.to_pylist()], bool)
         if 2 * cells.count(fits) > cells.count(~cells.blank):
@@ -140,8 +135,7 @@ def date_from_document(table: Table) -> Table:
     if index is None or not table.lacks("date") or table.dated_columns:
         return table
     cells = table.body.columns[index]
-    found = [next(iter(days_in(text)), "") for text in cells.values.to_pylist()]
-    dates = cells.rewritten(np.ones(len(found), bool), found)
+    dates = first_days_in(cells)
     if 2 * dates.count(~dates.blank) <= cells.count(~cells.blank):
         return table
     return table.with_column("date", table.header.names[index], dates)
@@ -198,57 +192,10 @@ def _stated_date(table: Table) -> str | None:
 
 def _with_constant(table: Table, column: str, text: str) -> Table:
     """Totals and stray remarks stay without it, so that they cannot pass for records."""
-    own = table.body.columns[: len(table.header.names) - table.header.n_added]
-    is_total = np.logical_or.reduce([cells.rows(total_labels(cells)) for cells in own])
+    saved = as_saved(table.body, table.header)
+    own, is_total = saved.columns, total_rows(saved)
     is_remark = sum(cells.rows(~cells.blank).astype(int) for cells in own) < min(len(own), 2)
     cells = Cells.constant(text, len(is_total))
     if column == "date":
         cells = cells.only_in(~is_total & ~is_remark)
     return table.with_column(column, message("read_layouts.from_title"), cells)
-
-
-def add_up_cost(table: Table) -> Table:
-    """Where no column holds the whole cost: parts and labour together, or price times quantity."""
-    if table.source.kind not in (None, "failures", "maintenance") or "cost" in table.source.columns:
-        return table
-    mapping, names = table.mappings["failures"], table.header.names
-    if mapping.missing or mapping.names_clearly("cost"):
-        return table
-    columns, quantity = table.body.columns, mapping.columns.get("quantity")
-    costs = [index for index, _ in mapping.candidates.get("cost", ())]
-    costs += [
-        i
-        for i, name in enumerate(names)
-        if i not in costs and currency_in(name) and says(name, "cost_shares")
-    ]
-    terms = [index for index in costs if says(names[index], "cost_shares")]
-    prices = [index for index, name in enumerate(names) if is_word(name, "unit_price")]
-    if len(terms) == len(costs) > 1:
-        factor, name = 1, " + ".join(names[index] for index in terms)
-    elif prices and not costs:
-        terms, factor, name = prices[:1], 1, names[prices[0]]
-        if quantity is not None:
-            counts = columns[quantity]
-            factor = np.where(counts.rows(counts.blank), 1, figures(counts))
-            name += f" × {names[quantity]}"
-    else:
-        return table
-    amounts = np.array(
-        [figures(columns[i], money=True, decimal=table.source.decimal) for i in terms]
-    )
-    total = np.round(np.nansum(amounts, axis=0) * factor, 6)
-    is_given = ~np.isnan(amounts).all(axis=0) & np.isfinite(total)
-    cells = Cells.of(pa.array(total, mask=~is_given).cast(pa.string()), typed=True)
-    for index, own in zip(terms, amounts, strict=True):
-        # A cell that is no sum takes the total's place, and is reported as usual.
-        is_bad = np.isnan(own) & columns[index].rows(
-            columns[index].lettered | is_figure(columns[index])
-        )
-        cells = columns[index].only_in(is_bad).or_else(cells)
-    signs = {
-        currency_in(text) for i in terms for text in columns[i].values.slice(0, 1000).to_pylist()
-    }
-    if len(signs := signs - {None}) > 1:
-        return table
-    name += "".join(f" ({code})" for code in signs)
-    return table.with_roles(dict.fromkeys(terms, "")).with_column("cost", name, cells)

@@ -8,9 +8,9 @@ from ....messages import message
 from ..cells.glance import figures, is_date, is_figure
 from ..grid import Cells, Mask
 from ..vocabulary import kind_named, meaning_of
-from .body import total_labels
+from .body import total_rows
 from .table import Table
-from .titles import days_in, labelled_machine, machine_in
+from .titles import days_in, first_days_in, labelled_machine, machine_in
 
 _SUMMED = (
     *("hours", "area_ha", "distance_km", "quantity", "cost"),
@@ -55,10 +55,6 @@ def _amounts(table: Table) -> list[int]:
     return sorted({i for name in _SUMMED if (i := table.index_of(name)) is not None})
 
 
-def _totals(table: Table) -> Mask:
-    return np.logical_or.reduce([c.rows(total_labels(c)) for c in table.body.columns])
-
-
 def _bare(table: Table, *but: int) -> Mask:
     """The rows that hold nothing but figures, apart from those columns."""
     bare = np.ones(len(table.body.row_numbers), bool)
@@ -72,7 +68,11 @@ def _bare(table: Table, *but: int) -> Mask:
 def _by_own_column(table: Table, outer: int, inner: int) -> Table | None:
     """Headings fill the column `outer`, and leave blank the column `inner`, which rows fill."""
     labels, keys = table.body.columns[outer], table.body.columns[inner]
-    has_label, is_row, totals = labels.rows(~labels.blank), keys.rows(~keys.blank), _totals(table)
+    has_label, is_row, totals = (
+        labels.rows(~labels.blank),
+        keys.rows(~keys.blank),
+        total_rows(table.body),
+    )
     headings = has_label & ~is_row & ~totals
     if not headings[(has_label | is_row).argmax()] or not is_row.any():
         return None
@@ -92,7 +92,7 @@ def _by_own_column(table: Table, outer: int, inner: int) -> Table | None:
 
 def _by_machine_headings(table: Table, date: int | None) -> Table | None:
     """Headings hold the machine in some other column's place."""
-    columns, totals = table.body.columns, _totals(table)
+    columns, totals = table.body.columns, total_rows(table.body)
     index = next((i for i, cells in enumerate(columns) if cells.text(0)), None)
     if index is None or len(columns[index].values) > _MOST_LABELS:
         return None
@@ -128,8 +128,7 @@ def _by_dated_rows(table: Table, index: int | None) -> Table | None:
         return None
     if not _amounts(table) or not any(days_in(text) for text in labels.values[:50].to_pylist()):
         return None
-    found = (next(iter(days_in(text)), "") for text in labels.texts(~labels.blank))
-    dates, totals = labels.rewritten(~labels.blank, found), _totals(table)
+    dates, totals = first_days_in(labels), total_rows(table.body)
     is_row = dates.rows(~dates.blank) & ~totals
     headings = labels.rows(~labels.blank) & ~is_row & ~totals
     has_amounts = np.logical_or.reduce(
@@ -148,11 +147,10 @@ def _by_nested_headings(table: Table) -> Table | None:
     index = table.index_of("component")
     if index is None or not table.lacks("date") or not _amounts(table):
         return None
-    labels, totals = table.body.columns[index], _totals(table)
+    labels, totals = table.body.columns[index], total_rows(table.body)
     if len(labels.values) > _MOST_LABELS:
         return None
-    found = (next(iter(days_in(text)), "") for text in labels.texts(~labels.blank))
-    dates = labels.rewritten(~labels.blank, found)
+    dates = first_days_in(labels)
     levels = [headings := dates.rows(~dates.blank) & ~totals]
     # The row above a heading is a heading too, if the group before adds up without it.
     while len(levels) < _MOST_LEVELS:
@@ -204,7 +202,7 @@ def _by_date_headings(table: Table) -> Table | None:
     if not (titled or date_in(labels.text(0))):
         return None
     dates = labels.rewritten(~labels.blank, map(date_in, labels.texts(~labels.blank)))
-    headings, totals = dates.rows(~dates.blank) & _bare(table, index), _totals(table)
+    headings, totals = dates.rows(~dates.blank) & _bare(table, index), total_rows(table.body)
     if not (headings[0] or (titled and headings.any())) or (headings | totals).all():
         return None
     spread = _spread(dates, headings, totals, titled)
@@ -277,7 +275,7 @@ def _without_bare_totals(table: Table) -> Table:
     )
     if not bare.any():
         return table
-    rows, is_row = np.flatnonzero(bare), ~bare & ~_totals(table)
+    rows, is_row = np.flatnonzero(bare), ~bare & ~total_rows(table.body)
     for index in amounts:
         own = figures(columns[index], money=index == table.index_of("cost"))
         sums, stated = np.cumsum(np.nan_to_num(own) * is_row)[rows], own[rows]

@@ -12,7 +12,8 @@ from ....schemas.settings.sources import Source
 from ..grid import Grid
 from ..vocabulary import is_known_header, key, meaning_of, unit_named, words
 
-SEARCHED_ROWS = 50
+_SEARCHED_ROWS = 50
+_LEVELS = ("machine_id", "date", "record_id", "component")  # that a report may be grouped by
 
 Row = list[str]
 
@@ -80,7 +81,7 @@ def find_header(grid: Grid, source: Source) -> Header:
 
 def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
     """The first row of known headers with data below it; else the one most like a header."""
-    rows = grid.head(SEARCHED_ROWS)
+    rows = grid.head(_SEARCHED_ROWS)
     filled = [sum(map(bool, row)) for row in rows]
     numbers = [sum(bool(re.fullmatch(r"\W*\d[\d\W]*", cell)) for cell in row) for row in rows]
     for index, row in enumerate(rows):
@@ -110,12 +111,7 @@ def _names_a_level(row: Row, above: Row) -> bool:
     cells = list(filter(None, row))
     is_new = not {*map(key, cells)} & {*map(key, above)}
     meaning = meaning_of(cells[0], "failures")
-    is_level = meaning is not None and meaning.column in (
-        "machine_id",
-        "date",
-        "record_id",
-        "component",
-    )
+    is_level = meaning is not None and meaning.column in _LEVELS
     return (
         is_level
         and is_new

@@ -11,6 +11,8 @@ from .headers import Header, has_digit
 from .kinds import Mapping, nearest_header, unused_headers
 from .table import Table
 
+_NEVER_SUGGESTED = ("note", "work_type", "currency", "aliases", *START_COLUMNS.values())
+
 
 def note_titles(titles: list[list[str]], grid: Grid, ledger: Ledger) -> None:
     if titles:
@@ -65,13 +67,7 @@ def _warn_of_near_misses(
         work = {m.column: name for name in spare if (m := meaning_of(name, "operations"))}
     readings = {METER_COLUMNS[unit]: work.get(column) for unit, column in WORK_COLUMNS.items()}
     for column in INPUTS[mapping.kind].column_names if spare else ():
-        if column in settled or column in (
-            "note",
-            "work_type",
-            "currency",
-            "aliases",
-            *START_COLUMNS.values(),
-        ):
+        if column in settled or column in _NEVER_SUGGESTED:
             continue
         if nearest := readings.get(column) or nearest_header(spare, mapping.kind, column, 0.86):
             text = message("read_layouts.header_resembles", header=quoted(nearest), column=column)

@@ -13,6 +13,7 @@ from ..vocabulary import words
 from . import derived
 from .bounds import find_bounds, stack_outcomes
 from .contents import find_clock_times, find_date_and_machine, find_text
+from .costs import add_up_cost
 from .groups import ungroup
 from .headers import Header
 from .kinds import DATED_KINDS, hinted_kind
@@ -36,7 +37,7 @@ _STEPS = (
     find_text,
     find_meters,
     tell_journal_from_waybill,
-    derived.add_up_cost,
+    add_up_cost,
     stack_outcomes,
     find_bounds,
 )

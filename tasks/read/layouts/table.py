@@ -80,6 +80,4 @@ class Table:
 
     def compacted(self) -> "Table":
         """Without the rows that the ledger has left out."""
-        body = self.body.take(self.ledger.kept)
-        self.ledger.compact()
-        return replace(self, body=body)
+        return replace(self, body=self.ledger.compact(self.body))

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from ..cells.dates import day_in
 from ..cells.spans import days_of, month_of
+from ..grid import Cells
 from ..vocabulary import MONTHS, kind_named, meaning_of, says, search
 
 T = TypeVar("T")
@@ -170,6 +171,12 @@ def days_in(text: str) -> list[str]:
     """The whole dates within a text, in ISO form, where their order is clear."""
     found = (day_in(re.sub('[»"”]', "", day)) for day in _DAY.findall(text))
     return [day.date().isoformat() for day in found if day]
+
+
+def first_days_in(cells: Cells) -> Cells:
+    """Each cell's first whole date, or a blank."""
+    found = (next(iter(days_in(text)), "") for text in cells.texts(~cells.blank))
+    return cells.rewritten(~cells.blank, found)
 
 
 def _period(text: str, year: int | None) -> tuple[str, str] | None:

@@ -64,7 +64,7 @@ class ClauseReader:
         self._cue_lengths = _lengths_by_first_word(self._roles)
 
     def stems_read_unlike(self, other: "ClauseReader") -> frozenset[str]:
-        """A cell with none of these stems is read alike by this reader and the glossary's."""
+        """A cell with none of these stems is read alike by this reader and `other`."""
         return frozenset(
             phrase[0]
             for phrase, part in self._parts.items()

@@ -19,15 +19,17 @@ class LinePart(NamedTuple):
     quantity: int | None = None
     action: str | None = None
     words: str | None = None
-    has_verb: bool = False
+    has_verb: bool = False  # the words say what was done to it
 
 
 class Line(NamedTuple):
+    """A line as text_readings.sql takes it. `type_says` is from its type of work."""
+
     type_says: Says | None
     says: Says | None
     says_words: str | None
     unread: str | None
-    was_only_adjusted: bool
+    was_only_adjusted: bool  # then no part needs a name
     parts: list[LinePart]
 
 
