@@ -29,7 +29,10 @@ SPARES_FORECAST = Table(
         share("service_level", "Chance with which the stock should last"),
         count("stock", "Spares that cover the failures with that chance, parts"),
         text("component_type", "part; or assembly, whose failures are repairs and need no stock"),
-        count("used_last_year", "Parts replaced in the 365 days up to the day of the results"),
+        count(
+            "used_last_year",
+            "Parts replaced, or assemblies repaired, in the 365 days up to the day of the results",
+        ),
         count("to_order", "stock and expected_planned, rounded up, parts"),
         amount("unit_price", "Price of one part, in currency"),
         Column(

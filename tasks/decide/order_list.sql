@@ -1,12 +1,13 @@
 CREATE TABLE unmarked_spares_forecast AS
-WITH used AS (
-    SELECT
-        cohort, model, component,
-        coalesce(sum(stop_parts.quantity), 0)::BIGINT AS used_last_year
-    FROM machine_parts
-    LEFT JOIN (
-        SELECT stop_parts.* FROM stop_parts, today WHERE action = 'replaced' AND date > today - 365
-    ) AS stop_parts USING (machine_no, component)
+WITH last_year AS (
+    -- It ends today, or a set that is changed each winter would count twice.
+    SELECT machine_no, component, quantity AS n_used
+    FROM stop_parts, today
+    WHERE date > today - 365 AND date <= today
+        AND (action = 'replaced' OR (action = 'repaired' AND component_type = 'assembly'))
+), used AS (
+    SELECT cohort, model, component, coalesce(sum(n_used), 0)::BIGINT AS used_last_year
+    FROM machine_parts LEFT JOIN last_year USING (machine_no, component)
     GROUP BY ALL
 ), priced_lines AS (
     -- Only a line of one part says what that part costs.
@@ -38,12 +39,14 @@ SELECT
     forecasts.* REPLACE (
         described.component_type AS component_type,
         described.used_last_year AS used_last_year,
-        -- A hundredth of a planned part is rounding, and no part.
-        stock + ceil(round(coalesce(expected_planned, 0), 1))::BIGINT AS to_order,
+        stock + n_planned AS to_order,
         price AS unit_price,
         described.price_source AS price_source,
-        (stock + ceil(round(coalesce(expected_planned, 0), 1))) * price AS order_cost,
+        (stock + n_planned) * price AS order_cost,
         price_currency AS currency
     )
-FROM forecasts LEFT JOIN described USING (cohort)
+FROM forecasts
+LEFT JOIN described USING (cohort)
+-- Rounded up, except that 4.02 planned parts are 4.
+CROSS JOIN LATERAL (SELECT ceil(round(coalesce(expected_planned, 0), 1))::BIGINT AS n_planned)
 ORDER BY cohort;

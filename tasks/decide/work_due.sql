@@ -1,10 +1,15 @@
--- A planned line that only changes parts, and took no logged time, is no service.
+-- A planned line that only changes parts, and took no logged time, is no service. One dated well
+-- after the last day of work may only be booked: it counts if it has a time, a cost or a reading.
 CREATE TEMP TABLE services AS
     SELECT machine_no, model, usage, usage - lag(usage) OVER (PARTITION BY machine_no ORDER BY usage) AS gap
     FROM (
         SELECT DISTINCT machine_no, usage
         FROM stop_lines JOIN event_usage USING (row_key)
-        WHERE planned AND unit = 'h' AND outside_log >= 0 AND date <= (SELECT today FROM today) + 7
+        WHERE planned AND unit = 'h' AND outside_log >= 0
+            AND (
+                date <= (SELECT today FROM today) + 7
+                OR hours > 0 OR ended_at > started_at OR cost > 0 OR has_reading
+            )
             AND (
                 hours > 0
                 OR row_key NOT IN (SELECT row_key FROM line_parts WHERE component_type <> 'consumable')

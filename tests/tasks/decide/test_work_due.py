@@ -109,3 +109,40 @@ def test_machines_share_the_forecast_by_the_ages_of_their_parts(tmp_path):
     )
     assert found["M0"] == pytest.approx(1 - law.sf(250) / law.sf(50), rel=0.05)
     assert found["M1"] == pytest.approx(1 - law.sf(800) / law.sf(600), rel=0.05)
+
+
+@pytest.fixture(scope="module")
+def winter_work(tmp_path_factory):
+    return logs_of(
+        tmp_path_factory.mktemp("winter"),
+        "service_interval_hours = 250",
+        **WORK,
+        machines="machine_id,model\nA,M\nB,M\nC,M",
+        components="model,component,quantity,component_type\nM,tine,4,\nM,engine,1,assembly",
+        failures="""
+            machine_id,date,component,action
+            A,2024-04-09,engine,repaired
+            A,2025-04-09,engine,repaired
+            B,2025-05-19,engine,repaired
+            B,2025-05-20,tine,repaired
+        """,
+        maintenance="""
+            machine_id,date,component,quantity,hour_meter,duration_hours
+            A,2025-04-10,,,705,4
+            A,2025-11-10,,,,4
+            B,2025-04-10,,,705,4
+            B,2025-11-10,,,,
+            C,2024-11-12,tine,4,,
+            C,2025-11-12,tine,4,,
+        """,
+    )
+
+
+def test_a_service_after_the_season_counts_unless_it_may_only_be_booked(winter_work):
+    due = "SELECT machine_id, usage_left FROM work_due WHERE kind = 'service'"
+    assert rows(winter_work, due)[:2] == [("A", 250), ("B", 705 + 250 - 1220)]
+
+
+def test_last_years_use_spans_one_year_and_counts_the_repairs_of_an_assembly(winter_work):
+    used = rows(winter_work, "SELECT cohort, used_last_year FROM spares_forecast")
+    assert used == [("M/engine", 2), ("M/tine", 4)]
