@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from ...schemas.results.readiness import COMPONENT_RATES
 from ...schemas.settings import Settings
 from ...schemas.table import Table
 from .. import tables as t
+from ..estimate.lives import settings_of
 from ..step import Inputs, Outputs, step
 from .machine_control import MACHINE_FAILURES, own_control
 
@@ -32,7 +34,11 @@ Rows = dict[str, Any]
 @step(
     "steps.assess_control",
     reads=[
+        t.FLEET,
         t.CATALOGUE,
+        t.MACHINE_UNITS,
+        t.USAGE_PERIODS,
+        t.WINDOWS,
         t.MODEL_PARTS,
         t.WATCHED_FAILURES,
         t.MACHINE_SEASONS,
@@ -43,6 +49,7 @@ Rows = dict[str, Any]
     writes=map(t.unmarked, [COMPONENT_RATES, *results.TABLES]),
 )
 def assess_control(tables: Inputs, settings: Settings) -> Outputs:
+    tables.put("own_spans", _own_spans(tables, settings))
     components = _with_rates(tables.frame("component_failures.sql"), settings.confidence)
     outputs: dict[Table, Any] = {COMPONENT_RATES: components[COMPONENT_RATES.column_names]}
     observed = _observed(tables, settings)
@@ -89,6 +96,18 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
     columns = results.CONTROL_COMPLETENESS.column_names
     outputs[results.CONTROL_COMPLETENESS] = _with_notes(by_machine).reindex(columns=columns)
     return {t.unmarked(table): rows for table, rows in outputs.items()}
+
+
+def _own_spans(tables: Inputs, settings: Settings) -> pd.DataFrame:
+    """The first and last day of each component whose [cohorts] block gives either."""
+    spans = []
+    for model, component in tables.rows("SELECT model, component FROM model_parts"):
+        block = settings_of(settings, f"{model}/{component}", f"{model}/{component}")
+        if block.failures_from or block.failures_to:
+            days = block.failures_from or date.min, block.failures_to or date.max
+            spans.append((model, component, *np.array(days, "datetime64[D]").astype(np.int64)))
+    types = {"model": "string", "component": "string", "span_from": "int64", "span_to": "int64"}
+    return pd.DataFrame(spans, columns=list(types)).astype(types)
 
 
 def _with_notes(rows: pd.DataFrame) -> pd.DataFrame:
@@ -148,7 +167,7 @@ class _ModelControl:
         if parts["monitored"].isna().all():
             return
         self._monitored = parts["monitored"].astype("boolean").fillna(False).to_numpy(bool)
-        hours, rates = parts["hours"].iloc[0], parts["failure_rate"]
+        hours, rates = parts["model_hours"].iloc[0], parts["failure_rate"]
         sources = set(parts["rate_source"]) - {"none"}
         self._evidence = 0 if sources == {"catalogue"} else parts["evidence"].sum()
         # Without hours, counts of failures on the same machines are still in proportion to rates.

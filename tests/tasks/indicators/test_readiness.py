@@ -160,3 +160,22 @@ def test_field_failures_take_over_from_the_catalogue(tmp_path):
         rate_source="blended",
         status="ok",
     )
+
+
+def test_a_component_that_was_logged_later_has_only_the_hours_since(tmp_path):
+    logs = logs_of(
+        tmp_path,
+        '[cohorts."M/hose"]\nfailures_from = 2025-04-21',
+        operations=daily_hours("A", days=50),
+        machines="machine_id,model\nA,M",
+        components="model,component,quantity\nM,hose,1\nM,pump,1",
+        failures="""
+            machine_id,date,component
+            A,2025-04-05,pump
+            A,2025-04-10,hose
+            A,2025-04-25,hose
+            A,2025-05-10,hose
+        """,
+    )
+    rates = rows(logs, "SELECT component, failures, hours, failure_rate FROM component_rates")
+    assert rates == [("hose", 2, 300, 2 / 300), ("pump", 1, 500, 1 / 500)]
