@@ -12,8 +12,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
+from known_fleet import LAST_YEAR, Fleet
 from tables import print_table
-from untidy_logs import LAST_YEAR, SCENARIOS, Fleet, Scenario
+from untidy_logs import SCENARIOS, Scenario
 
 from fieldready.flows.graph import leading_to
 from fieldready.flows.pipeline import recompute
