@@ -48,6 +48,7 @@ def serve(
             server = started.enter_context(
                 prefect_server(workspace, password=password, port=port, with_ui=True)
             )
+            # Uncached, so that the worker's side sees an upgrade on disk.
             worker = Worker(workspace, code_fingerprint.__wrapped__)
             started.callback(worker.stop)
             # Imported here, while the server starts.

@@ -83,12 +83,12 @@ def shrink_shares(
     a, b = size * typical, size * (1 - typical)
     log_likelihood = special.betaln(a + hits, b + failures - hits) - special.betaln(a, b)
     # The typical share is less sure where machines differ, and it was fitted to these same counts.
-    doubt = 1 / (evidence + 1) + spread**2 / max((failures > 0).sum(), 1)
-    posterior = special.softmax(log_likelihood.sum(axis=1, keepdims=True) + np.log(doubt) / 2)
+    uncertainty = 1 / (evidence + 1) + spread**2 / max((failures > 0).sum(), 1)
+    posterior = special.softmax(log_likelihood.sum(axis=1, keepdims=True) + np.log(uncertainty) / 2)
     own_weight = failures / (size + failures)
     means = (a + hits) / (size + failures)
     variances = means * (1 - means) / (size + failures + 1)
-    variances += (1 - own_weight) ** 2 * typical * (1 - typical) * doubt
+    variances += (1 - own_weight) ** 2 * typical * (1 - typical) * uncertainty
     share = (posterior * means).sum(axis=0)
     variance = (posterior * (variances + (means - share) ** 2)).sum(axis=0)
     matched = np.maximum(share * (1 - share) / variance - 1, 0.1)

@@ -1,4 +1,4 @@
-"""Something that was assumed, mended or found suspect, short of rejecting a row."""
+"""Something that was assumed, corrected or found suspect, short of rejecting a row."""
 
 from dataclasses import dataclass
 from typing import Literal

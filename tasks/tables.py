@@ -81,7 +81,7 @@ MACHINE_UNITS = _working("machine_units", "The unit in which each machine's rate
 MODEL_UNITS = _working("model_units", "The unit in which each model's rates are given")
 IN_SERVICE = _working("machines_in_service", "Whether each machine is still in service")
 WATCHED_SEASONS = _working("watched_seasons", "The part of each season that lies in a window")
-WINDOWS = _working("windows", "Each machine's windows, in each unit")
+WINDOWS = _working("windows", "Each machine's windows, in each unit and scope: see windows.sql")
 MACHINE_LEVELS = _working(
     "machine_levels",
     "Each machine's level of each group_by attribute",
@@ -101,7 +101,7 @@ TOTALS = _working("totals", "The same for each machine and model, by season and 
 COHORT_LIVES = _working("cohort_lives", "The lives, with the usage ahead of those in service")
 COHORT_FACTS = _working("cohort_facts", "Each cohort's counts, costs and assumptions")
 COHORT_INTERVALS = _working("cohort_intervals", "The intervals in which lives were given")
-FORECASTS = replace(SPARES_FORECAST, name="forecasts", meaning="Before it is made into an order")
+FORECASTS = replace(SPARES_FORECAST, name="forecasts", meaning="The spares, not yet an order")
 MACHINE_SHARES = _working(
     "machine_shares",
     "Each machine's share of its cohort's expected failures",

@@ -65,7 +65,7 @@ SOURCE_FILES = Table(
 
 REJECTED_ROWS = Table(
     "rejected_rows",
-    "Rows that were set aside. Mend the file, and the next run takes them in.",
+    "Rows that were set aside. Fix the file, and the next run takes them in.",
     (
         replace(_FILE, required=True),
         _SHEET,
@@ -79,7 +79,7 @@ REJECTED_ROWS = Table(
 
 NOTICES = Table(
     "notices",
-    "What was assumed, mended or found suspect, and what further data would give more.",
+    "What was assumed, corrected or found suspect, and what further data would give more.",
     (
         Column(
             "level",

@@ -1,1 +1,1 @@
-"""Stage 5: spares and planned replacement."""
+"""Stage 5: spares, the order list, planned replacement, costs and work due."""

@@ -1,3 +1,5 @@
+-- Plain sums of money, downtime and parts, over every stop, whether in a window or not.
+
 CREATE TEMP TABLE season_hours AS
     SELECT machine_no, model, year, round(sum(work::DECIMAL(30, 9)), 6) AS hours
     FROM usage_periods
@@ -29,7 +31,9 @@ WITH standing AS (
     SELECT machine_no, date, component, component_type, n_failed AS failed, quantity - n_failed AS planned
     FROM stop_parts WHERE action <> 'adjusted'
     UNION ALL BY NAME
-    SELECT machine_no, date, component, component_type, downtime / count(*) OVER (PARTITION BY stop_key) AS downtime
+    SELECT
+        machine_no, date, component, component_type,
+        downtime / count(*) OVER (PARTITION BY stop_key) AS downtime
     FROM standing
     JOIN (
         SELECT DISTINCT stop_key, component, component_type FROM stop_parts

@@ -24,8 +24,11 @@ WITH intervals AS (
 )
 SELECT
     machine_no, 'service' AS kind, 'h' AS unit,
-    if($interval_is_set OR usual_gap IS NULL, $interval, round(usual_gap, 1 - floor(log10(usual_gap))::INTEGER))
-        AS every,
+    if(
+        $interval_is_set OR usual_gap IS NULL,
+        $interval,
+        round(usual_gap, 1 - floor(log10(usual_gap))::INTEGER)  -- to two significant digits
+    ) AS every,
     last_service + every AS due_at_usage,
     if(last_service IS NULL, 'no_service_logged', 'ok') AS status,
     CASE
@@ -60,7 +63,8 @@ WITH by_position AS (
         -- Parts that were fitted before the log are taken to have been changed on time.
         floor(start_usage / every) * every AS changed_before_log,
         if(n_changed = quantity, oldest_fitted_at, changed_before_log) AS oldest_part_fitted_at,
-        set_changed_on + coalesce(median(days_between) OVER (PARTITION BY cohort), 365)::INTEGER AS next_change_on
+        set_changed_on + coalesce(median(days_between) OVER (PARTITION BY cohort), 365)::INTEGER
+            AS next_change_on
     FROM (
         SELECT *, row_number() OVER (PARTITION BY cohort ORDER BY part_no) - 1 AS machine
         FROM machine_parts
@@ -108,7 +112,10 @@ WITH logged AS (
         month(begins) AS month,
         greatest(day_of(begins), day_of(today) + 1) AS first_day,
         day_of(last_day(begins)) AS last_day
-    FROM (SELECT today, (date_trunc('month', today) + to_months(n::INTEGER))::DATE AS begins FROM today, range(61) AS r(n))
+    FROM (
+        SELECT today, (date_trunc('month', today) + to_months(n::INTEGER))::DATE AS begins
+        FROM today, range(61) AS r(n)
+    )
 ), ahead AS (
     SELECT
         machine_no, unit, first_day, last_day,
@@ -119,7 +126,9 @@ SELECT machine_no, unit, first_day, last_day, start_usage, end_usage FROM logged
 UNION ALL
 SELECT machine_no, unit, first_day, last_day, reached - work, reached
 FROM (
-    SELECT ahead.*, end_usage + sum(work) OVER (PARTITION BY machine_no, unit ORDER BY ahead.first_day) AS reached
+    SELECT
+        ahead.*,
+        end_usage + sum(work) OVER (PARTITION BY machine_no, unit ORDER BY ahead.first_day) AS reached
     FROM ahead JOIN machine_usage USING (machine_no, unit)
 );
 

@@ -59,7 +59,10 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
 
 
 def _reach(doubts: pd.DataFrame, cohorts: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
-    """How far each kind of doubt could move the estimates of each subject, and its failures."""
+    """One row for each subject and kind of doubt: the `shift` that it could cause in the estimates.
+
+    `key` is the column that names the subject, and `numbers` are the rows of `doubts` behind it.
+    """
     if doubts.empty:
         return doubts
     machines = totals[totals["machine_id"].notna()].set_index("machine_id")

@@ -43,6 +43,7 @@ def raise_doubts(tables: Inputs, settings: Settings) -> None:
     with_units = []
     for cohort, family in tables.rows("SELECT cohort, family FROM cohort_facts"):
         block = settings_of(settings, cohort, family)
-        with_units += [cohort] * any(getattr(block, key) for key in _SETTINGS_WITH_A_UNIT)
+        if any(getattr(block, key) for key in _SETTINGS_WITH_A_UNIT):
+            with_units.append(cohort)
     for script in ("lost_rows.sql", "stops.sql", "write_offs.sql", "dates.sql", "lives.sql"):
         tables.execute(script, with_units=with_units)

@@ -1,4 +1,5 @@
 -- Doubts about the stops and the usage that they are set against.
+-- dates.sql reads machine_totals and machine_logs too.
 CREATE TEMP VIEW machine_totals AS FROM totals WHERE machine_id IS NOT NULL AND season = 'all';
 
 -- Nobody can tell whether the repairs with no time are like the others. A few are in every log.

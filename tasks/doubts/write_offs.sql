@@ -7,24 +7,24 @@ WITH write_offs AS (
 ), parts AS (
     SELECT *, sheet_no_of(row_key) AS sheet_no
     FROM stop_parts WHERE action = 'replaced' AND component_type <> 'consumable'
-), nearest AS (
-    SELECT act.stop_key, act.row_key, act.sheet_no, component, min(journal.sheet_no) AS other_sheet_no
-    FROM (FROM parts SEMI JOIN write_offs USING (sheet_no)) AS act
-    JOIN parts AS journal USING (machine_no, component)
-    WHERE act.date - journal.date BETWEEN -7 AND 31 AND journal.stop_key <> act.stop_key
-        AND journal.sheet_no <> act.sheet_no AND act.has_quantity AND NOT act.planned
-        AND (NOT journal.planned OR journal.quantity = act.quantity)
-        -- Acts that follow one another are no copies. A priced journal runs on beside the act.
-        AND journal.sheet_no NOT IN (
-            SELECT sheet_no FROM parts SEMI JOIN write_offs USING (sheet_no)
-            GROUP BY ALL HAVING max(date) - min(date) <= 31
-        )
-    GROUP BY ALL
+), short_write_offs AS (
+    -- Monthly write-offs do not repeat one another. A longer sheet may be a journal with prices.
+    SELECT sheet_no FROM parts SEMI JOIN write_offs USING (sheet_no)
+    GROUP BY ALL HAVING max(date) - min(date) <= 31
 )
-FROM nearest;
+SELECT act.stop_key, act.row_key, act.sheet_no, component, min(journal.sheet_no) AS other_sheet_no
+FROM (FROM parts SEMI JOIN write_offs USING (sheet_no)) AS act
+JOIN parts AS journal USING (machine_no, component)
+WHERE act.date - journal.date BETWEEN -7 AND 31 AND journal.stop_key <> act.stop_key
+    AND journal.sheet_no <> act.sheet_no AND act.has_quantity AND NOT act.planned
+    AND (NOT journal.planned OR journal.quantity = act.quantity)
+    AND journal.sheet_no NOT IN (FROM short_write_offs)
+GROUP BY ALL;
 
 INSERT INTO raised_doubts (code, model, share)
-    SELECT 'parts_in_two_logs', model, avg((stop_key IN (SELECT stop_key FROM written_off_twice))::INTEGER) AS share
+    SELECT
+        'parts_in_two_logs', model,
+        avg((stop_key IN (SELECT stop_key FROM written_off_twice))::INTEGER) AS share
     FROM joined_stops JOIN fleet USING (machine_no)
     WHERE NOT planned
     GROUP BY model HAVING share > 0;

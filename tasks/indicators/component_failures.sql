@@ -1,5 +1,13 @@
 -- Each listed or failed component, its technical failures, and the hours behind them.
 -- Needs own_spans: the components whose failures were written down only between certain days.
+
+CREATE TEMP VIEW failed_components AS
+    FROM watched_failures
+    JOIN (
+        SELECT DISTINCT stop_key, component FROM stop_parts
+        WHERE n_failed > 0 AND cause = 'technical' AND component_type <> 'consumable'
+    ) USING (stop_key);
+
 WITH failed AS (
     SELECT
         model,
@@ -10,11 +18,7 @@ WITH failed AS (
         count(detected_by) AS failures_attributed,
         count(*) FILTER (detected_by = 'onboard') / nullif(count(detected_by), 0)
             AS completeness_observed
-    FROM watched_failures
-    JOIN (
-        SELECT DISTINCT stop_key, component FROM stop_parts
-        WHERE n_failed > 0 AND cause = 'technical' AND component_type <> 'consumable'
-    ) USING (stop_key)
+    FROM failed_components
     LEFT JOIN own_spans USING (model, component)
     GROUP BY ALL
 ), worked AS (

@@ -24,7 +24,7 @@ from ...schemas.table import Table
 from .. import tables as t
 from ..estimate.lives import settings_of
 from ..step import Inputs, Outputs, step
-from .machine_control import MACHINE_FAILURES, own_control
+from .machine_control import own_control
 
 _ENOUGH_FAILURES = 5  # below this, the catalogue's MTBF joins in with the weight of one failure
 _MOST_SHIFTS = 200
@@ -62,7 +62,10 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
     found: dict[str, list[pd.DataFrame]] = defaultdict(list)
     machines = observed[observed["machine_id"].notna() & (observed["season"] == "all")]
     machines_of = dict(iter(machines.groupby("model")))
-    failures = tables.frame(MACHINE_FAILURES)
+    failures = tables.frame(
+        "SELECT machine_id, model, component, count(*) AS failures"
+        " FROM failed_components GROUP BY ALL"
+    )
     failures_of = dict(iter(failures.groupby("model")))
     own = []
     models = {model: {"status": "no_monitoring_data"} for model in observed["model"]}

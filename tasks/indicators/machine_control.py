@@ -9,15 +9,6 @@ from ...models.control import longest_service_interval
 from ...models.shrinkage import shrink_rates, shrink_shares
 from ...schemas.settings import Settings
 
-MACHINE_FAILURES = """
-    SELECT machine_id, model, component, count(*) AS failures
-    FROM watched_failures JOIN (
-        SELECT DISTINCT stop_key, component FROM stop_parts
-        WHERE n_failed > 0 AND cause = 'technical' AND component_type <> 'consumable'
-    ) USING (stop_key)
-    GROUP BY ALL
-"""
-
 
 def own_control(
     machines: pd.DataFrame,

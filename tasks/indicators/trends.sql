@@ -1,3 +1,4 @@
+-- A span is one window of one machine. The trend tests take each as a machine of its own.
 CREATE TEMP TABLE spans AS
     SELECT
         row_number() OVER (ORDER BY machine_no, window_no) AS span_no,

@@ -1,4 +1,5 @@
 -- The rows that count, under one spelling of each name and with blanks at their defaults.
+-- The defaults let a blank and a typed default count as the same row; fleet.sql blanks them again.
 -- These are views: a row leaves them as soon as it is set aside.
 CREATE MACRO counted(lines) AS TABLE FROM query_table(lines) ANTI JOIN set_aside USING (row_key);
 

@@ -1,6 +1,8 @@
 -- A machine cannot work while it stands. Such a line still counts, with its time unknown.
 CREATE TEMP TABLE long_spans AS
-    SELECT row_key, machine_no, 'ended_at' AS source, started_at AS since, ended_at AS until, 1 AS days_allowed
+    SELECT
+        row_key, machine_no, 'ended_at' AS source, started_at AS since, ended_at AS until,
+        1 AS days_allowed
     FROM work_lines WHERE ended_at > started_at + INTERVAL 1 DAY
     UNION ALL
     -- Typed hours may be those of several fitters, so a few days of work prove nothing.
@@ -30,17 +32,19 @@ CREATE TEMP TABLE impossible_spans AS
     SELECT row_key, source FROM long_spans JOIN fleet USING (machine_no)
     WHERE until::DATE - since::DATE > greatest(last_date - first_date, 366);
 
+-- The lines that links.sql and stops.sql work on. `parts` names all of a line's parts in one text.
 CREATE TEMP TABLE lines AS
     SELECT
-        * EXCLUDE (sources, parts) REPLACE (
+        * EXCLUDE (sources) REPLACE (
             if('ended_at' IN sources, NULL, ended_at) AS ended_at,
             if('hours' IN sources, NULL, hours) AS hours
-        ),
-        parts
+        )
     FROM work_lines
     LEFT JOIN (SELECT row_key, list(source) AS sources FROM impossible_spans GROUP BY ALL) USING (row_key)
     LEFT JOIN (
-        SELECT row_key, string_agg(concat_ws('/', component, position), ';' ORDER BY component, position) AS parts
+        SELECT
+            row_key,
+            string_agg(concat_ws('/', component, position), ';' ORDER BY component, position) AS parts
         FROM line_parts GROUP BY ALL
     ) USING (row_key);
 

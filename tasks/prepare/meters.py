@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...models.limits import Integers
+from ...models.limits import Floats, Integers
 from ...models.meters import Verdict, clean_readings
 from ...models.usage import Readings, WorkLog
 from ...schemas.inputs import METER_COLUMNS, WORK_COLUMNS
@@ -37,15 +37,8 @@ def trusted_readings(
     kept = ~np.isnan(clean.total)
     machine, day, total = machine[kept], day[kept], clean.total[kept]
 
-    # With no work logged, a machine commissioned in the year before its first reading began at 0.
-    first = np.flatnonzero(np.diff(machine, prepend=-1))
-    days_in_service = day[first] - commissioned_day[machine[first]] + 1
-    in_reach = total[first] <= MOST_A_DAY[unit] * days_in_service
-    # One that was bought used shows far more than it goes on to do in a year.
-    last = np.append(first[1:], len(day))[: len(first)] - 1
-    later_years = (day[last] - day[first]) / 365
-    is_used = (later_years >= 1) & (total[first] * later_years > 2.5 * (total[last] - total[first]))
-    new = first[(days_in_service <= 365) & in_reach & ~is_used & ~log.has_work[machine[first]]]
+    new = _first_readings_of_new(machine, day, total, commissioned_day, MOST_A_DAY[unit])
+    new = new[~log.has_work[machine[new]]]  # logged work tells where a meter began
     readings = Readings(
         machine=np.insert(machine, new, machine[new]),
         day=np.insert(day, new, commissioned_day[machine[new]] - 1),
@@ -53,6 +46,20 @@ def trusted_readings(
         at_day_end=np.insert(np.asarray(typed["at_day_end"])[kept], new, True),
     )
     return readings, np.insert(row_key[kept], new, NO_ROW)
+
+
+def _first_readings_of_new(
+    machine: Integers, day: Integers, total: Floats, commissioned_day: Floats, most_a_day: float
+) -> Integers:
+    """A machine that was commissioned in the year before its first reading began at 0."""
+    first = np.flatnonzero(np.diff(machine, prepend=-1))
+    days_in_service = day[first] - commissioned_day[machine[first]] + 1
+    in_reach = total[first] <= most_a_day * days_in_service
+    # One that was bought second-hand shows far more than it goes on to do in a year.
+    last = np.append(first[1:], len(day))[: len(first)] - 1
+    later_years, later_usage = (day[last] - day[first]) / 365, total[last] - total[first]
+    is_second_hand = (later_years >= 1) & (total[first] * later_years > 2.5 * later_usage)
+    return first[(days_in_service <= 365) & in_reach & ~is_second_hand]
 
 
 def _report(

@@ -26,19 +26,23 @@ FROM (
         SELECT
             row_key,
             own.reading,
-            max((dated.reading, dated.date)) FILTER (dated.reading < own.reading) AS below,
-            min((dated.reading, dated.date)) FILTER (dated.reading >= own.reading) AS above
+            max({value: dated.reading, date: dated.date}) FILTER (dated.reading < own.reading) AS below,
+            min({value: dated.reading, date: dated.date}) FILTER (dated.reading >= own.reading) AS above
         FROM own JOIN dated USING (machine_no, meter)
         WHERE dated.date BETWEEN month_from - 62 AND month_to + 62
         GROUP BY row_key, meter, own.reading
     ), between_readings AS (
         SELECT
             row_key,
-            min(below[2] + ceil((above[2] - below[2]) * (reading - below[1]) / (above[1] - below[1]))::INTEGER) AS date
+            min(below.date + ceil(
+                (above.date - below.date) * (reading - below.value) / (above.value - below.value)
+            )::INTEGER) AS date
         FROM around GROUP BY row_key
     ), by_own_readings AS (
         -- With no other readings, those of one month are spread over it in proportion.
-        SELECT row_key, min(month_from + round((month_to - month_from) * (0.1 + 0.8 * share))::INTEGER) AS date
+        SELECT
+            row_key,
+            min(month_from + round((month_to - month_from) * (0.1 + 0.8 * share))::INTEGER) AS date
         FROM (
             SELECT
                 *,

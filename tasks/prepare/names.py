@@ -26,7 +26,8 @@ def unify_names(tables: Inputs, settings: Settings) -> list[Notice]:
     in_use = set()
     for space, spelling, is_listed, has_usage in tables.rows("spellings.sql"):
         spellings[space].append(spelling)
-        listed[space] += [spelling] * is_listed
+        if is_listed:
+            listed[space].append(spelling)
         if has_usage:
             in_use.add(spelling)
 

@@ -1,3 +1,5 @@
+-- Usage and failures by season and month, from which windows.py and windows.sql find the windows.
+
 CREATE TEMP MACRO season_begins(year, season_start) AS day_of((year || '-' || season_start)::DATE);
 
 -- Each day's season, worked out once for the few days that occur.

@@ -5,10 +5,13 @@ CREATE TABLE stop_lines AS
             -- A bare sum is in its sheet's only currency, or else in that of the settings.
             if(cost IS NULL, NULL, coalesce(
                 currency,
-                if(min(currency) OVER in_sheet = max(currency) OVER in_sheet, min(currency) OVER in_sheet, NULL),
+                CASE min(currency) OVER in_sheet WHEN max(currency) OVER in_sheet
+                    THEN min(currency) OVER in_sheet
+                END,
                 $currency::VARCHAR
             )) AS currency
         ),
+        -- A line that joins no other has no group_no, and is a group of its own.
         first_value(row_key) OVER (
             PARTITION BY coalesce(-1 - group_no, row_key) ORDER BY planned, date, started_at, row_key
         ) AS stop_key
@@ -22,7 +25,9 @@ CREATE TEMP MACRO time_of(chosen) AS TABLE
         SELECT
             stop_key, planned, hours AS typed,
             if(ended_at > started_at, epoch(ended_at - started_at) / 3600, NULL) AS span,
-            greatest(0, epoch(ended_at - greatest(started_at, max(ended_at) OVER earlier)) / 3600) AS fresh,
+            -- The hours that no earlier line covers.
+            greatest(0, epoch(ended_at - greatest(started_at, max(ended_at) OVER earlier)) / 3600)
+                AS unshared,
             row_number() OVER (PARTITION BY stop_key, planned, parts, typed ORDER BY row_key) AS nth,
             row_key
         FROM stop_lines WHERE group_no IS NOT NULL AND chosen
@@ -39,7 +44,7 @@ CREATE TEMP MACRO time_of(chosen) AS TABLE
         stop_key,
         greatest(
             sum(coalesce(typed, span) ORDER BY row_key) FILTER (span > 0)
-                * sum(fresh ORDER BY row_key) FILTER (span > 0) / sum(span ORDER BY row_key),
+                * sum(unshared ORDER BY row_key) FILTER (span > 0) / sum(span ORDER BY row_key),
             max(coalesce(typed, span)),
             sum(typed ORDER BY row_key) FILTER (span IS NULL AND planned),
             sum(typed ORDER BY row_key) FILTER (span IS NULL AND NOT planned)
@@ -52,7 +57,7 @@ WITH summed AS (
         stop_key,
         machine_no,
         bool_and(planned) AS planned,
-        arg_min(date, row_key <> stop_key) AS date,
+        arg_min(date, row_key <> stop_key) AS date,  -- that of the first line
         arg_min(day_is_unknown IS TRUE, row_key <> stop_key) AS day_is_unknown,
         max(date) - min(date) AS days_spanned,
         count(DISTINCT date) AS n_dates,

@@ -44,10 +44,14 @@ INSERT INTO pending_notices (code, row_key, message)
         min(first_key),
         message(
             'text.unknown_work_types',
-            {types: array_to_string(list('"' || work_type || '"' ORDER BY n DESC, work_type)[:${rows_named}], ', ')}
+            {types: array_to_string(
+                list('"' || work_type || '"' ORDER BY n DESC, work_type)[:${rows_named}], ', '
+            )}
         )
     FROM (
-        SELECT sheet_no, work_type, min(row_key) AS first_key, count(*) AS n, bool_or(type_says IS NOT NULL) AS is_read
+        SELECT
+            sheet_no, work_type, min(row_key) AS first_key, count(*) AS n,
+            bool_or(type_says IS NOT NULL) AS is_read
         FROM read_lines WHERE work_type IS NOT NULL AND NOT kind_is_set AND NOT in_service_log
         GROUP BY ALL
     )

@@ -16,12 +16,13 @@ from ...schemas.settings import Settings
 from .. import tables as t
 from ..step import Inputs, Outputs, step
 
-# Logs of likelihood ratios. docs/accuracy.md has how often they are right.
+# The evidence that moves a window's edge, or only raises a doubt: the logarithm of a likelihood
+# ratio, from evidence_of_gap. docs/accuracy.md has how often these are right.
 _SURE_OF_START, _SURE_OF_END = {"season": 4, "month": 6}, {"season": 6, "month": 9}
 _UNSURE_OF_START = 3
 # Only the failures next to a silence are fitted, since no power law holds over a whole life.
 _FAILURES_FITTED = 40
-_NEVER = 10**7  # days
+_NEVER = 10**7  # a day beyond any date, for a span that is open at that end
 
 
 @step(

@@ -15,12 +15,12 @@ CREATE TEMP TABLE spanned_seasons AS
 -- Seasons of work with no failure, where the model's other seasons lead one to expect many.
 CREATE TEMP TABLE silent_seasons AS
 WITH by_season AS (
-    SELECT model, year, work, coalesce(failures, 0) AS failures, is_set, is_new
+    SELECT model, year, work, coalesce(failures, 0) AS failures, is_set, ages_are_known
     FROM (
         SELECT
             spanned_seasons.model, year, sum(work) AS work,
             bool_and(from_is_set AND to_is_set) AS is_set,
-            bool_and(commissioned_on IS NOT NULL) AS is_new
+            bool_and(commissioned_on IS NOT NULL) AS ages_are_known
         FROM spanned_seasons SEMI JOIN model_units USING (model, unit) JOIN fleet USING (machine_no)
         JOIN (SELECT machine_no, unit, days_a_record FROM machine_usage) USING (machine_no, unit)
         WHERE scope = '' AND year IS NOT NULL
@@ -54,7 +54,7 @@ SELECT
 FROM compared
 WHERE failures = 0 AND expected >= 8 AND NOT is_set
     -- New machines that have not failed yet, or had one early failure, are no gap in the log.
-    AND NOT (is_new AND (rate_before IS NULL OR (work * rate_before < 3 AND n_silent = 1)));
+    AND NOT (ages_are_known AND (rate_before IS NULL OR (work * rate_before < 3 AND n_silent = 1)));
 
 -- Seasons in which machines failed, but have no usage logged.
 CREATE TEMP TABLE unmeasured_seasons AS
@@ -107,8 +107,6 @@ CREATE TABLE observation_windows AS
         work AS usage,
         windows.start_usage,
         windows.end_usage,
-        windows.first_day > logged.first_day AS starts_late,
-        windows.last_day < logged.last_day AS ends_early,
         CASE
             WHEN (starts_late AND NOT (from_is_set AND windows.first_day = log_from))
                 OR (ends_early AND NOT (to_is_set AND windows.last_day = log_to)) THEN 'inferred'
@@ -121,10 +119,13 @@ CREATE TABLE observation_windows AS
     SEMI JOIN machine_units USING (machine_no, unit)
     JOIN machine_usage AS logged USING (machine_no, unit)
     JOIN fleet USING (machine_no)
+    CROSS JOIN LATERAL (
+        SELECT
+            windows.first_day > logged.first_day AS starts_late,
+            windows.last_day < logged.last_day AS ends_early
+    )
     WHERE scope = ''
     ORDER BY machine_id, window_no;
-ALTER TABLE observation_windows DROP starts_late;
-ALTER TABLE observation_windows DROP ends_early;
 
 INSERT INTO pending_notices (code, subject, message)
     SELECT

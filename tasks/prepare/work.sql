@@ -1,3 +1,4 @@
+-- Failures, services and undated histories as one list, under the same column names.
 CREATE TEMP TABLE all_lines AS
     SELECT * REPLACE (if(planned, NULL, coalesce(cause, 'technical')) AS cause)
     FROM (
