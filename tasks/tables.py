@@ -39,7 +39,7 @@ PENDING_NOTICES = _working(
     count("row_number", "As in notices"),
     _ROW_KEY,
 )
-DOUBTS = _working(
+RAISED_DOUBTS = _working(
     "raised_doubts",
     "What was assumed, lost or impossible, and may move the estimates of its subject",
     text("code", "A kind of doubt in schemas/results/doubts.py"),
@@ -49,7 +49,7 @@ DOUBTS = _working(
     Column("share", "real", "How much of the subject's data it touches, 0 to 1"),
     text("message", "Its cause and remedy; if blank, the entry for its code in doubts.po"),
 )
-GATHERED = (SET_ASIDE, PENDING_NOTICES, DOUBTS)
+GATHERED = (SET_ASIDE, PENDING_NOTICES, RAISED_DOUBTS)
 
 # read/
 SHEETS = _working("sheets", "Each sheet or file that counts, numbered in order of name")

@@ -23,11 +23,11 @@ _ESTIMATES = [RESULTS[name] for name in RESTS_ON]
 
 @step(
     "steps.mark_estimates",
-    reads=[t.DOUBTS, t.TOTALS, t.COHORT_FACTS, *map(t.unmarked, _ESTIMATES)],
+    reads=[t.RAISED_DOUBTS, t.TOTALS, t.COHORT_FACTS, *map(t.unmarked, _ESTIMATES)],
     writes=[*_ESTIMATES, COHORTS, DOUBTS, t.PENDING_NOTICES],
 )
 def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
-    doubts = tables[t.DOUBTS].query("share > 0")
+    doubts = tables[t.RAISED_DOUBTS].query("share > 0")
     if unknown := set(doubts["code"]) - KINDS.keys():
         raise ValueError(f"no kind of doubt is declared for {sorted(unknown)}")
     wording = {code: message(f"doubts.code.{code}") for code in set(doubts["code"])}

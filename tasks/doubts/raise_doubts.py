@@ -37,7 +37,7 @@ _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
         t.FAILURES,
         t.MAINTENANCE,
     ],
-    writes=[t.DOUBTS, t.PENDING_NOTICES],
+    writes=[t.RAISED_DOUBTS, t.PENDING_NOTICES],
 )
 def raise_doubts(tables: Inputs, settings: Settings) -> None:
     with_units = []

@@ -21,14 +21,14 @@ from ...models.life.parametric import join_notes
 from ...schemas.results.cohort_estimates import COHORT_TABLES
 from ..decide.replacement import replacement_row
 from ..decide.spares import spares_rows
-from ..tables import DOUBTS, MACHINE_SHARES
+from ..tables import MACHINE_SHARES, RAISED_DOUBTS
 from .cohort import INTERVAL_COLUMNS, LIFE_COLUMNS, Cohort
 from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS, columns_by, log_of
 from .cohort_options import CohortOptions
 from .fit_inverse import METHODS, inverse_rows
 from .fit_rows import Rows, frame_of, not_fitted
 
-FITTED_TABLES = (*COHORT_TABLES, MACHINE_SHARES, DOUBTS)
+FITTED_TABLES = (*COHORT_TABLES, MACHINE_SHARES, RAISED_DOUBTS)
 _PERCENTS = (95, 90, 80, 50)
 
 TableRows = Iterator[tuple[str, Rows]]
@@ -74,7 +74,7 @@ def _results(cohort: Cohort, service_level: float) -> TableRows:
         (_inverse, "inverse_fits", [{"method": method} for method in METHODS]),
         (partial(spares_rows, service_level=service_level), "spares_forecast", [{}]),
         (_replacement, "replacement_plans", [{}]),
-        (_doubts, DOUBTS.name, []),
+        (_doubts, RAISED_DOUBTS.name, []),
     )
     for estimate, table, keys in estimates:
         try:
@@ -171,7 +171,7 @@ def _doubts(cohort: Cohort) -> TableRows:
             f"life.changed.{what}", count=change.observed, expected=change.expected
         )
     for code, note in notes.items():
-        yield DOUBTS.name, {"code": code, "share": 1.0, "message": note}
+        yield RAISED_DOUBTS.name, {"code": code, "share": 1.0, "message": note}
 
 
 def _pick(source: Any, *names: str) -> Rows:

@@ -56,7 +56,7 @@ _PARTS = Table(
 @step(
     "steps.read_text",
     reads=[t.SHEETS, t.FLEET, t.CATALOGUE, t.FAILURES, t.MAINTENANCE],
-    writes=[t.LINE_PLANS, t.LINE_PARTS, TEXT_READINGS, t.PENDING_NOTICES, t.DOUBTS],
+    writes=[t.LINE_PLANS, t.LINE_PARTS, TEXT_READINGS, t.PENDING_NOTICES, t.RAISED_DOUBTS],
 )
 def read_text(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("text_wordings.sql")

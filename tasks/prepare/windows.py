@@ -39,7 +39,7 @@ _NEVER = 10**7  # a day beyond any date, for a span that is open at that end
         t.MODEL_UNITS,
         t.LOG_FACTS,
     ],
-    writes=[t.WATCHED_SEASONS, t.WINDOWS, OBSERVATION_WINDOWS, t.DOUBTS, t.PENDING_NOTICES],
+    writes=[t.WATCHED_SEASONS, t.WINDOWS, OBSERVATION_WINDOWS, t.RAISED_DOUBTS, t.PENDING_NOTICES],
 )
 def find_windows(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("seasons.sql", season_start=settings.season_start)
@@ -59,7 +59,7 @@ def find_windows(tables: Inputs, settings: Settings) -> Outputs:
     types |= {"from_is_set": "bool", "to_is_set": "bool"}
     tables.put("log_spans", pd.DataFrame(spans, columns=list(types)).astype(types))
     tables.execute("windows.sql", season_start=settings.season_start)
-    return {t.DOUBTS: doubts, t.PENDING_NOTICES: notices}
+    return {t.RAISED_DOUBTS: doubts, t.PENDING_NOTICES: notices}
 
 
 @dataclass(frozen=True)
