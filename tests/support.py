@@ -32,6 +32,7 @@ from fieldready.warehouse.workspace import Workspace
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = str(Path(sys.executable).with_name("fieldready"))
+CASES = ROOT / "tests" / "cases"
 # All but the tables that tell of the runs themselves.
 COMPUTED_TABLES = [name for name in RESULTS if name not in ("runs", "indicator_history")]
 
@@ -42,6 +43,12 @@ def shared_data(name):
     if not path.exists():
         pytest.skip(f"../shared/data/{name} is absent")
     return path
+
+
+def case_folder(name):
+    """The invented workspace of that name, in any group of tests/cases/."""
+    [folder] = CASES.glob(f"*/{name}")
+    return folder
 
 
 def make_workspace(folder, settings="", **csv_texts):

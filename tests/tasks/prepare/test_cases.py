@@ -8,7 +8,7 @@ from lifelines import WeibullFitter
 from fieldready.tasks.doubts.mark import mark_estimates
 from fieldready.tasks.publish.notices import advise
 from fieldready.warehouse.workspace import Workspace
-from support import ROOT, Stepwise, make_workspace, one_row, rows, shared_data
+from support import Stepwise, case_folder, make_workspace, one_row, rows, shared_data
 
 POOLED = "FROM model_readiness WHERE season = 'all'"
 
@@ -16,7 +16,7 @@ POOLED = "FROM model_readiness WHERE season = 'all'"
 @pytest.fixture
 def case(tmp_path):
     def case(name, settings=None):
-        shutil.copytree(ROOT / "tests/cases/stops-and-doubts" / name, tmp_path, dirs_exist_ok=True)
+        shutil.copytree(case_folder(name), tmp_path, dirs_exist_ok=True)
         if settings:
             (tmp_path / "fieldready.toml").write_text(settings)
         return Stepwise(Workspace(tmp_path), mark_estimates, advise)

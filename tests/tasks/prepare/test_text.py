@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from fieldready.warehouse.workspace import Workspace
-from support import ROOT, Stepwise, daily_hours, logs_of, make_workspace, rows
+from support import Stepwise, case_folder, daily_hours, logs_of, make_workspace, rows
 
 STOPS = "SELECT count(*) FILTER (NOT planned), count(*) FILTER (planned) FROM stops"
 USED = "SELECT component, failed, planned FROM part_usage WHERE season = 'all' ORDER BY ALL"
@@ -22,8 +22,7 @@ JOURNAL = [
     [date(2025, 4, 6), TRACTOR, "Тече РВТ", "заміна", "РВТ", 4],
     [date(2025, 4, 9), TRACTOR, "ТО-1", "мащення", "-", 1],
 ]
-CASES = ROOT / "tests" / "tasks" / "read" / "cases"
-SERVICE_BOOK = (CASES / "us-hours-meter" / "logs" / "service.csv").read_text("utf-8")
+SERVICE_BOOK = (case_folder("us-hours-meter") / "logs" / "service.csv").read_text("utf-8")
 
 
 def log(header, *cells):
@@ -156,7 +155,7 @@ def test_components_give_names_and_types_before_the_glossary(tmp_path):
 
 
 def case(name, folder):
-    return Stepwise(Workspace(shutil.copytree(CASES / name, folder / name)))
+    return Stepwise(Workspace(shutil.copytree(case_folder(name), folder / name)))
 
 
 def test_oil_that_is_written_off_is_no_failure_and_has_no_lives(tmp_path):

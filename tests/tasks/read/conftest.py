@@ -1,7 +1,6 @@
 import io
 from collections import Counter
 from datetime import date
-from pathlib import Path
 
 import pytest
 import xlsxwriter
@@ -10,8 +9,7 @@ from fieldready.schemas.inputs import INPUTS
 from fieldready.schemas.settings import load_settings
 from fieldready.schemas.settings.sources import Source
 from fieldready.tasks.read.files import read_file
-
-CASES = Path(__file__).parent / "cases"
+from support import case_folder
 
 
 class Read:
@@ -68,11 +66,13 @@ def read(read_all):
 
 @pytest.fixture
 def case():
-    """The tables of one file of a workspace in cases/, read with that workspace's settings."""
+    """The tables of one file of a workspace in tests/cases/, read with its settings."""
 
     def case(name, file, settings="fieldready.toml"):
-        sources = load_settings(CASES / name / settings).sources if settings else []
-        return [Read(sheet) for sheet in read_file(CASES / name / "logs" / file, file, sources)]
+        sources = load_settings(case_folder(name) / settings).sources if settings else []
+        return [
+            Read(sheet) for sheet in read_file(case_folder(name) / "logs" / file, file, sources)
+        ]
 
     return case
 

@@ -1,12 +1,10 @@
 """Invented files in the shapes that farms keep, each with the values that a person reads in it."""
 
-from pathlib import Path
-
 import pytest
 
 from fieldready.tasks.read.files import read_sheets
+from support import case_folder
 
-CASES = Path(__file__).parent / "cases"
 FIRST, SECOND, CULTIVATOR = "МТЗ-82 (інв. 0102)", "МТЗ-82 (інв. 0103)", "КПС-8 (інв. 0731)"
 
 
@@ -165,7 +163,7 @@ def test_rows_that_a_filter_leaves_out_still_show_the_date_order(case):
     ],
 )
 def test_the_suggested_block(name, file, kind, lines, rows):
-    (sheet,) = read_sheets(CASES / name / "logs" / file, file, [])
+    (sheet,) = read_sheets(case_folder(name) / "logs" / file, file, [])
     settings = [line.partition("  #")[0] for line in sheet.suggestion.block.splitlines()]
     assert settings[2:] == [f'kind = "{kind}"', *lines]
     assert len(sheet.suggestion.outcome.rows) == rows

@@ -4,7 +4,6 @@ import csv
 import io
 import random
 import zipfile
-from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
@@ -13,8 +12,9 @@ from fieldready.schemas.inputs import INPUTS
 from fieldready.schemas.settings import load_settings
 from fieldready.tasks.read.files import read_sheets
 from fieldready.tasks.read.formats.workbooks import cell_text
+from support import CASES
 
-FILES = sorted((Path(__file__).parent / "cases").glob("*/logs/*"))
+FILES = sorted(CASES.glob("*/*/logs/*"))
 CELLS = [
     *("", "", "0", "-1", "1e400", "²", "٣", "2025", "31", "9999-12-31", "0001-01", "29.02", "\0"),
     *("Разом", "Total", "-//-", "inf", "<5", "20+", "1h30", "$", "May", "Квітень 2025", "1-2.05"),
