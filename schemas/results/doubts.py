@@ -8,7 +8,7 @@ from typing import Literal
 
 from ..table import Column, Table, share, status_and_note, text
 
-Basis = Literal["rates", "downtime", "lives", "forecast", "trend"]
+Basis = Literal["rates", "downtime", "lives", "forecast", "trend", "part_counts"]
 _EVERYTHING: tuple[Basis, ...] = ("rates", "downtime", "lives", "trend")
 
 
@@ -37,9 +37,9 @@ KINDS = {
     "long_repairs": Kind(("downtime",), 2),
     # The longest tenth of repairs holds about three tenths of the time.
     "missing_repair_times": Kind(("downtime",), 3),
-    "quantity_unknown": Kind(("lives",)),
+    "quantity_unknown": Kind(("lives", "part_counts")),
     "quantity_unread": Kind(("lives",), 3),
-    "unread_text": Kind(("lives",), has_own_notice=True),
+    "unread_text": Kind(("lives", "part_counts"), has_own_notice=True),
     "set_or_single": Kind(("lives",)),
     "settings_in_other_unit": Kind(("lives",)),
     "coarse_ages": Kind(("lives",), 2),
@@ -71,9 +71,10 @@ RESTS_ON: dict[str, tuple[Basis, ...]] = {
         ),
         ("lives",),
     ),
+    "component_rates": ("rates", "downtime", "part_counts"),
     "spares_forecast": ("lives", "forecast"),
     **dict.fromkeys(
-        ("machine_readiness", "model_readiness", "component_downtime", "component_rates"),
+        ("machine_readiness", "model_readiness", "component_downtime"),
         ("rates", "downtime"),
     ),
     **dict.fromkeys(

@@ -126,6 +126,11 @@ def _mark(rows: pd.DataFrame, reach: pd.DataFrame) -> set[int]:
     # A season's row rests on fewer failures than its subject has in all.
     asked["own_failures"] = rows["failures"].astype(float) if "failures" in rows else np.nan
     hits = asked.merge(reach, on=["key", "subject"])
+    if "component" in rows and "family" not in rows:
+        # A component's row also has the doubts of its own cohorts.
+        own = asked.assign(key="family", subject=rows["model"] + "/" + rows["component"])
+        hits = _stacked([hits, own.merge(reach, on=["key", "subject"])])
+        hits = hits.sort_values("shift").drop_duplicates(["row", "code", "message"], keep="last")
     failures = hits["own_failures"].fillna(hits["n_failures"]).fillna(0).clip(lower=1)
     hits = hits[hits["shift"] >= np.maximum(0.5 / np.sqrt(failures), _LEAST_SHIFT)]
     rows["note"] = rows["note"].astype("string")
