@@ -64,8 +64,9 @@ def find_policy(
     replace_every: float | None = None,
     calendar: Calendar | None = None,
     as_old: bool = False,
+    unit: str | None = None,
 ) -> Policy:
-    """`horizon` is each machine's usage ahead."""
+    """`horizon` is each machine's usage ahead. `unit` is that of usage, for the note."""
     is_sound = ~log.failed & log.is_watched
     planned, failures = is_sound & ~log.at_a_failure, (log.failed & log.is_watched).sum()
     sound_per_failure = (is_sound & log.at_a_failure).sum() / max(failures, 1)
@@ -80,14 +81,12 @@ def find_policy(
     schedule = _schedule(log, planned, calendar, by_usage=bool(replace_every))
     if replace_every:
         by_age = schedule.basis == "age" if schedule else not log.lacks_positions
-        basis, note = (
-            "age" if by_age else "usage",
-            message("life.policy.given", usage=replace_every),
-        )
+        basis = "age" if by_age else "usage"
+        note = message("life.policy.given", usage=replace_every, unit=unit or "")
         policy = replace(policy, basis=basis, period=replace_every, note=note)
     elif schedule:
         _, basis, period = schedule
-        note = message(f"life.policy.found.{basis}", usage=period)
+        note = message(f"life.policy.found.{basis}", usage=period, unit=unit or "")
         lapsed_after = _LAPSED_PERIODS * period
         policy = replace(policy, basis=basis, period=period, lapsed_after=lapsed_after, note=note)
     else:

@@ -90,5 +90,6 @@ def _parts_and_policy(cohort: Cohort) -> tuple[InService, Policy]:
         replace_every=options.replace_every,
         calendar=Calendar(log.usage_year_ago, options.horizon_days),
         as_old=reading.as_old,
+        unit=options.unit,
     )
     return reading.in_service(log.horizon_usage), policy

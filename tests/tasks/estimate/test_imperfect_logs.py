@@ -1,6 +1,7 @@
 """Logs as farms keep them, through the pipeline, against the simulated truth."""
 
 import math
+import re
 from datetime import date
 from itertools import pairwise
 
@@ -190,6 +191,7 @@ def test_a_worse_supplier_is_marked_and_forecast_from_the_recent_parts(new_machi
 def test_replace_every_sets_the_policy_and_doubts_a_log_that_does_not_show_it(new_machines):
     spares = one_row(new_machines, SPARES.format("hose"))
     assert (spares["status"], spares["policy"]) == ("unlogged_replacements", "age")
+    assert re.search(r"replaced every [\d,]+ (h|ha), as replace_every", spares["note"])
     # An overdue hose is changed at once and twice more; any other at least twice.
     assert 2.5 * 48 < spares["expected_planned"] <= 3 * 48
     assert spares["expected_failures"] < 3
