@@ -77,12 +77,12 @@ def _surprise(
     expected = expect(rival) if rival else fitted
     if not min(fitted, expected) > 0:
         return None
-    # The fit has already leant towards these failures, which hides that share of a difference.
+    # The fit was made with these failures too, so only the share `shown` of a difference shows.
     shown = 1 - region.variance(lambda law: expect(law.curves)) / fitted
     if shown < _LEAST_SHOWN:
         return None
-    unleant = max(observed - (observed - expected) / shown, expected / 10)
-    if 1 / _MATERIAL_RATIO < observed / unleant < _MATERIAL_RATIO:
+    expected_without_them = max(observed - (observed - expected) / shown, expected / 10)
+    if 1 / _MATERIAL_RATIO < observed / expected_without_them < _MATERIAL_RATIO:
         return None
     deviance = 2 * (special.xlogy(observed, observed / expected) - observed + expected) / shown
     design_effect = max(region.design_effect((1, 0)), 1) if clustered else 1

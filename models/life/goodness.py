@@ -10,7 +10,7 @@ from scipy import special
 from .histories import UNAGED, Histories
 from .history_terms import Curves, history_terms
 from .lives import Array, Lives
-from .log_lives import log_usage
+from .log_lives import finite_log_usage
 
 _FEWEST_FAILURES = 15
 _FALSE_ALARMS = 0.005
@@ -25,7 +25,7 @@ def fits_poorly(lives: Lives, curves: Curves, design_effect: float) -> bool:
         curves = history_terms(lives).as_named(curves)
 
     def hazard(usage: Array) -> Array:
-        return curves(log_usage(usage).clip(-600))[0][0]
+        return curves(finite_log_usage(usage))[0][0]
 
     if not isinstance(lives, Histories):
         return _misplaces_failures(lives, hazard, design_effect)
@@ -38,11 +38,11 @@ def fits_poorly(lives: Lives, curves: Curves, design_effect: float) -> bool:
 
 
 def of_known_age(lives: Histories, curves: Curves | None) -> Lives:
-    """The known lives, with the unaged parts that are all but sure to be the original ones."""
-    is_unaged = lives.kind == UNAGED
+    """The known lives, with the parts of unknown age that are almost surely the original."""
     if curves is None:
         return lives.known
-    is_original = curves(log_usage(lives.entry).clip(-600))[0][0] < _HAZARD_OF_ORIGINALS
+    is_unaged = lives.kind == UNAGED
+    is_original = curves(finite_log_usage(lives.entry))[0][0] < _HAZARD_OF_ORIGINALS
     return lives.plain.where(~is_unaged | is_original)
 
 

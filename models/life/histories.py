@@ -24,7 +24,8 @@ class Histories(Lives):
     """Rows of three kinds, in this order. Ages count from when the parts were last known new.
 
     KNOWN   A life, as in `Lives`.
-    UNAGED  A position's first life under watch. The part may have been replaced before `entry`.
+    UNAGED  A position's first life under watch, of unknown age: the part may have been replaced
+            before `entry`.
     POOLED  `count` positions watched from `entry` to `usage`, where parts fail and are replaced;
             or, with `failed`, a failure at `usage` at one of them.
 
@@ -90,9 +91,13 @@ class Histories(Lives):
         return float((self.usage - self.entry) @ self.count) / max(self.failures, 1)
 
     @cached_property
+    def _end_of_youth(self) -> Array:
+        return self.hidden_from + _YOUNG_MEAN_LIVES * self.usage_per_failure
+
+    @cached_property
     def _young_until(self) -> Array:
-        young = self.hidden_from + _YOUNG_MEAN_LIVES * self.usage_per_failure
-        return np.where(self.kind == POOLED, young, np.inf).clip(self.entry, self.usage)
+        young = np.where(self.kind == POOLED, self._end_of_youth, np.inf)
+        return young.clip(self.entry, self.usage)
 
     @cached_property
     def young_failures(self) -> float:
@@ -114,6 +119,5 @@ class Histories(Lives):
     @property
     def settled(self) -> Lives:
         """What was watched after the parts' youth, when failures come once in a mean life."""
-        youth = self.hidden_from + _YOUNG_MEAN_LIVES * self.usage_per_failure
-        later = replace(self.plain, entry=self._young_until).where(self.usage > youth)
+        later = replace(self.plain, entry=self._young_until).where(self.usage > self._end_of_youth)
         return later if later.failures else self.plain

@@ -25,7 +25,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .histories import POOLED, UNAGED, Histories
 from .lattice import cubic_weights, linear_weights, renewals_by_cell, running_total
 from .lives import Array, Lives
-from .log_lives import log_usage
+from .log_lives import finite_log_usage
 
 Curves = Callable[[Array], tuple[Array, Array]]
 """From ln usage to H and ln(dH / d ln usage), with one row for each of several distributions."""
@@ -37,7 +37,6 @@ _MOST_POOLED_CELLS, _MOST_UNAGED_CELLS = 1000, 400
 # In the first cells the failure rate changes too fast to be read off the lattice.
 _EARLY_CELLS, _EARLY_SPACING = 5, 0.4
 _TINY = 1e-9
-_BEFORE_ANY_USAGE = -600
 
 
 class RowTerms(NamedTuple):
@@ -45,10 +44,6 @@ class RowTerms(NamedTuple):
 
     log_likelihood: Array
     expected_failures: Array
-
-
-def _log(usage: Array) -> Array:
-    return log_usage(usage).clip(_BEFORE_ANY_USAGE)
 
 
 def _cells(reach: float, mean_life: float, failure_ages: Array, most: int) -> int:
@@ -68,7 +63,7 @@ class _Known:
         # Most entries are 0, and most lives end where they are found to have.
         ages = np.concatenate((lives.usage, lives.entry, lives.usage_to))
         ages, index = np.unique(ages, return_inverse=True)
-        self._y, self._index = _log(ages), index.reshape(3, -1)
+        self._y, self._index = finite_log_usage(ages), index.reshape(3, -1)
 
     def rows(self, curves: Curves) -> RowTerms:
         lives = self._lives
@@ -94,7 +89,7 @@ class _Pooled:
         is_early = rows.failed & (age == 0) & (end < _EARLY_CELLS * width)
         y = np.log(np.where(is_early, end, _EARLY_CELLS * width))
         early = y.min() + _EARLY_SPACING * np.arange(max(np.ptp(y) // _EARLY_SPACING + 2, 4))
-        lattice = _log((ages[:, None] + np.arange(2 * cells + 1)) * width / 2)
+        lattice = finite_log_usage((ages[:, None] + np.arange(2 * cells + 1)) * width / 2)
         self._y, self._early = np.concatenate((early, lattice.ravel())), len(early)
 
         # The tables, end to end: M, ln ΔM, ln(ΔM / ΔH) in the first cells, and the early rates.
@@ -174,7 +169,7 @@ class _Unaged:
         starts, self._start = np.unique(start, return_inverse=True)
         self._points = 2 * (self._before + self._after) + 1
         lattice = np.arange(self._points) * width / 2
-        self._y = _log(np.concatenate((lattice, starts, start + watched)))
+        self._y = finite_log_usage(np.concatenate((lattice, starts, start + watched)))
 
     def total(self, curves: Curves) -> Array:
         return self.rows(curves).log_likelihood @ self._count
@@ -209,7 +204,7 @@ class _Thinning:
         reach = min(reach, _STEADY_POOLED * mean_life)
         self._cells = _cells(reach, mean_life, lives.usage[lives.failed], _MOST_POOLED_CELLS)
         self._width = reach / self._cells
-        self._y = _log(np.arange(2 * self._cells + 1) * self._width / 2)
+        self._y = finite_log_usage(np.arange(2 * self._cells + 1) * self._width / 2)
 
     def __call__(self, curves: Curves) -> Curves:
         named, cells = self._named, self._cells

@@ -148,6 +148,7 @@ class _Inversion:
         self.squares = _squares(table, free_parameters=1 if omega0 or safety_factor else 2)
         self.no_curve_note = "" if len(table.usage_to) else table.curve.note
         self.confidence = confidence
+        # The likelihood's valley is called its ridge here, and that of least squares the floor.
         self.ridge = self.likelihood.valley()
         self.free = self.likelihood.free(self.ridge)
         self.scores = self._scores()

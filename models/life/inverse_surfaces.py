@@ -10,10 +10,10 @@ import numpy as np
 
 from .histories import Histories
 from .history_terms import Curves, history_terms
-from .lattice import cubic_weights
+from .lattice import cubic_weights, lagrange_weights
 from .lives import Array, Lives
 from .load_strength import load_strength_curves, loads_survived, log_tail
-from .log_lives import log_usage
+from .log_lives import finite_log_usage
 from .stencil import STENCIL, STEP, Objective
 
 # At the upper bound the model cannot be told from the exponential law.
@@ -54,7 +54,7 @@ class LogLikelihood:
         self._failures, self._jacobian = count @ failing, -(count * failing) @ y
         nodes, (self._failing, self._surviving) = _on_nodes(y, count * [failing, ~failing])
         edges, index = np.unique([lives.usage[spans], lives.usage_to[spans]], return_inverse=True)
-        self._nodes, self._y = len(nodes), np.concatenate((nodes, log_usage(edges).clip(-600)))
+        self._nodes, self._y = len(nodes), np.concatenate((nodes, finite_log_usage(edges)))
         self._lower, self._upper = index.reshape(2, -1) + len(nodes)
         self._count = lives.count[spans]
 
@@ -112,8 +112,7 @@ def _on_nodes(y: Array, weights: Array) -> tuple[Array, Array]:
     if len(y) == 0 or len(y) <= np.ptp(y) / _NODE_SPACING + 4:
         return y, weights
     cell, u = np.divmod((y - y.min()) / _NODE_SPACING, 1)
-    v, w = u * (u - 1), (u + 1) * (u - 2)
-    lagrange = np.array([-v * (u - 2) / 6, w * (u - 1) / 2, -w * u / 2, v * (u + 1) / 6])
+    lagrange = lagrange_weights(u)
     used, index = np.unique(cell + np.arange(4)[:, None], return_inverse=True)
     moved = [np.bincount(index.ravel(), (lagrange * row).ravel()) for row in weights]
     return y.min() + (used - 1) * _NODE_SPACING, np.array(moved)

@@ -51,9 +51,12 @@ def linear_weights(place: Array, size: int) -> tuple[Array, Array]:
 
 
 def cubic_weights(place: Array, size: int) -> tuple[Array, Array]:
-    """The same for four nodes, by Lagrange's formula."""
+    """The same for four nodes."""
     first = (np.floor(place) - 1).clip(0, size - 4).astype(int)
-    u = place - first - 1
+    return first + np.arange(4)[:, None], lagrange_weights(place - first - 1)
+
+
+def lagrange_weights(u: Array) -> Array:
+    """The weights of nodes at −1, 0, 1 and 2 in the cubic through them, at each `u`."""
     v, w = u * (u - 1), (u + 1) * (u - 2)
-    weights = np.array([-v * (u - 2) / 6, w * (u - 1) / 2, -w * u / 2, v * (u + 1) / 6])
-    return first + np.arange(4)[:, None], weights
+    return np.array([-v * (u - 2) / 6, w * (u - 1) / 2, -w * u / 2, v * (u + 1) / 6])

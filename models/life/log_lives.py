@@ -15,6 +15,11 @@ def log_usage(usage: Any) -> Array:
     return np.where(usage > 0, np.log(np.maximum(usage, 1e-300)), -1e9)
 
 
+def finite_log_usage(usage: Any) -> Array:
+    """The same, but only so far below that its exponential is still above 0."""
+    return log_usage(usage).clip(-600)
+
+
 def _moments(y: Array, weight: Array) -> Array:
     """Weights that turn a function of y into its sums with 1, y and y²."""
     return np.array([weight, weight * y, weight * y * y])

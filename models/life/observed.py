@@ -12,7 +12,7 @@ from .goodness import of_known_age
 from .grouping import LifeTable, bin_lives, interval_step
 from .histories import Histories
 from .lives import Lives, tidy
-from .parametric import LifeFit
+from .parametric import LifeFit, join_notes
 from .renewal_curve import ESTIMATOR, curve_reach, renewal_curve
 from .survival import SurvivalCurve
 
@@ -36,7 +36,7 @@ def _table(lives: Lives, fit: LifeFit, width: float | None, confidence: float) -
     curve = table.curve
     if left_out := round(lives.count.sum() - known.count.sum()):
         note = message("life.curve.unaged_left_out", count=left_out)
-        curve = replace(curve, note=f"{curve.note} {note}".strip())
+        curve = replace(curve, note=join_notes(curve.note, note))
     return replace(table, curve=curve)
 
 

@@ -15,6 +15,10 @@ from .lives import Array, Lives, tidy
 # Taking the oldest part moves the shape by about the share of the failures that are guessed. That
 # is harmless while it is small, and under half of the shape's standard error.
 _HARMLESS_SHARE, _HARMLESS_ERRORS = 0.05, 0.4
+_OF_EACH_REMOVAL = (
+    *("machine", "usage", "failed", "slot"),
+    *("is_named", "is_repair", "is_counted", "days_ago"),
+)
 
 
 class Spans(NamedTuple):
@@ -104,17 +108,8 @@ class PartLog:
         return replace(self, is_named=np.ones(len(self.usage), bool))
 
     def without_guesses(self) -> PartLog:
-        names = (
-            "machine",
-            "usage",
-            "failed",
-            "slot",
-            "is_named",
-            "is_repair",
-            "is_counted",
-            "days_ago",
-        )
-        return replace(self, **{name: getattr(self, name)[~self.is_guess] for name in names})
+        kept = {name: getattr(self, name)[~self.is_guess] for name in _OF_EACH_REMOVAL}
+        return replace(self, **kept)
 
     def from_first_named(self) -> PartLog:
         """Each machine is watched only once one of its failures has named a position."""

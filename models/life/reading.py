@@ -223,7 +223,7 @@ def read_log(
         return reading
     if not (reading.is_pooled or log.is_watched.all()):
         reading = _with_services(reading, held_shape)
-    return _new_or_old(reading, held_shape) if np.any(log.has_no_age) else reading
+    return _with_machine_ages(reading, held_shape) if np.any(log.has_no_age) else reading
 
 
 def _with_services(doubting: Reading, held_shape: float | None) -> Reading:
@@ -240,15 +240,15 @@ def _lead(reading: Reading, other: Reading, held_shape: float | None) -> float:
     return _log_likelihood(first, held_shape) - _log_likelihood(second, held_shape)
 
 
-def _new_or_old(as_new: Reading, held_shape: float | None) -> Reading:
+def _with_machine_ages(new: Reading, held_shape: float | None) -> Reading:
     """Machines of no known age are new, unless their first failures speak against it."""
-    usage_per_failure = as_new.log.watched_usage / max(as_new.observed.failures, 1)
-    log = replace(as_new.log, usage_before_log=_OLD_MEAN_LIVES * usage_per_failure)
-    as_old = replace(as_new, log=log)
-    lead = _lead(as_old, as_new, held_shape)
+    usage_per_failure = new.log.watched_usage / max(new.observed.failures, 1)
+    log = replace(new.log, usage_before_log=_OLD_MEAN_LIVES * usage_per_failure)
+    old = replace(new, log=log)
+    lead = _lead(old, new, held_shape)
     # Old machines' unnamed failures look just like those of new parts that do not age. So a shape
     # is read from them only if the machines are clearly new.
-    return as_old if lead > (-_CLEAR_LEAD if as_new.is_pooled else _CLEAR_LEAD) else as_new
+    return old if lead > (-_CLEAR_LEAD if new.is_pooled else _CLEAR_LEAD) else new
 
 
 def _with_repairs(

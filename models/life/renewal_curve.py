@@ -9,7 +9,7 @@ from ...messages import message
 from .histories import Histories
 from .lattice import running_total
 from .limits import normal_score
-from .lives import Array, total_from
+from .lives import Array
 from .survival import SurvivalCurve, band
 
 ESTIMATOR = "renewal"
@@ -56,10 +56,7 @@ def renewal_curve(lives: Histories, edges: Array, confidence: float) -> Survival
     is_late = reliability < 0.5
     low = np.where(is_late, np.maximum(reliability - reach, 0), low)
     high = np.where(is_late, np.minimum(reliability + reach, 1), high)
-    watched = lives.where(~lives.failed)
-    positions = total_from(watched.usage, watched.count, edges[1:]) - total_from(
-        watched.entry, watched.count, edges[1:]
-    )
+    positions = lives.where(~lives.failed).at_risk(edges[1:])
     status = "ok" if lives.failures else "no_failures"
     note = message("life.curve.renewal") if lives.failures else message("life.curve.no_failures")
     return SurvivalCurve(

@@ -11,7 +11,7 @@ import numpy as np
 from .history_terms import Curves
 from .lattice import running_total
 from .lives import Array
-from .log_lives import log_usage
+from .log_lives import finite_log_usage
 
 _LOG_USAGE = np.linspace(-20, 0, 800)
 
@@ -34,7 +34,7 @@ class TabulatedLaw:
     @classmethod
     def of_curves(cls, curves: Curves, reach: float) -> TabulatedLaw:
         def hazard(usage: Any) -> Array:
-            found = curves(log_usage(np.ravel(usage)).clip(-600))[0]
+            found = curves(finite_log_usage(np.ravel(usage)))[0]
             return found.reshape(np.shape(usage))
 
         return cls(hazard, reach)
