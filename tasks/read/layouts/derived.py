@@ -193,8 +193,8 @@ def _stated_date(table: Table) -> str | None:
 def _with_constant(table: Table, column: str, text: str) -> Table:
     """Totals and stray remarks stay without it, so that they cannot pass for records."""
     saved = as_saved(table.body, table.header)
-    own, is_total = saved.columns, total_rows(saved)
-    is_remark = sum(cells.rows(~cells.blank).astype(int) for cells in own) < min(len(own), 2)
+    n_filled = np.sum([cells.rows(~cells.blank) for cells in saved.columns], axis=0)
+    is_total, is_remark = total_rows(saved), n_filled < min(len(saved.columns), 2)
     cells = Cells.constant(text, len(is_total))
     if column == "date":
         cells = cells.only_in(~is_total & ~is_remark)
