@@ -7,7 +7,7 @@ _MONEY = (
     COST,
     CURRENCY,
     amount("hours", "Operating time of the machines, h; NULL where none is logged"),
-    Column("cost_per_hour", "real", "Cost of the machines and seasons that log hours, over hours"),
+    Column("cost_per_hour", "real", "Cost over hours, in the seasons for which both are logged"),
     amount("downtime_hours", "Known time under repair or waiting in unplanned stops, h"),
     amount("downtime_cost", "That time at downtime_cost_per_hour, in the settings' currency"),
     text("note", "Each currency's sum, where there are several"),

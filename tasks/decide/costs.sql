@@ -1,7 +1,12 @@
 -- Plain sums of money, downtime and parts, over every stop, whether in a window or not.
 
 CREATE TEMP TABLE season_hours AS
-    SELECT machine_no, model, year, round(sum(work::DECIMAL(30, 9)), 6) AS hours
+    SELECT
+        machine_no, model, year, round(sum(work::DECIMAL(30, 9)), 6) AS hours,
+        -- Hours from before costs were written down, or after, would pass for free.
+        year IN (
+            SELECT season_year_of(date, $season_start) FROM stop_lines WHERE cost IS NOT NULL
+        ) AS is_priced
     FROM usage_periods
     JOIN fleet USING (machine_no)
     LEFT JOIN (
@@ -9,7 +14,7 @@ CREATE TEMP TABLE season_hours AS
         FROM (SELECT DISTINCT first_day FROM usage_periods)
     ) USING (first_day)
     WHERE unit = 'h'
-    GROUP BY ALL HAVING hours > 0;
+    GROUP BY machine_no, model, year HAVING hours > 0;
 
 -- Every sum of money, downtime and parts: of a whole machine where component is NULL.
 CREATE TEMP TABLE entries AS
@@ -55,7 +60,8 @@ WITH keyed AS (
     SELECT *, if(component IS NULL, machine_id, NULL) AS subject FROM entries
     UNION ALL BY NAME
     -- A season of work that cost nothing is a row too.
-    SELECT machine_id AS subject, fleet.model, year, hours AS own_hours
+    SELECT machine_id AS subject, fleet.model, year, hours AS own_hours,
+        if(is_priced, hours, NULL) AS own_priced_hours
     FROM season_hours JOIN fleet USING (machine_no)
 ), spanned AS (
     SELECT *, season_of(year, $season_start) AS season FROM keyed WHERE year IS NOT NULL
@@ -70,13 +76,15 @@ WITH keyed AS (
         sum_of_money(cost, currency) AS cost,
         sum_of_money(if(has_hours, cost, NULL), currency) AS cost_with_hours,
         sum(downtime) AS downtime,
-        sum(own_hours) AS own_hours
+        sum(own_hours) AS own_hours,
+        sum(own_priced_hours) AS own_priced_hours
     FROM spanned GROUP BY subject, model, component, season, currency
 ), model_hours AS (
-    SELECT model, season_of(year, $season_start) AS season, sum(hours) AS hours
+    SELECT model, season_of(year, $season_start) AS season, sum(hours) AS hours,
+        sum(hours) AS priced_hours
     FROM season_hours WHERE year IS NOT NULL GROUP BY model, year
     UNION ALL
-    SELECT model, 'all', sum(hours) FROM season_hours GROUP BY model
+    SELECT model, 'all', sum(hours), sum(hours) FILTER (is_priced) FROM season_hours GROUP BY model
 )
 SELECT
     subject, model, component, season,
@@ -86,7 +94,8 @@ SELECT
     sum_of_money(cost, currency) AS total,
     sole_currency(cost, currency) AS total_currency,
     if(subject IS NULL, any_value(hours), sum(own_hours))::DOUBLE AS total_hours,
-    if(total IS NULL, NULL, sum(cost_with_hours) / total_hours) AS cost_per_hour,
+    if(subject IS NULL, any_value(priced_hours), sum(own_priced_hours))::DOUBLE AS total_priced_hours,
+    if(total IS NULL, NULL, sum(cost_with_hours) / total_priced_hours) AS cost_per_hour,
     sum(downtime)::DOUBLE AS downtime_hours,
     downtime_hours * $hourly::DOUBLE AS downtime_cost,
     if(

@@ -123,7 +123,7 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
 def _has_known_work(silent: pd.DataFrame) -> bool:
     """Between two readings the work is only spread evenly, and may all have been done elsewhere."""
     days = silent["last_day"].max() - silent["first_day"].min() + 1
-    return silent["work"].sum() > 0 and not days < 0.9 * silent["days_a_record"].median()
+    return silent["work"].sum() > 0 and days >= 0.9 * silent["days_a_record"].fillna(0).median()
 
 
 def _ages(periods: pd.DataFrame, first_day: int, last_day: int) -> Spans:

@@ -59,3 +59,12 @@ def test_mixed_currencies_are_never_added(tmp_path, other, sums, remedy):
     plain = one_row(logs, "FROM machine_costs WHERE machine_id = 'B' AND season = 'all'")
     assert (plain["cost"], plain["currency"], plain["note"]) == (11, "USD", None)
     assert remedy in one_row(logs, "FROM notices WHERE code = 'mixed_currencies'")["message"]
+
+
+def test_hours_from_before_costs_were_written_down_are_not_free(tmp_path):
+    logs = logs_of(
+        tmp_path, **WORK, failures="machine_id,date,component,cost\nA,2025-04-02,belt,500"
+    )
+    pooled = "SELECT hours, cost_per_hour FROM {} WHERE season = 'all' AND cost > 0"
+    assert rows(logs, pooled.format("machine_costs")) == [(200, 5)]
+    assert rows(logs, pooled.format("part_usage")) == [(300, 2.5)]

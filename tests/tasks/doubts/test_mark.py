@@ -56,6 +56,11 @@ def test_a_cohorts_doubt_reaches_its_curves_and_tables(fleet, table):
     assert marked(fleet, table, "cohort", "quantity_unknown") == {"P/pump"}
 
 
+def test_an_assumed_quantity_marks_that_parts_rate(fleet):
+    assert marked(fleet, "component_rates", "model", "quantity_unknown") == {"P"}
+    assert marked(fleet, "component_rates", "model", "ok") == {"N"}
+
+
 def test_each_doubt_is_published_and_said_once(fleet):
     listed = "SELECT code, coalesce(machine_id, cohort), share FROM doubts WHERE is_material"
     assert rows(fleet, listed) == [
