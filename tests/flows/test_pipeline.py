@@ -9,7 +9,7 @@ import pytest
 from fieldready.cli.simulate import simulate_fleet
 from fieldready.flows import graph
 from fieldready.schemas.errors import FieldreadyError
-from fieldready.tasks.estimate import fit_cohorts
+from fieldready.tasks.estimate import cohort
 from fieldready.tasks.step import step
 from fieldready.warehouse.run_log import read_runs
 from fieldready.warehouse.workspace import Workspace
@@ -119,14 +119,14 @@ def test_a_damaged_store_and_a_leftover_log_are_thrown_away(published, tmp_path)
 
 
 def test_a_cohort_that_breaks_the_fit_does_not_stop_the_others(tmp_path, monkeypatch):
-    fit = fit_cohorts.fit_distribution
+    fit = cohort.fit_distribution
 
     def breaks_on_13(lives, *arguments, **options):
         if 13 in lives.usage:
             raise FloatingPointError
         return fit(lives, *arguments, **options)
 
-    monkeypatch.setattr(fit_cohorts, "fit_distribution", breaks_on_13)
+    monkeypatch.setattr(cohort, "fit_distribution", breaks_on_13)
     lives = "\n".join(f"{usage},1" for usage in (3, 5, 6, 8, 9, 11))
     workspace = make_workspace(tmp_path, good=f"usage,failed\n{lives}", bad="usage,failed\n13,1")
     run(workspace)

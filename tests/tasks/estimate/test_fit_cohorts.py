@@ -29,7 +29,9 @@ def fitted(settings, rows, intervals=NO_INTERVALS):
     assert list(found) == [table.name for table in FITTED_TABLES]
     for table in COHORT_TABLES:
         table.pandera_schema().validate(found[table.name])
-    assert found.pop("raised_doubts").empty  # only logs raise any
+    # Only logs raise doubts, or have machines to share a forecast among.
+    assert found.pop("raised_doubts").empty
+    assert found.pop("machine_shares").empty
     return found
 
 
