@@ -22,6 +22,13 @@ def assert_demo_finds_the_published_answers(done):
     ]
 
 
+def assert_demo_speaks_ukrainian(command, folder):
+    done = fieldready("demo", "uk", "--language", "uk", "--direct", command=command, cwd=folder)
+    assert done.returncode == 0, done.stderr
+    assert "K̄ ≈ 1,07" in done.stdout
+    assert "Коефіцієнт готовності" in (folder / "uk" / "report.html").read_text("utf-8")
+
+
 def test_the_wheel_holds_every_source_sql_template_and_example_file(wheel):
     sources = {
         f"fieldready/{path.relative_to(ROOT).as_posix()}"
@@ -38,6 +45,7 @@ def test_the_wheel_runs_the_demo_through_prefect(installed, tmp_path):
     assert_demo_finds_the_published_answers(done)
     assert (tmp_path / "demo" / ".fieldready" / "prefect" / "prefect.db").exists()
     assert not (tmp_path / ".prefect").exists()
+    assert_demo_speaks_ukrainian(installed, tmp_path)
 
 
 @pytest.mark.slow
@@ -49,3 +57,4 @@ def test_an_install_from_a_git_url_runs_the_demo(tmp_path):
     command = install(f"git+{source.as_uri()}", tmp_path / "environment")
     done = fieldready("demo", "--direct", command=command, cwd=tmp_path)
     assert_demo_finds_the_published_answers(done)
+    assert_demo_speaks_ukrainian(command, tmp_path)
