@@ -100,7 +100,7 @@ SCENARIOS = (
     Scenario(
         "Failures all dated at the season's end",
         _EITHER,
-        (*_LIVES, "no_plan"),
+        (*_RATES, *_LIVES, "no_plan"),
         (faults.dated_at_season_end,),
         _STEADY,
     ),

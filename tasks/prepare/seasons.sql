@@ -17,6 +17,7 @@ CREATE TEMP TABLE dated_failures AS
         stop_key, machine_no, model, unit, usage,
         least(day_of(date), last_day) AS day,
         season_year_of(date_of(day), $season_start) AS year,
+        month(date_of(day)) AS month,
         season_begins(year, $season_start) AS season_start,
         season_begins(year + 1, $season_start) - 1 AS season_end,
         greatest(day_of(date_trunc('month', date_of(day))::DATE), season_start) AS month_start,
@@ -32,6 +33,7 @@ CREATE TEMP TABLE dated_failures AS
 CREATE TEMP VIEW edge_periods AS
     SELECT
         machine_no, model, unit, first_day, last_day, work, start_usage, end_usage, days_a_record,
+        year, month(date_of(first_day)) AS month,
         coalesce(day_of(commissioned_on) BETWEEN first_day AND last_day, false) AS is_new
     FROM periods
     SEMI JOIN machine_units USING (machine_no, unit)

@@ -22,6 +22,8 @@ _SURE_OF_START, _SURE_OF_END = {"season": 4, "month": 6}, {"season": 6, "month":
 _UNSURE_OF_START = 3
 # Only the failures next to a silence are fitted, since no power law holds over a whole life.
 _FAILURES_FITTED = 40
+_FEWEST_TO_COMPARE = 5
+_BATCH_SHARE = 0.3  # of a season's failures on one date
 _NEVER = 10**7  # a day beyond any date, for a span that is open at that end
 
 
@@ -103,7 +105,7 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
     for period in ("season",) if unit == "days" else ("season", "month"):
         start, end = first[f"{period}_start"], last[f"{period}_end"]
         silent = periods[(periods["first_day"] >= since) & (periods["last_day"] < start)]
-        if _has_known_work(silent):
+        if _has_known_work(silent) and not _is_usual(silent, first["year"], fitted, periods):
             whole, logged = (_ages(periods, day, early_end) for day in (since, start))
             evidence = evidence_of_gap(early_ages, whole, logged)
             # With no usage log and no new machine, nothing says that anyone was watching.
@@ -113,7 +115,8 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
                 since, unsure = start, 0
             elif period == "season" and evidence >= _UNSURE_OF_START:
                 unsure = silent["work"].sum() / periods["work"].sum()
-        if _has_known_work(periods[(periods["first_day"] > end) & (periods["last_day"] <= until)]):
+        silent = periods[(periods["first_day"] > end) & (periods["last_day"] <= until)]
+        if _has_known_work(silent) and not _is_usual(silent, last["year"], fitted, periods):
             whole, logged = (_ages(periods, late_start, day) for day in (until, end))
             if evidence_of_gap(late_ages, whole, logged) >= _SURE_OF_END[period]:
                 until = end
@@ -124,6 +127,21 @@ def _has_known_work(silent: pd.DataFrame) -> bool:
     """Between two readings the work is only spread evenly, and may all have been done elsewhere."""
     days = silent["last_day"].max() - silent["first_day"].min() + 1
     return silent["work"].sum() > 0 and days >= 0.9 * silent["days_a_record"].fillna(0).median()
+
+
+def _is_usual(
+    silent: pd.DataFrame, year: int, failures: pd.DataFrame, periods: pd.DataFrame
+) -> bool:
+    """Whether a season's silent months are only a habit, such as dating its failures late."""
+    months = set(silent["month"][(silent["year"] == year) & (silent["work"] > 0)])
+    if not months:
+        return False
+    others = failures[failures["year"] != year]
+    if len(others) < _FEWEST_TO_COMPARE:
+        return failures["day"].value_counts().max() >= max(3, _BATCH_SHARE * len(failures))
+    work = periods[periods["year"].isin(others["year"])]
+    share_of_work = work["work"][work["month"].isin(months)].sum() / max(work["work"].sum(), 1e-9)
+    return others["month"].isin(months).mean() < share_of_work / 2
 
 
 def _ages(periods: pd.DataFrame, first_day: int, last_day: int) -> Spans:

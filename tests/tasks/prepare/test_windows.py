@@ -1,5 +1,7 @@
 """Rates and lives count only the usage during which failures were being written down."""
 
+from datetime import date, timedelta
+
 import pytest
 
 from fieldready.schemas.errors import UsageError
@@ -93,3 +95,26 @@ def test_the_off_season_between_yearly_readings_is_no_silence(tmp_path):
     pooled = "SELECT hours, failures, status FROM model_readiness WHERE season = 'all'"
     assert rows(logs, pooled) == [(2000, 120, "no_repair_times")]
     assert rows(logs, "FROM doubts WHERE code = 'silent_season'") == []
+
+
+def test_failures_dated_in_a_batch_leave_their_season_whole_and_a_late_start_does_not(tmp_path):
+    """Each machine is a model of its own, and works April to September of each of its years."""
+    batch = [date(2025, 9, 30)] * 40
+    since_july = [date(2024, 7, 1) + timedelta(n) for n in range(0, 92, 2)]
+    all_2025 = [date(2025, 4, 1) + timedelta(n) for n in range(0, 183, 2)]
+    failures = {
+        "ONCE": batch,
+        "YEARLY": batch + [date(2024, 9, 20 + n % 10) for n in range(40)],
+        "LATE": since_july + all_2025,
+        "STEADY": [date(2024, 4, 1), *all_2025],
+    }
+    lines = [f"{name},{day}" for name, days in failures.items() for day in days]
+    logs = logs_of(
+        tmp_path,
+        machines="\n".join(["machine_id,model", *(f"{name},{name}" for name in failures)]),
+        work_2024=daily_hours("YEARLY", "LATE", "STEADY", days=183, start="2024-04-01"),
+        work_2025=daily_hours(*failures, days=183),
+        failures="\n".join(["machine_id,date", *lines]),
+    )
+    watched = dict(rows(logs, "SELECT machine_id, usage FROM observation_windows"))
+    assert watched == {"ONCE": 1830, "YEARLY": 3660, "LATE": 920 + 1830, "STEADY": 3660}
