@@ -9,8 +9,12 @@ import pandas as pd
 
 from ..schemas.table import Table
 from .atomic import commit
-from .database import can_write_at, column_definitions, connect, insert, literal
+from .database import Connection, can_write_at, column_definitions, connect, insert, literal
 from .workspace import Workspace
+
+_BLANKS: dict[tuple[Table, ...], bytes] = {}
+# Closing would checkpoint too, but would keep quiet about a full disk.
+_FINISH = "COMMIT; CHECKPOINT draft"
 
 
 def build_results(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> None:
@@ -24,24 +28,45 @@ def build_results(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> 
 
 
 def _build(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> None:
+    frames = dict(tables)
     _remove_log_of(draft)
-    draft.unlink(missing_ok=True)
+    draft.write_bytes(_blank_database(tuple(frames), draft.parent))
     with connect() as connection:
-        connection.execute(f"ATTACH {literal(str(draft))} AS draft (STORAGE_VERSION 'v1.0.0')")
-        connection.execute("USE draft; BEGIN")
-        for table, frame in tables:
-            comments = "".join(
-                f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.meaning)};'
-                for column in table.columns
-            )
-            connection.execute(
-                f"CREATE TABLE {table.name} ({column_definitions(table)});"
-                f"COMMENT ON TABLE {table.name} IS {literal(table.meaning)}; {comments}"
-            )
+        _attach(connection, draft)
+        for table, frame in frames.items():
             if len(frame):
                 insert(connection, table.name, frame)
-        # Closing would checkpoint too, but would keep quiet about a full disk.
-        connection.execute("COMMIT; CHECKPOINT draft")
+        connection.execute(_FINISH)
+
+
+def _blank_database(tables: tuple[Table, ...], folder: Path) -> bytes:
+    """Made once a process: the comments take a thousand statements."""
+    if tables not in _BLANKS:
+        with TemporaryDirectory(dir=folder) as scratch:
+            path = Path(scratch, "blank.duckdb")
+            with connect() as connection:
+                _attach(connection, path)
+                for table in tables:
+                    connection.execute(_definition(table))
+                connection.execute(_FINISH)
+            _BLANKS[tables] = path.read_bytes()
+    return _BLANKS[tables]
+
+
+def _attach(connection: Connection, path: Path) -> None:
+    connection.execute(f"ATTACH {literal(str(path))} AS draft (STORAGE_VERSION 'v1.0.0')")
+    connection.execute("USE draft; BEGIN")
+
+
+def _definition(table: Table) -> str:
+    comments = "".join(
+        f'COMMENT ON COLUMN {table.name}."{column.name}" IS {literal(column.meaning)};'
+        for column in table.columns
+    )
+    return (
+        f"CREATE TABLE {table.name} ({column_definitions(table)});"
+        f"COMMENT ON TABLE {table.name} IS {literal(table.meaning)}; {comments}"
+    )
 
 
 def replace_results(workspace: Workspace, draft: Path) -> None:
