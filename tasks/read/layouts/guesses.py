@@ -94,7 +94,7 @@ def _fits(table: Table, index: int, column_type: str) -> bool:
     if column_type == "date" or index in table.dated_columns:
         return column_type == "date" and index in table.dated_columns
     if column_type == "boolean":
-        return (~cells.blank).sum() <= 4
+        return int((~cells.blank).sum()) <= 4
     if column_type == "text":
         is_amount = is_figure(cells) & matches(cells.values, r"[.,]")
         return _mostly(cells, (cells.lengths < 50) & ~is_amount)

@@ -114,7 +114,7 @@ def test_a_log_with_every_position_and_age_gives_the_ordinary_fit():
     )
     usage = [300, 600, 500, 650, 100, 500, 1000, 150, 700, 100, 800]
     plain = fit_life(usage, [1] * 4 + [0] * 7, machine_id=list("AAABAAABBBB"))
-    assert log.fit() == plain
+    assert repr(log.fit()) == repr(plain)  # an open limit is NaN, which equals nothing
 
 
 def test_old_machines_with_no_positions_give_the_mean_life_and_the_spares(farm):
