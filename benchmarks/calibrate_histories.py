@@ -20,6 +20,7 @@ REPEATS, SHOCK_REPEATS, BROKEN_REPEATS = 80, 25, 100
 SHAPES, TURNOVERS, QUANTITIES, MACHINES = (0.7, 1, 2, 3), (0.2, 1, 5), (2, 20), (5, 30)
 SAFETY_FACTOR, OMEGA0 = 1.1, 5
 PLANNED_EVERY = 0.7
+BIAS_LIMIT, SELDOM_OK = 0.05, 0.05
 # The share of the failures that name a position, and the greatest age as watching begins.
 LOGS = {"no positions": (0, 0), "unknown ages": (1, 3), "neither": (0, 3)}
 
@@ -38,6 +39,10 @@ class Case:
     pace_sigma: float = 0
     age_sigma: float = 0
     lognormal: bool = False
+
+    @property
+    def failures(self) -> int:
+        return round(self.turnover * self.quantity * self.machines)
 
     @property
     def law(self) -> stats.rv_continuous:
@@ -149,8 +154,7 @@ def run(cases: list[tuple[str, Case]], repeats: int, seed: int) -> pd.DataFrame:
     for number, (name, case) in enumerate(cases):
         random = np.random.default_rng([seed, number])
         trial = weibull_trial if case.shape else shock_trial
-        failures = round(case.turnover * case.quantity * case.machines)
-        about = vars(case) | {"log": name, "case": number, "failures": failures}
+        about = vars(case) | {"log": name, "case": number, "failures": case.failures}
         with np.errstate(all="ignore"):
             rows += [about | trial(random, case) for _ in range(repeats)]
     frame = pd.DataFrame(rows)
@@ -210,13 +214,47 @@ def print_grid() -> None:
         ),
     )
     cells = found[found.ok].groupby("case").filter(lambda rows: len(rows) >= 20).groupby("case")
-    bias = cells.bias.mean()[cells.failures.first() >= 100]
     misses = stats.binom.cdf(cells.held.sum(), cells.size(), 0.92)
-    print(
-        f"\nBias from 100 failures up: {bias.min():+.1%} to {bias.max():+.1%} in {len(bias)} cases,"
+    print(f"\n{(misses < 0.05).sum()} of {len(misses)} cases are under 92% coverage at p < 0.05.")
+
+
+def shape_bias(random: np.random.Generator, case: Case) -> tuple[float, float, float]:
+    """The mean bias of the `ok` shapes, its standard error, and the share that is `ok`.
+
+    A case is repeated until it is clearly within the limit, or else is known to half a point.
+    """
+    biases, tried = [], 0
+    while True:
+        with np.errstate(all="ignore"):
+            fits = [draw_log(random, case)[0].fit() for _ in range(REPEATS)]
+        biases += [fit.shape.value / case.shape - 1 for fit in fits if fit.status == "ok"]
+        tried += REPEATS
+        if len(biases) < SELDOM_OK * tried:
+            return math.nan, math.nan, len(biases) / tried
+        bias, error = float(np.mean(biases)), float(stats.sem(biases))
+        if len(biases) >= REPEATS and (abs(bias) + 3 * error < BIAS_LIMIT or error < 0.005):
+            return bias, error, len(biases) / tried
+
+
+def print_bias() -> None:
+    found = pd.DataFrame(
+        [
+            (name, *shape_bias(np.random.default_rng([3, number]), case))
+            for number, (name, case) in enumerate(grid(SHAPES))
+            if case.failures >= 100
+        ],
+        columns=["log", "bias", "error", "ok"],
     )
-    print(f"{(bias.abs() > 0.05).sum()} of them beyond 5%.")
-    print(f"{(misses < 0.05).sum()} of {len(misses)} cases are under 92% coverage at p < 0.05.")
+
+    def row(name: object, cases: pd.DataFrame) -> list[object]:
+        extremes = (cases.loc[at] for at in (cases.bias.idxmin(), cases.bias.idxmax()))
+        spread = (f"{case.bias:+z.1%} ± {100 * case.error:.1f}" for case in extremes)
+        return [name, cases.bias.count(), *spread, cases.bias.isna().sum()]
+
+    print_table(
+        ["logs", "cases", "least bias", "greatest", "cases seldom `ok`"],
+        (row(*group) for group in found.groupby("log", sort=False)),
+    )
 
 
 def print_shocks() -> None:

@@ -28,6 +28,7 @@ def print_coverage() -> None:
 SECTIONS = {
     "coverage": print_coverage,
     "histories": calibrate_histories.print_grid,
+    "bias": calibrate_histories.print_bias,
     "shocks": calibrate_histories.print_shocks,
     "assumptions": calibrate_histories.print_broken,
     "spares": calibrate_spares.print_back_test,

@@ -32,11 +32,13 @@ class Histories(Lives):
     `hidden_from` is the age up to which a pooled row's parts are known not to have been replaced.
     `named_share` is the chance that a failure names its position, the same in every row. Under 1,
     the rows run from one named failure to the next, and none is KNOWN.
+    `failures_left_out` were watched too, but are in no row.
     """
 
     kind: Array
     hidden_from: Array
     named_share: float = 1.0
+    failures_left_out: int = 0
 
     @classmethod
     def of(
@@ -108,13 +110,22 @@ class Histories(Lives):
     @property
     def shows_shape(self) -> bool:
         """False where nearly all that was watched is a steady stream of unnamed failures."""
-        return self.settles_shape or self.young_failures >= _FEWEST_YOUNG_FAILURES
+        fewest = min(_FEWEST_YOUNG_FAILURES, _ENOUGH_YOUNG_SHARE * self.failures)
+        return self.young_failures >= fewest
 
     @property
     def settles_shape(self) -> bool:
         """If not, the limits of the shape hold, but its estimate runs high."""
-        enough = min(_ENOUGH_YOUNG_FAILURES, _ENOUGH_YOUNG_SHARE * self.failures)
+        watched = self.failures + self.failures_left_out
+        enough = min(_ENOUGH_YOUNG_FAILURES, _ENOUGH_YOUNG_SHARE * watched)
         return self.young_failures >= enough
+
+    @property
+    def unaged_share(self) -> float:
+        """Of the usage watched, that on positions whose parts may have been replaced unseen."""
+        usage = (self.usage - self.entry) * self.count
+        is_unaged = (self.kind != KNOWN) & (self.entry > self.hidden_from)
+        return float(usage @ is_unaged / max(usage.sum(), 1e-300))
 
     @property
     def settled(self) -> Lives:

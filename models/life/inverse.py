@@ -48,7 +48,7 @@ class InverseFit:
     log_likelihood: float = math.nan
     wears_out: bool = False
     _curves: Curves | None = field(default=None, repr=False, compare=False)
-    """None where the best fit is a constant failure rate."""
+    _is_constant_rate: bool = field(default=False, repr=False, compare=False)
 
     def safety_factor_at(self, cv: float) -> Estimate:
         """The safety factor that another coefficient of variation would have given."""
@@ -228,7 +228,8 @@ class _Inversion:
             self.squares.phi(self.squares(*at)[0]) if self.squares else math.nan,
             float(self.likelihood.objective(*at)[0]),
             wears_out=(self.weibull._held_shape or self.weibull.shape.low) > 1,
-            _curves=None if exponential else load_strength_curves(best.log_omega, best.log_a),
+            _is_constant_rate=exponential,
+            _curves=load_strength_curves(best.log_omega, best.log_a),
         )
         status, note = self._status_and_note(fit, best, refuted)
         return replace(fit, status=status, note=note)

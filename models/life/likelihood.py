@@ -27,6 +27,8 @@ class Likelihood:
     """`terms(a, b)` and its three re-expressions, each for the limits of one kind of quantity."""
 
     log_slopes = _LOG_SLOPES
+    slope_penalty = 0.0
+    """`terms` has this many times ln b taken off its value."""
 
     def __init__(self, family: type[Distribution], lives: Lives) -> None:
         self.family, self.lives = family, lives
@@ -147,6 +149,9 @@ class HistoryLikelihood(Likelihood):
     def __init__(self, family: type[Distribution], lives: Histories) -> None:
         super().__init__(family, lives)
         self._histories, self._terms = lives, history_terms(lives)
+        # With unknown ages the slope runs high by about its relative variance, which this removes.
+        # One or two failures could not hold the slope against it.
+        self.slope_penalty = lives.unaged_share * (lives.failures > 2)
         self._hidden = differentiated(lambda a, b: self._terms.hidden_total(self._curves(a, b)))
 
     def _curves(self, a: Array, b: Array) -> Curves:
@@ -167,11 +172,11 @@ class HistoryLikelihood(Likelihood):
         return self._terms.rows(law.curves).expected_failures[0]
 
     def terms(self, a: float, b: float) -> Terms:
-        hidden = self._hidden(a, b)
-        if not len(self._logs.y):
-            return hidden
-        value, d_a, d_b, d_aa, d_ab, d_bb = np.add(hidden, super().terms(a, b)).tolist()
-        return value, d_a, d_b, d_aa, d_ab, d_bb
+        terms, pull = self._hidden(a, b), self.slope_penalty
+        if len(self._logs.y):
+            terms = np.add(terms, super().terms(a, b)).tolist()
+        value, d_a, d_b, d_aa, d_ab, d_bb = terms
+        return value - pull * math.log(b), d_a, d_b - pull / b, d_aa, d_ab, d_bb + pull / b**2
 
     def scores(self, a: float, b: float) -> Array:
         around = self._curves(a + STENCIL[0, 1:5], b + STENCIL[1, 1:5])

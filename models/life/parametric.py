@@ -19,7 +19,7 @@ from .region import Region, maximise
 from .tabulated import Law
 
 FEWEST_FAILURES = 3
-_CLEAR_AIC_LEAD = 4
+CLEAR_AIC_LEAD = 4
 _REFUTING_CONFIDENCE = 0.99
 _MANY_ON_ARRIVAL = 0.05
 # An estimate this many times the oldest age seen rests on the distribution alone.
@@ -149,7 +149,7 @@ def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
     clearly_better = [
         fit
         for name, fit in fits.items()
-        if DISTRIBUTIONS[name].has_shape and fit.aic < weibull.aic - _CLEAR_AIC_LEAD
+        if DISTRIBUTIONS[name].has_shape and fit.aic < weibull.aic - CLEAR_AIC_LEAD
     ]
     return min(clearly_better, key=lambda fit: fit.aic, default=weibull)
 

@@ -138,7 +138,15 @@ class Reading:
     @cached_property
     def observed(self) -> Lives:
         """What the survival curve rests on."""
-        return simplest(self.histories())
+        return simplest(replace(self.histories(), failures_left_out=self.failures_left_out))
+
+    @cached_property
+    def failures_left_out(self) -> int:
+        """Of parts from before the log, whose age cannot be allowed for."""
+        if not self._leaves_out_unaged:
+            return 0
+        seen = self.log.watched(self.spans)
+        return self._histories(seen, self._is_from_before_log(seen)).failures
 
     @cached_property
     def lives(self) -> Lives:

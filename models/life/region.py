@@ -62,7 +62,7 @@ class Region:
         self.confidence, self.free_slope = confidence, free_slope
         self._a, self._b = top.nuisance, math.exp(top.interest)
         self.law = likelihood.law(self._a, self._b)
-        self.log_likelihood = top.value
+        self.log_likelihood = top.value + likelihood.slope_penalty * top.interest
         self.lives = lives = likelihood.lives
         # Bartlett's correction: 1/6 is exact for a rate, and 11/6 for the spread of a complete
         # normal sample. Censoring lessens the need for it.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .history_terms import Curves
 from .inverse import InverseFit
 from .mixture import MixtureFit
-from .parametric import LifeFit
+from .parametric import CLEAR_AIC_LEAD, LifeFit
 
 # The AIC by which the load–strength law may trail, for a part that is said to break under loads.
 _SHOCK_PART_ALLOWANCE = 4
@@ -20,19 +20,32 @@ class Rival(NamedTuple):
 
 
 def best_rival(
-    fit: LifeFit, inverse: InverseFit | None, mixture: MixtureFit | None, *, is_shock_part: bool
+    fit: LifeFit,
+    weibull: LifeFit,
+    inverse: InverseFit | None,
+    mixture: MixtureFit | None,
+    *,
+    is_shock_part: bool,
 ) -> Rival | None:
     """The load–strength law or two Weibulls, if either fits soundly and better than `fit`."""
-    if fit._held_shape or fit._region is None or fit.status == "too_few_failures":
+    if fit._held_shape or fit.status == "too_few_failures":
         return None
-    rivals = []
-    # Unless the failure rate falls by about a standard error, any lead is chance.
-    slope = fit._region.law.slope_from_shape(fit.shape)
-    falls = is_shock_part or slope.value * slope.high < 1
-    if falls and inverse and inverse._curves and inverse.status != "poor_fit":
-        aic = 4 - 2 * inverse.log_likelihood - _SHOCK_PART_ALLOWANCE * is_shock_part
-        rivals.append(Rival(aic, "load_strength", inverse._curves))
-    if mixture and mixture.status == "ok":
+    rivals = [_load_strength(fit, weibull, inverse, is_shock_part)]
+    if mixture and mixture.status == "ok" and mixture.aic < fit.aic:
         rivals.append(Rival(mixture.aic, "mixture", mixture._curves))
-    better = [rival for rival in rivals if rival.aic < fit.aic]
-    return min(better, key=lambda rival: rival.aic, default=None)
+    return min(filter(None, rivals), key=lambda rival: rival.aic, default=None)
+
+
+def _load_strength(
+    fit: LifeFit, weibull: LifeFit, inverse: InverseFit | None, is_shock_part: bool
+) -> Rival | None:
+    if not (inverse and inverse._curves) or inverse.status in ("poor_fit", "too_few_failures"):
+        return None
+    aic = 4 - 2 * inverse.log_likelihood - _SHOCK_PART_ALLOWANCE * is_shock_part
+    if weibull.status == "no_maximum":
+        is_better = not inverse._is_constant_rate  # the rate falls too fast for any Weibull
+    else:
+        # As against the Weibull, another distribution needs a clear lead.
+        is_better = aic < min(weibull.aic, fit.aic + CLEAR_AIC_LEAD)
+        is_better &= is_shock_part or weibull.shape.value < 1
+    return Rival(aic, "load_strength", inverse._curves) if is_better else None

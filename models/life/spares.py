@@ -75,7 +75,7 @@ def forecast(
     confidence: float,
     better: Curves | None = None,
 ) -> SparesForecast:
-    """`better` is a law that fits better than `fit`, which then lends only its relative doubt."""
+    """`better` is a law that fits better than `fit`, which then lends only its doubt."""
     require_probability("service_level", service_level)
     require_probability("confidence", confidence)
     if outlook.usage_ahead == 0:
@@ -88,19 +88,21 @@ def forecast(
         note = message("life.spares.steady_rate")
         # What a policy saves depends on the shape.
         status = status if outlook.policy.period else fit.status
+    better_counts = better and outlook.counts(TabulatedLaw.of_curves(better, outlook.reach))
     if fit._region is not None and fit.status != "too_few_failures":
         counts, means, variances = _counts(fit._region, outlook)
         weights, is_rough = _WEIGHTS, has_rough_shape(fit._region.lives)
         if status == "weakly_identified" and is_rough and not outlook.policy.period:
             # A steady stream of failures hides the shape, and for that reason does not need it.
             status, note = "ok", ""
-        if better:
-            fitted, counts = counts, outlook.counts(TabulatedLaw.of_curves(better, outlook.reach))
+        if better_counts:
+            fitted, counts = counts, better_counts
             means = means * counts.failures / max(fitted.failures, 1e-300)
             variances = means * counts.variance / max(counts.failures, 1e-300)
     elif lives is not None and status != "not_fitted" and (lives.middle > lives.entry).any():
         shapes = {fit._held_shape: 1.0} if fit._held_shape else _USUAL_SHAPES
         counts, means, variances = _counts_at_shapes(lives.started, outlook, list(shapes))
+        counts = better_counts or counts
         weights = np.outer(_shape_weights(lives.started, shapes), _WEIGHTS).ravel()
         if not fit._held_shape:
             cause = "life.spares.unknown_shape" if lives.started.failures else "life.no_failures"

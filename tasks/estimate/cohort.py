@@ -119,7 +119,8 @@ class Cohort:
         is_shock_part = bool(
             options.design_safety_factor or options.omega0 or options.safety_factor
         )
-        return best_rival(self.fit, inverse, self.mixture, is_shock_part=is_shock_part)
+        weibull = self.fits[Weibull.name]
+        return best_rival(self.fit, weibull, inverse, self.mixture, is_shock_part=is_shock_part)
 
     @cached_property
     def change(self) -> Change | None:

@@ -93,6 +93,8 @@ def _life_fits(cohort: Cohort) -> TableRows:
     shared["estimator"], assumed = cohort.lives.estimator, []
     if reading and reading.log.usage_before_log:
         assumed.append(message("life.fit.taken_as_old"))
+    if reading and reading.failures_left_out:
+        assumed.append(message("life.fit.left_out", count=reading.failures_left_out))
     if reading and reading.has_repairs:
         shared["repairs"] = way = "as_old" if reading.as_old else "as_new"
         assumed.append("" if cohort.options.repairs else message(f"life.repairs.{way}"))
