@@ -3,13 +3,14 @@
 import time
 
 from ..tasks.run import Run
-from .pipeline import Checkpoint, Progress, steps_in_turn
+from .pipeline import Checkpoint, Progress, take_steps
 
 
 def run_directly(run: Run, progress: Progress, checkpoint: Checkpoint) -> None:
+    from ..tasks.step import Step
     from .graph import RETRY_DELAYS_SECONDS, is_transient
 
-    for step in steps_in_turn(progress, checkpoint):
+    def perform(step: Step) -> None:
         for delay in (*RETRY_DELAYS_SECONDS, None):
             try:
                 run.perform(step)
@@ -18,3 +19,5 @@ def run_directly(run: Run, progress: Progress, checkpoint: Checkpoint) -> None:
                 if delay is None or not is_transient(error):
                     raise
                 time.sleep(delay)
+
+    take_steps(perform, progress, checkpoint)

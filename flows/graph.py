@@ -77,6 +77,19 @@ def leading_to(*targets: Step) -> list[Step]:
     return [step for step in GRAPH if step in wanted]
 
 
+def around_the_fits() -> tuple[list[Step], list[Step], list[Step]]:
+    """The steps that the fits need, those that can run beside them, and the rest, each in order.
+
+    A step that uses the run shares its store with the fits, and so waits for them.
+    """
+    *before, fits = leading_to(estimate_cohorts)
+    beside: list[Step] = []
+    for step, needs in GRAPH.items():
+        if not (step in before or step.uses_run) and set(needs) <= {*before, *beside}:
+            beside.append(step)
+    return [*before, fits], beside, [s for s in GRAPH if s not in (*before, fits, *beside)]
+
+
 GRAPH = graph_of(
     [
         read_logs,

@@ -1,11 +1,15 @@
 """One run from lock to record, whether or not Prefect runs its steps."""
 
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from datetime import date
 from functools import partial
 from importlib.metadata import version
+from itertools import takewhile
+from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
@@ -45,13 +49,37 @@ class Outcome(NamedTuple):
     is_new: bool
 
 
-def steps_in_turn(progress: Progress, checkpoint: Checkpoint) -> Iterator["Step"]:
-    from .graph import GRAPH
+def take_steps(
+    perform: Callable[["Step"], None], progress: Progress, checkpoint: Checkpoint
+) -> None:
+    """In the graph's order. While cohorts are fitted, a thread takes the steps that can go on."""
+    from .graph import around_the_fits
 
-    for number, step in enumerate(GRAPH, 1):
-        checkpoint(number == len(GRAPH))
+    (*before, fits), beside, after = around_the_fits()
+
+    def take(step: "Step") -> None:
+        checkpoint(step is after[-1])
         progress(step.title)
-        yield step
+        perform(step)
+
+    for step in before:
+        take(step)
+    has_failed = Event()
+
+    def take_those_beside() -> None:
+        for step in takewhile(lambda _: not has_failed.is_set(), beside):
+            take(step)
+
+    with ThreadPoolExecutor(1) as pool:
+        others = pool.submit(copy_context().run, take_those_beside)
+        try:
+            take(fits)
+            others.result()
+        except BaseException:
+            has_failed.set()
+            raise
+    for step in after:
+        take(step)
 
 
 def recompute(

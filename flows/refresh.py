@@ -34,7 +34,7 @@ from ..warehouse.workspace import Workspace
 from . import prefect_runs
 from .deployments import Job
 from .graph import GRAPH, RETRY_DELAYS_SECONDS, is_transient
-from .pipeline import Checkpoint, Progress, recompute, steps_in_turn
+from .pipeline import Checkpoint, Progress, recompute, take_steps
 from .summary import run_summary
 
 _DRAIN_SECONDS = 10
@@ -158,10 +158,13 @@ def _run_as_tasks(
     run: Run, progress: Progress, checkpoint: Checkpoint, done_early: Step | None = None
 ) -> None:
     done: dict[Step, State] = {}
-    for step in steps_in_turn(progress, checkpoint):
+
+    def perform(step: Step) -> None:
         task = _task(step, run, is_done=step is done_early)
         done[step] = task(wait_for=[done[need] for need in GRAPH[step]], return_state=True)
         done[step].result()  # raises what the step raised
+
+    take_steps(perform, progress, checkpoint)
     for warning in run.record.warnings:
         get_run_logger().warning("%s", printable(warning))
     create_markdown_artifact(run_summary(run), "fieldready-run", message("run.summary.title"))

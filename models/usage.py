@@ -21,7 +21,9 @@ _DRIFT = 0.25
 
 
 def _key(machine: Integers, day: Integers | int) -> Integers:
-    return machine.astype(np.int64) * _DAYS + day
+    key = np.multiply(machine, _DAYS, dtype=np.int64)
+    key += day
+    return key
 
 
 class WorkLog:
@@ -38,18 +40,25 @@ class WorkLog:
         micro: Integers,
         ends_record: Flags | None = None,
     ) -> None:
-        keys = _key(machine, day)
-        order = np.argsort(keys, kind="stable")
-        self._keys = keys[order]
+        # A large fleet has ten million rows, so each array is made once and then changed in place.
+        self._keys = _key(machine, day)
+        order = np.argsort(self._keys, kind="stable")
+        self._keys.sort(kind="stable")
         is_daily = ends_record is None or ends_record.all()
         self.record_keys = self._keys if is_daily else self._keys[np.asarray(ends_record)[order]]
-        self._sum = np.concatenate([[0], np.cumsum(micro[order])])
+        self._sum = np.zeros(len(order) + 1, np.int64)
+        np.take(micro, order, out=self._sum[1:], mode="clip")
+        np.cumsum(self._sum, out=self._sum)
         edges = np.searchsorted(self._keys, _key(np.arange(n_machines + 1), NO_DAY))
         self._base = self._sum[edges[:-1]]
-        self._day = np.append(day[order], NO_DAY)
         self.has_work = edges[1:] > edges[:-1]
-        self.first_day = np.where(self.has_work, self._day[edges[:-1]], -NO_DAY)
-        self.last_day = np.where(self.has_work, self._day[edges[1:] - 1], NO_DAY)
+        self.first_day = self._days(edges[:-1], self.has_work, -NO_DAY)
+        self.last_day = self._days(edges[1:] - 1, self.has_work, NO_DAY)
+
+    def _days(self, rows: Integers, is_found: Flags, otherwise: int) -> Integers:
+        days = np.full(len(rows), otherwise)
+        days[is_found] = (self._keys[rows[is_found]] - NO_DAY) % _DAYS + NO_DAY
+        return days
 
     def before(self, machine: Integers, day: Integers) -> Floats:
         """Work logged on earlier days."""
@@ -59,7 +68,7 @@ class WorkLog:
     def latest_day(self, machine: Integers, day: Integers) -> Integers:
         """The last day up to `day` that has a row, or NO_DAY."""
         rows = np.searchsorted(self._keys, _key(machine, day), "right") - 1
-        return np.where(day >= self.first_day[machine], self._day[rows], NO_DAY)
+        return self._days(rows, day >= self.first_day[machine], NO_DAY)
 
 
 @dataclass(frozen=True)
@@ -148,8 +157,8 @@ class UsageLog:
 
     def work_by(self, machine: Integers, day: Integers, share_of_day: float) -> Floats:
         """Work from the start of the machine's log until `share_of_day` of `day` has passed."""
-        work = self._log.before(machine, day)
-        if share_of_day:
+        work = self._log.before(machine, day + int(share_of_day))
+        if share_of_day % 1:
             work += share_of_day * (self._log.before(machine, day + 1) - work)
         if len(self._gap_start):
             time = _key(machine, day) + share_of_day

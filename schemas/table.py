@@ -36,6 +36,15 @@ def _pandas_dtype(kind: ColumnType) -> Any:
     return pandas_dtype(_TYPES[kind][1])
 
 
+def from_arrow(values: Any) -> Any:
+    """An Arrow table or array in our pandas types. Text never passes through Python's strings."""
+    import pyarrow as pa
+
+    kinds: tuple[ColumnType, ...] = "text", "integer", "boolean"
+    types = {pa.type_for_alias(_TYPES[kind][2]): _pandas_dtype(kind) for kind in kinds}
+    return values.to_pandas(types_mapper=types.get, date_as_object=False, split_blocks=True)
+
+
 @dataclass(frozen=True)
 class Column:
     """A column. Its meaning ends with its unit, and becomes its DuckDB comment."""
@@ -96,9 +105,15 @@ class Table:
         return [column.name for column in self.columns]
 
     def frame(self, data: Any = None) -> pd.DataFrame:
-        """`data` (whatever DataFrame takes) in this table's order and types; absent is NULL."""
-        import pandas as pd
+        """`data`, from Arrow or as DataFrame takes it, in this table's order and types.
 
+        An absent column is NULL.
+        """
+        import pandas as pd
+        import pyarrow as pa
+
+        if isinstance(data, pa.Table):
+            data = from_arrow(data)
         frame = pd.DataFrame(data)
         if list(frame.dtypes.items()) == [(c.name, c.pandas_type) for c in self.columns]:
             return frame.reset_index(drop=True)

@@ -1,15 +1,29 @@
-"""Spreads batches over this computer's cores, where there are enough to repay starting them."""
+"""Spreads work over this computer's cores: by processes, or by threads where it frees the GIL."""
 
 import multiprocessing
 import os
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextvars import copy_context
+from typing import Any, TypeVar
 
 # A worker takes about as long to start as this many batches take to fit.
 _BATCHES_A_WORKER = 4
 _MOST_WORKERS = 8
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def map_on_threads(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
+    """For work in NumPy, Arrow or DuckDB. Each call speaks the caller's language."""
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_WORKERS))
+    try:
+        futures = [pool.submit(copy_context().run, function, item) for item in items]
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def map_on_cores(function: Callable[..., Any], batches: Sequence[tuple[Any, ...]]) -> list[Any]:

@@ -110,8 +110,9 @@ class Workbench:
     def frame(self, table: Table) -> pd.DataFrame:
         if table.name in self.frames:
             return self.frames[table.name].copy()
-        rows = self._connection.execute(self.query_of(table)).df()
-        return table.frame(rows) if table.columns else rows
+        with self._connection.cursor() as cursor:
+            rows = cursor.sql(self.query_of(table))
+            return table.frame(rows.to_arrow_table()) if table.columns else rows.df()
 
 
 class Inputs:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..schemas.inputs import INPUTS
+from ..schemas.inputs import INPUTS, LINE_TABLES
 from ..schemas.notice import Notice
 from .store import Store
 
@@ -30,6 +30,8 @@ def add_sheet(
         "INSERT INTO read_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [parse_key, sheet_id, sheet, kind, *counts, rows_filtered, problem, is_ukrainian],
     )
+    if kind and rows:
+        rows = _filled_columns(store, kind, rows)
     said = pa.Table.from_pylist([asdict(notice) for notice in notices])
     for table, data in (
         (f"read_{kind}", rows),
@@ -38,6 +40,34 @@ def add_sheet(
     ):
         if data:
             store.append(table, data, sheet_id=sheet_id)
+
+
+def _column_types(kind: str) -> dict[str, str]:
+    return {"cell_number": "SMALLINT"} | {c.name: c.sql_type for c in LINE_TABLES[kind].columns}
+
+
+def _stored_columns(store: Store, kind: str) -> list[str]:
+    return store.connection.table(f"read_{kind}").columns
+
+
+def _filled_columns(store: Store, kind: str, rows: pa.Table) -> pa.Table:
+    """Makes room for them. A blank column would take as long to store as a filled one."""
+    filled = [name for name in rows.column_names if rows[name].null_count < len(rows)]
+    for name in sorted(set(filled) - set(_stored_columns(store, kind))):
+        store.connection.execute(
+            f'ALTER TABLE read_{kind} ADD "{name}" {_column_types(kind)[name]}'
+        )
+    return rows.select(filled)
+
+
+def rows_query(store: Store, kind: str) -> str:
+    """The stored rows of one kind, with all its columns."""
+    stored = _stored_columns(store, kind)
+    columns = ", ".join(
+        f'"{name}"' if name in stored else f'NULL::{sql_type} AS "{name}"'
+        for name, sql_type in _column_types(kind).items()
+    )
+    return f"SELECT sheet_id, row_number, {columns} FROM store.main.read_{kind}"
 
 
 def sheets_of(store: Store) -> dict[str, list[dict[str, Any]]]:

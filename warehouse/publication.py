@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
+import pyarrow as pa
 
 from ..schemas.table import Table
 from .atomic import commit
@@ -35,7 +36,8 @@ def _build(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> None:
         _attach(connection, draft)
         for table, frame in frames.items():
             if len(frame):
-                insert(connection, table.name, frame)
+                # DuckDB reads Arrow on all its threads, and a frame on one.
+                insert(connection, table.name, pa.Table.from_pandas(frame, preserve_index=False))
         connection.execute(_FINISH)
 
 

@@ -12,8 +12,8 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from ..schemas.inputs import LINE_TABLES
-from .database import Connection, column_definitions, connect, insert
+from ..schemas.inputs import INPUTS
+from .database import Connection, connect, insert
 from .workspace import Workspace
 
 # DuckDB spills to the scratch folder past this, which leaves room for the arrays beside it.
@@ -52,12 +52,8 @@ class Store:
         self._workspace.discard_store()
         connection = self._connect()
         connection.execute(Path(__file__).with_suffix(".sql").read_text("utf-8"))
-        for kind, table in LINE_TABLES.items():
-            connection.execute(
-                f"CREATE TABLE read_{kind} "
-                f"(sheet_id INTEGER, row_number BIGINT, cell_number SMALLINT, "
-                f"{column_definitions(table)})"
-            )
+        for kind in INPUTS:
+            connection.execute(f"CREATE TABLE read_{kind} (sheet_id INTEGER, row_number BIGINT)")
         connection.execute("CREATE TABLE written_by AS SELECT ? AS code", [code_fingerprint])
         return connection
 

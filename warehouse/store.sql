@@ -1,5 +1,5 @@
 -- What reading a file gave, by a key made of its name, its content and the [[sources]] for it.
--- The accepted rows are in read_<kind>, which are made from the input declarations.
+-- The accepted rows are in read_<kind>, which gain a column when a file first fills it.
 CREATE SEQUENCE sheet_ids;
 
 CREATE TABLE read_sheets (

@@ -84,7 +84,15 @@ CREATE MACRO place_of(key) AS (
 );
 
 -- Only operations that share a machine and a day can be repeats, and they are usually few.
+-- Each day is first a bit in a block of 32, since a group for every day would be slow.
 CREATE TABLE shared_days AS
+WITH crowded_blocks AS (
+    SELECT machine_no, day_of(date) >> 5 AS block
     FROM operations
-    SEMI JOIN (SELECT machine_no, date FROM operations GROUP BY ALL HAVING count(*) > 1)
-    USING (machine_no, date);
+    GROUP BY ALL
+    HAVING count(*) > bit_count(bit_or(1::BIGINT << (day_of(date) & 31)))
+)
+FROM operations
+SEMI JOIN crowded_blocks
+    ON crowded_blocks.machine_no = operations.machine_no AND block = day_of(date) >> 5
+QUALIFY count(*) OVER (PARTITION BY machine_no, date) > 1;

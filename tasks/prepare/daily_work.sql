@@ -1,11 +1,13 @@
 -- Each row's ${work} in millionths, by day. A period's work is spread evenly over its days.
 SELECT
-    machine_no AS machine, day_of(date) AS day, round(${work} * 1e6)::BIGINT AS micro,
+    machine_no AS machine, day_of(date)::INTEGER AS day, round(${work} * 1e6)::BIGINT AS micro,
     true AS ends_record
 FROM operations WHERE ${work} IS NOT NULL AND date_from = date
 UNION ALL
 SELECT
-    machine_no, first_day + i, (round(micro * (i + 1) / days) - round(micro * i / days))::BIGINT,
+    machine_no,
+    (first_day + i)::INTEGER,
+    (round(micro * (i + 1) / days) - round(micro * i / days))::BIGINT,
     i = days - 1
 FROM (
     SELECT

@@ -24,16 +24,13 @@ _FINDINGS = {
 
 
 def trusted_readings(
-    tables: Inputs, unit: str, log: WorkLog, commissioned_day: np.ndarray
-) -> tuple[Readings, Integers]:
-    """The meter's totals, and the row that gave each."""
-    typed = tables.execute("readings.sql", meter=METER_COLUMNS[unit]).fetchnumpy()
-    machine, day, reading = (np.asarray(typed[name]) for name in ("machine", "day", "reading"))
+    typed: dict[str, np.ndarray], unit: str, log: WorkLog, commissioned_day: np.ndarray
+) -> tuple[Readings, Integers, pd.DataFrame]:
+    """From the columns of readings.sql: the meter's totals, the row of each, and the doubted."""
+    machine, day, reading, row_key = (typed[n] for n in ("machine", "day", "reading", "row_key"))
     clean = clean_readings(
         machine, day, reading, work_before=log.before(machine, day), most_a_day=MOST_A_DAY[unit]
     )
-    row_key = np.asarray(typed["row_key"])
-    _report(tables, unit, row_key, reading, clean.verdict)
     kept = ~np.isnan(clean.total)
     machine, day, total = machine[kept], day[kept], clean.total[kept]
 
@@ -43,9 +40,10 @@ def trusted_readings(
         machine=np.insert(machine, new, machine[new]),
         day=np.insert(day, new, commissioned_day[machine[new]] - 1),
         total=np.insert(total, new, 0),
-        at_day_end=np.insert(np.asarray(typed["at_day_end"])[kept], new, True),
+        at_day_end=np.insert(typed["at_day_end"][kept], new, True),
     )
-    return readings, np.insert(row_key[kept], new, NO_ROW)
+    doubted = _doubted(row_key, reading, clean.verdict)
+    return readings, np.insert(row_key[kept], new, NO_ROW), doubted
 
 
 def _first_readings_of_new(
@@ -62,22 +60,21 @@ def _first_readings_of_new(
     return first[(days_in_service <= 365) & in_reach & ~is_second_hand]
 
 
-def _report(
-    tables: Inputs, unit: str, row_key: Integers, reading: np.ndarray, verdict: np.ndarray
-) -> None:
+def _doubted(row_key: Integers, reading: np.ndarray, verdict: np.ndarray) -> pd.DataFrame:
     # A run of copies is reported once, at its first row.
     is_copy = verdict == Verdict.COPIED
     doubted = np.flatnonzero((verdict != Verdict.KEPT) & ~(is_copy & np.roll(is_copy, 1)))
-    if not len(doubted):
-        return
-    meter = METER_COLUMNS[unit]
-    findings = pd.DataFrame(
+    return pd.DataFrame(
         [_FINDINGS[Verdict(code)] for code in verdict[doubted]], columns=["code", "wording"]
     ).assign(
         row_key=row_key[doubted],
         value=[f"{value:.15g}" for value in reading[doubted]],
         is_lost=np.isin(verdict[doubted], [Verdict.PLACEHOLDER, Verdict.OUT_OF_LINE]),
     )
-    measures = ", ".join([*WORK_COLUMNS.values(), *METER_COLUMNS.values()])
-    tables.put("doubted_readings", findings)
-    tables.execute("meter_findings.sql", meter=meter, measures=measures)
+
+
+def report_readings(tables: Inputs, unit: str, doubted: pd.DataFrame) -> None:
+    if len(doubted):
+        measures = ", ".join([*WORK_COLUMNS.values(), *METER_COLUMNS.values()])
+        tables.put("doubted_readings", doubted)
+        tables.execute("meter_findings.sql", meter=METER_COLUMNS[unit], measures=measures)

@@ -77,7 +77,8 @@ class UnitLog:
                 "work": work - np.where(is_first, 0, np.roll(work, 1)),
                 "start_usage": np.where(is_first, self._start_age(machine), np.roll(end, 1)),
                 "end_usage": end,
-            }
+            },
+            copy=False,
         )
 
     def at_events(self, events: pd.DataFrame) -> pd.DataFrame:
@@ -91,18 +92,19 @@ class UnitLog:
         earliest, latest = events["earliest_day"].to_numpy(), events["latest_day"].to_numpy()
         day_usage = self._age(machine, latest, 1) - self._age(machine, earliest, 0)
         record_usage = self._age(machine, after, 1) - self._age(machine, before, 1)
+        usage, is_unread = np.round(own, _DECIMALS), np.isnan(own)
+        usage[is_unread] = self._age(machine[is_unread], day[is_unread], 0.5)
         return pd.DataFrame(
             {
                 "row_key": events["row_key"],
-                "usage": np.where(
-                    np.isnan(own), self._age(machine, day, 0.5), np.round(own, _DECIMALS)
-                ),
+                "usage": usage,
                 "outside_log": is_after.astype(int) - (day < self.log.first_day[machine]),
-                "has_reading": ~np.isnan(own),
+                "has_reading": ~is_unread,
                 "day_usage": day_usage,
                 "record_usage": np.maximum(record_usage, day_usage * (latest > earliest)),
                 "days_from_record": np.minimum(day - before, np.abs(after - day)),
-            }
+            },
+            copy=False,
         )
 
     def _usage_before_log(self) -> Floats:

@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute
 from numpy.typing import NDArray
 
+from ..parallel import map_on_threads
+
 # Arrow makes its compute functions at import, where a type checker cannot see them.
 pc: Any = pyarrow.compute
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.integer]
+_Column = TypeVar("_Column")
+_Result = TypeVar("_Result")
 
 # Spaces of every width, and the invisible marks that pasting and joining files leave behind.
 _PADDING = " \t\r\n\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _LETTER = "[A-Za-zÀ-ӿ]"
+_BLOCK_ROWS = 1 << 17
 UNCLOSED_QUOTE = -1  # in place of a row's width
 
 
@@ -62,13 +67,14 @@ class Cells:
             return parts[0]
         values = pa.concat_arrays([part.values for part in parts])
         starts = np.cumsum([0, *(len(part.values) for part in parts[:-1])])
-        codes = [_narrow(p.codes + start, values) for p, start in zip(parts, starts, strict=True)]
+        starts = _narrow(starts, values)
+        codes = [_narrow(p.codes, values) + start for p, start in zip(parts, starts, strict=True)]
         return cls(np.concatenate(codes), values, np.concatenate([part.typed for part in parts]))
 
     @cached_property
     def counts(self) -> Indices:
         """How many rows hold each value."""
-        return np.bincount(self.codes, minlength=len(self.values))
+        return tally(self.codes, len(self.values))
 
     @cached_property
     def lengths(self) -> Indices:
@@ -155,6 +161,20 @@ class Cells:
         return self.take(np.where(trusted[above], above, own))
 
 
+def each_column(
+    function: Callable[[_Column], _Result], columns: Iterable[_Column], rows: int
+) -> list[_Result]:
+    """Side by side, where there are rows enough to repay the threads."""
+    return map_on_threads(function, columns) if rows > _BLOCK_ROWS else list(map(function, columns))
+
+
+def tally(codes: Indices, size: int) -> Indices:
+    """How often each code occurs. In blocks, since bincount first widens all that it is given."""
+    block = max(size, _BLOCK_ROWS)
+    blocks = (codes[start : start + block] for start in range(0, len(codes), block))
+    return sum((np.bincount(each, minlength=size) for each in blocks), np.zeros(size, int))
+
+
 def _narrow(codes: Indices, values: pa.Array) -> Indices:
     return codes.astype(np.min_scalar_type(len(values)))
 
@@ -195,7 +215,9 @@ class Grid:
     def _rows(self, rows: Any) -> Grid:
         return replace(
             self,
-            columns=[cells.take(rows) for cells in self.columns],
+            columns=each_column(
+                lambda cells: cells.take(rows), self.columns, len(self.row_numbers)
+            ),
             row_numbers=self.row_numbers[rows],
             widths=None if self.widths is None else self.widths[rows],
             cell_numbers=None if self.cell_numbers is None else self.cell_numbers[rows],

@@ -54,7 +54,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     tables.execute("sheets.sql")
     tables.append("sheets", pd.DataFrame(sheets).rename_axis("sheet_no").reset_index())
     for kind in LINES:
-        tables.execute("lines.sql", kind=kind)
+        tables.execute("lines.sql", kind=kind, stored=parses.rows_query(run.store, kind))
     tables.execute("findings.sql")
     run.record.counts["files"] = len(run.files)
     run.record.counts["files_parsed"] = reader.n_parsed

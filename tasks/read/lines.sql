@@ -3,4 +3,4 @@ CREATE VIEW ${kind}_lines AS
     SELECT
         row_key_of(sheet_no, row_number, cell_number := coalesce(cell_number, 0)) AS row_key,
         parsed.* EXCLUDE (sheet_id, row_number, cell_number)
-    FROM store.main.read_${kind} AS parsed JOIN sheets USING (sheet_id);
+    FROM (${stored}) AS parsed JOIN sheets USING (sheet_id);

@@ -7,7 +7,7 @@ import pyarrow as pa
 from ...messages import message
 from .cells.parsed import Parsed
 from .cells.validation import as_series
-from .grid import Cells, Mask, pc
+from .grid import Cells, Mask, each_column, pc
 from .ledger import Ledger
 from .vocabulary import Unit, unit_named
 
@@ -17,7 +17,8 @@ class Rows:
 
     def __init__(self, parsed: dict[str, Parsed], ledger: Ledger) -> None:
         self.cells = {name: column.cells for name, column in parsed.items()}
-        self.values = {name: column.by_row() for name, column in parsed.items()}
+        values = each_column(Parsed.by_row, parsed.values(), len(ledger.kept))
+        self.values = dict(zip(parsed, values, strict=True))
         self.ledger = ledger
 
     def has(self, *names: str) -> bool:

@@ -6,22 +6,16 @@ import pandera.pandas as pandera
 import pyarrow as pa
 
 from ....messages import message
-from ....schemas.table import Column, Table
+from ....schemas.table import Column, Table, from_arrow
 from ..wording import quoted_list
 from .parsed import Parsed
-
-_PANDAS_TYPES = {
-    pa.string(): pd.StringDtype("pyarrow"),
-    pa.bool_(): pd.BooleanDtype(),
-    pa.int64(): pd.Int64Dtype(),
-}
 
 
 def as_series(values: pa.Array) -> pd.Series:
     """Parsed values in the pandas type that their Pandera schema expects."""
     if pa.types.is_date(values.type):
         values = values.cast(pa.timestamp("us"))
-    return values.to_pandas(types_mapper=_PANDAS_TYPES.get)
+    return from_arrow(values)
 
 
 def check_values(table: Table, column: Column, parsed: Parsed) -> None:

@@ -19,7 +19,7 @@ from ....schemas.settings.sources import Source
 from ....warehouse.database import connect, literal
 from .. import limits
 from ..cells.dates import DATE_LIKE
-from ..grid import UNCLOSED_QUOTE, Cells, Grid, Indices, pc
+from ..grid import UNCLOSED_QUOTE, Cells, Grid, Indices, each_column, pc
 from ..vocabulary import is_known_header
 from .decoding import blocks, detect_encoding
 
@@ -112,7 +112,7 @@ def _read_lines(path: Path, delimiter: str, width: int) -> Body | None:
                 widths = np.zeros(len(batch), np.int16)
                 for texts in given:
                     widths += texts.is_valid().to_numpy(zero_copy_only=False)
-                columns = list(map(Cells.of, given))
+                columns = each_column(Cells.of, given, len(batch))
                 # A row may go on beyond the last column, and readers differ over a stray quote.
                 if len(given) == width or any(map(_has_stray_quote, columns)):
                     return None
