@@ -20,7 +20,7 @@ CREATE MACRO date_of(day) AS DATE '1970-01-01' + day::INTEGER;
 
 -- A season is numbered by the year in which it begins. season_start is such as '09-01'.
 CREATE MACRO season_year_of(date, season_start) AS
-    year(date) - (strftime(date, '%m-%d') < season_start)::INTEGER;
+    year(date) - (100 * month(date) + day(date) < replace(season_start, '-', '')::INTEGER)::INTEGER;
 CREATE MACRO season_of(year, season_start) AS
     CASE
         WHEN year IS NULL THEN 'all'

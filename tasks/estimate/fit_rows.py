@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...messages import message
 from ...models.life import Estimate
-from ...schemas.table import Table
+from ...schemas.table import Column, Table
 
 Rows = dict[str, Any]
 """One row, or several where some values are arrays. An Estimate fills its three columns."""
@@ -26,7 +26,14 @@ def frame_of(table: Table, blocks: Iterable[Rows]) -> pd.DataFrame:
         for name, column in columns.items():
             value = flat.get(name)
             column.extend(value.tolist() if isinstance(value, np.ndarray) else [value] * size)
-    return table.frame(columns)
+    # Typed here, since pandas is slow to infer the type of a list.
+    return table.frame({c.name: _typed(c, columns[c.name]) for c in table.columns})
+
+
+def _typed(column: Column, values: list[Any]) -> Any:
+    if column.type in ("real", "integer"):
+        return np.array(values, float)
+    return pd.array(values, column.pandas_type)
 
 
 def _flat(block: Rows) -> Rows:

@@ -2,7 +2,7 @@
 -- it most: its n-th occurrence counts in the file that tells most of it, or else the first.
 -- Exports differ in their further columns, so text and cost part two rows only where both have them.
 CREATE OR REPLACE TEMP TABLE occurrences AS
-WITH lines AS (
+WITH all_lines AS NOT MATERIALIZED (
     SELECT
         row_key, note, work_type, cost, other_cells,
         struct_pack(*COLUMNS(
@@ -15,7 +15,10 @@ WITH lines AS (
         UNION ALL BY NAME
         SELECT '' AS note, '' AS work_type, 0::DOUBLE AS cost, 0::BIGINT AS other_cells WHERE false
     )
-    QUALIFY count(*) OVER (PARTITION BY facts) > 1
+), lines AS (
+    -- Rows that merely share a hash part again below.
+    FROM all_lines
+    WHERE hash(facts) IN (SELECT hash(facts) FROM all_lines GROUP BY ALL HAVING count(*) > 1)
 ), shared AS (
     SELECT
         facts,

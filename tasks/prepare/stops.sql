@@ -1,22 +1,25 @@
 -- A stop is named by the row_key of its first line, which is an unplanned one if it has any.
 CREATE TABLE stop_lines AS
+WITH sole_currencies AS (
+    SELECT sheet_no_of(row_key) AS sheet_no, min(currency) AS sheet_currency
+    FROM lines GROUP BY ALL HAVING min(currency) = max(currency)
+), groups AS (
     SELECT
-        * REPLACE (
-            -- A bare sum is in its sheet's only currency, or else in that of the settings.
-            if(cost IS NULL, NULL, coalesce(
-                currency,
-                CASE min(currency) OVER in_sheet WHEN max(currency) OVER in_sheet
-                    THEN min(currency) OVER in_sheet
-                END,
-                $currency::VARCHAR
-            )) AS currency
-        ),
-        -- A line that joins no other has no group_no, and is a group of its own.
-        first_value(row_key) OVER (
-            PARTITION BY coalesce(-1 - group_no, row_key) ORDER BY planned, date, started_at, row_key
-        ) AS stop_key
-    FROM lines LEFT JOIN joined USING (row_key)
-    WINDOW in_sheet AS (PARTITION BY sheet_no_of(row_key));
+        row_key, group_no,
+        first_value(row_key) OVER (PARTITION BY group_no ORDER BY planned, date, started_at, row_key)
+            AS first_key
+    FROM lines JOIN joined USING (row_key)
+)
+SELECT
+    lines.* REPLACE (
+        -- A bare sum is in its sheet's only currency, or else in that of the settings.
+        if(cost IS NULL, NULL, coalesce(currency, sheet_currency, $currency::VARCHAR)) AS currency
+    ),
+    group_no,  -- NULL for a line that joins no other
+    coalesce(first_key, row_key) AS stop_key
+FROM lines
+LEFT JOIN groups USING (row_key)
+LEFT JOIN sole_currencies ON sheet_no = sheet_no_of(row_key);
 
 -- The time that a stop's lines stand for. Overlapping times count once. Hours without times add
 -- up, except that one figure which is repeated for different parts counts once.

@@ -11,15 +11,18 @@ CREATE TEMP VIEW typed_lines AS
     )
     JOIN (SELECT machine_no, machine_id, model FROM fleet) USING (machine_no);
 
-CREATE TEMP TABLE worded_lines AS
-    SELECT
-        *,
-        sheet_no_of(row_key) AS sheet_no,
-        dense_rank() OVER (ORDER BY model, component, note, work_type) AS wording_no
-    FROM typed_lines;
+CREATE TEMP TABLE wordings AS
+    SELECT row_number() OVER (ORDER BY model, component, note, work_type) AS wording_no, *
+    FROM (SELECT DISTINCT model, component, note, work_type FROM typed_lines);
 
-CREATE TEMP VIEW wordings AS
-    SELECT DISTINCT wording_no, model, component, note, work_type FROM worded_lines;
+CREATE TEMP VIEW worded_lines AS
+    SELECT line.*, sheet_no_of(row_key) AS sheet_no, wording_no
+    FROM typed_lines AS line
+    JOIN wordings
+        ON wordings.model = line.model
+        AND wordings.component IS NOT DISTINCT FROM line.component
+        AND wordings.note IS NOT DISTINCT FROM line.note
+        AND wordings.work_type IS NOT DISTINCT FROM line.work_type;
 
 -- The glossary's parts are named in the one language that most of the text is in.
 CREATE TEMP VIEW journal_language AS
@@ -29,4 +32,4 @@ CREATE TEMP VIEW journal_language AS
             > count(*) FILTER (regexp_matches(words, '[іїєґ]|ння')) THEN 'ru'
         ELSE 'uk'
     END
-    FROM (SELECT lower(coalesce(note, work_type)) AS words FROM worded_lines) WHERE words IS NOT NULL;
+    FROM (SELECT lower(coalesce(note, work_type)) AS words FROM typed_lines) WHERE words IS NOT NULL;

@@ -53,18 +53,27 @@ CREATE TABLE stops AS
     ORDER BY machine_id, stop;
 
 CREATE TABLE watched_failures AS
+WITH failures AS NOT MATERIALIZED (
+    FROM placed_stops WHERE is_watched AND NOT planned
+), lacking AS (
+    FROM failures WHERE known_hours IS NULL
+), estimated AS (
+    -- A missing time is the mean of the most alike repairs that have one.
     SELECT
-        * EXCLUDE (usage_in_window) REPLACE (usage_in_window AS usage),
-        -- A missing time is the mean of the most alike repairs that have one.
+        stop_key,
         coalesce(
-            known_hours,
             avg(known_hours) OVER (PARTITION BY machine_no, year, cause),
             avg(known_hours) OVER (PARTITION BY model, cause),
             avg(known_hours) OVER (PARTITION BY machine_no, year),
             avg(known_hours) OVER (PARTITION BY model)
-        )::DECIMAL(18, 9) AS repair_hours,
-        if(known_hours > 0, ln(greatest(known_hours, 1e-9)), NULL)::DECIMAL(12, 9) AS log_hours
-    FROM placed_stops WHERE is_watched AND NOT planned;
+        ) AS usual_hours
+    FROM failures SEMI JOIN lacking USING (model)
+)
+SELECT
+    * EXCLUDE (usage_in_window, usual_hours) REPLACE (usage_in_window AS usage),
+    coalesce(known_hours, usual_hours)::DECIMAL(18, 9) AS repair_hours,
+    if(known_hours > 0, ln(greatest(known_hours, 1e-9)), NULL)::DECIMAL(12, 9) AS log_hours
+FROM failures LEFT JOIN estimated USING (stop_key);
 
 INSERT INTO pending_notices (level, code, subject, message)
     SELECT

@@ -1,5 +1,5 @@
 -- Failures, services and undated histories as one list, under the same column names.
-CREATE TEMP TABLE all_lines AS
+CREATE TEMP VIEW all_lines AS
     SELECT * REPLACE (if(planned, NULL, coalesce(cause, 'technical')) AS cause)
     FROM (
         SELECT * RENAME (repair_hours AS hours) FROM failures

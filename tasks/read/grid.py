@@ -50,7 +50,7 @@ class Cells:
     @classmethod
     def of(cls, texts: pa.Array | Sequence[str], *, typed: bool = False) -> Cells:
         array = texts if isinstance(texts, pa.Array) else pa.array(texts, pa.string())
-        encoded = pc.dictionary_encode(array, null_encoding="encode")
+        encoded = pc.dictionary_encode(array, null_encoding="encode")  # unless it is already
         values = pc.utf8_trim(encoded.dictionary, _PADDING)
         if values.null_count:
             values = values.fill_null("")

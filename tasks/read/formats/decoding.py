@@ -19,7 +19,7 @@ CODE_PAGES = ("cp1251", "cp1252")
 _BLOCK_BYTES = 1 << 22
 
 
-def blocks(path: Path) -> Iterator[bytes]:
+def _blocks(path: Path) -> Iterator[bytes]:
     """The file in pieces that end where a line does."""
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
@@ -40,7 +40,7 @@ def detect_encoding(path: Path, declared: str | None) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if len(re.findall(rb"[\0-\x08]", start)) > 2 + len(start) / 100 or start.startswith(b"%PDF"):
         raise UnreadableFile(message("read.unknown_format"))
-    for block in blocks(path):
+    for block in _blocks(path):
         if not block.isascii():
             text = block.decode(errors="replace")
             damaged = text.count("\ufffd") - block.count("\ufffd".encode())

@@ -1,35 +1,36 @@
-"""CSV and its relatives: through DuckDB where a line is a row, else in batches of lines."""
+"""CSV and its relatives: through Arrow where each line is a like row, else line by line."""
 
+import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, zip_longest
+from itertools import chain, groupby, islice, pairwise
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
-import duckdb
 import numpy as np
 import pyarrow as pa
+import pyarrow.csv
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.settings.sources import Source
-from ....warehouse.database import connect, literal
+from ...parallel import map_on_threads
 from .. import limits
 from ..cells.dates import DATE_LIKE
-from ..grid import UNCLOSED_QUOTE, Cells, Grid, Indices, each_column, pc
+from ..grid import UNCLOSED_QUOTE, Cells, Grid, Indices, matches, pc
 from ..vocabulary import is_known_header
-from .decoding import blocks, detect_encoding
+from .decoding import detect_encoding
 
-# Below this size, opening a DuckDB connection takes longer than reading the file without it.
-FAST_PATH_BYTES = 500_000
+FAST_PATH_BYTES = 500_000  # a smaller file is read in no time either way
+_BLOCK_BYTES, _PIECE_BYTES = 1 << 23, 1 << 15
 _DELIMITERS = "\t;|,"  # in order of preference: commas also occur inside numbers and headers
 _SAMPLE_CHARACTERS = 1 << 15
 _BATCH_CHARACTERS = 1 << 23
 _SPARE_COLUMNS = 2
-_FEW_COLUMNS = 30
+_FEW_COLUMNS = 100  # more are mostly stray delimiters, and Arrow would make a column of each
 _BATCH_CELLS = 20_000_000
 
 Record = tuple[int, int, list[str]]  # first line, width, cells
@@ -47,12 +48,7 @@ def read_delimited(path: Path, source: Source) -> Grid:
         delimiter = source.delimiter or _detect_delimiter(sample)
         body = None
         if encoding == "utf-8" and delimiter != " " and path.stat().st_size >= FAST_PATH_BYTES:
-            rows = _sample_rows(sample, delimiter)
-            width = max(map(len, rows), default=1)
-            limits.check_columns(width)
-            # DuckDB would make a whole column of each stray delimiter.
-            if width <= _FEW_COLUMNS or 2 * sum(map(any, zip_longest(*rows))) > width:
-                body = _read_lines(path, delimiter, width + _SPARE_COLUMNS)
+            body = _read_blocks(path, delimiter)
         if body is None:
             file.seek(0)
             body = _joined(list(_read_batches(file, delimiter)))
@@ -92,54 +88,79 @@ def _detect_delimiter(sample: str) -> str:
     return max(present, key=score) if len(present) > 1 else present[0]
 
 
-def _read_lines(path: Path, delimiter: str, width: int) -> Body | None:
-    """The file by DuckDB's reader, or None unless each line that is not empty is one row."""
-    row_numbers = _filled_lines(path)
-    if row_numbers is None:
-        return None
-    pattern = re.sub(r"[*?\[]", r"[\g<0>]", str(path.absolute()))
-    types = {f"c{index}": "VARCHAR" for index in range(width)}
-    # No cell is a line break, so only the cells that a short row lacks come back as NULL.
-    query = f"""FROM read_csv({literal(pattern)}, columns = {types}, delim = {literal(delimiter)},
-        header = false, auto_detect = false, quote = '"', escape = '"', nullstr = chr(10),
-        null_padding = true, compression = 'none', hive_partitioning = false,
-        buffer_size = 4194304)"""
+def _read_blocks(path: Path, delimiter: str) -> Body | None:
+    """The file in blocks of lines, side by side. None if a quoted cell may run on into the next."""
+    edges, size = [0], path.stat().st_size
+    with path.open("rb") as file:
+        while edges[-1] < size:
+            edges.append(min(file.seek(edges[-1] + _BLOCK_BYTES) + len(file.readline()), size))
+
+    def read(span: tuple[int, int]) -> list[tuple[list[Body], int]]:
+        with path.open("rb") as file:
+            file.seek(span[0])
+            block = file.read(span[1] - span[0]).removeprefix(codecs.BOM_UTF8)
+        block += b"" if block.endswith((b"\n", b"\r")) else b"\n"
+        found = []
+        for is_even, run in groupby(_pieces(block, delimiter), lambda it: isinstance(it, tuple)):
+            pieces: list[Any] = list(run)
+            if is_even:
+                found += [([body], len(body[1])) for body in pieces]
+            else:
+                text = io.TextIOWrapper(io.BytesIO(b"".join(pieces)), "utf-8", "replace", "")
+                lines = sum(len(piece.splitlines()) for piece in pieces)
+                found.append((list(_read_batches(text, delimiter)), lines))
+        return found
+
     batches, done = [], 0
-    try:
-        with connect() as connection:
-            for batch in connection.sql(query).to_arrow_reader(1_000_000):
-                given = [texts for texts in batch.columns if texts.null_count < len(batch)]
-                widths = np.zeros(len(batch), np.int16)
-                for texts in given:
-                    widths += texts.is_valid().to_numpy(zero_copy_only=False)
-                columns = each_column(Cells.of, given, len(batch))
-                # A row may go on beyond the last column, and readers differ over a stray quote.
-                if len(given) == width or any(map(_has_stray_quote, columns)):
-                    return None
-                batches.append((columns, row_numbers[done : done + len(batch)], widths))
-                done += len(batch)
-    except (duckdb.Error, OSError):
+    for bodies, lines in chain.from_iterable(map_on_threads(read, pairwise(edges))):
+        batches += [(columns, numbers + done, widths) for columns, numbers, widths in bodies]
+        done += lines
+    return None if any(UNCLOSED_QUOTE in widths for *_, widths in batches) else _joined(batches)
+
+
+def _pieces(block: bytes, delimiter: str) -> list[Body | bytes]:
+    """Halves the block around its odd lines, which are left unread with their neighbours."""
+    if body := _even_rows(block, delimiter):
+        return [body]
+    middle = block.find(b"\n", len(block) // 2) + 1
+    if len(block) <= _PIECE_BYTES or middle in (0, len(block)):
+        return [block]
+    return _pieces(block[:middle], delimiter) + _pieces(block[middle:], delimiter)
+
+
+def _even_rows(block: bytes, delimiter: str) -> Body | None:
+    """By Arrow's reader, or None unless each line is one row, and all are as wide."""
+    most = block.count(delimiter.encode(), 0, block.find(b"\n")) + 1
+    has_lone_returns = b"\r" in block and block.count(b"\r") > block.count(b"\r\n")
+    if most > _FEW_COLUMNS or has_lone_returns or not delimiter.isascii():
         return None
-    return _joined(batches) if done == len(row_numbers) else None
-
-
-def _has_stray_quote(cells: Cells) -> bool:
-    return bool(pc.any(pc.starts_with(cells.values, '"')).as_py())
-
-
-def _filled_lines(path: Path) -> Indices | None:
-    """Numbers of the lines that are not empty; None if a line may end other than at \\n."""
-    numbers, lines = [], 0
-    for block in blocks(path):
-        data = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
-        ends = np.flatnonzero(data == ord("\n"))
-        returns = data[ends - 1] == ord("\r")
-        if block.count(b"\r") != returns.sum():
-            return None
-        lengths = np.diff(ends, prepend=-1) - 1 - returns
-        numbers.append((np.flatnonzero(lengths) + lines + 1).astype(np.int32))
-        lines += len(ends)
-    return np.concatenate(numbers)
+    types = {f"f{index}": pa.dictionary(pa.int32(), pa.string()) for index in range(most)}
+    arrow_csv: Any = pyarrow.csv
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(block),
+            arrow_csv.ReadOptions(
+                autogenerate_column_names=True, use_threads=False, block_size=len(block) + 1
+            ),
+            arrow_csv.ParseOptions(delimiter=delimiter),
+            arrow_csv.ConvertOptions(column_types=types),
+        )
+    except pa.ArrowInvalid:
+        return None
+    lines = block.count(b"\n")
+    if len(table) != lines or table.num_columns > most:
+        return None
+    columns = [column.combine_chunks() for column in table.columns]
+    # Readers differ over a stray quote.
+    if b'"' in block and any(matches(texts.dictionary, r'^\s*"|\n').any() for texts in columns):
+        return None
+    numbers, widths = (
+        np.arange(1, lines + 1, dtype=np.int32),
+        np.full(lines, len(columns), np.int16),
+    )
+    while columns and not any(columns[-1].dictionary[:2].to_pylist()):
+        columns.pop()
+    return list(map(Cells.of, columns)), numbers, widths
 
 
 def _read_batches(file: TextIO, delimiter: str) -> Iterator[Body]:

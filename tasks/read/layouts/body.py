@@ -14,7 +14,7 @@ from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import INPUTS
 from ....schemas.names import name_key
 from ....schemas.settings.sources import Source
-from ..grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc
+from ..grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc, tally
 from ..ledger import Ledger
 from ..vocabulary import says, words
 from ..wording import either, quoted, quoted_list
@@ -192,12 +192,12 @@ def reject_shifted(body: Grid, header: Header, header_width: int | None, ledger:
 
     if body.widths is not None and len(body.widths):
         reject(body.widths == UNCLOSED_QUOTE, message("read_layouts.unclosed_quote"))
-        usual = int(np.bincount(body.widths[ledger.kept], minlength=1).argmax())
+        usual = int(tally(body.widths[ledger.kept], int(body.widths.max(initial=0)) + 1).argmax())
         fitting = {named, header_width or named}
         # Some exports end each row, but not the header, with a delimiter.
         if usual > max(fitting) and all(c.blank.all() for c in body.columns[usual - 1 : usual]):
             fitting.add(usual)
-        unfit = ledger.kept & ~np.isin(body.widths, list(fitting))
+        unfit = ledger.kept & ~np.isin(body.widths, list(fitting), kind="sort")
         # No slip shifts a row this far: a spreadsheet has padded it with empty cells.
         if (padded := unfit & (body.widths > max(fitting) + _LONGEST_SHIFT)).any():
             for cells in body.columns[named:]:

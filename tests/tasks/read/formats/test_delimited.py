@@ -123,13 +123,13 @@ def _untidy_log(seed):
 
 
 def test_the_fast_and_the_slow_path_agree(read, monkeypatch):
-    by_duckdb, read_lines = [], delimited._read_lines
+    by_arrow, even_rows = [], delimited._even_rows
 
     def spy(*arguments):
-        by_duckdb.append(read_lines(*arguments))
-        return by_duckdb[-1]
+        by_arrow.append(even_rows(*arguments))
+        return by_arrow[-1]
 
-    monkeypatch.setattr(delimited, "_read_lines", spy)
+    monkeypatch.setattr(delimited, "_even_rows", spy)
     for seed in range(40):
         monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 10**9)
         slow = read(_untidy_log(seed)).sheet
@@ -137,15 +137,22 @@ def test_the_fast_and_the_slow_path_agree(read, monkeypatch):
             patch.setattr(delimited, "_BATCH_CHARACTERS", 40)
             assert read(_untidy_log(seed)).sheet == slow, seed
         monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 0)
-        assert read(_untidy_log(seed)).sheet == slow, seed
-    assert 15 <= sum(body is not None for body in by_duckdb) < 40
+        for block, piece in (10**6, 10**6), (10**6, 1), (200, 60), (1, 1):
+            monkeypatch.setattr(delimited, "_BLOCK_BYTES", block)
+            monkeypatch.setattr(delimited, "_PIECE_BYTES", piece)
+            assert read(_untidy_log(seed)).sheet == slow, (seed, block, piece)
+    assert 0.3 < sum(body is not None for body in by_arrow) / len(by_arrow) < 0.9
 
 
 def test_a_large_file_with_a_few_bad_rows_stays_on_the_fast_path(read, monkeypatch):
     lines = ["machine_id,date,hours", *(f"M{n},2025-05-01,{n % 12}" for n in range(40_000))]
     lines[100], lines[20_000], lines[30_000] = "", "M1,2025-05-01,7,5", "M1,2025-05-01,oops"
-    monkeypatch.delattr(delimited, "_read_batches")
+    by_line, columns = [], delimited._columns
+    monkeypatch.setattr(
+        delimited, "_columns", lambda rows, *more: by_line.append(len(rows)) or columns(rows, *more)
+    )
     sheet = read("\r\n".join(lines))
+    assert 0 < sum(by_line) < len(lines) / 10
     assert sheet.rejected == [(20_001, None), (30_001, "hours")]
     assert (len(sheet.data), sheet["row_number"][-1]) == (39_997, 40_001)
 
