@@ -1,7 +1,9 @@
 """Builds results.duckdb beside the old one, and swaps it in whole."""
 
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,27 +20,38 @@ _BLANKS: dict[tuple[Table, ...], bytes] = {}
 _FINISH = "COMMIT; CHECKPOINT draft"
 
 
-def build_results(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> None:
-    """Writes the tables, with their comments, in a format that DuckDB 1.x clients open."""
-    if can_write_at(draft):
-        _build(draft, tables)
-        return
-    with TemporaryDirectory() as folder:
-        _build(Path(folder, draft.name), tables)
-        shutil.move(Path(folder, draft.name), draft)
+@contextmanager
+def building_results(
+    draft: Path, tables: Iterable[Table]
+) -> Iterator[Callable[[Table, pd.DataFrame], None]]:
+    """Gives a function that adds a table's rows. A thread writes them while the caller goes on.
+
+    The file has the tables' comments, and a format that DuckDB 1.x clients open.
+    """
+    with ExitStack() as stack:
+        path = draft
+        if not can_write_at(draft):
+            path = Path(stack.enter_context(TemporaryDirectory()), draft.name)
+        with connect() as connection, ThreadPoolExecutor(1) as writer:
+            jobs = [writer.submit(_begin, connection, path, tuple(tables))]
+            yield lambda table, rows: jobs.append(writer.submit(_add, connection, table, rows))
+            for job in jobs:
+                job.result()
+            connection.execute(_FINISH)
+        if path != draft:
+            shutil.move(path, draft)
 
 
-def _build(draft: Path, tables: Iterable[tuple[Table, pd.DataFrame]]) -> None:
-    frames = dict(tables)
-    _remove_log_of(draft)
-    draft.write_bytes(_blank_database(tuple(frames), draft.parent))
-    with connect() as connection:
-        _attach(connection, draft)
-        for table, frame in frames.items():
-            if len(frame):
-                # DuckDB reads Arrow on all its threads, and a frame on one.
-                insert(connection, table.name, pa.Table.from_pandas(frame, preserve_index=False))
-        connection.execute(_FINISH)
+def _begin(connection: Connection, path: Path, tables: tuple[Table, ...]) -> None:
+    _remove_log_of(path)
+    path.write_bytes(_blank_database(tables, path.parent))
+    _attach(connection, path)
+
+
+def _add(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
+    if len(rows):
+        # DuckDB reads Arrow faster than a frame, and without holding the GIL.
+        insert(connection, table.name, pa.Table.from_pandas(rows, preserve_index=False))
 
 
 def _blank_database(tables: tuple[Table, ...], folder: Path) -> bytes:

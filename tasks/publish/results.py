@@ -15,7 +15,7 @@ from ...schemas.settings import Settings
 from ...schemas.table import Table
 from ...warehouse.atomic import commit
 from ...warehouse.history import read_indicators, save_indicators
-from ...warehouse.publication import build_results, replace_results
+from ...warehouse.publication import building_results, replace_results
 from ...warehouse.run_log import now, prune_runs, read_runs
 from ...warehouse.workspace import FORMAT_VERSION
 from .. import tables as t
@@ -40,23 +40,30 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
     last_date = tables[t.FLEET]["last_date"].max()
     if pd.notna(last_date) and last_date.date() > date.today() + timedelta(days=1):
         run.warn(message("run.logs_run_into_future", last_date=last_date.date()))
-    results, withheld = {}, []
-    for table in _COMPUTED:
-        results[table.name], notices = validated(table, tables[table])
-        withheld += notices
-    prune_runs(run.workspace, run.settings.history_days)
-    history, changes = read_indicators(run.workspace), []
-    if run.as_of is None:
-        current = headline_indicators(results, run.record)
-        changes = main_changes(history, current)
-        history = pd.concat([history, current]) if len(history) else current
-    run.record.finished_at = now()
-    own = {NOTICES: joined_notices(tables, withheld), INDICATOR_HISTORY: history, RUNS: _runs(run)}
-    for table, rows in own.items():
-        results[table.name], _ = validated(table, table.frame(rows))
-    draft = run.workspace.scratch / "results.duckdb"
-    build_results(draft, ((table, results[name]) for name, table in RESULTS.items()))
+    draft, results, withheld = run.workspace.scratch / "results.duckdb", {}, []
+    with building_results(draft, RESULTS.values()) as add:
+        for table in _COMPUTED:
+            results[table.name], notices = validated(table, tables[table])
+            add(table, results[table.name])
+            withheld += notices
+        history, changes = _history(run, results)
+        run.record.finished_at = now()
+        notices = joined_notices(tables, withheld)
+        own = {NOTICES: notices, INDICATOR_HISTORY: history, RUNS: _runs(run)}
+        for table, rows in own.items():
+            add(table, validated(table, table.frame(rows))[0])
     return {**own, t.MAIN_CHANGES: {"change": changes}, t.DRAFT_RESULTS: {"path": [str(draft)]}}
+
+
+def _history(run: Run, results: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
+    """The headline indicators of every run that is kept, and the main changes in this one."""
+    prune_runs(run.workspace, run.settings.history_days)
+    history = read_indicators(run.workspace)
+    if run.as_of:
+        return history, []
+    current = headline_indicators(results, run.record)
+    changes = main_changes(history, current)
+    return pd.concat([history, current]) if len(history) else current, changes
 
 
 @step("steps.draw_report", reads=[t.DRAFT_RESULTS], writes=[t.DRAFT_REPORT])
