@@ -100,19 +100,38 @@ def results_of(workspace: Workspace) -> list[pd.DataFrame]:
         return [connection.execute(f"FROM {name}").df() for name in names]
 
 
+def first_run(workspace: Workspace) -> tuple[float, float]:
+    """With no archive and no cache."""
+    shutil.rmtree(workspace.private, ignore_errors=True)
+    return timed("run", "--direct", "-w", workspace.root)
+
+
 def large_fleet(folder: Path) -> Iterator[Row]:
     large, tenth = Workspace(folder / "large"), Workspace(folder / "tenth")
     simulate_large(large, 100)
     simulate_large(tenth, 10)
-    seconds, gigabytes = timed("run", "--direct", "-w", large.root)
-    floor = floor_seconds(large.logs / "simulated_operations.csv")
+    unnamed = Workspace(folder / "unnamed")
+    shutil.copytree(large.logs, unnamed.logs)
+    drop_positions(unnamed)
+    # In turns, so that a change in the machine's pace touches all alike.
+    turns = [
+        (
+            *first_run(large),
+            floor_seconds(large.logs / "simulated_operations.csv"),
+            *first_run(unnamed),
+        )
+        for _ in range(3)
+    ]
+    seconds, gigabytes, floor, without, gigabytes_without = map(median, zip(*turns, strict=True))
+    ratios = [turn[0] / turn[2] for turn in turns]
     with open_results(large) as connection:
         rows = dict(connection.execute("SELECT kind, rows_read FROM source_files").fetchall())
     yield (
         f"{rows['machines']:,} machines, {rows['operations'] / 1e6:.1f} million operations, "
-        f"{rows['failures']:,} failures, 1,000 cohorts, from CSV",
+        f"{rows['failures']:,} failures, 1,000 cohorts, from CSV, median of 3",
         "at most 5× the floor, under 4 GB",
-        f"{seconds / floor:.1f}×: {seconds:.0f} s against {floor:.1f} s; {gigabytes:.1f} GB",
+        f"{seconds / floor:.1f}× ({min(ratios):.1f} to {max(ratios):.1f}): "
+        f"{seconds:.0f} s against {floor:.1f} s; {gigabytes:.1f} GB",
     )
     small, _ = timed("run", "--direct", "-w", tenth.root)
     yield "That, against a tenth of it", "at most 12×", f"{seconds / small:.1f}×: {small:.0f} s"
@@ -125,14 +144,10 @@ def large_fleet(folder: Path) -> Iterator[Row]:
         "under 2 s",
         f"{timed('run', '-w', large.root)[0]:.1f} s",
     )
-    unnamed = Workspace(folder / "unnamed")
-    shutil.copytree(large.logs, unnamed.logs)
-    drop_positions(unnamed)
-    without, gigabytes = timed("run", "--direct", "-w", unnamed.root)
     yield (
         "That fleet with no positions in its failures",
         "at most 1.5× the run with them",
-        f"{without / seconds:.2f}×: {without:.0f} s; {gigabytes:.1f} GB",
+        f"{without / seconds:.2f}×: {without:.0f} s; {gigabytes_without:.1f} GB",
     )
     yield one_more_day(large)
 

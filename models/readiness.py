@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .limits import Floats, count_limits, tail_of
+from .limits import Floats, count_limits, once_each, tail_of
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def readiness_of(
 
     # Jeffreys limits here: the exact ones are wide on purpose, and joining would compound that.
     tails = tail_of(confidence), 1 - tail_of(confidence)
-    low_count, high_count = (special.gammaincinv(failures + 0.5, tail) for tail in tails)
+    low_count, high_count = (once_each(special.gammaincinv, failures + 0.5, tail) for tail in tails)
     centre = np.where(failed, failures, most)
     count_below = np.log(centre / low_count)
     count_above = np.where(failed, np.log(high_count / centre), 0)
@@ -116,8 +116,8 @@ def _log_margins_of_mean_repair(repairs: RepairTimes, tail: float) -> tuple[Floa
     """How far the limits of log(mean) = μ + σ²/2 lie below and above it."""
     variance, freedom = repairs.log_variance, repairs.degrees_of_freedom
     of_mu = special.ndtri(1 - tail) * np.sqrt(variance / repairs.n_known)
-    below = variance / 2 * (1 - freedom / special.chdtri(freedom, tail))
-    above = variance / 2 * (freedom / special.chdtri(freedom, 1 - tail) - 1)
+    below = variance / 2 * (1 - freedom / once_each(special.chdtri, freedom, tail))
+    above = variance / 2 * (freedom / once_each(special.chdtri, freedom, 1 - tail) - 1)
     return np.hypot(of_mu, below), np.hypot(of_mu, above)
 
 

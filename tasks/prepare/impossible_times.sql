@@ -44,7 +44,7 @@ CREATE TEMP TABLE lines AS
     LEFT JOIN (
         SELECT
             row_key,
-            string_agg(concat_ws('/', component, position), ';' ORDER BY component, position) AS parts
+            array_to_string(list_sort(list(concat_ws('/', component, position))), ';') AS parts
         FROM line_parts GROUP BY ALL
     ) USING (row_key);
 

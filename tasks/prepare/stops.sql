@@ -63,7 +63,6 @@ WITH summed AS (
         arg_min(date, row_key <> stop_key) AS date,  -- that of the first line
         arg_min(day_is_unknown IS TRUE, row_key <> stop_key) AS day_is_unknown,
         max(date) - min(date) AS days_spanned,
-        count(DISTINCT date) AS n_dates,
         min(record_id) AS record_id,
         count(*) AS n_lines,
         min(cause) AS cause,  -- technical, if anything broke
@@ -77,10 +76,15 @@ WITH summed AS (
 ), timed AS (
     SELECT
         summed.*,
+        coalesce(n_dates, (date IS NOT NULL)::BIGINT) AS n_dates,
         coalesce(whole.joined_hours, longest_line) AS whole_hours,
         -- A repair that is in both logs may have its time in only one.
         if(planned, NULL, coalesce(repair.joined_hours, whole_hours)) AS repair_time
     FROM summed
+    LEFT JOIN (
+        SELECT stop_key, count(DISTINCT date) AS n_dates
+        FROM stop_lines WHERE group_no IS NOT NULL GROUP BY stop_key
+    ) USING (stop_key)
     LEFT JOIN time_of(true) AS whole USING (stop_key)
     LEFT JOIN time_of(NOT planned) AS repair USING (stop_key)
 )
