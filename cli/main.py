@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that the quick ones stay quick."""
 
+import atexit
+import gc
 import os
 import sys
 from datetime import datetime
@@ -277,6 +279,9 @@ def serve(
 def main() -> None:
     # The arrays are small, so threads within NumPy cost more than they save.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Arrow's own allocator keeps what it frees from NumPy and DuckDB.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    atexit.register(gc.freeze)  # no search for garbage as the process ends
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise be in a code page that lacks Cyrillic or Greek.
         getattr(stream, "reconfigure", lambda **_: None)(encoding="utf-8", errors="replace")

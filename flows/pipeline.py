@@ -17,7 +17,7 @@ import duckdb
 from ..messages import message, speaking, switch_to
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings
-from ..tasks.parallel import map_on_cores
+from ..tasks.parallel import Workers
 from ..tasks.read.arrivals import (
     Arrivals,
     FilesChanged,
@@ -26,6 +26,7 @@ from ..tasks.read.arrivals import (
     wait_for_quiet,
 )
 from ..tasks.read.fingerprints import public_settings, run_fingerprint, text_sha256
+from ..tasks.read.scan import LogFile
 from ..tasks.run import BatchMapper, Run
 from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
@@ -35,6 +36,8 @@ from .webhook import notify_failure
 
 if TYPE_CHECKING:
     from ..tasks.step import Step
+
+_LARGE_LOGS_BYTES = 20_000_000
 
 Progress = Callable[[str], None]
 # Called before each step, with whether that step publishes. It raises to end the run there.
@@ -139,7 +142,7 @@ def _attempt(
     arrivals: Arrivals,
 ) -> RunRecord | None:
     """Publishes, or returns the earlier run whose results still stand."""
-    run = None
+    run, workers = None, Workers()
     try:
         settings, files = scan_when_readable(workspace, arrivals.unfinished, progress)
         switch_to(settings.language)  # the file may have changed while the run waited
@@ -149,7 +152,7 @@ def _attempt(
         if not record.full and (standing := _standing_run(workspace, record)):
             return standing
         save_run(workspace, record)
-        run = Run(workspace, settings, record, files, _batch_mapper(settings))
+        run = Run(workspace, settings, record, files, _batch_mapper(settings, files, workers))
         run_steps(run, progress, arrivals.confirm)
     except Exception as error:
         if run and isinstance(error, duckdb.Error):
@@ -164,6 +167,7 @@ def _attempt(
             raise
         raise
     finally:
+        workers.close()
         if run:
             run.close_store()
     return None
@@ -184,9 +188,12 @@ def _standing_run(workspace: Workspace, new: RunRecord) -> RunRecord | None:
     return last
 
 
-def _batch_mapper(settings: Settings) -> BatchMapper:
-    address = settings.dask_scheduler
-    return partial(map_on_cluster, address) if address else map_on_cores
+def _batch_mapper(settings: Settings, files: list[LogFile], workers: Workers) -> BatchMapper:
+    if address := settings.dask_scheduler:
+        return partial(map_on_cluster, address)
+    if sum(file.size_bytes for file in files) > _LARGE_LOGS_BYTES:
+        workers.warm_up("fieldready.tasks.estimate.fit_cohorts")
+    return workers.map
 
 
 def _record_failure(workspace: Workspace, record: RunRecord, error: Exception) -> FieldreadyError:

@@ -6,10 +6,10 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextvars import copy_context
+from importlib import import_module
 from typing import Any, TypeVar
 
-# A worker takes about as long to start as this many batches take to fit.
-_BATCHES_A_WORKER = 4
+_BATCHES_THAT_REPAY = 8  # starting the workers
 _MOST_WORKERS = 8
 
 _Item = TypeVar("_Item")
@@ -18,7 +18,7 @@ _Result = TypeVar("_Result")
 
 def map_on_threads(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
     """For work in NumPy, Arrow or DuckDB. Each call speaks the caller's language."""
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_WORKERS))
+    pool = ThreadPoolExecutor(_cores())
     try:
         futures = [pool.submit(copy_context().run, function, item) for item in items]
         return [future.result() for future in futures]
@@ -26,16 +26,45 @@ def map_on_threads(function: Callable[[_Item], _Result], items: Iterable[_Item])
         pool.shutdown(cancel_futures=True)
 
 
-def map_on_cores(function: Callable[..., Any], batches: Sequence[tuple[Any, ...]]) -> list[Any]:
-    workers = min(os.cpu_count() or 1, len(batches) // _BATCHES_A_WORKER, _MOST_WORKERS)
-    if workers < 2 or multiprocessing.current_process().daemon:
-        return [function(*batch) for batch in batches]
-    # Spawned, since a fork would copy the locks of DuckDB's and Prefect's threads.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _die_with_parent)
-    try:
-        return list(pool.map(function, *zip(*batches, strict=True)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+class Workers:
+    """A run's other processes. They start when there is enough work to repay it."""
+
+    def __init__(self) -> None:
+        self._most = 1 if multiprocessing.current_process().daemon else _cores()
+        self._pool: ProcessPoolExecutor | None = None
+
+    def _started(self) -> ProcessPoolExecutor:
+        # Spawned, since a fork would copy the locks of DuckDB's and Prefect's threads.
+        context = multiprocessing.get_context("spawn")
+        self._pool = self._pool or ProcessPoolExecutor(self._most, context, _die_with_parent)
+        return self._pool
+
+    def warm_up(self, module: str) -> None:
+        """Lets them import while a core is idle."""
+        for _ in range(self._most if self._most > 1 else 0):
+            self._started().submit(_load, module)
+
+    def map(self, function: Callable[..., Any], batches: Sequence[tuple[Any, ...]]) -> list[Any]:
+        if self._most < 2 or len(batches) < (2 if self._pool else _BATCHES_THAT_REPAY):
+            return [function(*batch) for batch in batches]
+        try:
+            return list(self._started().map(function, *zip(*batches, strict=True)))
+        except BaseException:
+            self.close()  # a broken pool must not meet the next attempt
+            raise
+
+    def close(self) -> None:
+        if pool := self._pool:
+            self._pool = None
+            pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    return min(os.cpu_count() or 1, _MOST_WORKERS)
+
+
+def _load(module: str) -> None:
+    import_module(module)
 
 
 def _die_with_parent() -> None:

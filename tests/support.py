@@ -20,7 +20,7 @@ from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.results import RESULTS
 from fieldready.schemas.settings import load_settings
-from fieldready.tasks.parallel import map_on_cores
+from fieldready.tasks.parallel import Workers
 from fieldready.tasks.publish.notices import joined_notices
 from fieldready.tasks.read.scan import scan_logs
 from fieldready.tasks.run import Run
@@ -107,7 +107,7 @@ class Stepwise:
         record = RunRecord("command", False, "test", as_of)
         files = scan_logs(workspace, settings)
         workspace.scratch.mkdir(parents=True, exist_ok=True)
-        self.run, self._done = Run(workspace, settings, record, files, map_on_cores), set()
+        self.run, self._done = Run(workspace, settings, record, files, Workers().map), set()
         self.perform(*steps)
 
     def perform(self, *steps):

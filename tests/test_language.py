@@ -95,7 +95,7 @@ def test_a_change_of_language_is_never_served_from_a_cache(tmp_path):
 @pytest.mark.slow
 def test_spawned_workers_speak_it(tmp_path, monkeypatch):
     monkeypatch.setattr(fits, "_BATCH_SIZE", 1)
-    monkeypatch.setattr(parallel, "_BATCHES_A_WORKER", 1)
+    monkeypatch.setattr(parallel, "_BATCHES_THAT_REPAY", 2)
     monkeypatch.setattr(parallel.os, "cpu_count", lambda: 2)
     notes = rows(logs_of(tmp_path, UKRAINIAN, lives=LIVES), "SELECT note FROM life_fits")
     assert notes

@@ -47,7 +47,8 @@ class EstimateCache:
             store.append("cached_subjects", subjects, step=self._subject)
 
     def read(self, table: Table) -> pd.DataFrame:
-        return self._store.frame(
+        rows = self._store.connection.sql(
             f"SELECT * EXCLUDE (row_order) FROM cached_{table.name} "
             f"ORDER BY {self._subject}, row_order"
         )
+        return table.frame(rows.to_arrow_table())

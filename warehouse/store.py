@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
-import pandas as pd
 
 from ..schemas.inputs import INPUTS
 from .database import Connection, connect, insert
@@ -56,9 +55,6 @@ class Store:
             connection.execute(f"CREATE TABLE read_{kind} (sheet_id INTEGER, row_number BIGINT)")
         connection.execute("CREATE TABLE written_by AS SELECT ? AS code", [code_fingerprint])
         return connection
-
-    def frame(self, query: str, parameters: Sequence[Any] = ()) -> pd.DataFrame:
-        return self.connection.execute(query, parameters).df()
 
     def rows(self, query: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:
         return self.connection.execute(query, parameters).fetchall()

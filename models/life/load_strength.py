@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -63,6 +63,7 @@ def load_strength_curves(log_omega: Any, log_a: Any) -> Curves:
     return curves
 
 
+@lru_cache(maxsize=8)  # a part that wears out has the same a as every other
 def loads_survived(a: float, reliability: float) -> float:
     """ln x at which reliability has fallen to the given level."""
     level = math.log(reliability)

@@ -122,9 +122,7 @@ def compare_attributes(tables: Inputs, run: Run) -> Outputs:
     compare = partial(compare_groups, confidence=confidence)
     found, _ = _estimate(run, "family", compare, [lives, windows, removals, ways], [GROUP_EFFECTS])
     return {
-        t.unmarked(GROUP_EFFECTS): flag_group_effects(
-            GROUP_EFFECTS.frame(found[GROUP_EFFECTS]), confidence=confidence
-        )
+        t.unmarked(GROUP_EFFECTS): flag_group_effects(found[GROUP_EFFECTS], confidence=confidence)
     }
 
 

@@ -90,8 +90,13 @@ class UnitLog:
         before, after = self.log.records_around(machine, day)
         # An event that is known only by its month is as unsure as that month's usage.
         earliest, latest = events["earliest_day"].to_numpy(), events["latest_day"].to_numpy()
-        day_usage = self._age(machine, latest, 1) - self._age(machine, earliest, 0)
-        record_usage = self._age(machine, after, 1) - self._age(machine, before, 1)
+        began, ended = self._age(machine, earliest, 0), self._age(machine, latest, 1)
+        day_usage = ended - began
+        # In a daily log the records lie at those same two moments.
+        for ages, record_day, day_ended in ((began, before, earliest - 1), (ended, after, latest)):
+            rows = record_day != day_ended
+            ages[rows] = self._age(machine[rows], record_day[rows], 1)
+        record_usage = ended - began
         usage, is_unread = np.round(own, _DECIMALS), np.isnan(own)
         usage[is_unread] = self._age(machine[is_unread], day[is_unread], 0.5)
         return pd.DataFrame(

@@ -107,10 +107,12 @@ class Cells:
 
     def rows(self, chosen: Mask) -> Mask:
         """The rows that hold one of the chosen values."""
-        return chosen[self.codes] if chosen.any() else np.zeros(len(self.codes), bool)
+        if chosen.any() == chosen.all():
+            return np.full(len(self.codes), chosen.any())
+        return chosen[self.codes]
 
     def count(self, chosen: Mask) -> int:
-        return int(self.counts[chosen].sum())
+        return int(self.counts[chosen].sum()) if chosen.any() else 0
 
     def first(self, chosen: Mask) -> int:
         return int(self.rows(chosen).argmax())

@@ -1,11 +1,14 @@
 """Archives every file, parses the new ones into the store, and settles which version counts."""
 
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 import pandas as pd
 
-from ...messages import message
+from ...messages import call_in, message
 from ...schemas.errors import UnreadableFile
 from ...warehouse import parses
 from ...warehouse.archive import FileHistory
@@ -28,14 +31,19 @@ Sheets = list[dict[str, Any]]
     uses_run=True,
 )
 def read_logs(tables: Inputs, run: Run) -> Outputs:
-    versions = {
-        f.name: run.archive.keep(f.name, f.sha256, bundle(run.workspace.logs / f.name))
-        for f in run.files
-        if f.sha256
-    }
-    run.archive.save()
-    reader = _Reader(run)
-    reader.parse(versions)
+    reader, versions = _Reader(run), {}
+
+    def archived(file: LogFile) -> tuple[str, str]:
+        content = bundle(run.workspace.logs / file.name)
+        versions[file.name] = run.archive.keep(file.name, file.sha256 or "", content)
+        return file.name, versions[file.name]
+
+    with ThreadPoolExecutor(1) as archivist:  # it keeps ahead of the parsing
+        files = [file for file in run.files if file.sha256]
+        kept = archivist.map(partial(call_in, run.settings.language, archived), files)
+        saved = archivist.submit(run.archive.save)
+        reader.parse(kept)
+        saved.result()
     last_good = {
         file.name: good
         for file in run.files
@@ -44,7 +52,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
         and _fault(file, reader.sheets(file.name, versions.get(file.name)))
         and run.archive.holds(good)
     }
-    reader.parse(last_good)
+    reader.parse(last_good.items())
     sheets = [
         sheet
         for file in run.files
@@ -80,9 +88,9 @@ class _Reader:
     def sheets(self, name: str, sha256: str | None) -> Sheets:
         return self._stored.get(self._key(name, sha256), []) if sha256 else []
 
-    def parse(self, versions: dict[str, str]) -> None:
+    def parse(self, versions: Iterable[tuple[str, str]]) -> None:
         with self._run.store.transaction():
-            for name, sha256 in versions.items():
+            for name, sha256 in versions:
                 key = self._key(name, sha256)
                 self.keys_used.add(key)
                 if key not in self._stored:

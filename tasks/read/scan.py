@@ -31,6 +31,7 @@ class LogFile:
     at_fault: bool = False  # the user must act on the reason
     skipped: bool = False  # it is no log, so no earlier version stands in for it
     unreadable: bool = False  # the system refuses it, perhaps only for a moment
+    size_bytes: int = 0
 
 
 def log_paths(workspace: Workspace) -> dict[str, Path]:
@@ -110,11 +111,12 @@ def _examine(
     try:
         if not path.is_file():
             reason = message("run.file.not_ordinary")
-        elif path.stat().st_size > FILE_BYTES:
+        elif (size := path.stat().st_size) > FILE_BYTES:
             reason = message("run.file.too_large", limit=FILE_BYTES)
         else:
             folder = bundle(path)
-            return LogFile(name, hashlib.sha256(folder).hexdigest() if folder else sha256_of(path))
+            sha256 = hashlib.sha256(folder).hexdigest() if folder else sha256_of(path)
+            return LogFile(name, sha256, size_bytes=size)
     except UnreadableFile as error:
         reason = str(error)
     except OSError as error:
