@@ -1,13 +1,17 @@
 """The order comes from what the steps declare, and from nothing else."""
 
 import random
+import threading
 
 import pytest
 
 from fieldready.flows import graph
 from fieldready.flows.graph import GRAPH, graph_of, leading_to
+from fieldready.flows.pipeline import take_steps
 from fieldready.schemas.results import RESULTS
 from fieldready.schemas.table import Table
+from fieldready.tasks.estimate.fits import estimate_cohorts
+from fieldready.tasks.prepare.totals import count_stops
 from fieldready.tasks.publish.results import publish
 from fieldready.tasks.step import StepError, step
 from support import assert_same_results, rows, run, small_fleet, write_log
@@ -48,3 +52,36 @@ def test_the_order_in_which_steps_are_listed_changes_nothing(tmp_path, monkeypat
     run(shuffled)
     assert_same_results(listed, shuffled)
     assert rows(shuffled, "SELECT file FROM rejected_rows") == [("late_failures.csv",)]
+
+
+def test_each_step_starts_after_all_that_it_needs_have_ended():
+    ended, threads, beside_has_begun = [], {}, threading.Event()
+
+    def perform(each):
+        assert set(GRAPH[each]) <= set(ended)
+        threads[each] = threading.current_thread()
+        if each is count_stops:
+            beside_has_begun.set()
+        if each is estimate_cohorts:
+            assert beside_has_begun.wait(30)
+        ended.append(each)
+
+    publishing = []
+    take_steps(perform, lambda _: None, publishing.append)
+    assert (len(ended), set(ended), ended[-1]) == (len(GRAPH), set(GRAPH), publish)
+    assert publishing == [False] * (len(GRAPH) - 1) + [True]
+    assert {threads[each] for each in GRAPH if each.uses_run} == {threading.current_thread()}
+
+
+@pytest.mark.parametrize("failing", [count_stops, estimate_cohorts])
+def test_a_fault_on_either_thread_ends_the_run_unpublished(failing):
+    begun = []
+
+    def perform(each):
+        begun.append(each)
+        if each is failing:
+            raise ValueError(each.name)
+
+    with pytest.raises(ValueError, match=failing.name):
+        take_steps(perform, lambda _: None, lambda _: None)
+    assert not [each for each in begun if failing in GRAPH[each] or each is publish]

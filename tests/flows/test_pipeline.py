@@ -1,15 +1,17 @@
 """logs/ is the truth: the results follow the files that are there now, and nothing is lost."""
 
 import json
+import multiprocessing
 import shutil
 
 import numpy as np
 import pytest
 
 from fieldready.cli.simulate import simulate_fleet
-from fieldready.flows import graph
+from fieldready.flows import graph, pipeline
 from fieldready.schemas.errors import FieldreadyError
-from fieldready.tasks.estimate import cohort
+from fieldready.tasks import parallel
+from fieldready.tasks.estimate import cohort, fits
 from fieldready.tasks.step import step
 from fieldready.warehouse.run_log import read_runs
 from fieldready.warehouse.workspace import Workspace
@@ -180,3 +182,28 @@ def test_every_table_and_column_has_a_comment_and_the_webhook_stays_private(tmp_
         assert len(found) > 40
         assert all(comment for (comment,) in found)
     assert "secret" not in one_row(workspace, "FROM runs")["settings"]
+
+
+def test_a_column_that_only_a_later_file_has_is_stored_beside_the_earlier_rows(tmp_path):
+    workspace = small_fleet(tmp_path / "kept")
+    run(workspace)
+    write_log(workspace, "more", "machine_id,date,component,cost\nB,2025-04-09,pump,70")
+    assert run(workspace).counts["files_parsed"] == 1
+    assert rows(workspace, "SELECT machine_id, cost FROM stops WHERE cost > 0") == [("B", 70)]
+    assert_same_results(workspace, fresh_copy(workspace, tmp_path / "fresh"))
+
+
+@pytest.mark.slow
+def test_workers_that_start_early_give_the_same_results_and_end_with_the_run(tmp_path, monkeypatch):
+    alone, shared = Workspace(tmp_path / "alone"), Workspace(tmp_path / "shared")
+    for workspace in (alone, shared):
+        simulate_fleet(workspace, machines=6, seasons=3, seed=0)
+    run(alone)
+    earlier = set(multiprocessing.active_children())
+    monkeypatch.setattr(pipeline, "_LARGE_LOGS_BYTES", 0)
+    monkeypatch.setattr(fits, "_BATCH_SIZE", 3)
+    monkeypatch.setattr(parallel.os, "cpu_count", lambda: 2)
+    monkeypatch.delattr(cohort, "fit_distribution")  # so only another process can fit
+    run(shared)
+    assert_same_results(alone, shared)
+    assert set(multiprocessing.active_children()) <= earlier

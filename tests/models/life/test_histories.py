@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from fieldready.models import FailureLog, fit_inverse, fit_life, load_strength_reliability
 from fieldready.models.life.distributions import Weibull
@@ -278,3 +278,32 @@ def test_any_small_log_gives_a_status_and_ordered_limits(seed):
     for result, estimate in ((fit, fit.b10), (spares, spares.failures), (inverse, inverse.b10)):
         assert not (estimate.low > estimate.value or estimate.value > estimate.high)
         assert result.note if result.status != "ok" else not math.isnan(estimate.value)
+
+
+def test_where_every_age_is_unknown_the_shape_solves_the_penalised_equation():
+    """Each part is watched from so young that it is the original, and until it fails."""
+    lives = 1000 * np.random.default_rng(0).weibull(2, 12)
+    watched = {number: (0.01, life) for number, life in enumerate(lives)}
+    fit = FailureLog(range(12), lives, watched=watched, quantity=1).fit()
+
+    def score(shape):
+        return 11 / shape + np.log(lives).sum() - 12 * np.average(np.log(lives), 0, lives**shape)
+
+    assert fit.estimator == "unknown_ages"
+    assert fit.shape.value == pytest.approx(optimize.brentq(score, 0.5, 9), rel=1e-3)
+    plain = stats.weibull_min.logpdf(lives, fit.shape.value, scale=fit.scale.value).sum()
+    assert fit.log_likelihood == pytest.approx(plain, abs=0.01)
+
+
+@pytest.mark.parametrize(("before", "status"), [(2, "ok"), (12, "weakly_identified")])
+def test_a_few_young_failures_among_many_left_out_give_a_rough_shape(before, status):
+    """Five old machines fail unnamed, have their sets of ten changed, and then fail twice each."""
+    random, removals = np.random.default_rng(0), []
+    for machine in range(5):
+        removals += [(machine, usage, True) for usage in random.uniform(3000, 3500, before)]
+        removals += [(machine, 3500, False)] * 10
+        removals += [(machine, usage, True) for usage in random.uniform(3500, 3800, 2)]
+    ids, usage, failed = zip(*removals, strict=True)
+    watched = dict.fromkeys(range(5), (3000, 3800))
+    fit = FailureLog(ids, usage, watched=watched, quantity=10, failed=failed).fit()
+    assert fit.status == status
