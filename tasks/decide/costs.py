@@ -8,7 +8,15 @@ from ..step import Inputs, step
 
 @step(
     "steps.sum_costs",
-    reads=[t.FLEET, t.STOP_LINES, t.JOINED_STOPS, t.LINE_PARTS, t.STOP_PARTS, t.USAGE_PERIODS],
+    reads=[
+        t.FLEET,
+        t.STOP_LINES,
+        t.JOINED_STOPS,
+        t.LINE_PARTS,
+        t.STOP_PARTS,
+        t.STOP_COMPONENTS,
+        t.USAGE_PERIODS,
+    ],
     writes=[MACHINE_COSTS, PART_USAGE, t.PENDING_NOTICES],
 )
 def sum_costs(tables: Inputs, settings: Settings) -> None:

@@ -39,11 +39,7 @@ WITH standing AS (
     SELECT
         machine_no, date, component, component_type,
         downtime / count(*) OVER (PARTITION BY stop_key) AS downtime
-    FROM standing
-    JOIN (
-        SELECT DISTINCT stop_key, component, component_type FROM stop_parts
-        WHERE NOT planned AND component_type <> 'consumable'
-    ) USING (stop_key)
+    FROM standing JOIN stop_components USING (stop_key)
 ), dated AS (
     SELECT *, season_year_of(date, $season_start) AS year FROM facts JOIN fleet USING (machine_no)
 )

@@ -11,10 +11,7 @@ WITH by_component AS (
         SELECT *, count(*) OVER (PARTITION BY stop_key) AS n_components
         FROM watched_failures
         SEMI JOIN model_units USING (model, unit)
-        LEFT JOIN (
-            SELECT DISTINCT stop_key, component FROM stop_parts
-            WHERE NOT planned AND component_type <> 'consumable'
-        ) USING (stop_key)
+        LEFT JOIN stop_components USING (stop_key)
     )
     GROUP BY ALL
 ), by_model AS (

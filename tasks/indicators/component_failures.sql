@@ -2,11 +2,7 @@
 -- Needs own_spans: the components whose failures were written down only between certain days.
 
 CREATE TEMP VIEW failed_components AS
-    FROM watched_failures
-    JOIN (
-        SELECT DISTINCT stop_key, component FROM stop_parts
-        WHERE n_failed > 0 AND cause = 'technical' AND component_type <> 'consumable'
-    ) USING (stop_key);
+    FROM watched_failures JOIN (FROM stop_components WHERE has_failed) USING (stop_key);
 
 WITH failed AS (
     SELECT

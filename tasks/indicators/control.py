@@ -43,7 +43,7 @@ Rows = dict[str, Any]
         t.WATCHED_FAILURES,
         t.MACHINE_SEASONS,
         t.TOTALS,
-        t.STOP_PARTS,
+        t.STOP_COMPONENTS,
         t.LOG_FACTS,
     ],
     writes=map(t.unmarked, [COMPONENT_RATES, *results.TABLES]),
@@ -114,7 +114,7 @@ def _own_spans(tables: Inputs, settings: Settings) -> pd.DataFrame:
 
 
 def _with_notes(rows: pd.DataFrame) -> pd.DataFrame:
-    said = {s: message(f"indicators.control.{s}") for s in set(rows["status"]) - {"ok"}}
+    said = {s: message(f"indicators.control.{s}") for s in set(rows["status"].unique()) - {"ok"}}
     notes = rows["status"].map(said).astype("string").fillna("") + " " + rows["note"].fillna("")
     return rows.assign(note=notes.str.strip().replace("", None))
 
@@ -170,6 +170,7 @@ class _ModelControl:
         if parts["monitored"].isna().all():
             return
         self._monitored = parts["monitored"].astype("boolean").fillna(False).to_numpy(bool)
+        self._groups = [None if pd.isna(g) else g.casefold() for g in parts["ambiguity_group"]]
         hours, rates = parts["model_hours"].iloc[0], parts["failure_rate"]
         sources = set(parts["rate_source"]) - {"none"}
         self._evidence = 0 if sources == {"catalogue"} else parts["evidence"].sum()
@@ -192,9 +193,7 @@ class _ModelControl:
             self._flows / quantity,
             self._monitored,
             quantities=quantity,
-            ambiguity_groups=[
-                None if pd.isna(g) else g.casefold() for g in parts["ambiguity_group"]
-            ],
+            ambiguity_groups=self._groups,
         )
         by_count = quantity[self._monitored].sum() / quantity[listed].sum()
         self.summary = {"status": "no_rates", "completeness_by_count": by_count}
@@ -219,14 +218,16 @@ class _ModelControl:
         self._rank_sensors(completeness)
 
     def of_machines(self, machines: pd.DataFrame, failures: pd.DataFrame) -> pd.DataFrame:
-        groups = (
-            self._parts["ambiguity_group"].astype("string").str.casefold().where(self._monitored)
-        )
-        parts = self._parts.assign(
-            flow=self._flows,
-            is_monitored=self._monitored,
-            units_pulled=groups.map(groups.value_counts()).astype(float).fillna(1),
-        )
+        groups = [
+            group if is_monitored else None
+            for group, is_monitored in zip(self._groups, self._monitored, strict=True)
+        ]
+        parts = {
+            "component": self._parts["component"].to_numpy(),
+            "flow": np.asarray(self._flows),
+            "is_monitored": np.asarray(self._monitored, bool),
+            "units_pulled": np.array([1.0 if g is None else groups.count(g) for g in groups]),
+        }
         return own_control(
             machines,
             failures,

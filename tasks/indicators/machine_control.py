@@ -1,6 +1,7 @@
 """Each machine's own completeness, depth and service interval, over all its seasons."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,27 +14,30 @@ from ...schemas.settings import Settings
 def own_control(
     machines: pd.DataFrame,
     failures: pd.DataFrame,
-    parts: pd.DataFrame,
+    parts: dict[str, np.ndarray],
     *,
     evidence: float,
     failure_rate: float | None,
     settings: Settings,
 ) -> pd.DataFrame:
     """`parts` has one model's components with their `flow`, `is_monitored` and `units_pulled`."""
-    counts = failures.pivot(index="machine_id", columns="component", values="failures")
-    counts = counts.reindex(index=machines["machine_id"], columns=parts["component"]).fillna(0)
-    counts, monitored = counts.to_numpy(float), parts["is_monitored"].to_numpy(bool)
-    shares = parts["flow"].to_numpy() / parts["flow"].sum()
+    counts = np.zeros((len(machines), len(parts["component"])))
+    row = pd.Index(machines["machine_id"]).get_indexer(pd.Index(failures["machine_id"]))
+    column = pd.Index(parts["component"]).get_indexer(pd.Index(failures["component"]))
+    is_listed = (row >= 0) & (column >= 0)
+    counts[row[is_listed], column[is_listed]] = failures["failures"].to_numpy()[is_listed]
+    monitored = parts["is_monitored"]
+    shares = parts["flow"] / parts["flow"].sum()
     typical, hits = float(shares[monitored].sum()), counts[:, monitored].sum(axis=1)
-    own = pd.DataFrame({"machine_id": machines["machine_id"].to_numpy()})
-    own_weight = np.zeros(len(own))
+    own: dict[str, Any] = {"machine_id": machines["machine_id"].to_numpy()}
+    own_weight = np.zeros(len(machines))
     if 1e-9 < typical < 1 - 1e-9:
         found = shrink_shares(
             hits, counts.sum(axis=1), typical, evidence, confidence=settings.confidence
         )
         limits, own_weight = (found.share, found.share_low, found.share_high), found.own_weight
     else:
-        limits = (round(typical),) * 3
+        limits = (np.full(len(machines), round(typical)),) * 3
     for suffix, values in zip(("", "_low", "_high"), limits, strict=True):
         own[f"own_completeness{suffix}"] = values
     if typical > 0:
@@ -42,9 +46,7 @@ def own_control(
         mixed = (own_weight[:, None] * own_shares + (1 - own_weight[:, None]) * shares)[
             :, monitored
         ]
-        own["own_mean_units_pulled"] = (
-            mixed @ parts["units_pulled"].to_numpy()[monitored] / mixed.sum(axis=1)
-        )
+        own["own_mean_units_pulled"] = mixed @ parts["units_pulled"][monitored] / mixed.sum(axis=1)
     if failure_rate:
         intervals = (
             longest_service_interval(
@@ -60,7 +62,7 @@ def own_control(
         own["own_longest_service_interval_hours"] = [
             hours if math.isfinite(hours) else math.nan for hours in intervals
         ]
-    return own
+    return pd.DataFrame(own)
 
 
 def _rate_ratios(machines: pd.DataFrame) -> np.ndarray:

@@ -19,7 +19,7 @@ _BORROWED_REPAIRS = 10
 
 @step(
     "steps.assess_readiness",
-    reads=[t.TOTALS, t.WATCHED_FAILURES, t.STOP_PARTS, t.MODEL_UNITS, t.LOG_FACTS],
+    reads=[t.TOTALS, t.WATCHED_FAILURES, t.STOP_COMPONENTS, t.MODEL_UNITS, t.LOG_FACTS],
     writes=map(t.unmarked, [MACHINE_READINESS, MODEL_READINESS, COMPONENT_DOWNTIME]),
 )
 def assess_readiness(tables: Inputs, settings: Settings) -> Outputs:

@@ -14,7 +14,7 @@ from ..step import Inputs, step
 @step(
     "steps.join_stops",
     reads=[t.FLEET, t.WORK_LINES, t.LINE_PARTS, t.OPERATIONS],
-    writes=[t.JOINED_STOPS, t.STOP_LINES, t.STOP_PARTS, t.PENDING_NOTICES],
+    writes=[t.JOINED_STOPS, t.STOP_LINES, t.STOP_PARTS, t.STOP_COMPONENTS, t.PENDING_NOTICES],
 )
 def join_stops(tables: Inputs, settings: Settings) -> None:
     tables.execute("impossible_times.sql")

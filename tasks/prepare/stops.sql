@@ -140,6 +140,14 @@ SELECT
 FROM netted
 WHERE n_named > n_repeated;
 
+CREATE TABLE stop_components AS
+    SELECT
+        stop_key, component,
+        min(component_type) AS component_type,
+        bool_or(n_failed > 0 AND cause = 'technical') AS has_failed
+    FROM stop_parts WHERE NOT planned AND component_type <> 'consumable'
+    GROUP BY stop_key, component;
+
 INSERT INTO pending_notices (level, code, row_key, message)
     SELECT
         'info',
