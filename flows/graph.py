@@ -77,17 +77,14 @@ def leading_to(*targets: Step) -> list[Step]:
     return [step for step in GRAPH if step in wanted]
 
 
-def around_the_fits() -> tuple[list[Step], list[Step], list[Step]]:
-    """The steps that the fits need, those that can run beside them, and the rest, each in order.
+def lanes() -> tuple[list[Step], list[Step]]:
+    """The steps for each of two threads, in order.
 
-    A step that uses the run shares its store with the fits, and so waits for them.
+    The first has the way to the fits, which take longest, and all steps that share the run's store.
     """
-    *before, fits = leading_to(estimate_cohorts)
-    beside: list[Step] = []
-    for step, needs in GRAPH.items():
-        if not (step in before or step.uses_run) and set(needs) <= {*before, *beside}:
-            beside.append(step)
-    return [*before, fits], beside, [s for s in GRAPH if s not in (*before, fits, *beside)]
+    to_fits = leading_to(estimate_cohorts)
+    first = [step for step in GRAPH if step in to_fits or step.uses_run]
+    return first, [step for step in GRAPH if step not in first]
 
 
 GRAPH = graph_of(

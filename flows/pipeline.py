@@ -8,7 +8,6 @@ from contextvars import copy_context
 from datetime import date
 from functools import partial
 from importlib.metadata import version
-from itertools import takewhile
 from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -55,34 +54,32 @@ class Outcome(NamedTuple):
 def take_steps(
     perform: Callable[["Step"], None], progress: Progress, checkpoint: Checkpoint
 ) -> None:
-    """In the graph's order. While cohorts are fitted, a thread takes the steps that can go on."""
-    from .graph import around_the_fits
+    """On two threads. A step waits for those that it needs, and none starts after a fault."""
+    from .graph import GRAPH, lanes
 
-    (*before, fits), beside, after = around_the_fits()
+    own, others = lanes()
+    ended, has_stopped = {step: Event() for step in GRAPH}, Event()
 
-    def take(step: "Step") -> None:
-        checkpoint(step is after[-1])
-        progress(step.title)
-        perform(step)
-
-    for step in before:
-        take(step)
-    has_failed = Event()
-
-    def take_those_beside() -> None:
-        for step in takewhile(lambda _: not has_failed.is_set(), beside):
-            take(step)
+    def take(lane: list["Step"]) -> None:
+        try:
+            for step in lane:
+                for need in GRAPH[step]:
+                    ended[need].wait()
+                if has_stopped.is_set():
+                    return
+                checkpoint(step is own[-1])
+                progress(step.title)
+                perform(step)
+                ended[step].set()
+        except BaseException:
+            for event in (has_stopped, *ended.values()):
+                event.set()
+            raise
 
     with ThreadPoolExecutor(1) as pool:
-        others = pool.submit(copy_context().run, take_those_beside)
-        try:
-            take(fits)
-            others.result()
-        except BaseException:
-            has_failed.set()
-            raise
-    for step in after:
-        take(step)
+        beside = pool.submit(copy_context().run, take, others)
+        take(own)
+        beside.result()
 
 
 def recompute(

@@ -78,9 +78,9 @@ def message(code: str, /, **values: Any) -> str:
     """The wording of `code`. Call it where the text is needed, never at import."""
     name, _, entry = code.partition(".")
     language = _spoken.get()
-    if entry not in chapter(name, language).forms:
-        language = "en"
     found = chapter(name, language)
+    if entry not in found.forms:
+        language, found = "en", chapter(name, "en")
     forms = found.forms[entry]
     form = forms[found.plural_form(int(values["count"])) if len(forms) > 1 else 0]
     if language == "en":

@@ -193,7 +193,7 @@ def _written(value: float, place: int, *, trim: bool = False) -> str:
     if abs(value) < 1e300:
         value = round(value, -place)
     power = ""
-    if -5 <= _magnitude(value) < 7:
+    if 1e-5 <= abs(value) < 1e7 or not _magnitude(value):
         text = f"{value:,.{max(-place, 0)}f}"
     else:
         text, _, exponent = f"{value:.{max(_magnitude(value) - place, 0)}e}".partition("e")

@@ -125,7 +125,7 @@ def _mark(rows: pd.DataFrame, reach: pd.DataFrame) -> set[int]:
     asked = pd.DataFrame({"key": key, "subject": subject, "row": rows.index})
     # A season's row rests on fewer failures than its subject has in all.
     asked["own_failures"] = rows["failures"].astype(float) if "failures" in rows else np.nan
-    hits = asked.merge(reach, on=["key", "subject"])
+    hits = asked[subject.isin(reach["subject"])].merge(reach, on=["key", "subject"])
     if "component" in rows and "family" not in rows:
         # A component's row also has the doubts of its own cohorts.
         own = asked.assign(key="family", subject=rows["model"] + "/" + rows["component"])
@@ -133,11 +133,14 @@ def _mark(rows: pd.DataFrame, reach: pd.DataFrame) -> set[int]:
         hits = hits.sort_values("shift").drop_duplicates(["row", "code", "message"], keep="last")
     failures = hits["own_failures"].fillna(hits["n_failures"]).fillna(0).clip(lower=1)
     hits = hits[hits["shift"] >= np.maximum(0.5 / np.sqrt(failures), _LEAST_SHIFT)]
-    rows["note"] = rows["note"].astype("string")
-    for (_, code, text), group in hits.groupby(["rank", "code", "message"]):
-        marked = pd.Index(group["row"])
-        rows.loc[marked[rows.loc[marked, "status"] == "ok"], "status"] = str(code)
-        rows.loc[marked, "note"] = (rows.loc[marked, "note"].fillna("") + f" {text}").str.strip()
+    if len(hits):
+        status = rows["status"].to_numpy(object, copy=True)
+        note = rows["note"].to_numpy(object, copy=True, na_value=None)
+        for (_, code, text), group in hits.groupby(["rank", "code", "message"]):
+            marked = rows.index.get_indexer(pd.Index(group["row"]))
+            status[marked[status[marked] == "ok"]] = code
+            note[marked] = [f"{said or ''} {text}".strip() for said in note[marked]]
+        rows["status"], rows["note"] = status, note
     return {number for numbers in set(hits["numbers"]) for number in numbers}
 
 

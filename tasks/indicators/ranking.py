@@ -18,6 +18,7 @@ def rank_machines(tables: Inputs, settings: Settings) -> Outputs:
         " ORDER BY machine_id"
     )
     has_usage = machines["usage"] > 0
+    machines["observed_rate"] = machines["failures"] / machines["usage"].where(has_usage)
     groups = [machines[~has_usage].assign(status="no_usage")]
     groups += [
         _shrink(peers, settings) for _, peers in machines[has_usage].groupby(["model", "unit"])
@@ -32,18 +33,15 @@ def rank_machines(tables: Inputs, settings: Settings) -> Outputs:
 
 
 def _shrink(peers: pd.DataFrame, settings: Settings) -> pd.DataFrame:
-    peers = peers.assign(observed_rate=peers["failures"] / peers["usage"])
     if len(peers) < 2 or not peers["failures"].any():
         return peers.assign(status="no_peers" if len(peers) < 2 else "no_failures")
     shrunk = shrink_rates(peers["failures"], peers["usage"], confidence=settings.confidence)
-    return peers.assign(
-        model_rate=shrunk.typical_rate,
-        shrunk_rate=shrunk.rate,
-        shrunk_rate_low=shrunk.rate_low,
-        shrunk_rate_high=shrunk.rate_high,
-        rate_ratio=shrunk.rate / shrunk.typical_rate,
-        rate_ratio_low=shrunk.rate_low / shrunk.typical_rate,
-        rate_ratio_high=shrunk.rate_high / shrunk.typical_rate,
-        probability_worse=shrunk.probability_worse,
-        status="ok",
+    rates = {"": shrunk.rate, "_low": shrunk.rate_low, "_high": shrunk.rate_high}
+    return pd.DataFrame(
+        {name: column.to_numpy() for name, column in peers.items()}
+        | {f"shrunk_rate{side}": rate for side, rate in rates.items()}
+        | {f"rate_ratio{side}": rate / shrunk.typical_rate for side, rate in rates.items()}
+        | {"model_rate": shrunk.typical_rate, "probability_worse": shrunk.probability_worse}
+        | {"status": "ok"},
+        peers.index,
     )
