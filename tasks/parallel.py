@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -36,7 +37,7 @@ class Workers:
     def _started(self) -> ProcessPoolExecutor:
         # Spawned, since a fork would copy the locks of DuckDB's and Prefect's threads.
         context = multiprocessing.get_context("spawn")
-        self._pool = self._pool or ProcessPoolExecutor(self._most, context, _die_with_parent)
+        self._pool = self._pool or ProcessPoolExecutor(self._most, context, _follow_parent)
         return self._pool
 
     def warm_up(self, module: str) -> None:
@@ -67,7 +68,10 @@ def _load(module: str) -> None:
     import_module(module)
 
 
-def _die_with_parent() -> None:
+def _follow_parent() -> None:
+    """The parent answers Ctrl+C for all, and a worker dies with it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
     def watch() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()

@@ -11,6 +11,8 @@ from .parametric import CLEAR_AIC_LEAD, LifeFit
 
 # The AIC by which the load–strength law may trail, for a part that is said to break under loads.
 _SHOCK_PART_ALLOWANCE = 4
+# For any other part, fewer failures than this would favour the law by chance.
+_FEWEST_FAILURES = 15
 
 
 class Rival(NamedTuple):
@@ -40,6 +42,8 @@ def _load_strength(
     fit: LifeFit, weibull: LifeFit, inverse: InverseFit | None, is_shock_part: bool
 ) -> Rival | None:
     if not (inverse and inverse._curves) or inverse.status in ("poor_fit", "too_few_failures"):
+        return None
+    if not (is_shock_part or (fit._lives and fit._lives.failures >= _FEWEST_FAILURES)):
         return None
     aic = 4 - 2 * inverse.log_likelihood - _SHOCK_PART_ALLOWANCE * is_shock_part
     if weibull.status == "no_maximum":

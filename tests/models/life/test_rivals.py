@@ -52,3 +52,9 @@ def test_a_shock_part_is_not_forecast_to_wear_out_on_weak_evidence():
     found = forecast(fit, Outlook(parts, Policy()), 0.95, 0.95, rival.curves)
     constant_rate = (lives < END).sum() / np.minimum(lives, END).sum()
     assert found.failures.value == pytest.approx(50 * 1000 * constant_rate, rel=0.01)
+
+
+def test_a_few_early_failures_do_not_make_a_shock_part():
+    lives = np.array([20, 60, 150, 400, 900] + [END] * 20, float)
+    assert rival_of(lives, is_shock_part=False)[1] is None
+    assert rival_of(lives, is_shock_part=True)[1].name == "load_strength"
