@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import cached_property
+from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 import duckdb
@@ -44,6 +45,7 @@ class Run:
         self.map_batches = map_batches
         self.as_of = date.fromisoformat(record.as_of) if record.as_of else None
         self.archive = Archive(workspace)
+        self._opening = Lock()
 
     @cached_property
     def store(self) -> Store:
@@ -59,7 +61,9 @@ class Run:
 
     def perform(self, step: Step) -> None:
         with speaking(self.settings.language):
-            self.workbench.run(step, self if step.uses_run else self.settings)
+            with self._opening:  # two threads may both have a first step
+                workbench = self.workbench
+            workbench.run(step, self if step.uses_run else self.settings)
 
     def warn(self, message: str) -> None:
         """For what depends on earlier runs or the clock, and so has no place among the notices."""
