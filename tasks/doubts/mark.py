@@ -134,12 +134,11 @@ def _mark(rows: pd.DataFrame, reach: pd.DataFrame) -> set[int]:
     failures = hits["own_failures"].fillna(hits["n_failures"]).fillna(0).clip(lower=1)
     hits = hits[hits["shift"] >= np.maximum(0.5 / np.sqrt(failures), _LEAST_SHIFT)]
     if len(hits):
-        status = rows["status"].to_numpy(object, copy=True)
-        note = rows["note"].to_numpy(object, copy=True, na_value=None)
+        status, note = (rows[name].to_numpy(object, copy=True) for name in ("status", "note"))
         for (_, code, text), group in hits.groupby(["rank", "code", "message"]):
             marked = rows.index.get_indexer(pd.Index(group["row"]))
             status[marked[status[marked] == "ok"]] = code
-            note[marked] = [f"{said or ''} {text}".strip() for said in note[marked]]
+            note[marked] = [f"{n} {text}".strip() if pd.notna(n) else text for n in note[marked]]
         rows["status"], rows["note"] = status, note
     return {number for numbers in set(hits["numbers"]) for number in numbers}
 
