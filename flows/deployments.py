@@ -16,6 +16,7 @@ from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import ObjectNotFound
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 from prefect.states import Pending
 
 from ..messages import message
@@ -80,9 +81,11 @@ class Deployments:
 
     def new_job(self, trigger: Trigger, name: str | None = None) -> Job:
         try:
-            run = self._client.create_flow_run_from_deployment(
-                self._ids[trigger], name=name, state=Pending()
-            )
+            # If the server's database is busy, the next poll comes sooner than Prefect's retry.
+            with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
+                run = self._client.create_flow_run_from_deployment(
+                    self._ids[trigger], name=name, state=Pending()
+                )
         except SERVER_FAULTS:
             self._register(trigger)  # in case it was deleted in the UI
             raise
