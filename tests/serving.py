@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import threading
+import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -44,7 +45,12 @@ class Service:
     def call(self, method, path, body=None):
         auth = tuple(self.password.split(":")) if self.workspace.password.exists() else None
         url = f"{self.url}/api/{path}"
-        answer = httpx.request(method, url, json=body, auth=auth, timeout=60)
+        # 503 says that the server's database is busy, and Prefect's own clients then ask again.
+        for _ in range(20):
+            answer = httpx.request(method, url, json=body, auth=auth, timeout=60)
+            if answer.status_code != 503:
+                break
+            time.sleep(0.2)
         assert answer.is_success, answer.text
         return answer.json() if answer.content else None
 
