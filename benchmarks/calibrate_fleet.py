@@ -10,7 +10,7 @@ from calibrate_lives import FAILURES
 from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
 from fieldready.models import estimate_readiness
-from fieldready.models.limits import share_limits
+from fieldready.models.numerics.count_limits import share_limits
 from fieldready.warehouse.database import open_results
 from fieldready.warehouse.workspace import Workspace
 

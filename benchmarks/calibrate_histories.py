@@ -13,8 +13,8 @@ from scipy import stats
 from tables import print_table
 
 from fieldready.models import FailureLog, fit_inverse
-from fieldready.models.life.parametric import working_fit
-from fieldready.models.simulation import Part, Removals, draw_removals
+from fieldready.models.fleet.simulation import Part, Removals, draw_removals
+from fieldready.models.life.fit.parametric import working_fit
 
 REPEATS, SHOCK_REPEATS, BROKEN_REPEATS = 80, 25, 100
 SHAPES, TURNOVERS, QUANTITIES, MACHINES = (0.7, 1, 2, 3), (0.2, 1, 5), (2, 20), (5, 30)

@@ -11,7 +11,7 @@ from functools import cache, partial
 import numpy as np
 from scipy import optimize, special
 
-from fieldready.models.life import (
+from fieldready.models import (
     Estimate,
     fit_inverse,
     fit_life,
@@ -19,9 +19,9 @@ from fieldready.models.life import (
     life_table,
     load_strength_reliability,
 )
-from fieldready.models.life.distributions import DISTRIBUTIONS
-from fieldready.models.life.load_strength import weibull_shape
-from fieldready.models.life.parametric import working_fit
+from fieldready.models.life.fit.parametric import working_fit
+from fieldready.models.life.laws.distributions import DISTRIBUTIONS
+from fieldready.models.life.laws.load_strength import weibull_shape
 
 FAILURES = (5, 20, 100)
 PARTS = 300

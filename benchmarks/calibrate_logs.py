@@ -20,7 +20,7 @@ from fieldready.flows.graph import leading_to
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.results import RESULTS
 from fieldready.tasks.doubts.mark import mark_estimates
-from fieldready.tasks.run import Run
+from fieldready.tasks.engine.run import Run
 from fieldready.warehouse.workspace import Workspace
 
 FLEETS, FLEETS_A_RUN = 200, 100

@@ -11,7 +11,7 @@ from tables import print_table
 from fieldready.cli.simulate import LAST_SEASON, simulate_fleet, standard_models
 from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
-from fieldready.models.simulation import Part
+from fieldready.models.fleet.simulation import Part
 from fieldready.warehouse.workspace import Workspace
 
 FLEETS, MACHINES_A_MODEL, SEASONS = 60, 10, 5

@@ -16,9 +16,9 @@ import psutil
 from calibrate_spares import drop_positions
 
 from fieldready.cli.simulate import simulate_fleet
-from fieldready.models.control import shift_readiness
-from fieldready.models.life.distributions import fitted_reliability
-from fieldready.models.simulation import MachineModel, Part
+from fieldready.models.fleet.control import shift_readiness
+from fieldready.models.fleet.simulation import MachineModel, Part
+from fieldready.models.life.laws.distributions import fitted_reliability
 from fieldready.report.page import write_report
 from fieldready.schemas.results import RESULTS
 from fieldready.warehouse.database import connect, open_results

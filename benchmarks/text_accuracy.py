@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from fieldready.tasks.read.text.catalogue import Component
-from fieldready.tasks.read.text.lines import LineReader, Reading
-from fieldready.tasks.read.text.words import stems_of
+from fieldready.tasks.text.catalogue import Component
+from fieldready.tasks.text.lines import LineReader, Reading
+from fieldready.tasks.text.words import stems_of
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

@@ -4,8 +4,8 @@ import random
 import time
 from collections.abc import Iterator
 
-from fieldready.tasks.read.text.catalogue import glossary_entries
-from fieldready.tasks.read.text.lines import LineReader
+from fieldready.tasks.text.catalogue import glossary_entries
+from fieldready.tasks.text.lines import LineReader
 
 LINES = 300_000
 PATTERNS = (

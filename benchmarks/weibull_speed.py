@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fieldready.models.life import fit_life
+from fieldready.models import fit_life
 
 COHORTS, PEER_COHORTS, UNITS, FAILED_SHARE = 1000, 100, 260, 0.16
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..models.simulation import MachineModel, Part
+from ..models.fleet.simulation import MachineModel, Part
 from ..warehouse.workspace import Workspace
 from .example_files import example_file, local_text
 from .simulate import LAST_SEASON, SimulatedFleet, write_logs, write_truth

@@ -4,15 +4,15 @@ import textwrap
 from collections.abc import Sequence
 
 from ..messages import message
-from ..report.actions import things_to_do
-from ..report.blocks import trouble_of
-from ..report.cohorts import ageing
-from ..report.formats import unit_symbol
-from ..report.names import cohort_name, programme_name
-from ..report.overview import headline_figures, season_title
-from ..report.results import Record, Records, Results
-from ..report.season import latest_season
-from ..report.wording import Figure, amount, estimate, in_words, percent
+from ..report.engineering.cohorts import ageing
+from ..report.farm.actions import things_to_do
+from ..report.farm.overview import headline_figures, season_title
+from ..report.farm.season import latest_season
+from ..report.kit.blocks import trouble_of
+from ..report.kit.formats import unit_symbol
+from ..report.kit.names import cohort_name, programme_name
+from ..report.kit.results import Record, Records, Results
+from ..report.kit.wording import Figure, amount, estimate, in_words, percent
 from ..warehouse.database import open_results
 from ..warehouse.workspace import Workspace
 from .terminal import headings, say, show_table

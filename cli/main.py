@@ -79,8 +79,8 @@ def _recompute(
     workspace: "Workspace", *, direct: bool, force: bool = False, as_of: datetime | None = None
 ) -> int:
     from ..flows.direct import run_directly
-    from ..flows.orchestrated import run_through_prefect
     from ..flows.pipeline import recompute
+    from ..flows.prefect.orchestrated import run_through_prefect
     from .findings import show_findings
     from .outcome import tell_data_quality, tell_run
 
@@ -216,8 +216,8 @@ def report(
     output: Annotated[Path, Option(metavar="FILE", dir_okay=False)] = Path("cohorts.html"),
 ) -> None:
     """Draw any cohorts or machines, on a page of their own."""
-    from ..models.control import shift_readiness
-    from ..models.life.distributions import fitted_reliability
+    from ..models.fleet.control import shift_readiness
+    from ..models.life.laws.distributions import fitted_reliability
     from ..report.page import write_report
     from ..warehouse.atomic import replacing
     from ..warehouse.database import open_results
@@ -265,7 +265,7 @@ def serve(
     ] = None,
 ) -> None:
     """Keep the results current: nightly, and when files arrive."""
-    from ..flows.service import serve
+    from ..flows.service.serve import serve
     from .outcome import tell_run
 
     workspace = _workspace(folder)

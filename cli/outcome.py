@@ -1,7 +1,7 @@
 """Says on stderr how a run ended, and what in the data needs attention."""
 
 from ..messages import message
-from ..report.names import cohort_name, known_model
+from ..report.kit.names import cohort_name, known_model
 from ..schemas.notice import place_of
 from ..warehouse.database import Connection, open_results
 from ..warehouse.faults import describe_faults

@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..messages import message
-from ..models.limits import Floats, Integers
-from ..models.simulation import (
+from ..models.fleet.simulation import (
     REPAIR_LOG_SIGMA,
     SHOCK_CV,
     MachineModel,
@@ -20,6 +19,7 @@ from ..models.simulation import (
     draw_removals,
     draw_repair_hours,
 )
+from ..models.numerics.count_limits import Floats, Integers
 from ..schemas.inputs import INPUTS
 from ..warehouse.database import connect, literal
 from ..warehouse.workspace import Workspace

@@ -2,12 +2,12 @@
 
 from datetime import UTC, datetime
 
-from ..flows.schedule import is_overdue, next_run_after
+from ..flows.prefect.schedule import is_overdue, next_run_after
 from ..messages import message
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings, load_settings
-from ..tasks.read.fingerprints import run_fingerprint
-from ..tasks.read.scan import scan_logs
+from ..tasks.engine.fingerprints import run_fingerprint
+from ..tasks.intake.scan import scan_logs
 from ..warehouse.checksum import results_are_intact
 from ..warehouse.database import Connection, open_results
 from ..warehouse.run_log import RunRecord, read_runs

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..messages import call_in, message, spoken_language
 from ..schemas.errors import FieldreadyError, UsageError
-from ..tasks.read.fingerprints import code_fingerprint
+from ..tasks.engine.fingerprints import code_fingerprint
 
 _CONNECT_SECONDS = 10
 _WITHOUT_WORKERS_SECONDS = 60

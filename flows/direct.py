@@ -2,12 +2,12 @@
 
 import time
 
-from ..tasks.run import Run
+from ..tasks.engine.run import Run
 from .pipeline import Checkpoint, Progress, take_steps
 
 
 def run_directly(run: Run, progress: Progress, checkpoint: Checkpoint) -> None:
-    from ..tasks.step import Step
+    from ..tasks.engine.step import Step
     from .graph import RETRY_DELAYS_SECONDS, is_transient
 
     def perform(step: Step) -> None:

@@ -13,26 +13,26 @@ from ..tasks.decide.order_list import make_order_list
 from ..tasks.decide.work_due import find_work_due
 from ..tasks.doubts.mark import mark_estimates
 from ..tasks.doubts.raise_doubts import raise_doubts
+from ..tasks.engine.step import Step, StepError
 from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
 from ..tasks.estimate.lives import build_lives
 from ..tasks.indicators.control import assess_control
 from ..tasks.indicators.ranking import rank_machines
 from ..tasks.indicators.readiness import assess_readiness
 from ..tasks.indicators.trends import find_trends
-from ..tasks.prepare.in_service import find_machines_in_service
-from ..tasks.prepare.merge import merge_files
-from ..tasks.prepare.removals import find_removals
-from ..tasks.prepare.stops import join_stops
-from ..tasks.prepare.text import read_text
-from ..tasks.prepare.totals import count_stops
-from ..tasks.prepare.usage import measure_usage
-from ..tasks.prepare.windows import find_windows
-from ..tasks.prepare.work import list_work
+from ..tasks.intake.ingest import read_logs
+from ..tasks.prepare.merge.merge import merge_files
+from ..tasks.prepare.removals.removals import find_removals
+from ..tasks.prepare.stops.stops import join_stops
+from ..tasks.prepare.stops.text import read_text
+from ..tasks.prepare.stops.work import list_work
+from ..tasks.prepare.usage.usage import measure_usage
+from ..tasks.prepare.windows.in_service import find_machines_in_service
+from ..tasks.prepare.windows.totals import count_stops
+from ..tasks.prepare.windows.windows import find_windows
 from ..tasks.publish.notices import advise
 from ..tasks.publish.results import draw_report, publish, write_results
 from ..tasks.publish.row_counts import account_for_rows
-from ..tasks.read.ingest import read_logs
-from ..tasks.step import Step, StepError
 from ..tasks.studies.step import evaluate
 from ..tasks.tables import GATHERED
 

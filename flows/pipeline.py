@@ -16,17 +16,17 @@ import duckdb
 from ..messages import message, speaking, switch_to
 from ..schemas.errors import FieldreadyError
 from ..schemas.settings import Settings
-from ..tasks.parallel import Workers
-from ..tasks.read.arrivals import (
+from ..tasks.engine.fingerprints import public_settings, run_fingerprint, text_sha256
+from ..tasks.engine.parallel import Workers
+from ..tasks.engine.run import BatchMapper, Run
+from ..tasks.intake.arrivals import (
     Arrivals,
     FilesChanged,
     UnsettledArrivals,
     scan_when_readable,
     wait_for_quiet,
 )
-from ..tasks.read.fingerprints import public_settings, run_fingerprint, text_sha256
-from ..tasks.read.scan import LogFile
-from ..tasks.run import BatchMapper, Run
+from ..tasks.intake.scan import LogFile
 from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
 from ..warehouse.workspace import Workspace
@@ -34,7 +34,7 @@ from .cluster import map_on_cluster
 from .webhook import notify_failure
 
 if TYPE_CHECKING:
-    from ..tasks.step import Step
+    from ..tasks.engine.step import Step
 
 _LARGE_LOGS_BYTES = 20_000_000
 

@@ -1,32 +1,27 @@
-"""The service's worker: one process that keeps the libraries loaded, and does each job in turn."""
+"""The service's worker: one process that keeps the libraries loaded, and does each job in turn.
 
-import gc
+A service that is running during an upgrade starts this module by name, so it must not move.
+"""
+
 import os
 import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..messages import speaking
-from .child import Child, ChildEnded, Parent
+from .prefect.child import Child, ChildEnded, Parent
+from .preload import load_libraries
 
 if TYPE_CHECKING:
     from ..warehouse.workspace import Workspace
-    from .deployments import Job
+    from .prefect.deployments import Job
 
 _READY, _DONE = "ready", "done"
 # Python seldom gives memory back, so a worker that has grown past this is replaced after its job.
 _MOST_IDLE_BYTES = 1_000_000_000
-
-
-def load_libraries() -> None:
-    """Imports now what the steps would import on first use."""
-    for module in (".graph", "..report.page", "pandera.pandas", "lifelines"):
-        import_module(module, __package__)
-    gc.freeze()  # so that no later collection walks them
 
 
 class Worker:
@@ -77,8 +72,8 @@ class Worker:
 def main() -> None:
     parent = Parent()
     from ..warehouse.workspace import Workspace
-    from .deployments import Job
-    from .refresh import run_job
+    from .prefect.deployments import Job
+    from .prefect.refresh import run_job
 
     load_libraries()
     parent.send(_READY)

@@ -1,36 +1,24 @@
 """Pure mathematics: arrays in, frozen dataclasses out. These names are the Python API."""
 
-from .control import (
+from .decisions.replacement import ReplacementPlan, plan_replacement
+from .decisions.spares import SparesForecast, forecast_spares
+from .failure_log import FailureLog
+from .fleet.control import (
     ControlCoverage,
     control_coverage,
     least_completeness,
     longest_service_interval,
     shift_readiness,
 )
-from .life import (
-    Estimate,
-    FailureLog,
-    InverseFit,
-    InverseFits,
-    LifeFit,
-    LifeTable,
-    MixtureFit,
-    ReplacementPlan,
-    SparesForecast,
-    SurvivalCurve,
-    fit_inverse,
-    fit_life,
-    fit_mixture,
-    forecast_spares,
-    grouped_life_table,
-    life_table,
-    load_strength_reliability,
-    plan_replacement,
-    required_safety_factor,
-    survival_curve,
-)
-from .readiness import Readiness, changing_flow_readiness, cycle_density, estimate_readiness
-from .recurrence import CumulativeFailures, mean_cumulative_failures
+from .fleet.readiness import Readiness, changing_flow_readiness, cycle_density, estimate_readiness
+from .fleet.recurrence import CumulativeFailures, mean_cumulative_failures
+from .life.curves.life_table import LifeTable, grouped_life_table, life_table
+from .life.curves.survival import SurvivalCurve, survival_curve
+from .life.fit.clustering import Estimate
+from .life.fit.mixture import MixtureFit, fit_mixture
+from .life.fit.parametric import LifeFit, fit_life
+from .life.inverse.method import InverseFit, InverseFits, fit_inverse
+from .life.laws.load_strength import load_strength_reliability, required_safety_factor
 from .studies import (
     Blocker,
     Check,

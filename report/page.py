@@ -14,23 +14,23 @@ from ..messages import message
 from ..schemas.names import name_key
 from ..schemas.plain_text import CONTROLS
 from ..warehouse.database import open_read_only
-from .blocks import Block, Card, Fold, Section
-from .cards import cards
-from .caveats import number_caveats
-from .cohorts import chosen_cohorts, part_lives
-from .control import control
-from .due import work_due
-from .findings import design_findings
-from .fleet import fleet
-from .formats import day
-from .machines import list_machines, machines_section
-from .orders import order_list
-from .overview import overview
-from .quality import banners, quality, troubles
-from .replacement import replacement
-from .results import FittedReliability, Results, ShiftReadiness
-from .studies import studies
-from .wording import number_of, percent
+from .engineering.cohorts import chosen_cohorts, part_lives
+from .engineering.control import control
+from .engineering.findings import design_findings
+from .engineering.fleet import fleet
+from .engineering.studies import studies
+from .farm.cards import cards
+from .farm.due import work_due
+from .farm.machines import list_machines, machines_section
+from .farm.orders import order_list
+from .farm.overview import overview
+from .farm.quality import banners, quality, troubles
+from .farm.replacement import replacement
+from .kit.blocks import Block, Card, Fold, Section
+from .kit.caveats import number_caveats
+from .kit.formats import day
+from .kit.results import FittedReliability, Results, ShiftReadiness
+from .kit.wording import number_of, percent
 
 _TEMPLATES = Path(__file__).with_name("templates")
 

@@ -4,8 +4,8 @@ import html
 import re
 import shutil
 
-from fieldready.models.control import shift_readiness
-from fieldready.models.life.distributions import fitted_reliability
+from fieldready.models.fleet.control import shift_readiness
+from fieldready.models.life.laws.distributions import fitted_reliability
 from fieldready.report.page import write_report
 from fieldready.warehouse.database import connect
 from support import make_workspace, run

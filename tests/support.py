@@ -20,11 +20,11 @@ from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.results import RESULTS
 from fieldready.schemas.settings import load_settings
-from fieldready.tasks.parallel import Workers
+from fieldready.tasks.engine.parallel import Workers
+from fieldready.tasks.engine.run import Run
+from fieldready.tasks.engine.step import step
+from fieldready.tasks.intake.scan import scan_logs
 from fieldready.tasks.publish.notices import joined_notices
-from fieldready.tasks.read.scan import scan_logs
-from fieldready.tasks.run import Run
-from fieldready.tasks.step import step
 from fieldready.tasks.tables import GATHERED, PENDING_NOTICES, SHEETS
 from fieldready.warehouse.database import open_results
 from fieldready.warehouse.run_log import RunRecord

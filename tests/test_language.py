@@ -10,10 +10,10 @@ import pytest
 from commands import call
 from fieldready.messages import message, speaking
 from fieldready.models import fit_life
-from fieldready.tasks import parallel
+from fieldready.tasks.engine import parallel
+from fieldready.tasks.engine.step import Workbench
 from fieldready.tasks.estimate import fits
 from fieldready.tasks.publish.notices import advise
-from fieldready.tasks.step import Workbench
 from support import logs_of, make_workspace, rows, run, small_fleet
 
 UKRAINIAN = 'language = "uk"\n'

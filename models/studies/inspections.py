@@ -17,7 +17,7 @@ from typing import Literal, Self, get_args
 
 import numpy as np
 
-from ..limits import Floats
+from ..numerics.count_limits import Floats
 from .guards import require_known, require_non_negative, require_positive, require_unique
 from .programmes import SOUND, Check, Fault, Programme
 

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..limits import Floats
+from ..numerics.count_limits import Floats
 from .guards import require_known, require_non_negative, require_unique
 
 

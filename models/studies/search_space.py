@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..limits import Floats
+from ..numerics.count_limits import Floats
 from .inspections import Inspection
 from .programmes import Programme, Step
 

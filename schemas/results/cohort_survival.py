@@ -20,7 +20,7 @@ FIT_TROUBLES = (
 
 
 def distribution(meaning: str, *, required: bool = False, also: tuple[str, ...] = ()) -> Column:
-    # The names in models/life/distributions.py, which this layer cannot import.
+    # The names in models/life/laws/distributions.py, which this layer cannot import.
     choices = "weibull", "lognormal", "exponential", *also
     return Column("distribution", "text", meaning, required, choices=choices)
 

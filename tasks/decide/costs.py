@@ -3,7 +3,7 @@
 from ...schemas.results.costs import MACHINE_COSTS, PART_USAGE
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..step import Inputs, step
+from ..engine.step import Inputs, step
 
 
 @step(

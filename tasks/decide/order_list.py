@@ -3,8 +3,8 @@
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..prepare.stops import currency_of
-from ..step import Inputs, step
+from ..engine.step import Inputs, step
+from ..prepare.stops.stops import currency_of
 
 
 @step(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...models.life import plan_replacement
+from ...models import plan_replacement
 from ..estimate.cohort import Cohort
 
 

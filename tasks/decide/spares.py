@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ...messages import message
-from ...models.life.distributions import Exponential
-from ...models.life.lives import Array
-from ...models.life.outlook import InService, Outlook
-from ...models.life.parametric import firm_law, join_notes
-from ...models.life.policy import Calendar, Policy, find_policy
-from ...models.life.renewal import failures_ahead
-from ...models.life.spares import forecast
-from ...models.life.tabulated import Law
+from ...models.decisions.demand import InService, Outlook
+from ...models.decisions.policy import Calendar, Policy, find_policy
+from ...models.decisions.renewal import failures_ahead
+from ...models.decisions.spares import forecast
+from ...models.life.data.lives import Array
+from ...models.life.fit.parametric import firm_law, join_notes
+from ...models.life.laws.distributions import Exponential
+from ...models.life.laws.tabulated import Law
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ..estimate.cohort import Cohort
 from ..tables import MACHINE_SHARES

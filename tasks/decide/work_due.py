@@ -4,7 +4,7 @@ from ...schemas.results import RESULTS
 from ...schemas.results.costs import WORK_DUE
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..step import Inputs, step
+from ..engine.step import Inputs, step
 
 
 @step(

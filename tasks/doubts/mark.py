@@ -14,7 +14,7 @@ from ...schemas.results.doubts import DOUBTS, KINDS, RESTS_ON, doubts_that_reach
 from ...schemas.results.fleet import COHORTS
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..step import Inputs, Outputs, step
+from ..engine.step import Inputs, Outputs, step
 
 # Nobody acts on a smaller shift, however many failures there are.
 _LEAST_SHIFT = 0.03

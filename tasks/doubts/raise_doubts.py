@@ -2,8 +2,8 @@
 
 from ...schemas.settings import Settings
 from .. import tables as t
+from ..engine.step import Inputs, step
 from ..estimate.lives import settings_of
-from ..step import Inputs, step
 
 _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
 

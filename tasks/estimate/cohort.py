@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...models.life import (
+from ...models import (
     InverseFits,
     LifeFit,
     LifeTable,
@@ -15,14 +15,14 @@ from ...models.life import (
     fit_mixture,
     grouped_life_table,
 )
-from ...models.life.change import Change, find_change
-from ...models.life.distributions import DISTRIBUTIONS, Exponential, Weibull
-from ...models.life.inverse import invert, without_failures
-from ...models.life.lives import Lives, as_lives
-from ...models.life.observed import observe
-from ...models.life.parametric import fit_distribution, working_fit
-from ...models.life.reading import Reading, read_log
-from ...models.life.rivals import Rival, best_rival
+from ...models.life.compare.choose_law import Rival, best_rival
+from ...models.life.data.lives import Lives, as_lives
+from ...models.life.fit.change import Change, find_change
+from ...models.life.fit.choose_curve import observe
+from ...models.life.fit.choose_estimator import Reading, read_log
+from ...models.life.fit.parametric import fit_distribution, working_fit
+from ...models.life.inverse.method import invert, without_failures
+from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential, Weibull
 from .cohort_logs import CohortLog, Columns
 from .cohort_options import CohortOptions
 from .fit_rows import not_fitted

@@ -1,4 +1,4 @@
--- Each cohort's log, as models/life/part_log.py takes it. Needs set_horizons.
+-- Each cohort's log, as models/life/data/removal_log.py takes it. Needs set_horizons.
 -- A cohort is fitted again whenever its rows change, so they hold as little as possible that
 -- moves with the day of the results or with other models' machines.
 CREATE TEMP VIEW numbered_parts AS

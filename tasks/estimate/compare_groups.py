@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...messages import message
-from ...models.life import Estimate
-from ...models.life.groups import GroupEffect, compare_levels, holm
-from ...models.life.lives import NO_MACHINE, Lives, as_lives
-from ...models.life.reading import read_log
+from ...models import Estimate
+from ...models.life.compare.groups import GroupEffect, compare_levels, holm
+from ...models.life.data.lives import NO_MACHINE, Lives, as_lives
+from ...models.life.fit.choose_estimator import read_log
 from ...schemas.results.cohort_decisions import GROUP_EFFECTS
 from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS, columns_by, log_of
 from .fit_rows import Rows, frame_of, not_fitted

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from ...messages import message
-from ...models.life import Estimate
-from ...models.life.distributions import DISTRIBUTIONS, Exponential
-from ...models.life.parametric import join_notes
+from ...models import Estimate
+from ...models.life.fit.parametric import join_notes
+from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential
 from ...schemas.results.cohort_estimates import COHORT_TABLES
 from ..decide.replacement import replacement_row
 from ..decide.spares import spares_rows

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...messages import message
-from ...models.life import InverseFit, InverseFits, load_strength_reliability
-from ...models.life.limits import reciprocal
-from ...models.life.parametric import join_notes
+from ...models import InverseFit, InverseFits, load_strength_reliability
+from ...models.life.fit.clustering import reciprocal
+from ...models.life.fit.parametric import join_notes
 from .cohort_options import CohortOptions
 from .fit_rows import Rows
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...messages import message
-from ...models.life import Estimate
+from ...models import Estimate
 from ...schemas.table import Column, Table
 
 Rows = dict[str, Any]

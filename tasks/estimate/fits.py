@@ -14,8 +14,8 @@ from ...schemas.settings import Settings
 from ...schemas.table import Table
 from ...warehouse.estimate_cache import EstimateCache
 from .. import tables as t
-from ..run import Run
-from ..step import Inputs, Outputs, step
+from ..engine.run import Run
+from ..engine.step import Inputs, Outputs, step
 from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS
 from .compare_groups import compare_groups, flag_group_effects
 from .fit_cohorts import FITTED_TABLES, fit_cohorts

@@ -9,7 +9,7 @@ from ...schemas.notice import Notice
 from ...schemas.results.fleet import LIVES
 from ...schemas.settings import CohortSettings, Settings
 from .. import tables as t
-from ..step import Inputs, Outputs, step
+from ..engine.step import Inputs, Outputs, step
 
 
 @step(

@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 
 from ...messages import message
-from ...models.control import (
+from ...models.fleet.control import (
     control_coverage,
     least_completeness,
     longest_service_interval,
     shift_readiness,
     shifts_in,
 )
-from ...models.limits import count_limits, share_limits
+from ...models.numerics.count_limits import count_limits, share_limits
 from ...schemas.results import control as results
 from ...schemas.results.readiness import COMPONENT_RATES
 from ...schemas.settings import Settings
 from ...schemas.table import Table
 from .. import tables as t
+from ..engine.step import Inputs, Outputs, step
 from ..estimate.lives import settings_of
-from ..step import Inputs, Outputs, step
 from .machine_control import own_control
 
 _ENOUGH_FAILURES = 5  # below this, the catalogue's MTBF joins in with the weight of one failure

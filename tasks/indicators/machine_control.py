@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.control import longest_service_interval
-from ...models.shrinkage import shrink_rates, shrink_shares
+from ...models.fleet.control import longest_service_interval
+from ...models.fleet.shrinkage import shrink_rates, shrink_shares
 from ...schemas.settings import Settings
 
 

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from ...messages import message
-from ...models.shrinkage import shrink_rates
+from ...models.fleet.shrinkage import shrink_rates
 from ...schemas.results.readiness import MACHINE_RANKING
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..step import Inputs, Outputs, step
+from ..engine.step import Inputs, Outputs, step
 
 
 @step("steps.rank_machines", reads=[t.TOTALS, t.LOG_FACTS], writes=[t.unmarked(MACHINE_RANKING)])

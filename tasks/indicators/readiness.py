@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...messages import message
-from ...models.limits import count_limits
-from ...models.readiness import RepairTimes, changing_flow_readiness, readiness_of
+from ...models.fleet.readiness import RepairTimes, changing_flow_readiness, readiness_of
+from ...models.numerics.count_limits import count_limits
 from ...schemas.results.readiness import COMPONENT_DOWNTIME, MACHINE_READINESS, MODEL_READINESS
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..step import Inputs, Outputs, step
+from ..engine.step import Inputs, Outputs, step
 
 # A machine's scatter of repair times leans on its model's, worth this many repairs at the most.
 _BORROWED_REPAIRS = 10

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...messages import message
-from ...models.limits import adjust_for_many_tests
-from ...models.recurrence import Seasons, failure_trends, mean_cumulative_failures
+from ...models.fleet.recurrence import Seasons, failure_trends, mean_cumulative_failures
+from ...models.numerics.count_limits import adjust_for_many_tests
 from ...schemas.results.readiness import CUMULATIVE_FAILURES, FAILURE_TRENDS
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..step import Inputs, Outputs, step
+from ..engine.step import Inputs, Outputs, step
 
 _FEWEST_FAILURES = 5
 

@@ -8,7 +8,7 @@ from ...schemas.notice import Notice
 from ...schemas.results.records import NOTICES
 from ...schemas.settings import Settings
 from .. import tables as t
-from ..step import Inputs, step
+from ..engine.step import Inputs, step
 
 _LEVELS = {"warning": 0, "info": 1, "advice": 2}
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from ...messages import message
-from ...models.control import shift_readiness
-from ...models.life.distributions import fitted_reliability
+from ...models.fleet.control import shift_readiness
+from ...models.life.laws.distributions import fitted_reliability
 from ...schemas.results import RESULTS
 from ...schemas.results.records import INDICATOR_HISTORY, NOTICES, RUNS
 from ...schemas.settings import Settings
@@ -19,8 +19,8 @@ from ...warehouse.publication import building_results, replace_results
 from ...warehouse.run_log import now, prune_runs, read_runs
 from ...warehouse.workspace import FORMAT_VERSION
 from .. import tables as t
-from ..run import Run
-from ..step import Inputs, Outputs, step
+from ..engine.run import Run
+from ..engine.step import Inputs, Outputs, step
 from .history import headline_indicators, main_changes
 from .notices import joined_notices
 from .validate import validated

@@ -5,8 +5,8 @@ from ...schemas.errors import FieldreadyError
 from ...schemas.results.records import REJECTED_ROWS, ROW_COUNTS, SOURCE_FILES
 from ...warehouse.faults import describe_faults
 from .. import tables as t
-from ..run import Run
-from ..step import Inputs, step
+from ..engine.run import Run
+from ..engine.step import Inputs, step
 
 _FAULTS_SHOWN = 5
 

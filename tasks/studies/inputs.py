@@ -9,7 +9,7 @@ from typing import Any, Self
 import pandas as pd
 
 from ...messages import message
-from ...models.limits import share_limits
+from ...models.numerics.count_limits import share_limits
 from ...schemas.names import name_key
 from ...schemas.settings.study_base import FieldFed, joined_with_and
 

@@ -3,7 +3,7 @@
 from ...schemas.results import RESULTS
 from ...schemas.results.studies import TABLES
 from ...schemas.settings import Settings
-from ..step import Inputs, Outputs, step
+from ..engine.step import Inputs, Outputs, step
 from ..tables import PENDING_NOTICES
 from .evaluate import evaluate_studies
 

@@ -5,7 +5,7 @@ from uuid import uuid4
 import httpx
 import pytest
 
-from fieldready.flows.deployments import SERVER_FAULTS, Deployments, SyncPrefectClient
+from fieldready.flows.prefect.deployments import SERVER_FAULTS, Deployments, SyncPrefectClient
 from fieldready.schemas.settings import Settings
 from fieldready.warehouse.workspace import Workspace
 

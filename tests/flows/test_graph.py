@@ -10,10 +10,10 @@ from fieldready.flows.graph import GRAPH, graph_of, leading_to
 from fieldready.flows.pipeline import take_steps
 from fieldready.schemas.results import RESULTS
 from fieldready.schemas.table import Table
+from fieldready.tasks.engine.step import StepError, step
 from fieldready.tasks.estimate.fits import estimate_cohorts
-from fieldready.tasks.prepare.totals import count_stops
+from fieldready.tasks.prepare.windows.totals import count_stops
 from fieldready.tasks.publish.results import publish
-from fieldready.tasks.step import StepError, step
 from support import assert_same_results, rows, run, small_fleet, write_log
 
 A, B = Table("a", "", ()), Table("b", "", ())

@@ -10,9 +10,9 @@ import pytest
 from fieldready.cli.simulate import simulate_fleet
 from fieldready.flows import graph, pipeline
 from fieldready.schemas.errors import FieldreadyError
-from fieldready.tasks import parallel
+from fieldready.tasks.engine import parallel
+from fieldready.tasks.engine.step import step
 from fieldready.tasks.estimate import cohort, fits
-from fieldready.tasks.step import step
 from fieldready.warehouse.run_log import read_runs
 from fieldready.warehouse.workspace import Workspace
 from support import (

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from fieldready.flows.schedule import is_overdue, next_run_after
+from fieldready.flows.prefect.schedule import is_overdue, next_run_after
 from fieldready.schemas.settings import Settings
 from fieldready.schemas.settings.cron import is_schedule
 

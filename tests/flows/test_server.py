@@ -11,10 +11,10 @@ from datetime import UTC, datetime, timedelta
 import psutil
 import pytest
 
-from fieldready.flows.child import Child, ChildEnded, own_process_group
 from fieldready.flows.graph import GRAPH
-from fieldready.flows.same_origin import is_own
-from fieldready.flows.server_process import listen
+from fieldready.flows.prefect.child import Child, ChildEnded, own_process_group
+from fieldready.flows.prefect.same_origin import is_own
+from fieldready.flows.prefect.server_process import listen
 from fieldready.warehouse.run_log import read_runs, save_run
 from serving import is_alive, serving
 from support import count_failures, environment, fieldready, small_fleet, wait_for, write_log

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from fieldready.flows.watcher import Watcher
+from fieldready.flows.service.watcher import Watcher
 from support import rows, run, small_fleet, write_log
 
 
@@ -59,7 +59,7 @@ def test_a_file_that_never_stops_growing_does_not_hold_back_the_others(workspace
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells who is writing a file")
 def test_a_stalled_copy_is_left_until_it_is_closed(workspace, watch, monkeypatch):
-    monkeypatch.setattr("fieldready.tasks.read.arrivals.SETTLE_SECONDS", 0)
+    monkeypatch.setattr("fieldready.tasks.intake.arrivals.SETTLE_SECONDS", 0)
     with (workspace.logs / "copying.csv").open("w") as copy:
         copy.write("machine_id,date\nA,2025-04-0")
         copy.flush()
@@ -78,7 +78,7 @@ def test_a_file_or_folder_that_can_be_read_again_calls_for_a_run(workspace, watc
     write_log(workspace, "locked", "machine_id,date")
     for refusing, calls in (
         ("pathlib.Path.open", 1),
-        ("fieldready.flows.watcher.watched_paths", 0),
+        ("fieldready.flows.service.watcher.watched_paths", 0),
     ):
         with monkeypatch.context() as patch:
             patch.setattr(refusing, refuse)

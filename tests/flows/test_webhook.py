@@ -7,8 +7,8 @@ import pytest
 
 from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
+from fieldready.flows.prefect.summary import run_summary
 from fieldready.flows.proxy import bypass_proxy_for
-from fieldready.flows.summary import run_summary
 from fieldready.schemas.errors import FieldreadyError
 from serving import listening
 from support import make_workspace, small_fleet, write_log

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fieldready.report import axes
-from fieldready.report.wording import limited, listed, percent
+from fieldready.report.kit import axes
+from fieldready.report.kit.wording import limited, listed, percent
 
 seeded = settings(derandomize=True, deadline=None)
 magnitudes = st.floats(1e-12, 1e12)

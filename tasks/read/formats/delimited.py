@@ -17,7 +17,7 @@ import pyarrow.csv
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.settings.sources import Source
-from ...parallel import map_on_threads
+from ...engine.parallel import map_on_threads
 from .. import limits
 from ..cells.dates import DATE_LIKE
 from ..grid import UNCLOSED_QUOTE, Cells, Grid, Indices, matches, pc

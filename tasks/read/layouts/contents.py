@@ -7,9 +7,9 @@ import numpy as np
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import EVENT_KINDS, WORK_COLUMNS
+from ...text.lines import LineReader
+from ...text.words import is_service_shorthand
 from ..grid import Cells, matches, pc
-from ..text.lines import LineReader
-from ..text.words import is_service_shorthand
 from ..vocabulary import VALUES, is_word, key, says
 from ..wording import quoted
 from .derived import CLOCK

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fieldready.models import FailureLog
-from fieldready.models.life.change import find_change
+from fieldready.models.life.fit.change import find_change
 
 
 def last_year(log, usage=4000.0):

@@ -5,16 +5,16 @@ from lifelines import LogLogisticFitter
 from pytest import approx
 from scipy import integrate, optimize, special, stats
 
-from fieldready.models.life import fit_life
-from fieldready.models.life.distributions import (
+from fieldready.models import fit_life
+from fieldready.models.life.data.lives import as_lives
+from fieldready.models.life.data.log_lives import LogLives
+from fieldready.models.life.laws.distributions import (
     DISTRIBUTIONS,
     Distribution,
     Lognormal,
     Weibull,
     fitted_reliability,
 )
-from fieldready.models.life.lives import as_lives
-from fieldready.models.life.log_lives import LogLives
 from fieldready.schemas.results.cohort_survival import distribution as distribution_column
 from fieldready.tasks.estimate.fit_cohorts import fit_cohorts
 

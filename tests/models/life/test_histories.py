@@ -7,11 +7,11 @@ import pytest
 from scipy import optimize, stats
 
 from fieldready.models import FailureLog, fit_inverse, fit_life, load_strength_reliability
-from fieldready.models.life.distributions import Weibull
-from fieldready.models.life.groups import compare_levels
-from fieldready.models.life.histories import POOLED, UNAGED, Histories
-from fieldready.models.life.history_terms import HistoryTerms
-from fieldready.models.simulation import Part
+from fieldready.models.fleet.simulation import Part
+from fieldready.models.life.compare.groups import compare_levels
+from fieldready.models.life.data.histories import POOLED, UNAGED, Histories
+from fieldready.models.life.laws.distributions import Weibull
+from fieldready.models.life.laws.history_terms import HistoryTerms
 
 AGES = {
     "A": [410, 690, 820, 1150, 1330, 1580, 1790],

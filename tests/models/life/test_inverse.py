@@ -3,13 +3,13 @@ import pytest
 from pytest import approx
 from scipy import integrate, special, stats
 
-from fieldready.models.life import (
+from fieldready.models import (
     fit_inverse,
     life_table,
     load_strength_reliability,
     required_safety_factor,
 )
-from fieldready.models.life.load_strength import weibull_shape
+from fieldready.models.life.laws.load_strength import weibull_shape
 
 
 def shocked(seed, *, size=400, omega0=0.01, safety_factor=1.15, late=False, machines=0):

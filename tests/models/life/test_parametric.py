@@ -7,8 +7,8 @@ from lifelines import ExponentialFitter, LogNormalFitter, WeibullFitter
 from pytest import approx
 from scipy import optimize, stats
 
-from fieldready.models.life import fit_life
-from fieldready.models.life.distributions import DISTRIBUTIONS
+from fieldready.models import fit_life
+from fieldready.models.life.laws.distributions import DISTRIBUTIONS
 from support import shared_data
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from fieldready.models import fit_inverse, fit_life, life_table
-from fieldready.models.life.outlook import InService, Outlook
-from fieldready.models.life.parametric import working_fit
-from fieldready.models.life.policy import Policy
-from fieldready.models.life.rivals import best_rival
-from fieldready.models.life.spares import forecast
+from fieldready.models.decisions.demand import InService, Outlook
+from fieldready.models.decisions.policy import Policy
+from fieldready.models.decisions.spares import forecast
+from fieldready.models.life.compare.choose_law import best_rival
+from fieldready.models.life.fit.parametric import working_fit
 
 END = 3000
 

@@ -3,7 +3,7 @@ import pytest
 from lifelines import KaplanMeierFitter
 from pytest import approx
 
-from fieldready.models.life import grouped_life_table, life_table, survival_curve
+from fieldready.models import grouped_life_table, life_table, survival_curve
 
 
 def test_the_cultivator_life_table_has_its_check_values(cultivator):

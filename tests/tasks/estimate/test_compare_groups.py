@@ -5,7 +5,7 @@ from lifelines import WeibullAFTFitter
 from pytest import approx
 from scipy import stats
 
-from fieldready.models.life import groups
+from fieldready.models.life.compare import groups
 from fieldready.schemas.results.cohort_decisions import GROUP_EFFECTS
 from fieldready.tasks.estimate.compare_groups import compare_groups, flag_group_effects
 

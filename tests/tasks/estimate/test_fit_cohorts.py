@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from fieldready.models.life.distributions import Lognormal
+from fieldready.models.life.laws.distributions import Lognormal
 from fieldready.schemas.results.cohort_estimates import COHORT_TABLES
 from fieldready.tasks.estimate.fit_cohorts import FITTED_TABLES, fit_cohorts
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from fieldready.models.shrinkage import shrink_shares
+from fieldready.models.fleet.shrinkage import shrink_shares
 from support import daily_hours, logs_of, one_row
 
 CATALOGUE = """

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from fieldready.tasks.prepare.windows import find_windows
+from fieldready.tasks.prepare.windows.windows import find_windows
 from support import daily_hours, logs_of, one_row, rows
 
 

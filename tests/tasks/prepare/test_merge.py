@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from fieldready.tasks.prepare.merge import merge_files
+from fieldready.tasks.prepare.merge.merge import merge_files
 from support import Stepwise, daily_hours, make_workspace, one_row, rows, run, shared_data
 
 HEADER = "machine_id,date,component\n"

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fieldready.tasks.prepare.machine_names import Machines, near_misses, parse_machine_name
+from fieldready.tasks.prepare.names.machines import Machines, near_misses, parse_machine_name
 from support import daily_hours, logs_of, rows
 
 FLEET = "SELECT machine_id, model FROM fleet ORDER BY ALL"

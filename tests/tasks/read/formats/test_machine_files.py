@@ -8,9 +8,9 @@ import pytest
 
 from commands import call
 from fieldready.schemas.settings import Settings
+from fieldready.tasks.intake.scan import scan_logs
 from fieldready.tasks.read import limits
 from fieldready.tasks.read.files import file_problem, read_sheets
-from fieldready.tasks.read.scan import scan_logs
 from support import Stepwise, make_workspace, rows, run, shared_data
 
 DRILL = '<DVC A="DVC-1" B="Drill" D="A00884" E="SN4711"><DET A="DET-1" C="1"/></DVC>'

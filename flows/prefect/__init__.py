@@ -1,0 +1,1 @@
+"""A run as a Prefect flow, and the server that records it."""

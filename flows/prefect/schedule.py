@@ -1,0 +1,44 @@
+"""When the nightly run is due, by the schedule and time zone of the settings."""
+
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import tzlocal
+
+from ...schemas.settings import Settings
+from ...schemas.settings.cron import times_after
+from ...warehouse.run_log import read_runs
+from ...warehouse.workspace import Workspace
+
+_GRACE = timedelta(hours=1)
+
+
+def timezone_of(settings: Settings) -> str:
+    try:
+        return settings.timezone or tzlocal.get_localzone_name() or "UTC"
+    except (LookupError, ValueError):  # a computer whose own settings name no zone
+        return "UTC"
+
+
+def next_run_after(settings: Settings, moment: datetime) -> datetime:
+    """As Prefect reckons: by the wall clock, with an hour that repeats taken the first time."""
+    zone = ZoneInfo(timezone_of(settings))
+    wall_times = times_after(settings.schedule, moment.astimezone(zone).replace(tzinfo=None))
+    instants = (time.replace(tzinfo=zone, fold=0).astimezone(UTC) for time in wall_times)
+    return next(instant for instant in instants if instant > moment).astimezone(zone)
+
+
+def is_overdue(settings: Settings, checked_at: datetime) -> bool:
+    """Whether a scheduled run has not come within an hour, or by the time of the next one."""
+    due = next_run_after(settings, checked_at)
+    return datetime.now(UTC) > min(due + _GRACE, next_run_after(settings, due))
+
+
+def missed_a_run(workspace: Workspace, settings: Settings) -> bool:
+    """Whether one has fallen due since the last full run, or since the first run of any kind."""
+    runs = [record for record in read_runs(workspace) if not record.as_of]
+    full = [record for record in runs if record.full and record.outcome == "published"]
+    if not runs:
+        return False
+    since = datetime.fromisoformat((full[0] if full else runs[-1]).started_at)
+    return next_run_after(settings, since) < datetime.now(UTC)

@@ -1,0 +1,1 @@
+"""The service, which runs nightly and whenever the logs change."""

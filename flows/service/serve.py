@@ -1,0 +1,135 @@
+"""`serve`: a Prefect server, a warm worker, and a watch on the workspace's files."""
+
+import os
+import signal
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING
+
+from ...messages import message, switch_to
+from ...schemas.errors import UsageError
+from ...schemas.settings import Settings, load_settings
+from ...tasks.engine.fingerprints import code_fingerprint
+from ...warehouse.password import ensure_password
+from ...warehouse.run_log import RunRecord
+from ...warehouse.service_record import ServiceRecord, announce_service, sole_service
+from ...warehouse.workspace import Workspace
+from ..prefect.schedule import missed_a_run, next_run_after
+from ..prefect.server import Server, prefect_server
+from ..worker import Worker
+from .watcher import Watcher
+
+if TYPE_CHECKING:
+    from ..prefect.deployments import Deployments
+    from .supervisor import Supervisor
+
+_POLL_SECONDS = 0.2
+
+
+def serve(
+    workspace: Workspace,
+    *,
+    port: int | None,
+    tell: Callable[[str], None],
+    on_run: Callable[[RunRecord], None],
+) -> None:
+    """Returns on Ctrl-C or SIGTERM, having stopped everything that it started."""
+    workspace.check_format()
+    settings = load_settings(workspace.settings)
+    is_guest = bool(os.environ.get("PREFECT_API_URL"))
+    _on_stop_signals(signal.default_int_handler)
+    with suppress(KeyboardInterrupt), sole_service(workspace), ExitStack() as started:
+        # Locked, so that a run from the command line never starts a second server meanwhile.
+        with workspace.locked(tell):
+            tell(message("service.starting"))
+            password = ensure_password(workspace) if settings.login and not is_guest else None
+            server = started.enter_context(
+                prefect_server(workspace, password=password, port=port, with_ui=True)
+            )
+            # Uncached, so that the worker's side sees an upgrade on disk.
+            worker = Worker(workspace, code_fingerprint.__wrapped__)
+            started.callback(worker.stop)
+            # Imported here, while the server starts.
+            from ..prefect.deployments import deployed
+            from .supervisor import Supervisor
+
+            server.wait_until_ready()
+            deployments = started.enter_context(deployed(workspace, settings, server.api_url))
+            started.callback(worker.stop)  # first, so that its run can be closed
+            started.callback(_on_stop_signals, signal.SIG_IGN)
+            service = _Service(workspace, server, deployments, settings, bool(password), tell)
+        supervisor = Supervisor(workspace, deployments, worker, on_run)
+        if missed_a_run(workspace, settings):
+            tell(message("service.catching_up"))
+            supervisor.request("nightly", "catch-up")
+        tell(message("service.watching", logs=workspace.logs, url=server.ui_url))
+        if password:
+            tell(message("service.login.how", path=workspace.password))
+        elif not is_guest:
+            workspace.warn(message("service.login.open"))
+        elif settings.login:
+            tell(message("service.login.joined"))
+        service.watch(supervisor)
+
+
+def _on_stop_signals(handler: Callable[..., object] | signal.Handlers) -> None:
+    signal.signal(signal.SIGTERM, handler)
+    signal.signal(signal.SIGINT, handler)
+
+
+class _Service:
+    def __init__(
+        self,
+        workspace: Workspace,
+        server: Server,
+        deployments: "Deployments",
+        settings: Settings,
+        has_password: bool,
+        tell: Callable[[str], None],
+    ) -> None:
+        self._workspace, self._server, self._deployments = workspace, server, deployments
+        self._settings, self._has_password, self._tell = settings, has_password, tell
+        self._announce(settings)
+        self._tell_next_run(settings)
+
+    def watch(self, supervisor: "Supervisor") -> None:
+        from ..prefect.deployments import SERVER_FAULTS
+
+        watcher, settings_may_differ = Watcher(self._workspace), False
+        while True:
+            self._server.check_alive()
+            began = time.monotonic()
+            if watcher.poll():
+                supervisor.request("new_data")
+                settings_may_differ = True
+            # A large folder on a slow share is listed less often.
+            pause_seconds = min(max(_POLL_SECONDS, 3 * (time.monotonic() - began)), 5)
+            # A server, disk or share that drops out is tried again at the next poll.
+            with suppress(*SERVER_FAULTS, OSError):
+                supervisor.advance()
+                if settings_may_differ:
+                    with suppress(UsageError):  # the run will report wrong settings
+                        self._apply(load_settings(self._workspace.settings))
+                    settings_may_differ = False
+            time.sleep(pause_seconds)
+
+    def _apply(self, new: Settings) -> None:
+        old = self._settings
+        switch_to(new.language)
+        if new.webhook_url != old.webhook_url:
+            self._announce(new)
+        if (new.schedule, new.timezone) != (old.schedule, old.timezone):
+            self._deployments.set_schedule(new)
+            self._tell_next_run(new)
+        if new.login != old.login:
+            self._workspace.warn(message("service.login.restart"))
+        self._settings = new
+
+    def _announce(self, settings: Settings) -> None:
+        record = ServiceRecord(self._server.api_url, settings.webhook_url, self._has_password)
+        announce_service(self._workspace, record)
+
+    def _tell_next_run(self, settings: Settings) -> None:
+        self._tell(message("service.next_run", due=next_run_after(settings, datetime.now(UTC))))

@@ -1,0 +1,1 @@
+"""What to do, given a life law: demand, spares and planned replacement."""

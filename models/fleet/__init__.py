@@ -1,0 +1,1 @@
+"""Whole machines: their usage, readiness, repeated failures and built-in control."""

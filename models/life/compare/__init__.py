@@ -1,0 +1,1 @@
+"""Comparisons: of groups of machines, and of rival laws."""

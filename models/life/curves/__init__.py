@@ -1,0 +1,1 @@
+"""Reliability as observed, with no distribution assumed."""

@@ -1,0 +1,1 @@
+"""Maximum-likelihood fits, their limits, and the choice of estimator for a log."""

@@ -1,0 +1,130 @@
+"""Whether a cohort's last year differs from what its fit expects, as after a change of supplier."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from scipy import special
+
+from ..data.lives import Array, Lives
+from ..data.removal_log import simplest
+from ..laws.distributions import Distribution, Weibull
+from ..laws.history_terms import Curves, history_terms
+from .choose_estimator import Reading
+from .confidence_region import Region, maximise
+from .likelihood import likelihood_of
+from .parametric import LifeFit, fit_distribution
+
+_FALSE_ALARMS = 0.002
+_MATERIAL_RATIO = 1.25
+_LEAST_SHOWN = 0.05
+_ENOUGH_RECENT_FAILURES = 10
+
+
+@dataclass(frozen=True)
+class Change:
+    """The last year's failures, against those that the fit expects."""
+
+    observed: int
+    expected: float
+    of_new_parts: bool = False
+    """Whether the counts are only of the parts fitted in that year."""
+    recent: LifeFit | None = None
+    """A fit to forecast from, where recent failures suffice."""
+    earlier_law: Distribution | None = None
+    """Where only the parts fitted in the last year differ, the law of the others."""
+
+
+def find_change(
+    reading: Reading, fit: LifeFit, usage_year_ago: Array, rival: Curves | None = None
+) -> Change | None:
+    """`usage_year_ago` is each machine's age a year ago, and `rival` a law that fits better."""
+    region = fit._region
+    if region is None or fit.status == "too_few_failures":
+        return None
+    whole = reading.observed.started
+    earlier = simplest(reading.histories(until=usage_year_ago)).started
+    if not earlier.failures:
+        return None
+    # Pooled failures come in bursts, and new parts are mostly on the machines that are hardest.
+    change = _surprise(region, rival, whole, earlier, clustered=reading.is_pooled)
+    if change is None and not reading.is_pooled:
+        new = simplest(reading.histories(fitted_since=usage_year_ago)).started
+        change = _surprise(region, rival, new, None, clustered=True)
+        change = change and replace(change, of_new_parts=True)
+    if change is None or change.observed < _ENOUGH_RECENT_FAILURES:
+        return change
+    recent, earlier_law = _refit(reading, region, earlier, usage_year_ago)
+    return replace(change, recent=recent, earlier_law=earlier_law)
+
+
+def _surprise(
+    region: Region, rival: Curves | None, lives: Lives, less: Lives | None, *, clustered: bool
+) -> Change | None:
+    """The failures of `lives` beyond those of `less`, if the fit does not explain their number."""
+    if not len(lives.usage):
+        return None
+
+    def expect(curves: Curves) -> float:
+        found = [
+            float(history_terms(each).rows(curves).expected_failures[0] @ each.count)
+            for each in filter(None, (lives, less))
+        ]
+        return found[0] - sum(found[1:])
+
+    observed, fitted = lives.failures - (less.failures if less else 0), expect(region.law.curves)
+    expected = expect(rival) if rival else fitted
+    if not min(fitted, expected) > 0:
+        return None
+    # The fit was made with these failures too, so only the share `shown` of a difference shows.
+    shown = 1 - region.variance(lambda law: expect(law.curves)) / fitted
+    if shown < _LEAST_SHOWN:
+        return None
+    expected_without_them = max(observed - (observed - expected) / shown, expected / 10)
+    if 1 / _MATERIAL_RATIO < observed / expected_without_them < _MATERIAL_RATIO:
+        return None
+    deviance = 2 * (special.xlogy(observed, observed / expected) - observed + expected) / shown
+    design_effect = max(region.design_effect((1, 0)), 1) if clustered else 1
+    is_chance = special.chdtrc(1, deviance / design_effect) > _FALSE_ALARMS
+    return None if is_chance else Change(observed, expected)
+
+
+def _refit(
+    reading: Reading, region: Region, earlier: Lives, usage_year_ago: Array
+) -> tuple[LifeFit | None, Distribution | None]:
+    """The new parts on their own, or else the last year, whichever explains the failures better."""
+    confidence = region.confidence
+    recent = simplest(reading.histories(since=usage_year_ago)).started
+    before = maximise(likelihood_of(Weibull, earlier), confidence)
+    shape = (before or region).law.slope if isinstance(region.law, Weibull) else None
+    shape = shape if region.free_slope else region.law.slope
+    by_year = fit_distribution(recent, Weibull, confidence, shape)
+    if by_year.status != "ok":
+        free = fit_distribution(recent, Weibull, confidence)
+        by_year = free if free._region else by_year
+    best = by_year if by_year._region and recent.failures >= _ENOUGH_RECENT_FAILURES else None, None
+    if reading.is_pooled or before is None:
+        return best
+    new = simplest(reading.histories(fitted_since=usage_year_ago)).started
+    if new.failures < _ENOUGH_RECENT_FAILURES:
+        return best
+    by_part = fit_distribution(new, Weibull, confidence)
+    old = simplest(reading.histories(fitted_before=usage_year_ago)).started
+    rest = maximise(likelihood_of(Weibull, old), confidence)
+    if rest is None or math.isnan(by_part.aic):
+        return best
+    # The year's likelihood is what it adds to the earlier years'.
+    by_years = before.log_likelihood + _added(by_year, reading.observed.started, earlier)
+    is_better = by_part.log_likelihood + rest.log_likelihood - 1 > by_years
+    return (by_part, rest.law) if is_better else best
+
+
+def _added(fit: LifeFit, whole: Lives, earlier: Lives) -> float:
+    if fit._region is None:
+        return -math.inf
+    in_all, before = (
+        history_terms(lives).rows(fit._region.law.curves).log_likelihood[0] @ lives.count
+        for lives in (whole, earlier)
+    )
+    return float(in_all - before)

@@ -1,0 +1,1 @@
+"""The inverse method: the load rate and the safety factor from field failures."""

@@ -1,0 +1,1 @@
+"""The life distributions, and what follows from one: renewals and likelihood terms."""

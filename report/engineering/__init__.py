@@ -1,0 +1,1 @@
+"""The sections for a design engineer: lives, readiness, control and studies."""

@@ -1,0 +1,249 @@
+"""The design studies of the settings: structures, inspection programmes and function graphs."""
+
+from collections.abc import Iterator
+
+from ...messages import message
+from ..kit import axes
+from ..kit.blocks import (
+    MOST_CHARTS,
+    Fold,
+    Grid,
+    Mark,
+    Table,
+    Text,
+    Topic,
+    Tree,
+    not_drawn,
+    with_bar,
+)
+from ..kit.charts import PENS, Chart, Series, points, xs, ys
+from ..kit.names import programme_name
+from ..kit.results import Record, Results, grouped
+from ..kit.wording import Figure, amount, estimate, in_words, percent
+from .study_charts import control_charts, error_chart, function_bars
+
+
+def studies(results: Results) -> Fold:
+    kinds = (
+        ("structure_results", _structure),
+        ("inspection_results", _inspection),
+        ("function_graph_results", _function_graph),
+    )
+    blocks = []
+    for table, topic in kinds:
+        names = results.rows(f"SELECT DISTINCT name FROM {table} ORDER BY name", most=MOST_CHARTS)
+        blocks += [topic(results, r.name) for r in names]
+        blocks.append(not_drawn(names, "study_name", table))
+    title, lead = message("report_labels.design_studies"), message("report_farm.about.studies")
+    return Fold(title, *blocks, lead=lead, anchor="studies")
+
+
+def _of(results: Results, table: str, name: str, order: str = "name") -> list[Record]:
+    return results.rows(f"FROM {table} WHERE name = ? ORDER BY {order}", name)
+
+
+def _inputs(study: Record) -> Text:
+    return Text(study.inputs, "aside", message("report_labels.lead_in.inputs"))
+
+
+def _lines(curves: list[Record], by: str, x: str, y: str, first: str = "") -> Iterator[Series]:
+    groups = sorted(grouped(curves, by).items(), key=lambda group: group[0] != first)
+    for pen, (label, curve) in zip(PENS, groups, strict=False):
+        name = in_words(label) if by == "kind" else programme_name(label)
+        yield Series("line", points(curve, x, y), name, pen)
+
+
+def _structure(results: Results, name: str) -> Topic:
+    [study] = _of(results, "structure_results", name)
+    mission = amount(study.mission_hours, "h")
+    columns = {
+        message("report_labels.arrangement"): lambda r: in_words(r.kind),
+        message("report_labels.mean_time_to_failure"): lambda r: estimate(r, "mttf_hours", "h"),
+        message("report.studies.reliability", mission=mission): lambda r: estimate(
+            r, "reliability", "%"
+        ),
+        message("report.studies.availability", mission=mission): lambda r: estimate(
+            r, "availability", "%"
+        ),
+        message("report_labels.down_unnoticed"): lambda r: estimate(
+            r, "dangerous_probability", "%"
+        ),
+        message("report_labels.completeness"): lambda r: percent(r.completeness),
+    }
+    curves = _of(results, "structure_completeness_curves", name, "kind, completeness")
+    series = list(_lines(curves, "kind", "completeness", "mttf_hours", study.kind))
+    series.append(
+        Series(
+            "dots",
+            points([study], "completeness", "mttf_hours"),
+            message("report_labels.this_study"),
+        )
+    )
+    x = axes.linear(message("report_labels.completeness_of_control_percent"), [0, 1], percent=True)
+    y = axes.logarithmic(message("report_labels.mean_time_to_failure_h"), ys(*series))
+    return Topic(
+        message("report.studies.structure", name=name),
+        Table(name, [study], columns, source="structure_results"),
+        *map(_target, _of(results, "structure_targets", name, "measure")),
+        Grid(
+            [
+                Chart(message("report_labels.structures_against_completeness"), x, y, series),
+                _over_time(results, name),
+            ]
+        ),
+        Grid(control_charts(_of(results, "structure_control_curves", name, "completeness, hours"))),
+        _inputs(study),
+        lead=message("report.studies.structure_lead"),
+    )
+
+
+def _over_time(results: Results, name: str) -> Chart:
+    curve = _of(results, "structure_time_curves", name, "hours")
+    measures = {
+        "reliability": message("report_labels.never_down_so_far"),
+        "availability": message("report_labels.up_with_repair"),
+    }
+    series = [
+        Series("line", points(curve, "hours", column), label, pen)
+        for pen, (column, label) in zip(PENS, measures.items(), strict=False)
+    ]
+    x = axes.linear(message("report_labels.time_since_the_start_h"), xs(*series))
+    return Chart(
+        message("report_labels.this_structure_over_time"),
+        x,
+        axes.linear(message("report_labels.chance_percent"), [0, 1], percent=True),
+        series,
+    )
+
+
+def _target(target: Record) -> Text:
+    goal = (
+        amount(target.target, "h", 6)
+        if target.measure == "mttf_hours"
+        else percent(target.target, 6)
+    )
+    if target.least_completeness is None:
+        text = message(f"report.studies.out_of_reach.{target.measure}", goal=goal)
+    else:
+        needed = estimate(target, "least_completeness", "%")
+        text = message(f"report.studies.target.{target.measure}", goal=goal, needed=needed)
+    return Text(f"{text} {target.note or ''}", label=message("report_labels.lead_in.target"))
+
+
+def _inspection(results: Results, name: str) -> Topic:
+    programmes = _of(results, "inspection_results", name, "origin <> 'settings', programme")
+    first = programmes[0]
+    origins = {
+        "exhaustive": message("report.studies.exhaustive"),
+        "heuristic": message("report.studies.heuristic"),
+    }
+    period = amount(first.period_hours, "h")
+    columns = {
+        message("report_labels.programme"): lambda r: Figure(
+            programme_name(r.programme), origins.get(r.origin, "")
+        ),
+        message("report.studies.readiness", period=period): lambda r: estimate(r, "readiness", "%"),
+        message("report.studies.gain", programme=programme_name(first.programme)): lambda r: (
+            None if r is first else _gain(r, first)
+        ),
+        message("report_labels.best_period"): lambda r: estimate(r, "best_period_hours", "h"),
+        message("report_labels.readiness_at_that_period"): lambda r: estimate(
+            r, "best_readiness", "%"
+        ),
+        message("report_labels.right_diagnoses"): lambda r: percent(r.right_diagnosis),
+    }
+    curves = _of(results, "inspection_period_curves", name, "programme, period_hours")
+    series = list(_lines(curves, "programme", "period_hours", "readiness", "best"))
+    series.append(
+        Series(
+            "dots",
+            points(programmes, "best_period_hours", "best_readiness"),
+            message("report_labels.best_period"),
+        )
+    )
+    x = axes.logarithmic(message("report_labels.period_between_inspections_h"), xs(*series))
+    y = axes.linear(message("report_labels.readiness_percent"), ys(*series), percent=True)
+    trees = {
+        r.programme: Tree(
+            message("report.studies.programme", name=programme_name(r.programme)), r.tree
+        )
+        for r in programmes
+        if r.tree
+    }
+    errors = grouped(
+        _of(results, "inspection_error_curves", name, "programme, probability"), "programme"
+    )
+    best = trees.pop("best", None)
+    lead = message("report.studies.inspection_lead")
+    if best:
+        lead += " " + message("report.studies.best_tree", period=period)
+    return Topic(
+        message("report.studies.inspection", name=name),
+        Table(name, programmes, columns, source="inspection_results"),
+        Grid(
+            [
+                Chart(
+                    message("report_labels.readiness_against_the_inspection_period"), x, y, series
+                ),
+                best,
+            ]
+        ),
+        Grid(error_chart(*curves) for curves in list(errors.items())[:MOST_CHARTS]),
+        Fold(message("report_labels.the_programmes_of_the_settings"), Grid(trees.values())),
+        _inputs(first),
+        lead=lead,
+    )
+
+
+def _gain(programme: Record, other: Record) -> Figure | None:
+    """Both rest on the same inputs, so the difference is surer than their limits suggest."""
+    if programme.readiness is None or other.readiness is None:
+        return None
+    return amount(round((programme.readiness - other.readiness) * 100, 4), digits=2)
+
+
+def _function_graph(results: Results, name: str) -> Topic:
+    [study] = _of(results, "function_graph_results", name)
+    modules = _of(results, "module_priorities", name, "rank, module")
+    greatest = max((r.benefit or 0 for r in modules), default=0)
+    graphs = results.settings.get("function_graphs", [])
+    priced = any(graph["name"] == name and graph.get("output_value") for graph in graphs)
+
+    def benefit(r: Record) -> Figure:
+        return with_bar(amount(r.benefit, digits=2), greatest)
+
+    columns = {
+        message("report_labels.module"): lambda r: r.module,
+        message("report_labels.better_measure"): lambda r: (
+            r.measure and message(f"report.studies.measure.{r.measure}")
+        ),
+        message("report_labels.benefit_money_per_mission")
+        if priced
+        else message("report_labels.benefit_a_score"): benefit,
+        message("report_labels.its_reliability"): lambda r: percent(r.reliability),
+        message("report_labels.its_hazard_cost_per_mission"): lambda r: amount(
+            r.expected_hazard_cost, digits=2
+        ),
+    }
+    outcome = message(
+        "report.studies.functions_outcome",
+        mission=amount(study.mission_hours, "h"),
+        sound=estimate(study, "sound", "%"),
+        inoperable=estimate(study, "inoperable", "%"),
+        output=estimate(study, "expected_output", "%"),
+    )
+    return Topic(
+        message("report.studies.functions", name=name),
+        Mark(study),
+        Text("" if study.sound is None else outcome),
+        Table(name, modules, columns, source="module_priorities"),
+        Grid(
+            function_bars(
+                _of(results, "function_probabilities", name, "function"),
+                _of(results, "hazard_costs", name, "hazard"),
+                _of(results, "blocking_effects", name, "module"),
+                results.currency,
+            )
+        ),
+        _inputs(study),
+    )

@@ -1,0 +1,1 @@
+"""The sections for a farm's engineer: what to order, what is due, and each machine."""

@@ -1,0 +1,93 @@
+"""The published tables, as the report reads them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from ...schemas.results import RESULTS
+from ...warehouse.database import Connection, column_definitions
+
+Record = Any  # a row of a query, with its columns as attributes
+# The share that survives a usage, from: distribution, shape, scale, usage, usage already reached.
+FittedReliability = Callable[[str, float, float, float, float], float]
+# Operational readiness of numbered shifts, from: failure_rate, completeness, shift_hours.
+ShiftReadiness = Callable[..., Iterable[float]]
+
+
+class Records(list[Record]):
+    """The first rows of a query, and how many were left out."""
+
+    left_out = 0
+
+
+class Results:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        _add_what_is_missing(connection)
+        self.run = self.first("FROM runs WHERE is_current")
+        self.settings: dict[str, Any] = json.loads((self.run and self.run.settings) or "{}")
+        self.currency: str | None = self.settings.get("currency")
+        self.cards: dict[str, str] = {}  # the anchor of each machine that has a card
+
+    @cached_property
+    def doubts(self) -> dict[str, list[Record]]:
+        """The doubts that mark any estimate, under their message."""
+        rows = self.rows("FROM doubts WHERE is_material ORDER BY code, cohort, machine_id, model")
+        return dict(grouped(rows, "message"))
+
+    def rows(self, sql: str, *parameters: object, most: int | None = None) -> Records:
+        cursor = self._connection.execute(f"{sql} LIMIT {most}" if most else sql, parameters)
+        names = [column[0] for column in cursor.description]
+        found = Records(
+            SimpleNamespace(**dict(zip(names, row, strict=True))) for row in cursor.fetchall()
+        )
+        if len(found) == most:
+            [count] = self.rows(f"SELECT count(*) AS n FROM ({sql})", *parameters)
+            found.left_out = count.n - len(found)
+        return found
+
+    def first(self, sql: str, *parameters: object) -> Record:
+        """The first row, or None."""
+        return next(iter(self.rows(f"{sql} LIMIT 1", *parameters)), None)
+
+    def of_each(
+        self, table: str, column: str, names: Iterable[str], *, order: str
+    ) -> dict[str, list[Record]]:
+        """The rows of a table or subquery for each of `names`; a name with none gives []."""
+        if not (names := list(names)):
+            return grouped([], column)
+        sql = f"FROM {table} WHERE {column} IN (SELECT unnest(?::VARCHAR[])) ORDER BY {order}"
+        return grouped(self.rows(sql, names), column)
+
+
+def _add_what_is_missing(connection: Connection) -> None:
+    """Results that an earlier release has stored read as today's, with the new parts blank."""
+    query = "SELECT table_name, list(column_name) FROM duckdb_columns() GROUP BY ALL"
+    stored = dict(connection.execute(query).fetchall())
+    for name, table in RESULTS.items():
+        if set(table.column_names) - set(stored.get(name, [])):
+            connection.execute(f"CREATE TEMP TABLE {name} ({column_definitions(table)})")
+            if name in stored:
+                connection.execute(f"INSERT INTO temp.{name} BY NAME FROM results.{name}")
+
+
+def grouped(records: Iterable[Record], column: str) -> dict[str, list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[getattr(record, column)].append(record)
+    return groups
+
+
+def thinned(source: str, *, within: str, along: str) -> str:
+    """A subquery of about as many rows of each curve as a chart can show.
+
+    The first ones all stay, since a logarithmic axis spreads them out.
+    """
+    return f"""(
+        SELECT *, row_number() OVER (PARTITION BY {within} ORDER BY {along}) AS point,
+            count(*) OVER (PARTITION BY {within}) AS points
+        FROM {source} QUALIFY point <= 20 OR point = points OR point % (points // 150 + 1) = 0
+    )"""

@@ -1,0 +1,1 @@
+"""What runs a step: its declaration, its workbench, the run and the caches."""

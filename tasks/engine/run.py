@@ -1,0 +1,76 @@
+"""One run: its files, caches and record, and the tables that its steps have written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date
+from functools import cached_property
+from threading import Lock
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from ...messages import speaking
+from ...schemas.settings import Settings
+from ...warehouse.archive import Archive
+from ...warehouse.run_log import RunRecord
+from ...warehouse.workspace import Workspace
+from ..intake.scan import LogFile
+from .fingerprints import code_fingerprint
+
+if TYPE_CHECKING:
+    from ...warehouse.store import Store
+    from .step import Step, Workbench
+
+# Calls a function once for each tuple of arguments, wherever it likes, and keeps their order.
+BatchMapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
+
+
+class Run:
+    """The store and the workbench are made late, since they import pandas."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        settings: Settings,
+        record: RunRecord,
+        files: Sequence[LogFile],
+        map_batches: BatchMapper,
+    ) -> None:
+        self.workspace = workspace
+        self.settings = settings
+        self.record = record
+        self.files = files
+        self.map_batches = map_batches
+        self.as_of = date.fromisoformat(record.as_of) if record.as_of else None
+        self.archive = Archive(workspace)
+        self._opening = Lock()
+
+    @cached_property
+    def store(self) -> Store:
+        from ...warehouse.store import Store
+
+        return Store(self.workspace, code_fingerprint=code_fingerprint(), rebuild=self.record.full)
+
+    @cached_property
+    def workbench(self) -> Workbench:
+        from .step import Workbench
+
+        return Workbench(self.store.connection, self.settings.language)
+
+    def perform(self, step: Step) -> None:
+        with speaking(self.settings.language):
+            with self._opening:  # two threads may both have a first step
+                workbench = self.workbench
+            workbench.run(step, self if step.uses_run else self.settings)
+
+    def warn(self, message: str) -> None:
+        """For what depends on earlier runs or the clock, and so has no place among the notices."""
+        if message not in self.record.warnings:
+            self.record.warnings.append(message)
+
+    def close_store(self) -> None:
+        if store := self.__dict__.pop("store", None):
+            with suppress(duckdb.Error):  # it is only a cache
+                store.close()

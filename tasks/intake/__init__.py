@@ -1,0 +1,1 @@
+"""Which files there are, when they are complete, and which version of each counts."""

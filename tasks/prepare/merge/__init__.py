@@ -1,0 +1,1 @@
+"""One fleet from all the files, with each row once."""

@@ -1,0 +1,1 @@
+"""Which spellings name one machine, model or part."""

@@ -1,0 +1,1 @@
+"""The parts that each machine carries, and those that were taken off."""

@@ -1,0 +1,1 @@
+"""Each machine's usage, from work done and from meters."""

@@ -1,0 +1,1 @@
+"""When each machine was watched, and what was counted in that time."""
