@@ -7,10 +7,10 @@ from .pipeline import Checkpoint, Progress, take_steps
 
 
 def run_directly(run: Run, progress: Progress, checkpoint: Checkpoint) -> None:
-    from ..tasks.engine.step import Step
+    from ..tasks.engine.step import RunStep
     from .graph import RETRY_DELAYS_SECONDS, is_transient
 
-    def perform(step: Step) -> None:
+    def perform(step: RunStep) -> None:
         for delay in (*RETRY_DELAYS_SECONDS, None):
             try:
                 run.perform(step)

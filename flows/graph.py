@@ -13,7 +13,7 @@ from ..tasks.decide.order_list import make_order_list
 from ..tasks.decide.work_due import find_work_due
 from ..tasks.doubts.mark import mark_estimates
 from ..tasks.doubts.raise_doubts import raise_doubts
-from ..tasks.engine.step import Step, StepError
+from ..tasks.engine.step import RunStep, StepError
 from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
 from ..tasks.estimate.lives import build_lives
 from ..tasks.indicators.control import assess_control
@@ -36,7 +36,7 @@ from ..tasks.publish.row_counts import account_for_rows
 from ..tasks.studies.step import evaluate
 from ..tasks.tables import GATHERED
 
-Graph = dict[Step, list[Step]]
+Graph = dict[RunStep, list[RunStep]]
 """Each step with the steps whose tables it reads. A step stands after all of those."""
 
 RETRY_DELAYS_SECONDS = (1, 3)
@@ -47,9 +47,9 @@ def is_transient(error: BaseException | None) -> bool:
     return isinstance(error, OSError | duckdb.IOException)
 
 
-def graph_of(steps: Iterable[Step]) -> Graph:
+def graph_of(steps: Iterable[RunStep]) -> Graph:
     steps = list(steps)
-    writers: dict[str, list[Step]] = {}
+    writers: dict[str, list[RunStep]] = {}
     for step in steps:
         for table in step.writes:
             if table.name in writers and table not in GATHERED:
@@ -68,7 +68,7 @@ def graph_of(steps: Iterable[Step]) -> Graph:
         raise StepError(f"the steps wait for one another: {cycle}") from None
 
 
-def leading_to(*targets: Step) -> list[Step]:
+def leading_to(*targets: RunStep) -> list[RunStep]:
     """These steps and all that they need, in order."""
     wanted = set(targets)
     for step in reversed(GRAPH):
@@ -77,7 +77,7 @@ def leading_to(*targets: Step) -> list[Step]:
     return [step for step in GRAPH if step in wanted]
 
 
-def lanes() -> tuple[list[Step], list[Step]]:
+def lanes() -> tuple[list[RunStep], list[RunStep]]:
     """The steps for each of two threads, in order.
 
     The first has the way to the fits, which take longest, and all steps that share the run's store.

@@ -2,9 +2,7 @@
 
 import traceback
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from contextvars import copy_context
 from datetime import date
 from functools import partial
 from importlib.metadata import version
@@ -15,9 +13,10 @@ import duckdb
 
 from ..messages import message, speaking, switch_to
 from ..schemas.errors import FieldreadyError
+from ..schemas.log_file import LogFile
 from ..schemas.settings import Settings
 from ..tasks.engine.fingerprints import public_settings, run_fingerprint, text_sha256
-from ..tasks.engine.parallel import Workers
+from ..tasks.engine.parallel import Threads, Workers
 from ..tasks.engine.run import BatchMapper, Run
 from ..tasks.intake.arrivals import (
     Arrivals,
@@ -26,7 +25,6 @@ from ..tasks.intake.arrivals import (
     scan_when_readable,
     wait_for_quiet,
 )
-from ..tasks.intake.scan import LogFile
 from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
 from ..warehouse.workspace import Workspace
@@ -34,7 +32,7 @@ from .cluster import map_on_cluster
 from .webhook import notify_failure
 
 if TYPE_CHECKING:
-    from ..tasks.engine.step import Step
+    from ..tasks.engine.step import RunStep
 
 _LARGE_LOGS_BYTES = 20_000_000
 
@@ -52,7 +50,7 @@ class Outcome(NamedTuple):
 
 
 def take_steps(
-    perform: Callable[["Step"], None], progress: Progress, checkpoint: Checkpoint
+    perform: Callable[["RunStep"], None], progress: Progress, checkpoint: Checkpoint
 ) -> None:
     """On two threads. A step waits for those that it needs, and none starts after a fault."""
     from .graph import GRAPH, lanes
@@ -60,7 +58,7 @@ def take_steps(
     own, others = lanes()
     ended, has_stopped = {step: Event() for step in GRAPH}, Event()
 
-    def take(lane: list["Step"]) -> None:
+    def take(lane: list["RunStep"]) -> None:
         try:
             for step in lane:
                 for need in GRAPH[step]:
@@ -76,8 +74,8 @@ def take_steps(
                 event.set()
             raise
 
-    with ThreadPoolExecutor(1) as pool:
-        beside = pool.submit(copy_context().run, take, others)
+    with Threads(1) as pool:
+        beside = pool.submit(take, others)
         take(own)
         beside.result()
 

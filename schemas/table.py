@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -103,6 +103,14 @@ class Table:
     @property
     def column_names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    def only(self, *names: str) -> Table:
+        """This table with just these columns, for a step that reads no others."""
+        by_name = {column.name: column for column in self.columns}
+        return replace(self, columns=tuple(by_name[name] for name in names))
+
+    def without(self, *names: str) -> Table:
+        return self.only(*(name for name in self.column_names if name not in names))
 
     def frame(self, data: Any = None) -> pd.DataFrame:
         """`data`, from Arrow or as DataFrame takes it, in this table's order and types.

@@ -24,8 +24,9 @@ from fieldready.tasks.engine.parallel import Workers
 from fieldready.tasks.engine.run import Run
 from fieldready.tasks.engine.step import step
 from fieldready.tasks.intake.scan import scan_logs
+from fieldready.tasks.intake.tables import SHEETS
 from fieldready.tasks.publish.notices import joined_notices
-from fieldready.tasks.tables import GATHERED, PENDING_NOTICES, SHEETS
+from fieldready.tasks.tables import GATHERED, PENDING_NOTICES
 from fieldready.warehouse.database import open_results
 from fieldready.warehouse.run_log import RunRecord
 from fieldready.warehouse.workspace import Workspace

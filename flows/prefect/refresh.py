@@ -28,7 +28,7 @@ from ...messages import message
 from ...schemas.errors import FieldreadyError
 from ...schemas.plain_text import printable
 from ...tasks.engine.run import Run
-from ...tasks.engine.step import Step
+from ...tasks.engine.step import RunStep
 from ...warehouse.run_log import read_runs
 from ...warehouse.workspace import Workspace
 from ..graph import GRAPH, RETRY_DELAYS_SECONDS, is_transient
@@ -85,7 +85,7 @@ def run_command(
     run: Run,
     progress: Progress,
     checkpoint: Checkpoint,
-    done_early: Step | None,
+    done_early: RunStep | None,
     *,
     await_records: bool,
 ) -> None:
@@ -155,11 +155,11 @@ def _await_task_records(client: SyncPrefectClient, flow_run_id: UUID, count: int
 
 
 def _run_as_tasks(
-    run: Run, progress: Progress, checkpoint: Checkpoint, done_early: Step | None = None
+    run: Run, progress: Progress, checkpoint: Checkpoint, done_early: RunStep | None = None
 ) -> None:
-    done: dict[Step, State] = {}
+    done: dict[RunStep, State] = {}
 
-    def perform(step: Step) -> None:
+    def perform(step: RunStep) -> None:
         task = _task(step, run, is_done=step is done_early)
         done[step] = task(wait_for=[done[need] for need in GRAPH[step]], return_state=True)
         done[step].result()  # raises what the step raised
@@ -170,7 +170,7 @@ def _run_as_tasks(
     create_markdown_artifact(run_summary(run), "fieldready-run", message("run.summary.title"))
 
 
-def _task(step: Step, run: Run, *, is_done: bool) -> Callable[..., Any]:
+def _task(step: RunStep, run: Run, *, is_done: bool) -> Callable[..., Any]:
     # The run is closed over: as a parameter, Prefect would walk through all its tables.
     def work() -> None:
         if not is_done:

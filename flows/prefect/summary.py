@@ -8,7 +8,7 @@ from ...messages import message
 from ...schemas.plain_text import printable
 from ...schemas.results.records import REJECTED_ROWS, SOURCE_FILES
 from ...tasks.engine.run import Run
-from ...tasks.tables import MAIN_CHANGES
+from ...tasks.publish.tables import MAIN_CHANGES
 
 _MOST_ROWS = 20
 

@@ -112,6 +112,10 @@ class Settings(FailureLogSpan, StudySettings):
     sources: list[Source] = []
     """How to read files that are not recognised unaided."""
 
+    def is_set(self, name: str) -> bool:
+        """Whether the file gives this setting, even at its default value."""
+        return name in self.model_fields_set
+
     @field_validator("season_start")
     @classmethod
     def _month_and_day(cls, value: str) -> str:

@@ -2,22 +2,26 @@
 
 from ...schemas.results.costs import MACHINE_COSTS, PART_USAGE
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, step
+from ..prepare.merge.tables import FLEET
+from ..prepare.stops.tables import JOINED_STOPS, LINE_PARTS, STOP_COMPONENTS, STOP_LINES, STOP_PARTS
+from ..prepare.usage.tables import USAGE_PERIODS
+from ..tables import PENDING_NOTICES
 
 
 @step(
     "steps.sum_costs",
     reads=[
-        t.FLEET,
-        t.STOP_LINES,
-        t.JOINED_STOPS,
-        t.LINE_PARTS,
-        t.STOP_PARTS,
-        t.STOP_COMPONENTS,
-        t.USAGE_PERIODS,
+        FLEET,
+        STOP_LINES,
+        JOINED_STOPS,
+        LINE_PARTS,
+        STOP_PARTS,
+        STOP_COMPONENTS,
+        USAGE_PERIODS,
     ],
-    writes=[MACHINE_COSTS, PART_USAGE, t.PENDING_NOTICES],
+    settings=["season_start", "downtime_cost_per_hour"],
+    writes=[MACHINE_COSTS, PART_USAGE, PENDING_NOTICES],
 )
 def sum_costs(tables: Inputs, settings: Settings) -> None:
     tables.execute(

@@ -2,24 +2,30 @@
 
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, step
+from ..estimate.tables import FORECASTS
+from ..prepare.merge.tables import FLEET
+from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS
 from ..prepare.stops.stops import currency_of
+from ..prepare.stops.tables import LINE_PARTS, STOP_LINES, STOP_PARTS
+from ..prepare.usage.tables import TODAY
+from ..tables import unmarked
 
 
 @step(
     "steps.make_order_list",
     reads=[
-        t.FORECASTS,
-        t.MODEL_PARTS,
-        t.MACHINE_PARTS,
-        t.STOP_PARTS,
-        t.STOP_LINES,
-        t.LINE_PARTS,
-        t.FLEET,
-        t.TODAY,
+        FORECASTS,
+        MODEL_PARTS,
+        MACHINE_PARTS,
+        STOP_PARTS,
+        STOP_LINES,
+        LINE_PARTS,
+        FLEET,
+        TODAY,
     ],
-    writes=[t.unmarked(SPARES_FORECAST)],
+    settings=["currency"],
+    writes=[unmarked(SPARES_FORECAST)],
 )
 def make_order_list(tables: Inputs, settings: Settings) -> None:
     tables.execute("order_list.sql", currency=currency_of(settings))

@@ -18,7 +18,7 @@ from ...models.life.laws.distributions import Exponential
 from ...models.life.laws.tabulated import Law
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ..estimate.cohort import Cohort
-from ..tables import MACHINE_SHARES
+from ..estimate.tables import MACHINE_SHARES
 
 
 def spares_rows(cohort: Cohort, service_level: float) -> Iterator[tuple[str, dict[str, Any]]]:

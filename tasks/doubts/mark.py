@@ -13,8 +13,10 @@ from ...schemas.results import RESULTS
 from ...schemas.results.doubts import DOUBTS, KINDS, RESTS_ON, doubts_that_reach
 from ...schemas.results.fleet import COHORTS
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, Outputs, step
+from ..estimate.tables import COHORT_FACTS
+from ..prepare.windows.tables import TOTALS
+from ..tables import PENDING_NOTICES, RAISED_DOUBTS, unmarked
 
 # Nobody acts on a smaller shift, however many failures there are.
 _LEAST_SHIFT = 0.03
@@ -23,11 +25,11 @@ _ESTIMATES = [RESULTS[name] for name in RESTS_ON]
 
 @step(
     "steps.mark_estimates",
-    reads=[t.RAISED_DOUBTS, t.TOTALS, t.COHORT_FACTS, *map(t.unmarked, _ESTIMATES)],
-    writes=[*_ESTIMATES, COHORTS, DOUBTS, t.PENDING_NOTICES],
+    reads=[RAISED_DOUBTS, TOTALS, COHORT_FACTS, *map(unmarked, _ESTIMATES)],
+    writes=[*_ESTIMATES, COHORTS, DOUBTS, PENDING_NOTICES],
 )
 def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
-    doubts = tables[t.RAISED_DOUBTS].query("share > 0")
+    doubts = tables[RAISED_DOUBTS].query("share > 0")
     if unknown := set(doubts["code"]) - KINDS.keys():
         raise ValueError(f"no kind of doubt is declared for {sorted(unknown)}")
     wording = {code: message(f"doubts.code.{code}") for code in set(doubts["code"])}
@@ -36,13 +38,13 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
         share=doubts["share"].clip(upper=1).round(6),
         rank=doubts["code"].map({code: rank for rank, code in enumerate(KINDS)}),
     ).sort_values(["rank", "model", "cohort", "machine_id", "share"], ignore_index=True)
-    cohorts = tables[t.COHORT_FACTS].sort_values("cohort", ignore_index=True)
-    totals = tables[t.TOTALS].query("season == 'all'")
+    cohorts = tables[COHORT_FACTS].sort_values("cohort", ignore_index=True)
+    totals = tables[TOTALS].query("season == 'all'")
     reach = _reach(doubts, cohorts, totals)
 
     outputs, material = {}, set()
     for table in _ESTIMATES:
-        rows = tables[t.unmarked(table)]
+        rows = tables[unmarked(table)]
         if "status" not in rows:
             rows = rows.assign(status="ok", note=None)
         outputs[table] = rows
@@ -54,7 +56,7 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
         **outputs,
         COHORTS: described[COHORTS.column_names],
         DOUBTS: doubts[DOUBTS.column_names],
-        t.PENDING_NOTICES: _notices(doubts[doubts["is_material"]]),
+        PENDING_NOTICES: _notices(doubts[doubts["is_material"]]),
     }
 
 

@@ -1,9 +1,16 @@
 """Looks over the stops and the lives for signs that the log is not what it seems."""
 
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, step
 from ..estimate.lives import settings_of
+from ..estimate.tables import COHORT_FACTS, COHORT_LIVES
+from ..intake.tables import SHEET_NAMES, UNREAD_ROWS
+from ..prepare.merge.tables import FAILURES, FLEET, HISTORIES, MAINTENANCE, OPERATIONS
+from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
+from ..prepare.stops.tables import JOINED_STOPS, STOP_LINES, STOP_PARTS
+from ..prepare.usage.tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, USAGE_PERIODS
+from ..prepare.windows.tables import IN_SERVICE, TOTALS, WATCHED_FAILURES, WATCHED_SEASONS
+from ..tables import PENDING_NOTICES, RAISED_DOUBTS, SET_ASIDE
 
 _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
 
@@ -11,33 +18,34 @@ _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
 @step(
     "steps.raise_doubts",
     reads=[
-        t.SHEETS,
-        t.UNREAD_ROWS,
-        t.SET_ASIDE,
-        t.FLEET,
-        t.OPERATIONS,
-        t.STOP_LINES,
-        t.HISTORIES,
-        t.MACHINE_USAGE,
-        t.USAGE_PERIODS,
-        t.EVENT_USAGE,
-        t.MACHINE_UNITS,
-        t.WATCHED_SEASONS,
-        t.WATCHED_FAILURES,
-        t.IN_SERVICE,
-        t.TOTALS,
-        t.MODEL_PARTS,
-        t.MACHINE_PARTS,
-        t.PART_WINDOWS,
-        t.REMOVALS,
-        t.COHORT_FACTS,
-        t.COHORT_LIVES,
-        t.JOINED_STOPS,
-        t.STOP_PARTS,
-        t.FAILURES,
-        t.MAINTENANCE,
+        SHEET_NAMES,
+        UNREAD_ROWS,
+        SET_ASIDE,
+        FLEET,
+        OPERATIONS,
+        STOP_LINES,
+        HISTORIES,
+        MACHINE_USAGE,
+        USAGE_PERIODS,
+        EVENT_USAGE,
+        MACHINE_UNITS,
+        WATCHED_SEASONS,
+        WATCHED_FAILURES,
+        IN_SERVICE,
+        TOTALS,
+        MODEL_PARTS,
+        MACHINE_PARTS,
+        PART_WINDOWS,
+        REMOVALS,
+        COHORT_FACTS,
+        COHORT_LIVES,
+        JOINED_STOPS,
+        STOP_PARTS,
+        FAILURES,
+        MAINTENANCE,
     ],
-    writes=[t.RAISED_DOUBTS, t.PENDING_NOTICES],
+    settings=["cohorts"],
+    writes=[RAISED_DOUBTS, PENDING_NOTICES],
 )
 def raise_doubts(tables: Inputs, settings: Settings) -> None:
     with_units = []

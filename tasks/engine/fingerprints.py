@@ -6,8 +6,8 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from ...schemas.log_file import LogFile
 from ...schemas.settings import Settings
-from ..intake.scan import LogFile
 
 
 def text_sha256(text: str) -> str:

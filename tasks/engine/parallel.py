@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextvars import copy_context
 from importlib import import_module
 from typing import Any, TypeVar
@@ -17,12 +17,18 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
+class Threads(ThreadPoolExecutor):
+    """A pool whose calls run in the caller's context, and so speak the caller's language."""
+
+    def submit(self, function: Callable[..., _Result], /, *args: Any, **kw: Any) -> Future[_Result]:
+        return super().submit(copy_context().run, function, *args, **kw)
+
+
 def map_on_threads(function: Callable[[_Item], _Result], items: Iterable[_Item]) -> list[_Result]:
-    """For work in NumPy, Arrow or DuckDB. Each call speaks the caller's language."""
-    pool = ThreadPoolExecutor(_cores())
+    """Calls `function` on each item, on all cores. It pays for work in NumPy, Arrow or DuckDB."""
+    pool = Threads(_cores())
     try:
-        futures = [pool.submit(copy_context().run, function, item) for item in items]
-        return [future.result() for future in futures]
+        return list(pool.map(function, items))
     finally:
         pool.shutdown(cancel_futures=True)
 

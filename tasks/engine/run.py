@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from datetime import date
 from functools import cached_property
 from threading import Lock
@@ -12,16 +13,17 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from ...messages import speaking
+from ...schemas.log_file import LogFile
 from ...schemas.settings import Settings
 from ...warehouse.archive import Archive
 from ...warehouse.run_log import RunRecord
 from ...warehouse.workspace import Workspace
-from ..intake.scan import LogFile
 from .fingerprints import code_fingerprint
 
 if TYPE_CHECKING:
     from ...warehouse.store import Store
-    from .step import Step, Workbench
+    from .step import RunStep
+    from .workbench import Workbench
 
 # Calls a function once for each tuple of arguments, wherever it likes, and keeps their order.
 BatchMapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
@@ -55,15 +57,17 @@ class Run:
 
     @cached_property
     def workbench(self) -> Workbench:
-        from .step import Workbench
+        from .workbench import Workbench
 
         return Workbench(self.store.connection, self.settings.language)
 
-    def perform(self, step: Step) -> None:
+    def perform(self, step: RunStep) -> None:
         with speaking(self.settings.language):
             with self._opening:  # two threads may both have a first step
                 workbench = self.workbench
-            workbench.run(step, self if step.uses_run else self.settings)
+            narrowed = copy(self)
+            narrowed.settings = step.part_of(self.settings)
+            workbench.run(step, narrowed if step.uses_run else narrowed.settings)
 
     def warn(self, message: str) -> None:
         """For what depends on earlier runs or the clock, and so has no place among the notices."""

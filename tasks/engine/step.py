@@ -1,34 +1,33 @@
-"""What a step is: a function that declares the tables it reads and the tables it writes.
+"""What a step is: a function that declares the tables and settings that it reads, and its outputs.
 
-Each step works in a DuckDB schema of its own, where the tables that it reads are views. So it
-sees nothing else, and cannot change what another step wrote. flows/graph.py derives the order.
+It can see nothing else. So flows/graph.py can derive the order, and a step whose inputs are
+unchanged can be skipped.
 """
 
 from __future__ import annotations
 
-import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import duckdb
 import pandas as pd
 
-from ...messages import Language, call_in, message
+from ...messages import message
+from ...schemas.settings import Settings
 from ...schemas.table import Table
-from ...warehouse.database import Connection, column_definitions, insert
-from ..tables import GATHERED
+from ...warehouse.database import Connection, insert
 
 if TYPE_CHECKING:
-    from ...schemas.settings import Settings
-    from .run import Run
+    from .workbench import Workbench
 
 Outputs = Mapping[Table, Any]
 """Rows by table, as anything that a DataFrame takes. What the step's SQL created is left out."""
+Work = Callable[["Inputs", Any], Outputs | None]
 
 
 class StepError(Exception):
@@ -36,12 +35,14 @@ class StepError(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    work: Callable[[Inputs, Any], Outputs | None]
+class RunStep:
+    work: Work
     title_code: str
     reads: tuple[Table, ...]
+    settings: frozenset[str]
     writes: tuple[Table, ...]
     uses_run: bool
+    always: bool
 
     @property
     def name(self) -> str:
@@ -51,89 +52,73 @@ class Step:
     def title(self) -> str:
         return message(self.title_code)
 
+    def part_of(self, settings: Settings) -> Settings:
+        """The settings as this step sees them: reading one that it does not declare is an error."""
+        return cast(Settings, _DeclaredSettings(self, settings))
+
 
 def step(
-    title_code: str, *, reads: Iterable[Table], writes: Iterable[Table], uses_run: bool = False
-) -> Callable[[Callable[[Inputs, Any], Outputs | None]], Step]:
-    """A step is called with its inputs and the settings. One that must reach the files, the
-    caches or the run's record says `uses_run`, and is given the Run in place of the settings.
+    title_code: str,
+    *,
+    reads: Iterable[Table],
+    settings: Iterable[str] = (),
+    writes: Iterable[Table],
+    uses_run: bool = False,
+    always: bool = False,
+) -> Callable[[Work], RunStep]:
+    """Declares a step, which is called with its `Inputs` and the settings.
+
+    reads     Tables, or some of their columns: CATALOGUE.only("model", "life_unit").
+    settings  Top-level keys. Every step has `language`.
+    uses_run  It is given the Run in place of the settings, to reach the caches or the workers.
+    always    It is never skipped, since it reads or changes files, the clock or the run's record.
     """
-    return lambda work: Step(work, title_code, tuple(reads), tuple(writes), uses_run)
+    names = frozenset({"language", *settings})
+    if unknown := names - Settings.model_fields.keys():
+        raise StepError(f"there is no setting {sorted(unknown)}")
+    return lambda work: RunStep(
+        work, title_code, tuple(reads), names, tuple(writes), uses_run, always
+    )
 
 
-class Workbench:
-    """The tables that a run's steps have written: in DuckDB, or as frames."""
+class _DeclaredSettings:
+    def __init__(self, step: RunStep, settings: Settings) -> None:
+        self._step, self._settings = step, settings
 
-    def __init__(self, connection: Connection, language: Language = "en") -> None:
-        self._connection = connection
-        self.frames: dict[str, pd.DataFrame] = {}
-        self._writers: dict[str, set[str]] = {}
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._settings, self._declared(name))
 
-        def worded(code: str, values: str) -> str:
-            return call_in(language, _worded, code, values)  # DuckDB calls from its own threads
+    def is_set(self, name: str) -> bool:
+        return self._settings.is_set(self._declared(name))
 
-        connection.create_function("worded", worded, ["VARCHAR", "VARCHAR"], "VARCHAR")
-        with connection.cursor() as cursor:
-            cursor.execute(Path(__file__).with_name("macros.sql").read_text("utf-8"))
-
-    def run(self, step: Step, context: Settings | Run) -> None:
-        """Starts the step on an empty schema, so that a second attempt is safe."""
-        with self._connection.cursor() as cursor:
-            schema = f"work.{step.name}"
-            cursor.execute(f"DROP SCHEMA IF EXISTS {schema} CASCADE; CREATE SCHEMA {schema}")
-            cursor.execute(f"USE {schema}")
-            for table in filter(GATHERED.__contains__, step.writes):
-                cursor.execute(f"CREATE TABLE {table.name} ({column_definitions(table)})")
-            outputs = step.work(Inputs(self, step, cursor), context) or {}
-            self._collect(step, outputs, cursor)
-
-    def _collect(self, step: Step, outputs: Outputs, cursor: Connection) -> None:
-        if undeclared := [table.name for table in outputs if table not in step.writes]:
-            raise StepError(f"{step.name} writes {undeclared}, which it does not declare")
-        for table in step.writes:
-            if table not in outputs:
-                try:
-                    cursor.execute(f"FROM work.{step.name}.{table.name} LIMIT 0")
-                except duckdb.CatalogException:
-                    raise StepError(f"{step.name} did not write {table.name}") from None
-            elif table not in GATHERED:
-                self.frames[table.name] = table.frame(outputs[table])
-            elif len(outputs[table]):
-                insert(cursor, table.name, table.frame(outputs[table]))
-            self._writers.setdefault(table.name, set()).add(step.name)
-
-    def query_of(self, table: Table) -> str:
-        """A gathered table is the parts of all its writers together."""
-        writers = sorted(self._writers[table.name])
-        return " UNION ALL ".join(f"FROM work.{writer}.{table.name}" for writer in writers)
-
-    def frame(self, table: Table) -> pd.DataFrame:
-        if table.name in self.frames:
-            return self.frames[table.name].copy()
-        with self._connection.cursor() as cursor:
-            rows = cursor.sql(self.query_of(table))
-            return table.frame(rows.to_arrow_table()) if table.columns else rows.df()
+    def _declared(self, name: str) -> str:
+        if name not in self._step.settings:
+            raise StepError(
+                f"{self._step.name} reads the setting {name}, which it does not declare"
+            )
+        return name
 
 
 class Inputs:
     """One step's view of the run: its declared tables, and SQL over them."""
 
-    def __init__(self, workbench: Workbench, step: Step, cursor: Connection) -> None:
+    def __init__(self, workbench: Workbench, step: RunStep, cursor: Connection) -> None:
         self._workbench, self._step, self._cursor = workbench, step, cursor
 
     def __getitem__(self, table: Table) -> pd.DataFrame:
-        if table.name not in {declared.name for declared in self._step.reads}:
-            raise StepError(f"{self._step.name} reads {table.name}, which it does not declare")
-        return self._workbench.frame(table)
+        return self._workbench.frame(self._declared(table))
+
+    def _declared(self, table: Table) -> Table:
+        """The table with those of its columns that the step declares."""
+        for declared in self._step.reads:
+            if declared.name == table.name:
+                return declared
+        raise StepError(f"{self._step.name} reads {table.name}, which it does not declare")
 
     @cached_property
     def _connection(self) -> Connection:
         for table in self._step.reads:
-            if table.name in self._workbench.frames:
-                self._cursor.register(table.name, self._workbench.frames[table.name])
-            else:
-                query = self._workbench.query_of(table)
-                self._cursor.execute(f"CREATE VIEW {table.name} AS {query}")
+            self._workbench.show(table, self._cursor)
         return self._cursor
 
     def execute(self, sql: str, /, **values: Any) -> Connection:
@@ -169,7 +154,3 @@ class Inputs:
     def append(self, name: str, rows: pd.DataFrame, **constants: Any) -> None:
         """Adds rows to a table that this step has created."""
         insert(self._connection, name, rows, **constants)
-
-
-def _worded(code: str, values: str) -> str:
-    return message(code, **json.loads(values))

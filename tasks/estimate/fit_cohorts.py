@@ -21,12 +21,13 @@ from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential
 from ...schemas.results.cohort_estimates import COHORT_TABLES
 from ..decide.replacement import replacement_row
 from ..decide.spares import spares_rows
-from ..tables import MACHINE_SHARES, RAISED_DOUBTS
+from ..tables import RAISED_DOUBTS
 from .cohort import INTERVAL_COLUMNS, LIFE_COLUMNS, Cohort
 from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS, columns_by, log_of
 from .cohort_options import CohortOptions
 from .fit_inverse import METHODS, inverse_rows
 from .fit_rows import Rows, frame_of, not_fitted
+from .tables import MACHINE_SHARES
 
 FITTED_TABLES = (*COHORT_TABLES, MACHINE_SHARES, RAISED_DOUBTS)
 _PERCENTS = (95, 90, 80, 50)

@@ -13,22 +13,29 @@ from ...schemas.results.cohort_estimates import COHORT_TABLES, GROUP_EFFECTS
 from ...schemas.settings import Settings
 from ...schemas.table import Table
 from ...warehouse.estimate_cache import EstimateCache
-from .. import tables as t
 from ..engine.run import Run
 from ..engine.step import Inputs, Outputs, step
+from ..prepare.removals.tables import (
+    MACHINE_LEVELS,
+    MACHINE_PARTS,
+    MODEL_PARTS,
+    PART_WINDOWS,
+    REMOVALS,
+)
+from ..prepare.usage.tables import TODAY, USAGE_PERIODS
+from ..tables import unmarked
 from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS
 from .compare_groups import compare_groups, flag_group_effects
 from .fit_cohorts import FITTED_TABLES, fit_cohorts
 from .lives import settings_of
+from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES, FORECASTS
 
 _BATCH_SIZE = 25
 _SET_NUMBERS = ["interval_width", "omega0", "safety_factor", "target_usage", "horizon", "shape"]
-_LOGS = [t.MODEL_PARTS, t.MACHINE_PARTS, t.PART_WINDOWS, t.REMOVALS, t.USAGE_PERIODS, t.TODAY]
+_LOGS = [MODEL_PARTS, MACHINE_PARTS, PART_WINDOWS, REMOVALS, USAGE_PERIODS, TODAY]
 _FACTS = ["design_safety_factor", "part_cost", "failure_cost", "replace_every", "component_type"]
-_WRITTEN = {
-    table: t.unmarked(table) if table in COHORT_TABLES else table for table in FITTED_TABLES
-}
-_WRITTEN[SPARES_FORECAST] = t.FORECASTS  # the order list is made from it
+_WRITTEN = {table: unmarked(table) if table in COHORT_TABLES else table for table in FITTED_TABLES}
+_WRITTEN[SPARES_FORECAST] = FORECASTS  # the order list is made from it
 
 
 def _options(tables: Inputs, settings: Settings) -> pd.DataFrame:
@@ -58,7 +65,8 @@ def _options(tables: Inputs, settings: Settings) -> pd.DataFrame:
 
 @step(
     "steps.estimate_cohorts",
-    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.COHORT_INTERVALS, *_LOGS],
+    reads=[COHORT_FACTS, COHORT_LIVES, COHORT_INTERVALS, *_LOGS],
+    settings=["cohorts", "cv", "horizon_days", "confidence", "service_level"],
     writes=_WRITTEN.values(),
     uses_run=True,
 )
@@ -94,8 +102,9 @@ def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
 
 @step(
     "steps.compare_attributes",
-    reads=[t.COHORT_FACTS, t.COHORT_LIVES, t.MACHINE_LEVELS, *_LOGS],
-    writes=[t.unmarked(GROUP_EFFECTS)],
+    reads=[COHORT_FACTS, COHORT_LIVES, MACHINE_LEVELS, *_LOGS],
+    settings=["cohorts", "cv", "horizon_days", "confidence"],
+    writes=[unmarked(GROUP_EFFECTS)],
     uses_run=True,
 )
 def compare_attributes(tables: Inputs, run: Run) -> Outputs:
@@ -122,7 +131,7 @@ def compare_attributes(tables: Inputs, run: Run) -> Outputs:
     compare = partial(compare_groups, confidence=confidence)
     found, _ = _estimate(run, "family", compare, [lives, windows, removals, ways], [GROUP_EFFECTS])
     return {
-        t.unmarked(GROUP_EFFECTS): flag_group_effects(found[GROUP_EFFECTS], confidence=confidence)
+        unmarked(GROUP_EFFECTS): flag_group_effects(found[GROUP_EFFECTS], confidence=confidence)
     }
 
 

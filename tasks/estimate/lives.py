@@ -8,22 +8,27 @@ from ...schemas.names import name_key
 from ...schemas.notice import Notice
 from ...schemas.results.fleet import LIVES
 from ...schemas.settings import CohortSettings, Settings
-from .. import tables as t
 from ..engine.step import Inputs, Outputs, step
+from ..intake.tables import SHEET_NAMES
+from ..prepare.merge.tables import LIFE_INTERVALS, LIFETIMES
+from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
+from ..tables import PENDING_NOTICES
+from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES
 
 
 @step(
     "steps.build_lives",
     reads=[
-        t.MODEL_PARTS,
-        t.MACHINE_PARTS,
-        t.PART_WINDOWS,
-        t.REMOVALS,
-        t.LIFETIMES,
-        t.LIFE_INTERVALS,
-        t.SHEETS,
+        MODEL_PARTS,
+        MACHINE_PARTS,
+        PART_WINDOWS,
+        REMOVALS,
+        LIFETIMES,
+        LIFE_INTERVALS,
+        SHEET_NAMES,
     ],
-    writes=[LIVES, t.COHORT_LIVES, t.COHORT_FACTS, t.COHORT_INTERVALS, t.PENDING_NOTICES],
+    settings=["cohorts"],
+    writes=[LIVES, COHORT_LIVES, COHORT_FACTS, COHORT_INTERVALS, PENDING_NOTICES],
 )
 def build_lives(tables: Inputs, settings: Settings) -> Outputs:
     renewed = [
@@ -34,7 +39,7 @@ def build_lives(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("lives.sql", renewed=renewed)
     columns = ", ".join(LIVES.column_names)
     tables.execute(f"CREATE VIEW lives AS SELECT {columns} FROM cohort_lives ORDER BY cohort, life")
-    return {t.PENDING_NOTICES: list(_unused_settings(tables, settings))}
+    return {PENDING_NOTICES: list(_unused_settings(tables, settings))}
 
 
 def settings_of(settings: Settings, cohort: str, family: str | None) -> CohortSettings:

@@ -21,9 +21,14 @@ from ...schemas.results import control as results
 from ...schemas.results.readiness import COMPONENT_RATES
 from ...schemas.settings import Settings
 from ...schemas.table import Table
-from .. import tables as t
 from ..engine.step import Inputs, Outputs, step
 from ..estimate.lives import settings_of
+from ..prepare.merge.tables import CATALOGUE, FLEET
+from ..prepare.removals.tables import MODEL_PARTS
+from ..prepare.stops.tables import LOG_FACTS, STOP_COMPONENTS
+from ..prepare.usage.tables import MACHINE_UNITS, USAGE_PERIODS
+from ..prepare.windows.tables import MACHINE_SEASONS, TOTALS, WATCHED_FAILURES, WINDOWS
+from ..tables import unmarked
 from .machine_control import own_control
 
 _ENOUGH_FAILURES = 5  # below this, the catalogue's MTBF joins in with the weight of one failure
@@ -34,19 +39,26 @@ Rows = dict[str, Any]
 @step(
     "steps.assess_control",
     reads=[
-        t.FLEET,
-        t.CATALOGUE,
-        t.MACHINE_UNITS,
-        t.USAGE_PERIODS,
-        t.WINDOWS,
-        t.MODEL_PARTS,
-        t.WATCHED_FAILURES,
-        t.MACHINE_SEASONS,
-        t.TOTALS,
-        t.STOP_COMPONENTS,
-        t.LOG_FACTS,
+        FLEET,
+        CATALOGUE,
+        MACHINE_UNITS,
+        USAGE_PERIODS,
+        WINDOWS,
+        MODEL_PARTS,
+        WATCHED_FAILURES,
+        MACHINE_SEASONS,
+        TOTALS,
+        STOP_COMPONENTS,
+        LOG_FACTS,
     ],
-    writes=map(t.unmarked, [COMPONENT_RATES, *results.TABLES]),
+    settings=[
+        "cohorts",
+        "confidence",
+        "mission_hours",
+        "target_readiness",
+        "service_interval_hours",
+    ],
+    writes=map(unmarked, [COMPONENT_RATES, *results.TABLES]),
 )
 def assess_control(tables: Inputs, settings: Settings) -> Outputs:
     tables.put("own_spans", _own_spans(tables, settings))
@@ -98,7 +110,7 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
     )
     columns = results.CONTROL_COMPLETENESS.column_names
     outputs[results.CONTROL_COMPLETENESS] = _with_notes(by_machine).reindex(columns=columns)
-    return {t.unmarked(table): rows for table, rows in outputs.items()}
+    return {unmarked(table): rows for table, rows in outputs.items()}
 
 
 def _own_spans(tables: Inputs, settings: Settings) -> pd.DataFrame:

@@ -6,11 +6,18 @@ from ...messages import message
 from ...models.fleet.shrinkage import shrink_rates
 from ...schemas.results.readiness import MACHINE_RANKING
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, Outputs, step
+from ..prepare.stops.tables import LOG_FACTS
+from ..prepare.windows.tables import TOTALS
+from ..tables import unmarked
 
 
-@step("steps.rank_machines", reads=[t.TOTALS, t.LOG_FACTS], writes=[t.unmarked(MACHINE_RANKING)])
+@step(
+    "steps.rank_machines",
+    reads=[TOTALS, LOG_FACTS],
+    settings=["confidence"],
+    writes=[unmarked(MACHINE_RANKING)],
+)
 def rank_machines(tables: Inputs, settings: Settings) -> Outputs:
     machines = tables.frame(
         "SELECT machine_id, model, unit, usage, failures FROM totals, log_facts"
@@ -29,7 +36,7 @@ def rank_machines(tables: Inputs, settings: Settings) -> Outputs:
     # Shrinkage has already allowed for the number of machines, so each is judged alone.
     rows["flagged"] = rows["probability_worse"] > (1 + settings.confidence) / 2
     notes = {s: message(f"indicators.ranking.{s}") for s in set(rows["status"]) - {"ok"}}
-    return {t.unmarked(MACHINE_RANKING): rows.assign(note=rows["status"].map(notes))}
+    return {unmarked(MACHINE_RANKING): rows.assign(note=rows["status"].map(notes))}
 
 
 def _shrink(peers: pd.DataFrame, settings: Settings) -> pd.DataFrame:

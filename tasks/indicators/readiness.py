@@ -10,8 +10,11 @@ from ...models.fleet.readiness import RepairTimes, changing_flow_readiness, read
 from ...models.numerics.count_limits import count_limits
 from ...schemas.results.readiness import COMPONENT_DOWNTIME, MACHINE_READINESS, MODEL_READINESS
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, Outputs, step
+from ..prepare.stops.tables import LOG_FACTS, STOP_COMPONENTS
+from ..prepare.usage.tables import MODEL_UNITS
+from ..prepare.windows.tables import TOTALS, WATCHED_FAILURES
+from ..tables import unmarked
 
 # A machine's scatter of repair times leans on its model's, worth this many repairs at the most.
 _BORROWED_REPAIRS = 10
@@ -19,17 +22,18 @@ _BORROWED_REPAIRS = 10
 
 @step(
     "steps.assess_readiness",
-    reads=[t.TOTALS, t.WATCHED_FAILURES, t.STOP_COMPONENTS, t.MODEL_UNITS, t.LOG_FACTS],
-    writes=map(t.unmarked, [MACHINE_READINESS, MODEL_READINESS, COMPONENT_DOWNTIME]),
+    reads=[TOTALS, WATCHED_FAILURES, STOP_COMPONENTS, MODEL_UNITS, LOG_FACTS],
+    settings=["confidence", "mission_hours"],
+    writes=map(unmarked, [MACHINE_READINESS, MODEL_READINESS, COMPONENT_DOWNTIME]),
 )
 def assess_readiness(tables: Inputs, settings: Settings) -> Outputs:
     totals = tables.frame("FROM totals ORDER BY model, machine_id NULLS FIRST, season")
     rows = _readiness(settings, totals, tables.value("SELECT has_failure_log FROM log_facts"))
     of_machine = rows["machine_id"].notna()
     return {
-        t.unmarked(MACHINE_READINESS): rows.loc[of_machine, MACHINE_READINESS.column_names],
-        t.unmarked(MODEL_READINESS): rows.loc[~of_machine, MODEL_READINESS.column_names],
-        t.unmarked(COMPONENT_DOWNTIME): tables.frame("component_downtime.sql"),
+        unmarked(MACHINE_READINESS): rows.loc[of_machine, MACHINE_READINESS.column_names],
+        unmarked(MODEL_READINESS): rows.loc[~of_machine, MODEL_READINESS.column_names],
+        unmarked(COMPONENT_DOWNTIME): tables.frame("component_downtime.sql"),
     }
 
 

@@ -10,8 +10,11 @@ from ...models.fleet.recurrence import Seasons, failure_trends, mean_cumulative_
 from ...models.numerics.count_limits import adjust_for_many_tests
 from ...schemas.results.readiness import CUMULATIVE_FAILURES, FAILURE_TRENDS
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, Outputs, step
+from ..prepare.merge.tables import FLEET
+from ..prepare.usage.tables import MACHINE_UNITS, MODEL_UNITS
+from ..prepare.windows.tables import WATCHED_FAILURES, WATCHED_SEASONS, WINDOWS
+from ..tables import unmarked
 
 _FEWEST_FAILURES = 5
 
@@ -19,14 +22,15 @@ _FEWEST_FAILURES = 5
 @step(
     "steps.find_trends",
     reads=[
-        t.FLEET,
-        t.WATCHED_FAILURES,
-        t.WINDOWS,
-        t.WATCHED_SEASONS,
-        t.MACHINE_UNITS,
-        t.MODEL_UNITS,
+        FLEET,
+        WATCHED_FAILURES,
+        WINDOWS,
+        WATCHED_SEASONS,
+        MACHINE_UNITS,
+        MODEL_UNITS,
     ],
-    writes=map(t.unmarked, [CUMULATIVE_FAILURES, FAILURE_TRENDS]),
+    settings=["confidence"],
+    writes=map(unmarked, [CUMULATIVE_FAILURES, FAILURE_TRENDS]),
 )
 def find_trends(tables: Inputs, settings: Settings) -> Outputs:
     """A machine that was watched in several windows counts as that many machines."""
@@ -51,8 +55,8 @@ def find_trends(tables: Inputs, settings: Settings) -> Outputs:
         else []
     )
     return {
-        t.unmarked(CUMULATIVE_FAILURES): pd.concat(curves) if curves else None,
-        t.unmarked(FAILURE_TRENDS): pd.concat(trends) if trends else None,
+        unmarked(CUMULATIVE_FAILURES): pd.concat(curves) if curves else None,
+        unmarked(FAILURE_TRENDS): pd.concat(trends) if trends else None,
     }
 
 

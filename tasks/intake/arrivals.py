@@ -11,9 +11,10 @@ from pathlib import Path
 import psutil
 
 from ...messages import message
+from ...schemas.log_file import LogFile
 from ...schemas.settings import Settings, load_settings
 from ...warehouse.workspace import Workspace
-from .scan import LogFile, log_paths, scan_logs
+from .scan import log_paths, scan_logs
 
 SETTLE_SECONDS = 2  # how long a file must stand still
 # A program may keep a file open for days, so an open one is only awaited for this long.

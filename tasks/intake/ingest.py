@@ -1,25 +1,25 @@
 """Archives every file, parses the new ones into the store, and settles which version counts."""
 
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 import pandas as pd
 
-from ...messages import call_in, message
+from ...messages import message
 from ...schemas.errors import UnreadableFile
+from ...schemas.log_file import LogFile
 from ...warehouse import parses
 from ...warehouse.archive import FileHistory
 from ..engine.fingerprints import digest
+from ..engine.parallel import Threads
 from ..engine.run import Run
 from ..engine.step import Inputs, Outputs, step
 from ..read.files import read_file
 from ..read.formats.task_folders import bundle
-from ..tables import CUTOFF, LINES, PENDING_NOTICES, SHEETS, UNREAD_ROWS
+from ..tables import PENDING_NOTICES
 from .language import is_ukrainian
-from .scan import LogFile
+from .tables import CUTOFF, LINES, SHEETS, UNREAD_ROWS
 
 Sheets = list[dict[str, Any]]
 
@@ -27,8 +27,10 @@ Sheets = list[dict[str, Any]]
 @step(
     "steps.read_logs",
     reads=[],
+    settings=["sources"],
     writes=[SHEETS, *LINES.values(), UNREAD_ROWS, CUTOFF, PENDING_NOTICES],
     uses_run=True,
+    always=True,
 )
 def read_logs(tables: Inputs, run: Run) -> Outputs:
     reader, versions = _Reader(run), {}
@@ -38,9 +40,9 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
         versions[file.name] = run.archive.keep(file.name, file.sha256 or "", content)
         return file.name, versions[file.name]
 
-    with ThreadPoolExecutor(1) as archivist:  # it keeps ahead of the parsing
+    with Threads(1) as archivist:  # it keeps ahead of the parsing
         files = [file for file in run.files if file.sha256]
-        kept = archivist.map(partial(call_in, run.settings.language, archived), files)
+        kept = archivist.map(archived, files)
         saved = archivist.submit(run.archive.save)
         reader.parse(kept)
         saved.result()

@@ -4,11 +4,11 @@ import errno
 import hashlib
 import os
 from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from ...messages import message
 from ...schemas.errors import FieldreadyError, UnreadableFile
+from ...schemas.log_file import LogFile
 from ...schemas.settings import Settings
 from ...warehouse.archive import Archive, sha256_of
 from ...warehouse.workspace import Workspace
@@ -19,19 +19,6 @@ from ..read.limits import FILE_BYTES
 _LOG_SUFFIXES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
 _TEMPORARY_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".swp", ".bak", "~")
 _SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
-
-
-@dataclass(frozen=True)
-class LogFile:
-    """A file under logs/. One that is not read has a `reason` in place of a hash."""
-
-    name: str
-    sha256: str | None = None
-    reason: str | None = None
-    at_fault: bool = False  # the user must act on the reason
-    skipped: bool = False  # it is no log, so no earlier version stands in for it
-    unreadable: bool = False  # the system refuses it, perhaps only for a moment
-    size_bytes: int = 0
 
 
 def log_paths(workspace: Workspace) -> dict[str, Path]:

@@ -7,8 +7,13 @@ import pandas as pd
 from ...schemas.notice import Notice
 from ...schemas.results.records import NOTICES
 from ...schemas.settings import Settings
-from .. import tables as t
 from ..engine.step import Inputs, step
+from ..intake.tables import SHEETS
+from ..prepare.merge.tables import CATALOGUE, FLEET
+from ..prepare.stops.tables import JOINED_STOPS, LOG_FACTS, STOP_PARTS
+from ..prepare.usage.tables import MACHINE_UNITS
+from ..prepare.windows.tables import WATCHED_FAILURES
+from ..tables import PENDING_NOTICES
 
 _LEVELS = {"warning": 0, "info": 1, "advice": 2}
 
@@ -16,19 +21,19 @@ _LEVELS = {"warning": 0, "info": 1, "advice": 2}
 @step(
     "steps.advise",
     reads=[
-        t.FLEET,
-        t.CATALOGUE,
-        t.JOINED_STOPS,
-        t.STOP_PARTS,
-        t.WATCHED_FAILURES,
-        t.MACHINE_UNITS,
-        t.LOG_FACTS,
-        t.SHEETS,
+        FLEET,
+        CATALOGUE,
+        JOINED_STOPS,
+        STOP_PARTS,
+        WATCHED_FAILURES,
+        MACHINE_UNITS,
+        LOG_FACTS,
+        SHEETS,
     ],
-    writes=[t.PENDING_NOTICES],
+    writes=[PENDING_NOTICES],
 )
 def advise(tables: Inputs, settings: Settings) -> None:
-    tables.execute("advice.sql", chose_language="language" in settings.model_fields_set)
+    tables.execute("advice.sql", chose_language=settings.is_set("language"))
 
 
 def joined_notices(tables: Inputs, more: Iterable[Notice] = ()) -> pd.DataFrame:

@@ -18,11 +18,14 @@ from ...warehouse.history import read_indicators, save_indicators
 from ...warehouse.publication import building_results, replace_results
 from ...warehouse.run_log import now, prune_runs, read_runs
 from ...warehouse.workspace import FORMAT_VERSION
-from .. import tables as t
 from ..engine.run import Run
 from ..engine.step import Inputs, Outputs, step
+from ..intake.tables import SHEETS
+from ..prepare.merge.tables import FLEET
+from ..tables import PENDING_NOTICES
 from .history import headline_indicators, main_changes
 from .notices import joined_notices
+from .tables import DRAFT_REPORT, DRAFT_RESULTS, MAIN_CHANGES
 from .validate import validated
 
 _OF_THE_RUN = (NOTICES, INDICATOR_HISTORY, RUNS)
@@ -31,13 +34,15 @@ _COMPUTED = [table for table in RESULTS.values() if table not in _OF_THE_RUN]
 
 @step(
     "steps.write_results",
-    reads=[*_COMPUTED, t.PENDING_NOTICES, t.SHEETS, t.FLEET],
-    writes=[*_OF_THE_RUN, t.MAIN_CHANGES, t.DRAFT_RESULTS],
+    reads=[*_COMPUTED, PENDING_NOTICES, SHEETS, FLEET],
+    settings=["history_days"],
+    writes=[*_OF_THE_RUN, MAIN_CHANGES, DRAFT_RESULTS],
     uses_run=True,
+    always=True,
 )
 def write_results(tables: Inputs, run: Run) -> Outputs:
-    _warn_of_lost_rows(tables[t.SHEETS], run)
-    last_date = tables[t.FLEET]["last_date"].max()
+    _warn_of_lost_rows(tables[SHEETS], run)
+    last_date = tables[FLEET]["last_date"].max()
     if pd.notna(last_date) and last_date.date() > date.today() + timedelta(days=1):
         run.warn(message("run.logs_run_into_future", last_date=last_date.date()))
     draft, results, withheld = run.workspace.scratch / "results.duckdb", {}, []
@@ -52,7 +57,7 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
         own = {NOTICES: notices, INDICATOR_HISTORY: history, RUNS: _runs(run)}
         for table, rows in own.items():
             add(table, validated(table, table.frame(rows))[0])
-    return {**own, t.MAIN_CHANGES: {"change": changes}, t.DRAFT_RESULTS: {"path": [str(draft)]}}
+    return {**own, MAIN_CHANGES: {"change": changes}, DRAFT_RESULTS: {"path": [str(draft)]}}
 
 
 def _history(run: Run, results: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
@@ -66,28 +71,34 @@ def _history(run: Run, results: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, 
     return pd.concat([history, current]) if len(history) else current, changes
 
 
-@step("steps.draw_report", reads=[t.DRAFT_RESULTS], writes=[t.DRAFT_REPORT])
+@step(
+    "steps.draw_report",
+    reads=[DRAFT_RESULTS],
+    writes=[DRAFT_REPORT],
+    always=True,
+)
 def draw_report(tables: Inputs, settings: Settings) -> Outputs:
     from ...report.page import write_report
 
-    results = _path(tables, t.DRAFT_RESULTS)
+    results = _path(tables, DRAFT_RESULTS)
     write_report(results, results.with_suffix(".html"), fitted_reliability, shift_readiness)
-    return {t.DRAFT_REPORT: {"path": [str(results.with_suffix(".html"))]}}
+    return {DRAFT_REPORT: {"path": [str(results.with_suffix(".html"))]}}
 
 
 @step(
     "steps.publish",
-    reads=[t.DRAFT_RESULTS, t.DRAFT_REPORT, INDICATOR_HISTORY],
+    reads=[DRAFT_RESULTS, DRAFT_REPORT, INDICATOR_HISTORY],
     writes=[],
     uses_run=True,
+    always=True,
 )
 def publish(tables: Inputs, run: Run) -> None:
     """Once the results are in place the run has published, whatever else goes wrong."""
-    replace_results(run.workspace, _path(tables, t.DRAFT_RESULTS))
+    replace_results(run.workspace, _path(tables, DRAFT_RESULTS))
     run.record.outcome = "published"
     try:
         run.archive.save()
-        commit(_path(tables, t.DRAFT_REPORT), run.workspace.report)
+        commit(_path(tables, DRAFT_REPORT), run.workspace.report)
         if run.as_of is None:
             history = tables[INDICATOR_HISTORY]
             current = history[history["run_id"] == run.record.run_id]

@@ -4,18 +4,20 @@ from ...messages import message
 from ...schemas.errors import FieldreadyError
 from ...schemas.results.records import REJECTED_ROWS, ROW_COUNTS, SOURCE_FILES
 from ...warehouse.faults import describe_faults
-from .. import tables as t
 from ..engine.run import Run
 from ..engine.step import Inputs, step
+from ..intake.tables import SHEETS, UNREAD_ROWS
+from ..tables import SET_ASIDE
 
 _FAULTS_SHOWN = 5
 
 
 @step(
     "steps.account_for_rows",
-    reads=[t.SHEETS, t.UNREAD_ROWS, t.SET_ASIDE],
+    reads=[SHEETS, UNREAD_ROWS, SET_ASIDE],
     writes=[SOURCE_FILES, REJECTED_ROWS],
     uses_run=True,
+    always=True,
 )
 def account_for_rows(tables: Inputs, run: Run) -> None:
     """Fails the run where no row can be used, so that the last results stay."""

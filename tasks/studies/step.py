@@ -10,7 +10,12 @@ from .evaluate import evaluate_studies
 COMPONENT_RATES = RESULTS["component_rates"]  # as marked by the doubts
 
 
-@step("steps.evaluate_studies", reads=[COMPONENT_RATES], writes=[*TABLES, PENDING_NOTICES])
+@step(
+    "steps.evaluate_studies",
+    reads=[COMPONENT_RATES],
+    settings=["structures", "inspections", "function_graphs", "mission_hours", "confidence"],
+    writes=[*TABLES, PENDING_NOTICES],
+)
 def evaluate(tables: Inputs, settings: Settings) -> Outputs:
     found, notices = evaluate_studies(
         settings,

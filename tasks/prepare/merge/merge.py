@@ -5,9 +5,20 @@ from itertools import accumulate
 
 from ....schemas.inputs import INPUTS
 from ....schemas.settings import Settings
-from ... import tables as t
 from ...engine.step import Inputs, Outputs, step
+from ...intake.tables import CUTOFF, LINES, SHEET_NAMES
+from ...tables import PENDING_NOTICES, SET_ASIDE
 from ..names.spellings import unify_names
+from .tables import (
+    CATALOGUE,
+    FAILURES,
+    FLEET,
+    HISTORIES,
+    LIFE_INTERVALS,
+    LIFETIMES,
+    MAINTENANCE,
+    OPERATIONS,
+)
 
 # Keep one row per key.
 _KEYS = {"machines": "machine_no", "components": "model, component"}
@@ -24,18 +35,19 @@ _REPEATS_ARE_SUSPECT = {
 
 @step(
     "steps.merge_files",
-    reads=[t.SHEETS, *t.LINES.values(), t.CUTOFF],
+    reads=[SHEET_NAMES, *LINES.values(), CUTOFF],
+    settings=["cohorts", "earliest_date", "latest_date"],
     writes=[
-        t.FLEET,
-        t.CATALOGUE,
-        t.OPERATIONS,
-        t.FAILURES,
-        t.MAINTENANCE,
-        t.LIFETIMES,
-        t.LIFE_INTERVALS,
-        t.HISTORIES,
-        t.SET_ASIDE,
-        t.PENDING_NOTICES,
+        FLEET,
+        CATALOGUE,
+        OPERATIONS,
+        FAILURES,
+        MAINTENANCE,
+        LIFETIMES,
+        LIFE_INTERVALS,
+        HISTORIES,
+        SET_ASIDE,
+        PENDING_NOTICES,
     ],
 )
 def merge_files(tables: Inputs, settings: Settings) -> Outputs:
@@ -63,7 +75,7 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     for kind in ("failures", "maintenance"):
         if tables.value(f"SELECT bool_or(day_is_unknown) FROM {kind}"):
             tables.execute("month_dates.sql", kind=kind)
-    return {t.PENDING_NOTICES: notices}
+    return {PENDING_NOTICES: notices}
 
 
 def _keep_one_row_per_key(tables: Inputs, kind: str, rows: str, key: str) -> None:

@@ -9,8 +9,13 @@ from ....models.fleet.positions import assign_positions
 from ....schemas.names import name_key
 from ....schemas.notice import Notice
 from ....schemas.settings import Settings
-from ... import tables as t
 from ...engine.step import Inputs, Outputs, step
+from ...tables import PENDING_NOTICES
+from ..merge.tables import CATALOGUE, FLEET
+from ..stops.tables import LOG_FACTS, STOP_PARTS
+from ..usage.tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS
+from ..windows.tables import IN_SERVICE, WINDOWS
+from .tables import MACHINE_LEVELS, MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
 
 UNKNOWN_LEVEL = "unknown"
 # Parts that are changed by more than this at a time are bulk goods: counted, but given no lives.
@@ -20,24 +25,25 @@ MOST_AT_ONCE = 1000
 @step(
     "steps.find_removals",
     reads=[
-        t.FLEET,
-        t.CATALOGUE,
-        t.STOP_PARTS,
-        t.MACHINE_USAGE,
-        t.EVENT_USAGE,
-        t.WINDOWS,
-        t.MACHINE_UNITS,
-        t.MODEL_UNITS,
-        t.IN_SERVICE,
-        t.LOG_FACTS,
+        FLEET,
+        CATALOGUE,
+        STOP_PARTS,
+        MACHINE_USAGE,
+        EVENT_USAGE,
+        WINDOWS,
+        MACHINE_UNITS,
+        MODEL_UNITS,
+        IN_SERVICE,
+        LOG_FACTS,
     ],
+    settings=["group_by"],
     writes=[
-        t.MODEL_PARTS,
-        t.MACHINE_PARTS,
-        t.PART_WINDOWS,
-        t.REMOVALS,
-        t.MACHINE_LEVELS,
-        t.PENDING_NOTICES,
+        MODEL_PARTS,
+        MACHINE_PARTS,
+        PART_WINDOWS,
+        REMOVALS,
+        MACHINE_LEVELS,
+        PENDING_NOTICES,
     ],
 )
 def find_removals(tables: Inputs, settings: Settings) -> Outputs:
@@ -85,7 +91,7 @@ def _group_machines(tables: Inputs, settings: Settings) -> Outputs:
                 levels.append({"machine_no": number, "attribute": attribute, "level": level})
     groups = pd.Series(names, dtype="string", name="group_name").rename_axis("machine_no")
     tables.put("machine_groups", groups.reset_index().astype({"machine_no": "int64"}))
-    return {t.MACHINE_LEVELS: levels, t.PENDING_NOTICES: notices}
+    return {MACHINE_LEVELS: levels, PENDING_NOTICES: notices}
 
 
 def _value_of(attribute: str, columns: dict[str, str | None]) -> str | None:

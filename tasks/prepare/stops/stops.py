@@ -6,15 +6,18 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from ....schemas.settings import Settings
-from ... import tables as t
 from ...engine.step import Inputs, step
 from ...read.cells.money import currency_in
+from ...tables import PENDING_NOTICES
+from ..merge.tables import FLEET, OPERATIONS
+from .tables import JOINED_STOPS, LINE_PARTS, STOP_COMPONENTS, STOP_LINES, STOP_PARTS, WORK_LINES
 
 
 @step(
     "steps.join_stops",
-    reads=[t.FLEET, t.WORK_LINES, t.LINE_PARTS, t.OPERATIONS],
-    writes=[t.JOINED_STOPS, t.STOP_LINES, t.STOP_PARTS, t.STOP_COMPONENTS, t.PENDING_NOTICES],
+    reads=[FLEET, WORK_LINES, LINE_PARTS, OPERATIONS],
+    settings=["currency"],
+    writes=[JOINED_STOPS, STOP_LINES, STOP_PARTS, STOP_COMPONENTS, PENDING_NOTICES],
 )
 def join_stops(tables: Inputs, settings: Settings) -> None:
     tables.execute("impossible_times.sql")

@@ -15,12 +15,15 @@ from ....schemas.notice import Notice
 from ....schemas.results.text import TEXT_READINGS
 from ....schemas.settings import Settings
 from ....schemas.table import Column, Table, count, text
-from ... import tables as t
 from ...engine.step import Inputs, Outputs, step
+from ...intake.tables import SHEET_NAMES
+from ...tables import PENDING_NOTICES, RAISED_DOUBTS
 from ...text.catalogue import Component, all_names
 from ...text.journal import Journal
 from ...text.lines import LineReader
 from ...text.words import Speller, stems_of
+from ..merge.tables import CATALOGUE, FAILURES, FLEET, MAINTENANCE
+from .tables import LINE_PARTS, LINE_PLANS
 
 # Where a larger share of a model's failures name no part that we know, its lives are in doubt.
 _MOST_UNREAD_SHARE = 0.2
@@ -55,15 +58,15 @@ _PARTS = Table(
 
 @step(
     "steps.read_text",
-    reads=[t.SHEETS, t.FLEET, t.CATALOGUE, t.FAILURES, t.MAINTENANCE],
-    writes=[t.LINE_PLANS, t.LINE_PARTS, TEXT_READINGS, t.PENDING_NOTICES, t.RAISED_DOUBTS],
+    reads=[SHEET_NAMES, FLEET, CATALOGUE, FAILURES, MAINTENANCE],
+    writes=[LINE_PLANS, LINE_PARTS, TEXT_READINGS, PENDING_NOTICES, RAISED_DOUBTS],
 )
 def read_text(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("text_wordings.sql")
     _read_wordings(tables)
     tables.execute("text_readings.sql", journal_share=_JOURNAL_SHARE)
     tables.execute("text_findings.sql", most_unread=_MOST_UNREAD_SHARE, rows_named=_ROWS_NAMED)
-    return {t.PENDING_NOTICES: list(_offer_phrases(tables))}
+    return {PENDING_NOTICES: list(_offer_phrases(tables))}
 
 
 @contextmanager

@@ -11,10 +11,14 @@ from ....models.numerics.count_limits import Integers
 from ....schemas.inputs import METER_COLUMNS, WORK_COLUMNS
 from ....schemas.results.fleet import MACHINES
 from ....schemas.settings import Settings
-from ... import tables as t
 from ...engine.parallel import map_on_threads
 from ...engine.step import Inputs, Outputs, step
+from ...intake.tables import CUTOFF
+from ...tables import PENDING_NOTICES, SET_ASIDE
+from ..merge.tables import CATALOGUE, FLEET, HISTORIES, OPERATIONS
+from ..stops.tables import STOP_LINES, WORK_LINES
 from .meters import NO_ROW, report_readings, trusted_readings
+from .tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS, TODAY, USAGE_PERIODS
 from .unit_log import UnitLog
 
 
@@ -28,17 +32,18 @@ class _Logged(NamedTuple):
 
 @step(
     "steps.measure_usage",
-    reads=[t.FLEET, t.OPERATIONS, t.WORK_LINES, t.STOP_LINES, t.HISTORIES, t.CATALOGUE, t.CUTOFF],
+    reads=[FLEET, OPERATIONS, WORK_LINES, STOP_LINES, HISTORIES, CATALOGUE, CUTOFF],
+    settings=["season_start", "horizon_days", "failures_from", "failures_to", "cohorts"],
     writes=[
-        t.MACHINE_USAGE,
-        t.USAGE_PERIODS,
-        t.EVENT_USAGE,
-        t.MACHINE_UNITS,
-        t.MODEL_UNITS,
-        t.TODAY,
+        MACHINE_USAGE,
+        USAGE_PERIODS,
+        EVENT_USAGE,
+        MACHINE_UNITS,
+        MODEL_UNITS,
+        TODAY,
         MACHINES,
-        t.SET_ASIDE,
-        t.PENDING_NOTICES,
+        SET_ASIDE,
+        PENDING_NOTICES,
     ],
 )
 def measure_usage(tables: Inputs, settings: Settings) -> Outputs:
@@ -78,7 +83,7 @@ def measure_usage(tables: Inputs, settings: Settings) -> Outputs:
         tables.append("machine_usage", found.summary(today, settings.horizon_days), unit=found.unit)
     tables.execute("histories.sql")
     tables.execute("calendar.sql", horizon_days=settings.horizon_days)
-    return {t.PENDING_NOTICES: [notice for found in logs for notice in found.notices]}
+    return {PENDING_NOTICES: [notice for found in logs for notice in found.notices]}
 
 
 def _period_edges(tables: Inputs, settings: Settings) -> Integers:

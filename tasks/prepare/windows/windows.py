@@ -13,8 +13,12 @@ from ....schemas.names import name_key
 from ....schemas.notice import Notice
 from ....schemas.results.fleet import OBSERVATION_WINDOWS
 from ....schemas.settings import Settings
-from ... import tables as t
 from ...engine.step import Inputs, Outputs, step
+from ...tables import PENDING_NOTICES, RAISED_DOUBTS
+from ..merge.tables import CATALOGUE, FLEET
+from ..stops.tables import JOINED_STOPS, LOG_FACTS, STOP_PARTS
+from ..usage.tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS, USAGE_PERIODS
+from .tables import WATCHED_SEASONS, WINDOWS
 
 # The evidence that moves a window's edge, or only raises a doubt: the logarithm of a likelihood
 # ratio, from evidence_of_gap. docs/accuracy.md has how often these are right.
@@ -30,18 +34,19 @@ _NEVER = 10**7  # a day beyond any date, for a span that is open at that end
 @step(
     "steps.find_windows",
     reads=[
-        t.FLEET,
-        t.CATALOGUE,
-        t.JOINED_STOPS,
-        t.STOP_PARTS,
-        t.MACHINE_USAGE,
-        t.USAGE_PERIODS,
-        t.EVENT_USAGE,
-        t.MACHINE_UNITS,
-        t.MODEL_UNITS,
-        t.LOG_FACTS,
+        FLEET,
+        CATALOGUE,
+        JOINED_STOPS,
+        STOP_PARTS,
+        MACHINE_USAGE,
+        USAGE_PERIODS,
+        EVENT_USAGE,
+        MACHINE_UNITS,
+        MODEL_UNITS,
+        LOG_FACTS,
     ],
-    writes=[t.WATCHED_SEASONS, t.WINDOWS, OBSERVATION_WINDOWS, t.RAISED_DOUBTS, t.PENDING_NOTICES],
+    settings=["season_start", "failures_from", "failures_to", "cohorts"],
+    writes=[WATCHED_SEASONS, WINDOWS, OBSERVATION_WINDOWS, RAISED_DOUBTS, PENDING_NOTICES],
 )
 def find_windows(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("seasons.sql", season_start=settings.season_start)
@@ -61,7 +66,7 @@ def find_windows(tables: Inputs, settings: Settings) -> Outputs:
     types |= {"from_is_set": "bool", "to_is_set": "bool"}
     tables.put("log_spans", pd.DataFrame(spans, columns=list(types)).astype(types))
     tables.execute("windows.sql", season_start=settings.season_start)
-    return {t.RAISED_DOUBTS: doubts, t.PENDING_NOTICES: notices}
+    return {RAISED_DOUBTS: doubts, PENDING_NOTICES: notices}
 
 
 @dataclass(frozen=True)

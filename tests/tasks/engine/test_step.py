@@ -3,11 +3,12 @@
 import duckdb
 import pytest
 
-from fieldready.schemas.table import Table, count
-from fieldready.tasks.engine.step import StepError, Workbench, step
-from fieldready.tasks.tables import SET_ASIDE
+from fieldready.schemas.table import Table
+from fieldready.tasks.engine.step import StepError, step
+from fieldready.tasks.engine.workbench import Workbench
+from fieldready.tasks.tables import SET_ASIDE, working
 
-IN_SQL, IN_PANDAS = Table("in_sql", "", ()), Table("in_pandas", "", (count("n", ""),))
+IN_SQL, IN_PANDAS = working("in_sql", "", integer="n"), working("in_pandas", "", integer="n")
 
 
 @step("", reads=[], writes=[IN_SQL, IN_PANDAS, SET_ASIDE])

@@ -5,7 +5,7 @@ import pytest
 from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.errors import FieldreadyError
-from fieldready.tasks.engine.step import Workbench
+from fieldready.tasks.engine.workbench import Workbench
 from support import rows, write_log
 
 

@@ -1,0 +1,26 @@
+"""What `read_logs` hands on: the sheets that count, and their rows."""
+
+from ...schemas.inputs import INPUTS, LINE_TABLES
+from ...schemas.table import Column
+from ..tables import ROW_KEY, working
+
+SHEETS = working(
+    "sheets",
+    "Each sheet or file that counts, numbered in order of name",
+    integer="sheet_no sheet_id rows_parsed rows_rejected rows_filtered",
+    text="file sheet kind sha256 default_cohort status note",
+    boolean="at_fault is_ukrainian",
+)
+# The part of `sheets` that stays the same when a file's cells are edited.
+SHEET_NAMES = SHEETS.only("sheet_no", "file", "sheet", "kind", "default_cohort")
+LINES = {
+    kind: working(f"{kind}_lines", f"The typed rows of {kind}", ROW_KEY, *LINE_TABLES[kind].columns)
+    for kind in INPUTS
+}
+UNREAD_ROWS = working(
+    "unread_rows",
+    "Rows that were rejected for their own cells",
+    integer="sheet_no row_number",
+    text="column_name value reason",
+)
+CUTOFF = working("cutoff", "One row", Column("as_of", "date", "Last day of a back-test"))
