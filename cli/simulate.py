@@ -19,7 +19,7 @@ from ..models.fleet.simulation import (
     draw_removals,
     draw_repair_hours,
 )
-from ..models.numerics.count_limits import Floats, Integers
+from ..models.numerics.arrays import Floats, Integers
 from ..schemas.inputs import INPUTS
 from ..warehouse.database import connect, literal
 from ..warehouse.workspace import Workspace

@@ -14,11 +14,11 @@ from .fleet.readiness import Readiness, changing_flow_readiness, cycle_density, 
 from .fleet.recurrence import CumulativeFailures, mean_cumulative_failures
 from .life.curves.life_table import LifeTable, grouped_life_table, life_table
 from .life.curves.survival import SurvivalCurve, survival_curve
-from .life.fit.clustering import Estimate
 from .life.fit.mixture import MixtureFit, fit_mixture
 from .life.fit.parametric import LifeFit, fit_life
 from .life.inverse.method import InverseFit, InverseFits, fit_inverse
 from .life.laws.load_strength import load_strength_reliability, required_safety_factor
+from .numerics.estimate import Estimate
 from .studies import (
     Blocker,
     Check,

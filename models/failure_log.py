@@ -12,12 +12,13 @@ from .decisions.demand import Outlook
 from .decisions.policy import find_policy
 from .decisions.spares import SparesForecast, forecast
 from .life.curves.life_table import LifeTable
-from .life.data.lives import Array, numbers, require, require_positive, require_probability
 from .life.data.removal_log import PartLog
 from .life.fit.choose_curve import observe
 from .life.fit.choose_estimator import read_log
 from .life.fit.parametric import LifeFit, checked_family, fit_distribution
 from .life.laws.distributions import Weibull
+from .numerics.arrays import Array
+from .numerics.guards import numbers, require, require_open_probability, require_positive_if_given
 
 
 class FailureLog:
@@ -93,8 +94,8 @@ class FailureLog:
         self, *, interval_width: float | None = None, confidence: float = 0.95
     ) -> LifeTable:
         """The life table with its survival curve, which `fit_inverse` takes."""
-        require_positive(interval_width=interval_width)
-        require_probability("confidence", confidence)
+        require_positive_if_given(interval_width=interval_width)
+        require_open_probability(confidence=confidence)
         return observe(self._reading.observed, self.fit(), interval_width, confidence)
 
     def forecast_spares(
@@ -107,7 +108,7 @@ class FailureLog:
         confidence: float = 0.95,
     ) -> SparesForecast:
         """The parts used as each machine does `horizon` more, under the policy given or logged."""
-        require_positive(horizon=horizon, replace_every=replace_every)
+        require_positive_if_given(horizon=horizon, replace_every=replace_every)
         reading = self._reading
         ahead = np.full(len(reading.log.quantity), float(horizon))
         policy = find_policy(reading.log, ahead, replace_every=replace_every, as_old=reading.as_old)

@@ -9,12 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...messages import message
-from ..life.data.lives import Array
-from ..life.data.removal_log import PartLog, repeated
+from ..life.data.removal_log import MATERIAL_SHARE, PartLog, repeated
+from ..numerics.arrays import Array
 
 YEAR_DAYS = 365
-MATERIAL_SHARE = 0.1
-"""Removals of one kind change the model once they are this share of all."""
 _FEWEST_GAPS = 3
 # The gaps between planned changes are regular if they miss their median by this share of it on
 # average. Gaps at random miss it by 0.4.

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..life.data.lives import Array
 from ..life.laws.renewal_equation import renewals_by_cell, running_total
 from ..life.laws.tabulated import Law
+from ..numerics.arrays import Array
 
 _AGE_BINS, _HORIZON_BINS = 24, 10
 _UNAGED_BINS = 6

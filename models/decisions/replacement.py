@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...messages import message
-from ..life.data.lives import Array, require_positive
-from ..life.fit.clustering import Estimate
 from ..life.fit.parametric import LifeFit, is_far_beyond
 from ..life.laws.distributions import Distribution
+from ..numerics.arrays import Array
+from ..numerics.estimate import Estimate
+from ..numerics.guards import require_positive_if_given
 
 _LEAST_SAVING = 1e-3
 # Ages are tried at these cumulative hazards, out to where no part is left.
@@ -37,7 +38,7 @@ def plan_replacement(
     fit: LifeFit, *, part_cost: float | None, failure_cost: float | None
 ) -> ReplacementPlan:
     """Plan replacement by age. `failure_cost` is the whole cost of a failure, the part included."""
-    require_positive(part_cost=part_cost, failure_cost=failure_cost)
+    require_positive_if_given(part_cost=part_cost, failure_cost=failure_cost)
     region = fit._region
     if region is None or fit.status == "too_few_failures":
         return ReplacementPlan(fit.status, fit.note)

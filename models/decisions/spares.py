@@ -10,16 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ...messages import message
-from ..life.data.lives import (
-    Array,
-    Lives,
-    numbers,
-    require_positive,
-    require_probability,
-    whole_numbers,
-)
-from ..life.fit.clustering import Estimate
-from ..life.fit.confidence_region import Region, slope_profile
+from ..life.data.in_service import InService
+from ..life.data.lives import Lives
+from ..life.fit.confidence_region import ConfidenceRegion, slope_profile
 from ..life.fit.likelihood import likelihood_of
 from ..life.fit.parametric import (
     LifeFit,
@@ -31,7 +24,15 @@ from ..life.fit.parametric import (
 from ..life.laws.distributions import Exponential, Weibull
 from ..life.laws.history_terms import Curves
 from ..life.laws.tabulated import TabulatedLaw
-from .demand import InService, Outlook
+from ..numerics.arrays import Array
+from ..numerics.estimate import Estimate
+from ..numerics.guards import (
+    numbers,
+    require_open_probability,
+    require_positive_if_given,
+    whole_numbers,
+)
+from .demand import Outlook
 from .policy import Policy
 from .renewal import Counts
 
@@ -71,7 +72,7 @@ def forecast_spares(
 
     With `replace_every`, a part that reaches that age is replaced.
     """
-    require_positive(replace_every=replace_every)
+    require_positive_if_given(replace_every=replace_every)
     ages = numbers("age", age)
     size = len(ages)
     parts = InService.of_known_age(
@@ -89,8 +90,8 @@ def forecast(
     better: Curves | None = None,
 ) -> SparesForecast:
     """`better` is a law that fits better than `fit`, which then lends only its doubt."""
-    require_probability("service_level", service_level)
-    require_probability("confidence", confidence)
+    require_open_probability(service_level=service_level)
+    require_open_probability(confidence=confidence)
     if outlook.usage_ahead == 0:
         return SparesForecast("ok", message("life.spares.no_usage_ahead"), Estimate(0, 0, 0), 0, 0)
     lives, status, note = fit._lives, fit.status, fit.note
@@ -144,7 +145,7 @@ def _parts_per_replacement(lives: Lives) -> float:
     return 1 + lives.failed_on_arrival / max(float(installed_new), 1)
 
 
-def _counts(region: Region, outlook: Outlook) -> tuple[Counts, Array, Array]:
+def _counts(region: ConfidenceRegion, outlook: Outlook) -> tuple[Counts, Array, Array]:
     """The expected counts, and the failures' mean and variance at each of the normal scores."""
     expected = outlook.counts(region.law)
     pivot = region.pivot(

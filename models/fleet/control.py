@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics.count_limits import Floats
+from ..numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ log that begins late starts at full pace. Both accounts are fitted as a power la
 
 import numpy as np
 
-from ..numerics.count_limits import Floats
+from ..numerics.arrays import Floats
 
 _SHAPES = np.array([0.5, 0.7, 1, 1.4, 2, 2.5, 3, 3.5, 4, 5, 6, 8])
 _STEEPEST_ONCE_WATCHED = 2

@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numerics.count_limits import Flags, Floats, Integers
+from ..numerics.arrays import Flags, Floats, Integers
 
 _ROUNDING = 1.0  # 1234.6 followed by 1234 is no fall
 _LONGEST_FAULT = 12  # more bad readings in a row than this are taken for another meter

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..numerics.count_limits import Floats, count_limits, once_each, tail_of
+from ..numerics.arrays import Floats
+from ..numerics.count_limits import count_limits, once_each, tail_of
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.optimize import elementwise
 
-from ..numerics.count_limits import Floats, Integers, tail_of
+from ..numerics.arrays import Floats, Integers
+from ..numerics.count_limits import tail_of
 
 _SHAPE_RANGE = np.log([0.02, 50])
 

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..numerics.count_limits import Floats, tail_of
+from ..numerics.arrays import Floats
+from ..numerics.count_limits import tail_of
 
 _VARIATIONS = np.geomspace(0.005, 2, 80)[:, None]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..life.laws.load_strength import weibull_shape
-from ..numerics.count_limits import Flags, Floats, Integers
+from ..numerics.arrays import Flags, Floats, Integers
 
 REPAIR_LOG_SIGMA = 0.6
 SHOCK_CV = 0.1

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numerics.count_limits import Flags, Floats, Integers
+from ..numerics.arrays import Flags, Floats, Integers
 from .meters import running_maximum
 
 MICRO = 1_000_000  # work is summed in whole millionths, which leaves no floating-point noise

@@ -4,18 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from .arrays import Floats
+from .guards import require_open_probability
 
 
 def tail_of(confidence: float) -> float:
     """The probability beyond each of two limits."""
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must lie between 0 and 1, not {confidence}")
+    require_open_probability(confidence=confidence)
     return (1 - confidence) / 2
 
 

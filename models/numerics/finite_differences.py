@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..life.data.lives import Array
+from .arrays import Array
 from .profile import Surface, Terms
 
 Objective = Callable[[Array, Array], Array]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .guards import require_positive, require_probability
+from ..numerics.guards import require_positive, require_probability
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import Literal, get_args
 
-from .blocking import Blocker
-from .guards import (
+from ..numerics.guards import (
     require_known,
     require_non_negative,
     require_positive,
     require_probability,
     require_unique,
 )
+from .blocking import Blocker
 from .shared_modules import all_some_none
 
 HazardKind = Literal["module", "element", "joint"]

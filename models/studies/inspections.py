@@ -17,8 +17,8 @@ from typing import Literal, Self, get_args
 
 import numpy as np
 
-from ..numerics.count_limits import Floats
-from .guards import require_known, require_non_negative, require_positive, require_unique
+from ..numerics.arrays import Floats
+from ..numerics.guards import require_known, require_non_negative, require_positive, require_unique
 from .programmes import SOUND, Check, Fault, Programme
 
 PeriodLaw = Literal["fixed", "exponential"]

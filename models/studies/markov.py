@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..numerics.count_limits import Floats
-from .guards import require_known, require_non_negative, require_unique
+from ..numerics.arrays import Floats
+from ..numerics.guards import require_known, require_non_negative, require_unique
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from ..numerics.guards import require_non_negative
 from .blocking import Blocker
 from .functions import FunctionGraph, Module
-from .guards import require_non_negative
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import KW_ONLY, dataclass
 
 from ...messages import message
-from .guards import require_non_negative, require_positive, require_probability
+from ..numerics.guards import require_non_negative, require_positive, require_probability
 
 SOUND = "sound"
 

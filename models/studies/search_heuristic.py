@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..numerics.count_limits import Floats
+from ..numerics.arrays import Floats
 from .search_space import Space, Tree
 
 # The heuristic keeps a step only if it cuts the lost time by this share, so trees stay readable.

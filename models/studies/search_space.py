@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..numerics.count_limits import Floats
+from ..numerics.arrays import Floats
 from .inspections import Inspection
 from .programmes import Programme, Step
 

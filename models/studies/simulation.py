@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics.count_limits import tail_of
-from .guards import require_positive
+from ..numerics.guards import require_positive
 from .inspections import Inspection
 from .programmes import SOUND, Fault, Programme
 

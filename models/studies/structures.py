@@ -7,7 +7,12 @@ from typing import Literal, Self, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .guards import require_known, require_non_negative, require_positive, require_probability
+from ..numerics.guards import (
+    require_known,
+    require_non_negative,
+    require_positive,
+    require_probability,
+)
 from .layouts import LAYOUTS, Layout
 from .markov import Dependability, MarkovChain
 

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from ...messages import message
 from ...schemas.errors import UsageError
 from ...schemas.names import name_key
-from ..kit.blocks import MOST_ROWS, Block, Fold, Grid, Mark, Section, Table, Text, Topic
+from ..kit.blocks import MOST_ROWS, Block, DataTable, Fold, Mark, Section, SideBySide, Text, Topic
 from ..kit.formats import digits, unit_symbol
 from ..kit.names import cohort_name
 from ..kit.results import FittedReliability, Record, Results, thinned
@@ -72,7 +72,7 @@ def part_lives(results: Results, reliability: FittedReliability) -> Fold:
     return Fold(
         title,
         Text(message("report_lives.part_lives_lead") if cohorts else "", "lead"),
-        Table(title, cohorts, columns, source="life_fits", sorted_by=failed),
+        DataTable(title, cohorts, columns, source="life_fits", sorted_by=failed),
         Topic(
             message("report_labels.charts_of_each_cohort"),
             Text(rest if left_out else "", "help"),
@@ -169,11 +169,13 @@ def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
     }
     return [
         Mark(SimpleNamespace(cohort=cohort.cohort, note=cohort.assumed)),
-        Grid([survival_chart(cohort, reliability), weibull_chart(cohort, reliability)]),
-        Table(message("report_labels.fitted_distributions"), cohort.fits, fits, source="life_fits"),
+        SideBySide([survival_chart(cohort, reliability), weibull_chart(cohort, reliability)]),
+        DataTable(
+            message("report_labels.fitted_distributions"), cohort.fits, fits, source="life_fits"
+        ),
         Text(message("report_lives.fits_explained") if cohort.fits else "", "aside"),
         *(block for mixture in cohort.mixtures for block in (_mixture(mixture), Mark(mixture))),
-        Table(
+        DataTable(
             message("report_labels.percent_lives"),
             cohort.lives if cohort.n_failed else [],
             lives,
@@ -239,7 +241,7 @@ def _inverse_method(cohort: Record) -> list[Block | None]:
         text += " " + message("report_lives.other_fits", fits=alike)
     return [
         Text(text, label=label),
-        Table(message("report_labels.inverse_method"), fits, columns, source="inverse_fits"),
-        Grid([inverse_fit_chart(cohort, first), safety_factor_chart(cohort, first)]),
-        Grid(valley_charts(cohort, first)),
+        DataTable(message("report_labels.inverse_method"), fits, columns, source="inverse_fits"),
+        SideBySide([inverse_fit_chart(cohort, first), safety_factor_chart(cohort, first)]),
+        SideBySide(valley_charts(cohort, first)),
     ]

@@ -2,7 +2,7 @@
 
 from ...messages import message
 from ..kit import axes
-from ..kit.blocks import MOST_CHARTS, MOST_ROWS, Fold, Grid, Mark, Table, Topic, not_drawn
+from ..kit.blocks import MOST_CHARTS, MOST_ROWS, DataTable, Fold, Mark, SideBySide, Topic, not_drawn
 from ..kit.charts import Chart, Series, band, points, stepped, xs, ys
 from ..kit.formats import unit_symbol
 from ..kit.names import cohort_name, known_model, model_name
@@ -42,7 +42,7 @@ def _worse_machines(results: Results) -> Topic:
     }
     return Topic(
         message("report_labels.which_machines_are_really_worse"),
-        Table(
+        DataTable(
             message("report_labels.highest_failure_rates"),
             machines,
             columns,
@@ -80,8 +80,8 @@ def _trends(results: Results) -> Topic:
     curves = results.of_each(source, "model", (r.name for r in models), order="usage")
     return Topic(
         message("report_labels.is_it_getting_worse"),
-        Table(message("report_labels.trends"), trends, columns, source="failure_trends"),
-        Grid(_cumulative_chart(model, curves[model.name]) for model in models),
+        DataTable(message("report_labels.trends"), trends, columns, source="failure_trends"),
+        SideBySide(_cumulative_chart(model, curves[model.name]) for model in models),
         not_drawn(models, "worst_trend", "cumulative_failures"),
         lead=message("report.decisions.trends_lead"),
         anchor="trends",
@@ -144,7 +144,7 @@ def _groups(results: Results) -> Topic:
     attributes = either(sorted(grouped(effects, "attribute")))
     return Topic(
         message("report.decisions.groups_title", attributes=attributes),
-        Table(message("report_labels.group_effects"), effects, columns, source="group_effects"),
+        DataTable(message("report_labels.group_effects"), effects, columns, source="group_effects"),
         lead=message("report.decisions.groups_lead"),
         anchor="groups",
     )

@@ -2,7 +2,17 @@
 
 from ...messages import message
 from ..kit import axes
-from ..kit.blocks import MOST_CHARTS, MOST_ROWS, Fold, Grid, Mark, Table, Topic, not_drawn, with_bar
+from ..kit.blocks import (
+    MOST_CHARTS,
+    MOST_ROWS,
+    DataTable,
+    Fold,
+    Mark,
+    SideBySide,
+    Topic,
+    not_drawn,
+    with_bar,
+)
 from ..kit.charts import PENS, Chart, Series, points, xs
 from ..kit.names import known_model, model_name
 from ..kit.results import Record, Results, ShiftReadiness
@@ -70,7 +80,7 @@ def _completeness(results: Results) -> Topic:
     }
     return Topic(
         message("report_labels.completeness_and_depth"),
-        Table(
+        DataTable(
             message("report_labels.completeness_and_depth"), models, columns, source="model_control"
         ),
         lead=message("report.control.completeness_lead"),
@@ -103,13 +113,13 @@ def _between_services(results: Results, shift_readiness: ShiftReadiness) -> Topi
     }
     return Topic(
         message("report_labels.readiness_between_services"),
-        Table(
+        DataTable(
             message("report_labels.readiness_between_services"),
             models,
             columns,
             source="model_control",
         ),
-        Grid(_shifts_chart(model, shifts[model.model], shift_readiness) for model in drawn),
+        SideBySide(_shifts_chart(model, shifts[model.model], shift_readiness) for model in drawn),
         not_drawn(drawn, "lowest_before_service", "shift_readiness"),
         lead=message("report.control.between_services_lead", interval=interval),
     )
@@ -157,7 +167,7 @@ def _sensors(results: Results) -> Topic:
     }
     return Topic(
         message("report_labels.where_a_sensor_would_add_most"),
-        Table(message("report_labels.sensors"), sensors, columns, source="sensor_priorities"),
+        DataTable(message("report_labels.sensors"), sensors, columns, source="sensor_priorities"),
         lead=message("report.decisions.sensors_lead"),
         anchor="sensors",
     )

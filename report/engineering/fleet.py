@@ -4,7 +4,17 @@ from collections.abc import Callable
 
 from ...messages import message
 from ..kit import axes
-from ..kit.blocks import MOST_CHARTS, MOST_ROWS, Fold, Grid, Table, Text, Topic, not_drawn, with_bar
+from ..kit.blocks import (
+    MOST_CHARTS,
+    MOST_ROWS,
+    DataTable,
+    Fold,
+    SideBySide,
+    Text,
+    Topic,
+    not_drawn,
+    with_bar,
+)
 from ..kit.charts import Chart, Series, ys
 from ..kit.names import component_name, known_model, model_name
 from ..kit.results import Record, Results
@@ -55,7 +65,7 @@ def _readiness(results: Results) -> Topic:
     lead = message("report.fleet.readiness_lead", mission=mission)
     return Topic(
         message("report_labels.readiness_by_model_and_season"),
-        Table(
+        DataTable(
             message("report_labels.readiness_by_model"),
             models,
             columns | _model_measures(),
@@ -68,7 +78,7 @@ def _readiness(results: Results) -> Topic:
     )
 
 
-def _seasons(results: Results) -> tuple[Grid, Text | None, Fold]:
+def _seasons(results: Results) -> tuple[SideBySide, Text | None, Fold]:
     models = results.rows(
         "SELECT model FROM model_readiness GROUP BY model"
         " HAVING count(readiness) FILTER (season <> 'all') > 1"
@@ -85,11 +95,11 @@ def _seasons(results: Results) -> tuple[Grid, Text | None, Fold]:
     marks = {r.model: _season_marks(seasons[r.model]) for r in models}
     shares = ys(*(series for of_model in marks.values() for series in of_model))
     y = axes.linear(message("report_labels.readiness_percent"), [1, *shares], percent=True)
-    table = Table(
+    table = DataTable(
         message("report_labels.readiness_by_season"), rows, columns, source="model_readiness"
     )
     return (
-        Grid(
+        SideBySide(
             Chart(model_name(name), _season_axis(seasons[name]), y, marks[name]) for name in marks
         ),
         not_drawn(models, "lowest_readiness", "model_readiness"),
@@ -147,7 +157,7 @@ def _downtime(results: Results) -> Topic:
     lead = message("report.decisions.downtime_lead")
     return Topic(
         message("report_labels.what_costs_the_most_readiness"),
-        Table(
+        DataTable(
             message("report_labels.downtime_by_component"),
             components,
             columns,

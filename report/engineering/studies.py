@@ -6,10 +6,10 @@ from ...messages import message
 from ..kit import axes
 from ..kit.blocks import (
     MOST_CHARTS,
+    DataTable,
     Fold,
-    Grid,
     Mark,
-    Table,
+    SideBySide,
     Text,
     Topic,
     Tree,
@@ -83,15 +83,17 @@ def _structure(results: Results, name: str) -> Topic:
     y = axes.logarithmic(message("report_labels.mean_time_to_failure_h"), ys(*series))
     return Topic(
         message("report.studies.structure", name=name),
-        Table(name, [study], columns, source="structure_results"),
+        DataTable(name, [study], columns, source="structure_results"),
         *map(_target, _of(results, "structure_targets", name, "measure")),
-        Grid(
+        SideBySide(
             [
                 Chart(message("report_labels.structures_against_completeness"), x, y, series),
                 _over_time(results, name),
             ]
         ),
-        Grid(control_charts(_of(results, "structure_control_curves", name, "completeness, hours"))),
+        SideBySide(
+            control_charts(_of(results, "structure_control_curves", name, "completeness, hours"))
+        ),
         _inputs(study),
         lead=message("report.studies.structure_lead"),
     )
@@ -179,8 +181,8 @@ def _inspection(results: Results, name: str) -> Topic:
         lead += " " + message("report.studies.best_tree", period=period)
     return Topic(
         message("report.studies.inspection", name=name),
-        Table(name, programmes, columns, source="inspection_results"),
-        Grid(
+        DataTable(name, programmes, columns, source="inspection_results"),
+        SideBySide(
             [
                 Chart(
                     message("report_labels.readiness_against_the_inspection_period"), x, y, series
@@ -188,8 +190,8 @@ def _inspection(results: Results, name: str) -> Topic:
                 best,
             ]
         ),
-        Grid(error_chart(*curves) for curves in list(errors.items())[:MOST_CHARTS]),
-        Fold(message("report_labels.the_programmes_of_the_settings"), Grid(trees.values())),
+        SideBySide(error_chart(*curves) for curves in list(errors.items())[:MOST_CHARTS]),
+        Fold(message("report_labels.the_programmes_of_the_settings"), SideBySide(trees.values())),
         _inputs(first),
         lead=lead,
     )
@@ -236,8 +238,8 @@ def _function_graph(results: Results, name: str) -> Topic:
         message("report.studies.functions", name=name),
         Mark(study),
         Text("" if study.sound is None else outcome),
-        Table(name, modules, columns, source="module_priorities"),
-        Grid(
+        DataTable(name, modules, columns, source="module_priorities"),
+        SideBySide(
             function_bars(
                 _of(results, "function_probabilities", name, "function"),
                 _of(results, "hazard_costs", name, "hazard"),

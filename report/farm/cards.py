@@ -10,10 +10,10 @@ from ..kit import axes
 from ..kit.blocks import (
     Block,
     Card,
+    DataTable,
     Footnotes,
-    Grid,
     Mark,
-    Table,
+    SideBySide,
     Text,
     Tile,
     Tiles,
@@ -78,7 +78,7 @@ def _card(results: Results, machine: Record, own: Record) -> Card:
         Tiles(tiles),
         _timeline(machine, own.stops),
         Topic(message("report_farm.card.seasons"), _seasons(results, own.seasons)),
-        Grid(
+        SideBySide(
             [
                 Topic(message("report_farm.work_due"), due.jobs_table(own.jobs, {})),
                 Topic(
@@ -133,7 +133,7 @@ def _control(own: Record, results: Results) -> list[Tile]:
     return tiles
 
 
-def _seasons(results: Results, seasons: list[Record]) -> Table:
+def _seasons(results: Results, seasons: list[Record]) -> DataTable:
     readiness = message("report_labels.readiness")
     columns = {
         message("report_labels.season"): lambda r: r.season,
@@ -147,7 +147,7 @@ def _seasons(results: Results, seasons: list[Record]) -> Table:
     }
     title = message("report_farm.card.seasons")
     rows = [only_doubts(results, r) for r in seasons]
-    return Table(title, rows, columns, source="machine_readiness", marked=readiness)
+    return DataTable(title, rows, columns, source="machine_readiness", marked=readiness)
 
 
 def _timeline(machine: Record, stops: list[Record]) -> Block | None:

@@ -1,7 +1,7 @@
 """The services and planned replacements that are due, and the failures to expect."""
 
 from ...messages import message
-from ..kit.blocks import MOST_ROWS, Columns, Fold, Section, Table, Text
+from ..kit.blocks import MOST_ROWS, Columns, DataTable, Fold, Section, Text
 from ..kit.formats import day
 from ..kit.names import known_model
 from ..kit.results import Record, Results
@@ -47,7 +47,7 @@ def _machine(results: Results, job: Record) -> Figure:
     )
 
 
-def jobs_table(jobs: list[Record], first_columns: Columns) -> Table:
+def jobs_table(jobs: list[Record], first_columns: Columns) -> DataTable:
     when = message("report_farm.when")
     columns = {
         **first_columns,
@@ -63,10 +63,10 @@ def jobs_table(jobs: list[Record], first_columns: Columns) -> Table:
         message("report_farm.due_at"): lambda r: _whole(r.due_at_usage, r.unit),
     }
     title = message("report_farm.work_due")
-    return Table(title, jobs, columns, source="work_due", sorted_by=when, rows_shown=10)
+    return DataTable(title, jobs, columns, source="work_due", sorted_by=when, rows_shown=10)
 
 
-def failures_table(parts: list[Record], first_columns: Columns) -> Table:
+def failures_table(parts: list[Record], first_columns: Columns) -> DataTable:
     expected = message("report_labels.failures_expected")
     columns = {
         **first_columns,
@@ -74,7 +74,7 @@ def failures_table(parts: list[Record], first_columns: Columns) -> Table:
         expected: lambda r: amount(round(r.expected_failures, 1), digits=2),
     }
     title = message("report_farm.likely_failures")
-    return Table(title, parts, columns, source="work_due", sorted_by=expected, rows_shown=10)
+    return DataTable(title, parts, columns, source="work_due", sorted_by=expected, rows_shown=10)
 
 
 def _whole(usage: float | None, unit: str | None) -> Figure:

@@ -3,7 +3,7 @@
 import json
 
 from ...messages import message
-from ..kit.blocks import Section, Table, Text, with_bar
+from ..kit.blocks import DataTable, Section, Text, with_bar
 from ..kit.caveats import only_doubts
 from ..kit.formats import day
 from ..kit.names import known_model
@@ -88,7 +88,9 @@ def machines_section(results: Results, machines: Records) -> Section:
     rest = message("report_farm.no_card", drawn=len(results.cards), count=uncarded)
     return Section(
         title,
-        Table(title, machines, columns, source="machines", sorted_by=sorted_by, marked=readiness),
+        DataTable(
+            title, machines, columns, source="machines", sorted_by=sorted_by, marked=readiness
+        ),
         Text(rest if uncarded else "", "help"),
         lead=message("report_farm.machines_lead.all")
         if season == "all"

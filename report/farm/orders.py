@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ...messages import message
-from ..kit.blocks import MOST_ROWS, Fold, Section, Table, Text
+from ..kit.blocks import MOST_ROWS, DataTable, Fold, Section, Text
 from ..kit.names import cohort_name, component_name, known_model
 from ..kit.results import Record, Results
 from ..kit.wording import Figure, amount, money, percent, predicted_count
@@ -37,7 +37,7 @@ def order_list(results: Results) -> Section:
         ),
     }
     title = message("report_farm.order_list")
-    table = Table(
+    table = DataTable(
         title,
         lines,
         columns,
@@ -100,7 +100,7 @@ def _assemblies(results: Results) -> Fold:
     }
     return Fold(
         title,
-        Table(
+        DataTable(
             title,
             forecasts,
             columns,
@@ -144,7 +144,9 @@ def _parts_used(results: Results) -> Fold:
     title = message("report_farm.parts_used")
     return Fold(
         title,
-        Table(title, parts, columns, source="part_usage", sorted_by=message("report_farm.spend")),
+        DataTable(
+            title, parts, columns, source="part_usage", sorted_by=message("report_farm.spend")
+        ),
         lead=message("report_farm.parts_used_lead", season=season.name) if season else "",
         anchor="parts",
     )

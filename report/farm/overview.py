@@ -4,7 +4,7 @@ from collections.abc import Callable
 from types import SimpleNamespace
 
 from ...messages import message
-from ..kit.blocks import Findings, Footnotes, Grid, Mark, Section, Text, Tile, Tiles
+from ..kit.blocks import Findings, Footnotes, Mark, Section, SideBySide, Text, Tile, Tiles
 from ..kit.caveats import only_doubts
 from ..kit.charts import Bar, Bars
 from ..kit.formats import day
@@ -26,7 +26,7 @@ def overview(results: Results) -> Section:
     return Section(
         season_title(season),
         Tiles(tiles),
-        Grid([actions, season and _machine_bars(results, season)]),
+        SideBySide([actions, season and _machine_bars(results, season)]),
         Text(f"{all_clear(results)} {limits}".strip(), "aside"),
         Footnotes(tiles),
         anchor="overview",

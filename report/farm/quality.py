@@ -4,7 +4,7 @@ from pathlib import PurePosixPath
 
 from ...messages import message
 from ...schemas.notice import place_of
-from ..kit.blocks import MOST_ROWS, Fold, Section, Table, Text, sentence_case
+from ..kit.blocks import MOST_ROWS, DataTable, Fold, Section, Text, sentence_case
 from ..kit.formats import day
 from ..kit.names import NO_MODEL, cohort_name, model_name
 from ..kit.results import Record, Results
@@ -104,7 +104,7 @@ def _rejected(results: Results) -> Fold:
     }
     return Fold(
         message("report_labels.rejected_rows"),
-        Table(message("report_labels.rejected_rows"), rows, columns, source="rejected_rows"),
+        DataTable(message("report_labels.rejected_rows"), rows, columns, source="rejected_rows"),
         lead=message("report.quality.rejected_lead"),
         anchor="rejected",
     )
@@ -150,7 +150,7 @@ def _notices(results: Results, level: str, title: str) -> Fold:
 
     heading = message("report_labels.what_and_what_to_do")
     columns = {message("report_labels.where"): where, heading: what}
-    table = Table(title, notices, columns, source="notices", marked=heading)
+    table = DataTable(title, notices, columns, source="notices", marked=heading)
     return Fold(title, table, anchor=level)
 
 
@@ -168,5 +168,5 @@ def _files(results: Results) -> Fold:
     }
     return Fold(
         message("report_labels.files_read"),
-        Table(message("report_labels.files"), files, columns, source="source_files"),
+        DataTable(message("report_labels.files"), files, columns, source="source_files"),
     )

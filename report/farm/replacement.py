@@ -1,7 +1,7 @@
 """Which parts are worth replacing before they fail, and why the others are not."""
 
 from ...messages import message
-from ..kit.blocks import MOST_ROWS, Fold, Table, Text
+from ..kit.blocks import MOST_ROWS, DataTable, Fold, Text
 from ..kit.names import cohort_name
 from ..kit.results import Results
 from ..kit.wording import estimate, in_words, listed, money
@@ -27,7 +27,7 @@ def replacement(results: Results) -> Fold:
     return Fold(
         title,
         Text(message("report.decisions.replacement_lead") if plans else "", "lead"),
-        Table(title, plans, columns, source="replacement_plans", sorted_by=saving),
+        DataTable(title, plans, columns, source="replacement_plans", sorted_by=saving),
         *reasons,
         lead=message("report_farm.about.replacement"),
         anchor="replacement",

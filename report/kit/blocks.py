@@ -114,7 +114,7 @@ class Card(Group):
     """Opens over the page, from a link to its anchor."""
 
 
-class Grid(Group):
+class SideBySide(Group):
     """Blocks side by side, as far as the width allows."""
 
     def __init__(self, blocks: Iterable[Block | None]) -> None:
@@ -179,7 +179,7 @@ class Row(NamedTuple):
     mark: Mark
 
 
-class Table(Block):
+class DataTable(Block):
     """A row for each record. A record's status and note always go with it.
 
     `columns` gives each heading its cell; a column with nothing in it is left out. `source` is the

@@ -10,7 +10,7 @@ function element(tag, properties, ...children) {
   return node;
 }
 
-// The arrays are Table.data of blocks.py, and a cell is the Figure of wording.py.
+// The arrays are DataTable.data of blocks.py, and a cell is the Figure of wording.py.
 function drawRow([cells, trouble, notes], headings, marked) {
   const row = element("tr", {});
   cells.forEach(([text, detail, , bar, link, style = ""], column) => {

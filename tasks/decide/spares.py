@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...messages import message
-from ...models.decisions.demand import InService, Outlook
+from ...models.decisions.demand import Outlook
 from ...models.decisions.policy import Calendar, Policy, find_policy
 from ...models.decisions.renewal import failures_ahead
 from ...models.decisions.spares import forecast
-from ...models.life.data.lives import Array
+from ...models.life.data.in_service import InService
 from ...models.life.fit.parametric import firm_law, join_notes
 from ...models.life.laws.distributions import Exponential
 from ...models.life.laws.tabulated import Law
+from ...models.numerics.arrays import Array
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ..estimate.cohort import Cohort
 from ..estimate.tables import MACHINE_SHARES

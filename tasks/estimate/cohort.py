@@ -19,7 +19,7 @@ from ...models.life.compare.choose_law import Rival, best_rival
 from ...models.life.data.lives import Lives, as_lives
 from ...models.life.fit.change import Change, find_change
 from ...models.life.fit.choose_curve import observe
-from ...models.life.fit.choose_estimator import Reading, read_log
+from ...models.life.fit.choose_estimator import InterpretedLog, read_log
 from ...models.life.fit.parametric import fit_distribution, working_fit
 from ...models.life.inverse.method import invert, without_failures
 from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential, Weibull
@@ -40,7 +40,7 @@ class Cohort:
     confidence: float
 
     @cached_property
-    def reading(self) -> Reading | None:
+    def reading(self) -> InterpretedLog | None:
         options = self.options
         return self.log and read_log(
             self.log.parts,

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...models.life.data.lives import Array
 from ...models.life.data.removal_log import PartLog
+from ...models.numerics.arrays import Array
 
 WINDOW_COLUMNS = (
     "machine",

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...messages import message
 from ...models import InverseFit, InverseFits, load_strength_reliability
-from ...models.life.fit.clustering import reciprocal
 from ...models.life.fit.parametric import join_notes
+from ...models.numerics.estimate import reciprocal
 from .cohort_options import CohortOptions
 from .fit_rows import Rows
 

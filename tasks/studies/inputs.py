@@ -21,7 +21,7 @@ _RATE_SOURCES = ("field", "blended", "catalogue")
 
 
 @dataclass(frozen=True)
-class Estimate:
+class StudyNumber:
     """A number, with its confidence limits if it has any."""
 
     value: float
@@ -33,7 +33,7 @@ class Estimate:
         return type(self)(convert(self.value), limits)
 
 
-def limit_cases(estimates: Sequence[Estimate]) -> list[list[float]]:
+def limit_cases(estimates: Sequence[StudyNumber]) -> list[list[float]]:
     """The values; then, if any has limits, all at their first limit and all at their second."""
     found = [[estimate.value for estimate in estimates]]
     if any(estimate.limits for estimate in estimates):
@@ -67,7 +67,7 @@ class StudyInputs:
         self._without_limits: dict[str, None] = {}
         self._doubts: dict[str, None] = {}
 
-    def get(self, place: str, block: FieldFed, key: str, *, all_parts: bool = False) -> Estimate:
+    def get(self, place: str, block: FieldFed, key: str, *, all_parts: bool = False) -> StudyNumber:
         """The setting `key` of `block`, typed or from the field; see `require_all`.
 
         A failure rate is that of one part, or with `all_parts` of all that a machine has.
@@ -75,7 +75,7 @@ class StudyInputs:
         row: Row = {"item": block.name, "input": key}
         if (typed := getattr(block, key)) is not None:
             return self._record(
-                row | {"source": "typed"}, Estimate(typed), message("studies.origin.typed")
+                row | {"source": "typed"}, StudyNumber(typed), message("studies.origin.typed")
             )
         row |= {"model": block.model, "component": block.component}
         try:
@@ -84,7 +84,7 @@ class StudyInputs:
         except NoFieldData as cause:
             self._missing.setdefault(f"{place}: {cause}", []).append(key)
             return self._record(
-                row | {"source": "none"}, Estimate(math.nan), message("studies.origin.none")
+                row | {"source": "none"}, StudyNumber(math.nan), message("studies.origin.none")
             )
         cohort, failures = f"{field['model']}/{field['component']}", int(field["failures"])
         if source != "catalogue" and failures < FEW_FAILURES:
@@ -129,7 +129,7 @@ class StudyInputs:
             "note": " ".join(sentences) or None,
         }
 
-    def _record(self, row: Row, estimate: Estimate, origin: str) -> Estimate:
+    def _record(self, row: Row, estimate: StudyNumber, origin: str) -> StudyNumber:
         self.rows.append(row | with_limits("value", [estimate.value, *(estimate.limits or ())]))
         self._origins.setdefault(origin, []).append(f"{row['item']} {row['input']}")
         return estimate
@@ -153,26 +153,26 @@ class StudyInputs:
 
     def _from_field(
         self, field: Mapping[Any, Any], key: str, all_parts: bool
-    ) -> tuple[str, Estimate]:
+    ) -> tuple[str, StudyNumber]:
         cohort = f"{field['model']}/{field['component']}"
         if key == "completeness":
             return self._completeness(field, cohort)
         if key in ("repair_rate", "repair_hours"):
             if not (hours := field["mttr_hours"]) > 0:
                 raise NoFieldData(message("studies.field.no_repair_time", cohort=cohort))
-            return "field", Estimate(hours if key == "repair_hours" else 1 / hours)
+            return "field", StudyNumber(hours if key == "repair_hours" else 1 / hours)
         rate, low, high = (field[f"failure_rate{end}"] for end in ("", "_low", "_high"))
         if not rate > 0 or field["rate_source"] not in _RATE_SOURCES:
             raise NoFieldData(message("studies.field.no_failure_rate", cohort=cohort))
         parts = field["quantity"] if all_parts else 1
-        flow = Estimate(rate, (low, high) if 0 < low <= high else None).map(lambda x: x * parts)
+        flow = StudyNumber(rate, (low, high) if 0 < low <= high else None).map(lambda x: x * parts)
         return field["rate_source"], flow.map(lambda x: 1 / x) if key == "mtbf_hours" else flow
 
-    def _completeness(self, field: Mapping[Any, Any], cohort: str) -> tuple[str, Estimate]:
+    def _completeness(self, field: Mapping[Any, Any], cohort: str) -> tuple[str, StudyNumber]:
         share, failures = field["completeness_observed"], field["failures_attributed"]
         if math.isnan(share) or not failures:
             if pd.notna(field["monitored"]) and not field["monitored"]:
-                return "catalogue", Estimate(0.0)
+                return "catalogue", StudyNumber(0.0)
             raise NoFieldData(message("studies.field.no_detection", cohort=cohort))
         low, high = share_limits(round(share * failures), failures, self.confidence)
-        return "field", Estimate(share, (float(low), float(high)))
+        return "field", StudyNumber(share, (float(low), float(high)))

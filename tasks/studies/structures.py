@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from ...messages import message
-from ...models.numerics.count_limits import Floats
+from ...models.numerics.arrays import Floats
 from ...models.studies import Layout, Structure, Transition
 from ...models.studies.layouts import LAYOUTS
 from ...models.studies.structures import COMPLETENESS_GRID, Measure

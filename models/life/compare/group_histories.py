@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics.profile import Point, find_root
+from ..data.clustering import MachineClusters
 from ..data.histories import Histories
 from ..data.lives import Lives
-from ..fit.clustering import Machines
 from ..fit.confidence_region import slope_profile
 from ..fit.likelihood import Likelihood, likelihood_of
 from ..laws.distributions import Weibull
@@ -53,7 +53,7 @@ def compare_histories(reference: Lives, other: Lives) -> Comparison | None:
     between, freedoms = [], []
     for likelihood, top, place in zip(likelihoods, tops, places, strict=True):
         law = likelihood.law(top.nuisance, b)
-        machines = Machines(likelihood.lives, likelihood.expected_failures(law))
+        machines = MachineClusters(likelihood.lives, likelihood.expected_failures(law))
         influence = (gradient @ covariance)[place] @ likelihood.scores(top.nuisance, b)
         between.append(machines.variance(influence))
         freedoms.append(machines.degrees_of_freedom)

@@ -10,11 +10,14 @@ import numpy as np
 from scipy import special
 
 from ....messages import message
+from ...numerics.arrays import Array
+from ...numerics.estimate import Estimate
 from ..curves.survival import failures_by_age
+from ..data.clustering import MachineClusters, limit_score
 from ..data.histories import Histories
-from ..data.lives import NO_MACHINE, Array, Lives
-from ..fit.clustering import Estimate, Machines, normal_score
-from ..fit.parametric import FEWEST_FAILURES, fit_distribution
+from ..data.lives import NO_MACHINE, Lives
+from ..fit.likelihood import FEWEST_FAILURES
+from ..fit.parametric import fit_distribution
 from ..laws.distributions import Weibull
 from .group_histories import compare_histories
 
@@ -96,8 +99,7 @@ def _described(
         return GroupEffect("no_failures", note, p_value)
     if math.isnan(log_ratio + error):
         return GroupEffect("not_fitted", message("life.groups.no_maximum"), p_value)
-    student = math.sqrt(design_effect) * float(special.stdtrit(freedom, (1 + confidence) / 2))
-    reach = error * max(normal_score(confidence), student)
+    reach = error * float(limit_score(confidence, design_effect, freedom))
     logs = log_ratio, log_ratio - reach, log_ratio + reach
     ratio = Estimate(*(math.exp(log) if abs(log) < 40 else math.nan for log in logs))
     if fewest < FEWEST_FAILURES:
@@ -141,7 +143,7 @@ def _clustering(
     for lives in pair:
         leaves, enters = np.searchsorted(ages, [lives.usage, lives.entry], "right")
         exposure = hazard[leaves] - hazard[enters]
-        machines, expected = Machines(lives, exposure), float(exposure @ lives.count)
+        machines, expected = MachineClusters(lives, exposure), float(exposure @ lives.count)
         if not machines.several:
             return None
         # How far each machine's failures lie from its share of the level's.

@@ -9,18 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....messages import message
-from ..data.lives import (
-    Array,
-    Lives,
-    as_lives,
+from ...numerics.arrays import Array
+from ...numerics.estimate import normal_score
+from ...numerics.guards import (
     numbers,
     require,
-    require_positive,
-    require_probability,
-    tidy,
+    require_open_probability,
+    require_positive_if_given,
     whole_numbers,
 )
-from ..fit.clustering import normal_score
+from ..data.lives import Lives, as_lives, tidy
 from .survival import SurvivalCurve, band, band_scores, estimate_curve
 
 _USUAL_INTERVALS = 10
@@ -62,8 +60,8 @@ def life_table(
     confidence: float = 0.95,
 ) -> LifeTable:
     """Bin lives, by default into about ten round intervals. See `fit_life` for the arguments."""
-    require_probability("confidence", confidence)
-    require_positive(interval_width=interval_width)
+    require_open_probability(confidence=confidence)
+    require_positive_if_given(interval_width=interval_width)
     lives = as_lives(
         usage, failed, entry=entry, usage_to=usage_to, count=count, machine_id=machine_id
     )
@@ -79,7 +77,7 @@ def grouped_life_table(
     confidence: float = 0.95,
 ) -> LifeTable:
     """The life table of parts that were counted in intervals, which must not overlap."""
-    require_probability("confidence", confidence)
+    require_open_probability(confidence=confidence)
     lower = tidy(numbers("usage_from", usage_from))
     size = len(lower)
     upper = tidy(numbers("usage_to", usage_to, size))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg, special
+from scipy import linalg
 
 from ....messages import message
+from ...numerics.arrays import Array
+from ..data.clustering import limit_score
 from ..data.histories import Histories
-from ..data.lives import Array
-from ..fit.clustering import normal_score
 from ..laws.renewal_equation import running_total
 from .survival import SurvivalCurve, band
 
@@ -44,12 +44,13 @@ def renewal_curve(lives: Histories, edges: Array, confidence: float) -> Survival
     influence = np.cumsum(undo @ undo, axis=0)
     share_failed = isotonic_regression(np.cumsum(undo @ renewals)).x.clip(0, 1)
 
-    reach = normal_score(confidence) * np.sqrt(influence**2 @ (renewals / at_risk))
-    share = exposure.sum(axis=1) / exposure.sum()
+    variance = influence**2 @ (renewals / at_risk)
+    share, design_effect = exposure.sum(axis=1) / exposure.sum(), 0.0
     if share.max() < 1:
         moves = (failing - exposure * renewals) / at_risk @ influence.T / (1 - share)[:, None]
-        student = special.stdtrit(max(1 / (share @ share) - 1, 1), (1 + confidence) / 2)
-        reach = np.maximum(reach, student * np.sqrt((moves**2).sum(axis=0)))
+        design_effect = (moves**2).sum(axis=0) / np.maximum(variance, 1e-300)
+    freedom = max(1 / (share @ share) - 1, 1)
+    reach = np.sqrt(variance) * limit_score(confidence, design_effect, freedom)
     reliability = 1 - share_failed
     low, high = band(reliability, (reach / np.maximum(reliability, 1e-9)) ** 2, 1)
     # The log scale suits few failures. Later, the error is that of a difference of large sums.

@@ -10,8 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....messages import message
-from ..data.lives import Array, Lives, as_lives, require, require_probability, total_from
-from ..fit.clustering import Estimate, Machines, normal_score
+from ...numerics.arrays import Array
+from ...numerics.estimate import Estimate, normal_score
+from ...numerics.guards import require, require_open_probability
+from ..data.clustering import MachineClusters
+from ..data.lives import Lives, as_lives, total_from
 from .turnbull import turnbull
 
 _FEW_AT_RISK = 4
@@ -40,7 +43,7 @@ class SurvivalCurve:
 
     def life(self, reliability: float) -> Estimate:
         """The usage that this share of parts survive; NaN beyond what was observed."""
-        require_probability("reliability", reliability)
+        require_open_probability(reliability=reliability)
         if self.given_usage > 0:
             return Estimate()
         curves = self.reliability, self.reliability_low, self.reliability_high
@@ -67,7 +70,7 @@ def survival_curve(
     confidence: float = 0.95,
 ) -> SurvivalCurve:
     """The observed reliability, with pointwise limits. The arguments are those of `fit_life`."""
-    require_probability("confidence", confidence)
+    require_open_probability(confidence=confidence)
     lives = as_lives(
         usage, failed, entry=entry, usage_to=usage_to, count=count, machine_id=machine_id
     )
@@ -166,7 +169,7 @@ def band_scores(lives: Lives, start: float, usage: Array, confidence: float) -> 
     if not lives.share_machines:
         return plain
     ages, scores = _scores_at_checkpoints(lives, start, confidence)
-    return np.maximum(plain, np.interp(usage, ages, scores)) if scores else plain
+    return np.interp(usage, ages, scores) if scores else plain
 
 
 @lru_cache(maxsize=1)  # a cohort's curve and its life table both ask
@@ -192,6 +195,6 @@ def _scores_at_checkpoints(
         # Each part's influence on the cumulative hazard up to this failure.
         out, into = np.minimum(leaves, step), np.minimum(enters, step)
         influence = jump * (leaves <= step) - (expected[out] - expected[into])
-        machines = Machines(lives, hazard[out] - hazard[into])
-        scores.append(machines.score(machines.design_effect(influence), confidence))
+        machines = MachineClusters(lives, hazard[out] - hazard[into])
+        scores.append(machines.score(influence, confidence))
     return ages[checkpoints - 1], scores

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..data.lives import Array, Lives
+from ...numerics.arrays import Array
+from ..data.lives import Lives
 
 _MOST_ROUNDS = 3000
 _MOST_STEPS_WITH_LIMITS = 600

@@ -8,7 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from .lives import Array, Lives
+from ...numerics.arrays import Array
+from .lives import Lives
 
 KNOWN, UNAGED, POOLED = range(3)
 

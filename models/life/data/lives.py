@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[Any]
+from ...numerics.arrays import Array
+from ...numerics.guards import numbers, require, whole_numbers
 
 NO_MACHINE = -1
 _DIGITS = 12
@@ -106,45 +106,6 @@ def tidy(usage: Array) -> Array:
     if (places >= 0).all():
         return np.rint(usage * power) / power
     return np.where(places >= 0, np.rint(usage * power) / power, np.rint(usage / power) * power)
-
-
-def require(holds: Any, message: str) -> None:
-    """Raise a ValueError that names the first item for which `holds` is false."""
-    if isinstance(holds, np.ndarray):
-        if np.count_nonzero(holds) < holds.size:
-            raise ValueError(f"{message} (see index {holds.argmin()})")
-    elif not holds:
-        raise ValueError(message)
-
-
-def numbers(name: str, values: ArrayLike, size: int | None = None, *, gaps: bool = False) -> Array:
-    """A vector of finite numbers, none negative. With `size`, one number stands for all."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ValueError(f"{name} must hold numbers") from None
-    if array.ndim == 0:
-        array = np.full(1 if size is None else size, array)
-    require(array.ndim == 1, f"{name} must be one-dimensional")
-    require(size in (None, len(array)), f"{name} has {len(array)} values, where {size} are needed")
-    sound = (array >= 0) & (array < np.inf)
-    require(sound | np.isnan(array) if gaps else sound, f"{name} must be finite and not negative")
-    return array
-
-
-def whole_numbers(name: str, values: ArrayLike, size: int) -> Array:
-    array = numbers(name, values, size)
-    require(array == np.rint(array), f"{name} must hold whole numbers")
-    return array
-
-
-def require_probability(name: str, value: float) -> None:
-    require(0 < value < 1, f"{name} must lie between 0 and 1, not {value}")
-
-
-def require_positive(**values: float | None) -> None:
-    for name, value in values.items():
-        require(value is None or 0 < value < np.inf, f"{name} must be above 0, not {value}")
 
 
 def as_lives(

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .lives import Array, Lives
+from ...numerics.arrays import Array
+from .lives import Lives
 
 
 def log_usage(usage: Any) -> Array:

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...fleet.positions import UNNAMED, assign_positions
+from ...numerics.arrays import Array
 from .histories import KNOWN, POOLED, UNAGED, Histories
-from .lives import Array, Lives, tidy
+from .lives import Lives, tidy
+from .positions import UNNAMED, assign_positions
 
+MATERIAL_SHARE = 0.1
+"""Removals of one kind change the model once they are this share of all."""
 # Taking the oldest part moves the shape by about the share of the failures that are guessed. That
 # is harmless while it is small, and under half of the shape's standard error.
 _HARMLESS_SHARE, _HARMLESS_ERRORS = 0.05, 0.4

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 from scipy import special
 
-from ..data.lives import Array, Lives
+from ...numerics.arrays import Array
+from ..data.lives import Lives
 from ..data.removal_log import simplest
 from ..laws.distributions import Distribution, Weibull
 from ..laws.history_terms import Curves, history_terms
-from .choose_estimator import Reading
-from .confidence_region import Region, maximise
+from .choose_estimator import InterpretedLog
+from .confidence_region import ConfidenceRegion, maximise
 from .likelihood import likelihood_of
 from .parametric import LifeFit, fit_distribution
 
@@ -37,7 +38,7 @@ class Change:
 
 
 def find_change(
-    reading: Reading, fit: LifeFit, usage_year_ago: Array, rival: Curves | None = None
+    reading: InterpretedLog, fit: LifeFit, usage_year_ago: Array, rival: Curves | None = None
 ) -> Change | None:
     """`usage_year_ago` is each machine's age a year ago, and `rival` a law that fits better."""
     region = fit._region
@@ -60,7 +61,12 @@ def find_change(
 
 
 def _surprise(
-    region: Region, rival: Curves | None, lives: Lives, less: Lives | None, *, clustered: bool
+    region: ConfidenceRegion,
+    rival: Curves | None,
+    lives: Lives,
+    less: Lives | None,
+    *,
+    clustered: bool,
 ) -> Change | None:
     """The failures of `lives` beyond those of `less`, if the fit does not explain their number."""
     if not len(lives.usage):
@@ -91,7 +97,7 @@ def _surprise(
 
 
 def _refit(
-    reading: Reading, region: Region, earlier: Lives, usage_year_ago: Array
+    reading: InterpretedLog, region: ConfidenceRegion, earlier: Lives, usage_year_ago: Array
 ) -> tuple[LifeFit | None, Distribution | None]:
     """The new parts on their own, or else the last year, whichever explains the failures better."""
     confidence = region.confidence

@@ -8,15 +8,15 @@ from functools import cached_property
 import numpy as np
 
 from ....messages import message
-from ...decisions.demand import InService
-from ...decisions.policy import MATERIAL_SHARE
+from ...numerics.arrays import Array
 from ..data.histories import Histories
-from ..data.lives import Array, Lives
-from ..data.removal_log import PartLog, Spans, Watched, simplest
+from ..data.in_service import InService
+from ..data.lives import Lives
+from ..data.removal_log import MATERIAL_SHARE, PartLog, Spans, Watched, simplest
 from ..laws.distributions import Exponential, Weibull
 from .confidence_region import maximise
-from .likelihood import likelihood_of
-from .parametric import FEWEST_FAILURES, LifeFit, join_notes
+from .likelihood import FEWEST_FAILURES, likelihood_of
+from .parametric import LifeFit, join_notes
 
 # The log-likelihood by which one reading must beat another to be clearly better.
 _CLEAR_LEAD = 3
@@ -28,7 +28,7 @@ _OVERDUE_PERIODS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class InterpretedLog:
     """One way to read a log.
 
     `original_parts` says whether machines first watched in mid-life still had their original
@@ -214,7 +214,7 @@ def _named_at_random(log: PartLog, original: bool | None) -> Histories | None:
         correlation = np.corrcoef(is_named[1:], is_named[:-1])[0, 1]
         if correlation * np.sqrt(len(is_named)) > 2.5:
             return None
-    named = Reading(log.without_guesses(), original).histories()
+    named = InterpretedLog(log.without_guesses(), original).histories()
     return named.thinned(share) if share < 1 else named
 
 
@@ -224,7 +224,7 @@ def read_log(
     original_parts: bool | None = None,
     repairs: str | None = None,
     held_shape: float | None = None,
-) -> Reading:
+) -> InterpretedLog:
     """The reading that the settings ask for, or else the one that the failures speak for."""
     reading = _with_repairs(log, original_parts, repairs, held_shape)
     if reading.as_old or original_parts:
@@ -234,13 +234,13 @@ def read_log(
     return _with_machine_ages(reading, held_shape) if np.any(log.has_no_age) else reading
 
 
-def _with_services(doubting: Reading, held_shape: float | None) -> Reading:
+def _with_services(doubting: InterpretedLog, held_shape: float | None) -> InterpretedLog:
     """A service before the failure log dates its part, unless the failures speak against it."""
     trusting = replace(doubting, trusts_services=True)
     return doubting if _lead(doubting, trusting, held_shape) > _CLEAR_LEAD else trusting
 
 
-def _lead(reading: Reading, other: Reading, held_shape: float | None) -> float:
+def _lead(reading: InterpretedLog, other: InterpretedLog, held_shape: float | None) -> float:
     """In log-likelihood; NaN unless both readings keep the same failures, and enough of them."""
     first, second = reading.observed.started, other.observed.started
     if first.failures != second.failures or first.failures < FEWEST_FAILURES:
@@ -248,7 +248,7 @@ def _lead(reading: Reading, other: Reading, held_shape: float | None) -> float:
     return _log_likelihood(first, held_shape) - _log_likelihood(second, held_shape)
 
 
-def _with_machine_ages(new: Reading, held_shape: float | None) -> Reading:
+def _with_machine_ages(new: InterpretedLog, held_shape: float | None) -> InterpretedLog:
     """Machines of no known age are new, unless their first failures speak against it."""
     usage_per_failure = new.log.watched_usage / max(new.observed.failures, 1)
     log = replace(new.log, usage_before_log=_OLD_MEAN_LIVES * usage_per_failure)
@@ -261,21 +261,23 @@ def _with_machine_ages(new: Reading, held_shape: float | None) -> Reading:
 
 def _with_repairs(
     log: PartLog, original_parts: bool | None, repairs: str | None, held_shape: float | None
-) -> Reading:
+) -> InterpretedLog:
     """Repairs are as new, unless `repairs` says `as_old` or the failures clearly do."""
-    as_new = Reading(log, original_parts)
+    as_new = InterpretedLog(log, original_parts)
     if repairs == "as_new" or not as_new.has_repairs:
         return as_new
-    as_old = Reading(log, original_parts, as_old=True)
+    as_old = InterpretedLog(log, original_parts, as_old=True)
     if repairs == "as_old":
         return as_old
     # Likelihoods compare only on the same failures, each at a position that both take as known.
     rival = (
-        Reading(log.with_positions_taken(), original_parts) if as_old.guesses_positions else as_new
+        InterpretedLog(log.with_positions_taken(), original_parts)
+        if as_old.guesses_positions
+        else as_new
     )
     old, new = as_old.observed.started, rival.observed.started
     if old.failures != new.failures:
-        old, new = (Reading(rival.log, True, way).observed.started for way in (True, False))
+        old, new = (InterpretedLog(rival.log, True, way).observed.started for way in (True, False))
     if old.failures != new.failures:
         # A failure at the very usage of a repair counts only if the part kept its age.
         old = old.where((old.usage - old.entry > 1e-8 * old.usage) | ~old.failed)

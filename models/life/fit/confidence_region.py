@@ -8,10 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...numerics.arrays import Array
 from ...numerics.profile import EXACT, ROUGH, Point, Profile, clip
-from ..data.lives import Array
+from ..data.clustering import MachineClusters, limit_score
 from ..laws.distributions import Distribution
-from .clustering import Machines, normal_score
 from .likelihood import Likelihood
 
 # A limit further than this from the data, as a natural logarithm of usage, counts as open.
@@ -29,7 +29,7 @@ def slope_profile(likelihood: Likelihood) -> Profile:
 
 def maximise(
     likelihood: Likelihood, confidence: float, held_slope: float | None = None
-) -> Region | None:
+) -> ConfidenceRegion | None:
     """The region about the maximum, or None where the likelihood has no finite one."""
     lives = likelihood.lives
     held_slope = held_slope if likelihood.family.has_shape else 1
@@ -49,10 +49,10 @@ def maximise(
         inside = inside and top.curvature < 0
     if not inside or top.at_bound:
         return None
-    return Region(likelihood, top, confidence, free_slope=not held_slope)
+    return ConfidenceRegion(likelihood, top, confidence, free_slope=not held_slope)
 
 
-class Region:
+class ConfidenceRegion:
     """The parameters that the data do not rule out. Gradients are by the likelihood's a and b."""
 
     def __init__(
@@ -68,11 +68,10 @@ class Region:
         # normal sample. Censoring lessens the need for it.
         bartlett = 0.5 + 4 / 3 * lives.failures / lives.count.sum() if self.free_slope else 1 / 6
         self._small_sample = math.sqrt(1 + bartlett / lives.failures)
-        self._plain_score = normal_score(confidence) * self._small_sample
 
     @cached_property
-    def _machines(self) -> Machines:
-        return Machines(self.lives, self._likelihood.expected_failures(self.law))
+    def _machines(self) -> MachineClusters:
+        return MachineClusters(self.lives, self._likelihood.expected_failures(self.law))
 
     @cached_property
     def _covariance(self) -> Array:
@@ -94,15 +93,14 @@ class Region:
         if not self.lives.share_machines:
             return 1.0
         vector = np.array(gradient)
-        variance = self._machines.variance(vector @ self._influence)
-        return variance / abs(float(vector @ self._covariance @ vector))
+        variance = float(vector @ self._covariance @ vector)
+        return self._machines.design_effect(vector @ self._influence, variance)
 
     def score(self, gradient: Gradient) -> float:
         """How far the limits of a quantity reach, as a signed likelihood root."""
-        if not self.lives.share_machines:
-            return self._plain_score
-        clustered = self._machines.score(self.design_effect(gradient), self.confidence)
-        return max(self._plain_score, clustered * self._small_sample)
+        freedom = self._machines.degrees_of_freedom if self.lives.share_machines else math.inf
+        score = limit_score(self.confidence, self.design_effect(gradient), freedom)
+        return float(score) * self._small_sample
 
     def slope_limits(self) -> tuple[Distribution | None, Distribution | None]:
         """The flattest and the steepest law."""
@@ -146,7 +144,7 @@ class Region:
         return clip(-by_b / by_a, _LOG_LIVES) if abs(by_a) > 0 and not math.isnan(by_b) else 0.0
 
     def variance(self, quantity: Callable[[Distribution], float]) -> float:
-        """The variance of `quantity` from the doubt in the fit, for independent parts."""
+        """The variance of `quantity` from the fit's uncertainty, for independent parts."""
         step, law, here = 1e-4, self._likelihood.law, quantity(self.law)
         moved = law(self._a + step, self._b), law(self._a, self._b + step)
         gradient = np.array([quantity(each) - here for each in moved]) / step

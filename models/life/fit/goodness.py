@@ -7,8 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
+from ...numerics.arrays import Array
 from ..data.histories import UNAGED, Histories
-from ..data.lives import Array, Lives
+from ..data.lives import Lives
 from ..data.log_lives import finite_log_usage
 from ..laws.history_terms import Curves, history_terms
 

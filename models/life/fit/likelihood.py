@@ -10,14 +10,17 @@ import math
 
 import numpy as np
 
+from ...numerics.arrays import Array
 from ...numerics.finite_differences import STENCIL, STEP, differentiated
 from ...numerics.profile import Surface, Terms
 from ..data.histories import Histories
-from ..data.lives import Array, Lives
+from ..data.lives import Lives
 from ..data.log_lives import LogLives
 from ..laws.distributions import Distribution
 from ..laws.history_terms import Curves, history_terms
 
+FEWEST_FAILURES = 3
+"""A fit to fewer has the status too_few_failures."""
 _LOG_SLOPES = math.log(0.02), math.log(1e4)
 # The lattice of the renewal equation cannot resolve steeper or flatter distributions.
 _LATTICE_LOG_SLOPES = math.log(0.1), math.log(30)
@@ -150,8 +153,8 @@ class HistoryLikelihood(Likelihood):
         super().__init__(family, lives)
         self._histories, self._terms = lives, history_terms(lives)
         # With unknown ages the slope runs high by about its relative variance, which this removes.
-        # One or two failures could not hold the slope against it.
-        self.slope_penalty = lives.unaged_share * (lives.failures > 2)
+        # Too few failures could not hold the slope against it.
+        self.slope_penalty = lives.unaged_share * (lives.failures >= FEWEST_FAILURES)
         self._hidden = differentiated(lambda a, b: self._terms.hidden_total(self._curves(a, b)))
 
     def _curves(self, a: Array, b: Array) -> Curves:

@@ -9,13 +9,16 @@ import numpy as np
 from scipy import special
 
 from ....messages import message
+from ...numerics.arrays import Array
+from ...numerics.estimate import Estimate
+from ...numerics.guards import require_open_probability
+from ..data.clustering import MachineClusters
 from ..data.histories import Histories
-from ..data.lives import Array, Lives, as_lives, require_probability
+from ..data.lives import Lives, as_lives
 from ..data.log_lives import log_usage
 from ..laws.history_terms import Curves, history_terms
 from ..laws.tabulated import TabulatedLaw
-from .clustering import Estimate, Machines, normal_score
-from .confidence_region import Region
+from .confidence_region import ConfidenceRegion
 from .goodness import fits_poorly
 from .parametric import LifeFit
 
@@ -51,7 +54,7 @@ class MixtureFit:
 
     def life(self, reliability: float) -> Estimate:
         """The usage that this share of all the parts survive."""
-        require_probability("reliability", reliability)
+        require_open_probability(reliability=reliability)
         if (top := self._top) is None:
             return Estimate()
         hazard = -math.log(reliability)
@@ -88,7 +91,7 @@ def _rounded(lives: Lives) -> Lives:
 class _Top:
     """The maximum of the likelihood, and its limits."""
 
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: ConfidenceRegion) -> None:
         from scipy.optimize import minimize
 
         self.lives = lives = region.lives
@@ -113,9 +116,9 @@ class _Top:
         )
         self.log_likelihood = float(each[0] @ lives.count)
         self._influence = self._covariance @ (each[1:6] - each[6:]) / (2 * _STEP)
-        self._machines = Machines(lives, expected[0])
+        self._machines = MachineClusters(lives, expected[0])
 
-    def _starts(self, region: Region) -> list[Array]:
+    def _starts(self, region: ConfidenceRegion) -> list[Array]:
         """The first fifth, half and four fifths of the failures as the early population."""
         lives = self.lives
         failed = np.repeat(lives.usage_to[lives.failed], lives.count[lives.failed].astype(int))
@@ -138,10 +141,7 @@ class _Top:
         if not self.is_bounded:
             return np.array([value, np.nan, np.nan])
         variance = float(gradient @ self._covariance @ gradient)
-        score = normal_score(self._confidence)
-        if self.lives.share_machines:
-            effect = self._machines.variance(gradient @ self._influence) / variance
-            score = max(score, self._machines.score(effect, self._confidence))
+        score = self._machines.score(gradient @ self._influence, self._confidence, variance)
         return value + score * math.sqrt(variance) * np.array([0, -1, 1])
 
 
@@ -167,7 +167,7 @@ def fit_mixture(single: LifeFit) -> MixtureFit:
     return MixtureFit(status, note, *estimates, top.log_likelihood, aic, top)
 
 
-def _status_and_note(top: _Top, single: Region, aic_lead: float) -> tuple[str, str]:
+def _status_and_note(top: _Top, single: ConfidenceRegion, aic_lead: float) -> tuple[str, str]:
     lives = top.lives
     # Unlike machines make any added parameter look better than it is.
     design_effect = max(single.design_effect((0, 1)), 1)

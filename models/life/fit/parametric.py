@@ -8,17 +8,17 @@ from dataclasses import dataclass, field, replace
 from numpy.typing import ArrayLike
 
 from ....messages import message
+from ...numerics.estimate import Estimate
+from ...numerics.guards import require, require_open_probability, require_positive_if_given
 from ...numerics.profile import find_root
 from ..data.histories import Histories
-from ..data.lives import Lives, as_lives, require, require_positive, require_probability
+from ..data.lives import Lives, as_lives
 from ..laws.distributions import DISTRIBUTIONS, Distribution, Exponential, Weibull
 from ..laws.tabulated import Law
-from .clustering import Estimate
-from .confidence_region import Region, maximise
+from .confidence_region import ConfidenceRegion, maximise
 from .goodness import fits_poorly
-from .likelihood import likelihood_of
+from .likelihood import FEWEST_FAILURES, likelihood_of
 
-FEWEST_FAILURES = 3
 CLEAR_AIC_LEAD = 4
 _REFUTING_CONFIDENCE = 0.99
 _MANY_ON_ARRIVAL = 0.05
@@ -43,7 +43,7 @@ class LifeFit:
     """Or unknown_ages, some_positions, no_positions, no_positions_or_ages."""
     _held_shape: float | None = field(default=None, repr=False, compare=False)
     _lives: Lives | None = field(default=None, repr=False, compare=False)
-    _region: Region | None = field(default=None, repr=False, compare=False)
+    _region: ConfidenceRegion | None = field(default=None, repr=False, compare=False)
 
     @property
     def _is_mean_only(self) -> bool:
@@ -51,7 +51,7 @@ class LifeFit:
 
     def life(self, reliability: float) -> Estimate:
         """The usage that this share of parts survive: 0.9 gives B10."""
-        require_probability("reliability", reliability)
+        require_open_probability(reliability=reliability)
         if self._is_mean_only:
             return Estimate()
         if self._region is None:
@@ -62,7 +62,7 @@ class LifeFit:
 
     def reliability(self, usage: float) -> Estimate:
         """The share of parts that survive `usage`."""
-        require_positive(usage=usage)
+        require_positive_if_given(usage=usage)
         if self._is_mean_only:
             return Estimate()
         if (region := self._region) is None:
@@ -105,8 +105,8 @@ def checked_family(distribution: str, shape: float | None, confidence: float) ->
     require(
         distribution in DISTRIBUTIONS, f"distribution must be one of {', '.join(DISTRIBUTIONS)}"
     )
-    require_probability("confidence", confidence)
-    require_positive(shape=shape)
+    require_open_probability(confidence=confidence)
+    require_positive_if_given(shape=shape)
     require(shape is None or distribution == Weibull.name, "only a Weibull shape can be held")
     return DISTRIBUTIONS[distribution]
 
@@ -140,8 +140,8 @@ def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
     """The fit that forecasts and decisions rest on.
 
     The lowest AIC is often the exponential merely because failures are few, and its narrow limits
-    would then claim to know that the part does not age. The Weibull keeps that doubt, so it is
-    used unless another distribution with a shape fits clearly better.
+    would then claim to know that the part does not age. The Weibull keeps that uncertainty, so
+    it is used unless another distribution with a shape fits clearly better.
     """
     weibull = fits[Weibull.name]
     if weibull._held_shape:
@@ -182,7 +182,7 @@ def _fit(
     )
 
 
-def _refutes(region: Region) -> bool:
+def _refutes(region: ConfidenceRegion) -> bool:
     """Whether the failures, left to choose, rule the held shape out."""
     lives = region.lives
     if lives.failures < FEWEST_FAILURES or (isinstance(lives, Histories) and not lives.shows_shape):
@@ -206,7 +206,7 @@ def join_notes(*notes: str) -> str:
     return " ".join(note for note in notes if note)
 
 
-def _status_and_note(region: Region, estimates: tuple[Estimate, ...]) -> tuple[str, str]:
+def _status_and_note(region: ConfidenceRegion, estimates: tuple[Estimate, ...]) -> tuple[str, str]:
     lives = region.lives
     if lives.failures < FEWEST_FAILURES:
         return "too_few_failures", message("life.too_few_failures", count=lives.failures)
@@ -262,7 +262,7 @@ def weibull_expecting(lives: Lives, shape: float, failures: float) -> Distributi
     return likelihood.law(levels[-1], shape)
 
 
-def _shape(region: Region) -> Estimate:
+def _shape(region: ConfidenceRegion) -> Estimate:
     if not region.free_slope:
         return Estimate(1.0)
     slope, low, high = (
@@ -271,7 +271,7 @@ def _shape(region: Region) -> Estimate:
     return region.law.shape_from_slope(Estimate(slope, low, high))
 
 
-def _life(region: Region, z: float) -> Estimate:
+def _life(region: ConfidenceRegion, z: float) -> Estimate:
     def usage(law: Distribution | None) -> float:
         log_life = law.log_scale + z / law.slope if law else math.inf
         return math.exp(log_life) if abs(log_life) < 700 else math.nan

@@ -8,20 +8,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ....messages import message
+from ...numerics.arrays import Array
+from ...numerics.estimate import Estimate, normal_score
+from ...numerics.guards import require, require_open_probability, require_positive_if_given
 from ...numerics.profile import Point
 from ..curves.life_table import LifeTable
+from ..data.clustering import MachineClusters
 from ..data.histories import Histories
-from ..data.lives import Array, require, require_positive, require_probability
-from ..fit.clustering import Estimate, Machines, normal_score
 from ..fit.goodness import fits_poorly
-from ..fit.parametric import (
-    FEWEST_FAILURES,
-    LifeFit,
-    fit_distribution,
-    has_rough_shape,
-    is_far_beyond,
-    join_notes,
-)
+from ..fit.likelihood import FEWEST_FAILURES
+from ..fit.parametric import LifeFit, fit_distribution, has_rough_shape, is_far_beyond, join_notes
 from ..laws.distributions import Weibull
 from ..laws.history_terms import Curves
 from ..laws.load_strength import (
@@ -100,8 +96,8 @@ def fit_inverse(
 ) -> InverseFits:
     """Fit the load–strength model to a life table, holding `omega0` or `safety_factor` if given."""
     require(isinstance(table, LifeTable), "table must come from life_table or grouped_life_table")
-    require_probability("confidence", confidence)
-    require_positive(cv=cv, omega0=omega0, safety_factor=safety_factor)
+    require_open_probability(confidence=confidence)
+    require_positive_if_given(cv=cv, omega0=omega0, safety_factor=safety_factor)
     require(omega0 is None or safety_factor is None, "hold omega0 or safety_factor, not both")
     weibull = fit_distribution(table._lives, Weibull, confidence)
     return invert(table, weibull, cv, omega0, safety_factor, confidence)
@@ -176,15 +172,13 @@ class _Inversion:
 
     def _scores(self) -> list[float]:
         """How far the limits of ω₀, K̄ and B10 reach; further where machines differ."""
-        plain = normal_score(self.confidence)
         if not self.lives.share_machines:
-            return [plain] * 3
+            return [normal_score(self.confidence)] * 3
         # Near the exponential limit the two parameters act as one, and have no separate influence.
         at = self.free if self.free.log_a < 1 else self.likelihood.with_exponent(1)
         exposure, influences = influences_on(self.lives, at.log_omega, at.log_a)
-        machines = Machines(self.lives, exposure)
-        effects = map(machines.design_effect, influences)
-        return [max(plain, machines.score(effect, self.confidence)) for effect in effects]
+        machines = MachineClusters(self.lives, exposure)
+        return [machines.score(influence, self.confidence) for influence in influences]
 
     def _held(self, search: Search) -> Best | None:
         if self.omega0:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...numerics.arrays import Array
 from ...numerics.finite_differences import Objective, differentiated
 from ...numerics.profile import ROUGH, Bounds, Point, Profile
-from ..data.lives import Array
 from ..laws.load_strength import loads_survived
 from .surfaces import LOG_EXPONENTS, by_b10
 

@@ -8,9 +8,10 @@ from functools import cache
 
 import numpy as np
 
+from ...numerics.arrays import Array
 from ...numerics.finite_differences import STENCIL, STEP, Objective
 from ..data.histories import Histories
-from ..data.lives import Array, Lives
+from ..data.lives import Lives
 from ..data.log_lives import finite_log_usage
 from ..laws.history_terms import Curves, history_terms
 from ..laws.load_strength import load_strength_curves, loads_survived, log_tail

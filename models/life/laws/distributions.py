@@ -15,10 +15,10 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy import special
 
+from ...numerics.arrays import Array
+from ...numerics.estimate import Estimate, reciprocal
 from ...numerics.profile import Surface, Terms
-from ..data.lives import Array
 from ..data.log_lives import LogLives, log_usage
-from ..fit.clustering import Estimate, reciprocal
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 

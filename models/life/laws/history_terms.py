@@ -22,8 +22,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...numerics.arrays import Array
 from ..data.histories import POOLED, UNAGED, Histories
-from ..data.lives import Array, Lives
+from ..data.lives import Lives
 from ..data.log_lives import finite_log_usage
 from .renewal_equation import cubic_weights, linear_weights, renewals_by_cell, running_total
 

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from ..data.lives import Array, numbers, require, require_positive, require_probability
+from ...numerics.arrays import Array
+from ...numerics.guards import numbers, require, require_open_probability, require_positive_if_given
 from .history_terms import Curves
 
 StressLaw = Literal["weibull", "normal", "lognormal"]
@@ -87,7 +88,9 @@ def load_strength_reliability(
     `safety_factor` is mean strength over mean load. `cv` is the load's coefficient of variation,
     and the strength's too unless `strength_cv` is given.
     """
-    require_positive(omega0=omega0, safety_factor=safety_factor, cv=cv, strength_cv=strength_cv)
+    require_positive_if_given(
+        omega0=omega0, safety_factor=safety_factor, cv=cv, strength_cv=strength_cv
+    )
     require(load_law in _LAWS and strength_law in _LAWS, f"each law must be one of {_LAWS}")
     loads = omega0 * numbers("usage", usage)
     if load_law == strength_law == "weibull" and strength_cv in (None, cv):
@@ -131,8 +134,8 @@ def required_safety_factor(
 
     It is NaN where loads are so rare that parts of any strength would meet the target.
     """
-    require_positive(omega0=omega0, target_usage=target_usage)
-    require_probability("target_reliability", target_reliability)
+    require_positive_if_given(omega0=omega0, target_usage=target_usage)
+    require_open_probability(target_reliability=target_reliability)
     log_x, level = np.log(omega0 * target_usage), math.log(target_reliability)
 
     def margin(log_a: float) -> float:

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from ..data.lives import Array
+from ...numerics.arrays import Array
 
 
 @cache

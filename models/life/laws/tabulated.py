@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..data.lives import Array
+from ...numerics.arrays import Array
 from ..data.log_lives import finite_log_usage
 from .history_terms import Curves
 from .renewal_equation import running_total

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 
 from ....messages import message
-from ....models.fleet.positions import assign_positions
+from ....models.life.data.positions import assign_positions
 from ....schemas.names import name_key
 from ....schemas.notice import Notice
 from ....schemas.settings import Settings

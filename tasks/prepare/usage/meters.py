@@ -5,7 +5,7 @@ import pandas as pd
 
 from ....models.fleet.meters import Verdict, clean_readings
 from ....models.fleet.usage import Readings, WorkLog
-from ....models.numerics.count_limits import Floats, Integers
+from ....models.numerics.arrays import Floats, Integers
 from ....schemas.inputs import METER_COLUMNS, WORK_COLUMNS
 from ...engine.step import Inputs
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....messages import message
 from ....models.fleet.usage import UsageLog
-from ....models.numerics.count_limits import Flags, Floats, Integers
+from ....models.numerics.arrays import Flags, Floats, Integers
 from ....schemas.inputs import METER_COLUMNS
 from ....schemas.notice import Notice
 

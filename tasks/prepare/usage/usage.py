@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....models.fleet.usage import UsageLog, WorkLog
-from ....models.numerics.count_limits import Integers
+from ....models.numerics.arrays import Integers
 from ....schemas.inputs import METER_COLUMNS, WORK_COLUMNS
 from ....schemas.results.fleet import MACHINES
 from ....schemas.settings import Settings

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from fieldready.models import FailureLog, fit_life, forecast_spares
-from fieldready.models.decisions.demand import InService, Outlook
+from fieldready.models.decisions.demand import Outlook
 from fieldready.models.decisions.policy import Policy
+from fieldready.models.life.data.in_service import InService
 from fieldready.models.life.laws.distributions import Weibull
 
 

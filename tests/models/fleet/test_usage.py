@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from fieldready.models.fleet.positions import assign_positions
 from fieldready.models.fleet.usage import MICRO, Readings, UsageLog, WorkLog
+from fieldready.models.life.data.positions import assign_positions
 
 TEN_DAYS = dict.fromkeys(range(10), 10)
 

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from fieldready.models import fit_inverse, fit_life, life_table
-from fieldready.models.decisions.demand import InService, Outlook
+from fieldready.models.decisions.demand import Outlook
 from fieldready.models.decisions.policy import Policy
 from fieldready.models.decisions.spares import forecast
 from fieldready.models.life.compare.choose_law import best_rival
+from fieldready.models.life.data.in_service import InService
 from fieldready.models.life.fit.parametric import working_fit
 
 END = 3000

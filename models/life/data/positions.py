@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numerics.count_limits import Integers
+from ...numerics.arrays import Integers
 
 UNNAMED = -1
 

@@ -1,36 +1,18 @@
-"""An estimate with its limits, and how far the limits widen when lives share a machine."""
+"""How far confidence limits widen when lives share a machine."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from ..data.lives import NO_MACHINE, Array, Lives
+from ...numerics.arrays import Array
+from ...numerics.estimate import normal_score
+from .lives import NO_MACHINE, Lives
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A value and its confidence limits. NaN is what cannot be estimated, or an open limit."""
-
-    value: float = math.nan
-    low: float = math.nan
-    high: float = math.nan
-
-
-def reciprocal(estimate: Estimate, numerator: float = 1) -> Estimate:
-    """`numerator` over the estimate, whose limits change places."""
-    return Estimate(numerator / estimate.value, numerator / estimate.high, numerator / estimate.low)
-
-
-def normal_score(confidence: float) -> float:
-    """How many standard errors two-sided limits reach."""
-    return float(special.ndtri((1 + confidence) / 2))
-
-
-class Machines:
+class MachineClusters:
     """The independent units behind some lives: each machine, and each part that names none.
 
     `exposure` is the number of failures expected of one part of each row. It gives each machine's
@@ -40,7 +22,7 @@ class Machines:
     def __init__(self, lives: Lives, exposure: Array) -> None:
         alone = lives.machine == NO_MACHINE
         self._unit = np.where(alone, lives.machine.max() + np.cumsum(alone), lives.machine)
-        self._count = lives.chance_count
+        self._count, self._are_shared = lives.chance_count, lives.share_machines
         self._parts = np.where(alone, 1, lives.count)
         self._repeats = np.ones(self._unit.max() + 1)
         self._repeats[self._unit[alone]] = lives.count[alone]
@@ -58,11 +40,23 @@ class Machines:
         """The sandwich variance of an estimate on which one part of each row has `influence`."""
         return float(self._totals(influence) ** 2 @ self._weights)
 
-    def design_effect(self, influence: Array) -> float:
-        """That variance, over the one that independent parts with these influences would give."""
-        return self.variance(influence) / max(float(influence**2 @ self._count), 1e-300)
+    def design_effect(self, influence: Array, variance: float | None = None) -> float:
+        """That variance over the `variance` of independent parts, which `influence` can give."""
+        if not self._are_shared:
+            return 1.0
+        plain = float(influence**2 @ self._count) if variance is None else abs(variance)
+        return self.variance(influence) / max(plain, 1e-300)
 
-    def score(self, design_effect: float, confidence: float) -> float:
-        """Student's score for limits, in the standard errors that independent parts would give."""
-        student = special.stdtrit(self.degrees_of_freedom, (1 + confidence) / 2)
-        return math.sqrt(design_effect) * float(student)
+    def score(self, influence: Array, confidence: float, variance: float | None = None) -> float:
+        """The `limit_score` of an estimate with these influences."""
+        freedom = self.degrees_of_freedom if self._are_shared else math.inf
+        return float(limit_score(confidence, self.design_effect(influence, variance), freedom))
+
+
+def limit_score(confidence: float, design_effect: Array | float, freedom: float) -> Array:
+    """How far limits reach, in the standard errors that independent parts would give.
+
+    It is Student's score on the scatter between machines, and never less than the normal score.
+    """
+    student = np.sqrt(design_effect) * special.stdtrit(freedom, (1 + confidence) / 2)
+    return np.fmax(normal_score(confidence), student)
