@@ -7,11 +7,11 @@ from ..messages import message
 from ..report.engineering.cohorts import ageing
 from ..report.farm.actions import things_to_do
 from ..report.farm.overview import headline_figures, season_title
-from ..report.farm.season import latest_season
 from ..report.kit.blocks import trouble_of
 from ..report.kit.formats import unit_symbol
 from ..report.kit.names import cohort_name, programme_name
 from ..report.kit.results import Record, Records, Results
+from ..report.kit.season import latest_season
 from ..report.kit.wording import Figure, amount, estimate, in_words, percent
 from ..warehouse.database import open_results
 from ..warehouse.workspace import Workspace
@@ -42,7 +42,7 @@ def _overview(results: Results) -> bool:
         doubt = tile.mark.trouble and f"  ({tile.mark.trouble})"
         change = _ARROWS[tile.direction] + tile.change
         say(f"  {tile.label:{labels}}  {tile.figure:>{figures}}  {change}{doubt}".rstrip())
-    if actions := things_to_do(results, season):
+    if actions := things_to_do(results):
         say()
         say(message("report_farm.what_to_do"), "bold")
     for number, action in enumerate(actions, 1):

@@ -8,13 +8,18 @@ from graphlib import CycleError, TopologicalSorter
 
 import duckdb
 
+from ..tasks.decide.actions import rank_actions
 from ..tasks.decide.costs import sum_costs
+from ..tasks.decide.demand import forecast_demand
 from ..tasks.decide.order_list import make_order_list
+from ..tasks.decide.replacement import plan_replacements
+from ..tasks.decide.spares import choose_spares
 from ..tasks.decide.work_due import find_work_due
 from ..tasks.doubts.mark import mark_estimates
 from ..tasks.doubts.raise_doubts import raise_doubts
 from ..tasks.engine.step import RunStep, StepError
 from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
+from ..tasks.estimate.gather import gather_cohorts
 from ..tasks.estimate.lives import build_lives
 from ..tasks.indicators.control import assess_control
 from ..tasks.indicators.ranking import rank_machines
@@ -101,6 +106,7 @@ GRAPH = graph_of(
         find_machines_in_service,
         find_removals,
         build_lives,
+        gather_cohorts,
         estimate_cohorts,
         compare_attributes,
         assess_readiness,
@@ -108,8 +114,12 @@ GRAPH = graph_of(
         rank_machines,
         find_trends,
         sum_costs,
+        forecast_demand,
+        choose_spares,
+        plan_replacements,
         make_order_list,
         find_work_due,
+        rank_actions,
         raise_doubts,
         mark_estimates,
         evaluate,

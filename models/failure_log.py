@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .decisions.demand import Outlook
 from .decisions.policy import find_policy
-from .decisions.spares import SparesForecast, forecast
+from .decisions.spares import SparesForecast, demand_of
 from .life.curves.life_table import LifeTable
 from .life.data.removal_log import PartLog
 from .life.fit.choose_curve import observe
@@ -112,7 +112,8 @@ class FailureLog:
         reading = self._reading
         ahead = np.full(len(reading.log.quantity), float(horizon))
         policy = find_policy(reading.log, ahead, replace_every=replace_every, as_old=reading.as_old)
-        return forecast(fit, Outlook(reading.in_service(ahead), policy), service_level, confidence)
+        outlook = Outlook(reading.in_service(ahead), policy)
+        return demand_of(fit, outlook, confidence).spares(service_level)
 
 
 def _column(name: str, values: ArrayLike, size: int) -> list[Hashable]:

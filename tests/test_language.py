@@ -12,7 +12,7 @@ from fieldready.messages import message, speaking
 from fieldready.models import fit_life
 from fieldready.tasks.engine import parallel
 from fieldready.tasks.engine.step import Workbench
-from fieldready.tasks.estimate import fits
+from fieldready.tasks.estimate import batches
 from fieldready.tasks.publish.notices import advise
 from support import logs_of, make_workspace, rows, run, small_fleet
 
@@ -94,7 +94,7 @@ def test_a_change_of_language_is_never_served_from_a_cache(tmp_path):
 
 @pytest.mark.slow
 def test_spawned_workers_speak_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(fits, "_BATCH_SIZE", 1)
+    monkeypatch.setattr(batches, "_BATCH_SIZE", 1)
     monkeypatch.setattr(parallel, "_BATCHES_THAT_REPAY", 2)
     monkeypatch.setattr(parallel.os, "cpu_count", lambda: 2)
     notes = rows(logs_of(tmp_path, UKRAINIAN, lives=LIVES), "SELECT note FROM life_fits")

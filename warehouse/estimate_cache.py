@@ -10,10 +10,11 @@ from .store import Store
 
 
 class EstimateCache:
-    """`tables` all have the column `subject`, such as cohort, which says whose rows they are."""
+    """Holds `tables`, whose column `subject`, such as cohort, says whose rows they are."""
 
     def __init__(self, store: Store, subject: str, tables: Sequence[Table]) -> None:
         self._store, self._subject, self._tables = store, subject, tables
+        self._step = tables[0].name  # each table has one writer
         for table in tables:
             store.connection.execute(
                 f"CREATE TABLE IF NOT EXISTS cached_{table.name} "
@@ -23,7 +24,7 @@ class EstimateCache:
     def stale(self, digests: Mapping[str, str]) -> list[str]:
         """The subjects whose inputs, by their digests, are not those that were fitted."""
         query = "SELECT subject, digest FROM cached_subjects WHERE step = ?"
-        cached = dict(self._store.rows(query, [self._subject]))
+        cached = dict(self._store.rows(query, [self._step]))
         return [name for name, digest in digests.items() if cached.get(name) != digest]
 
     def update(
@@ -42,9 +43,9 @@ class EstimateCache:
                 if frames := [batch[table.name] for batch in batches if len(batch[table.name])]:
                     rows = pd.concat(frames, ignore_index=True).reset_index(names="row_order")
                     store.append(f"cached_{table.name}", rows)
-            store.connection.execute("DELETE FROM cached_subjects WHERE step = ?", [self._subject])
+            store.connection.execute("DELETE FROM cached_subjects WHERE step = ?", [self._step])
             subjects = pd.DataFrame(list(digests.items()), columns=["subject", "digest"])
-            store.append("cached_subjects", subjects, step=self._subject)
+            store.append("cached_subjects", subjects, step=self._step)
 
     def read(self, table: Table) -> pd.DataFrame:
         rows = self._store.connection.sql(

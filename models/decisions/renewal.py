@@ -152,12 +152,17 @@ def _first_failures(law: Law, age: Array, horizon: Array) -> tuple[Array, Array]
     return chance, (law.usage_at(np.maximum(hazard, 1e-300)) - age[:, None]).clip(0)
 
 
-def failures_ahead(law: Law, age: Array, horizon: Array, is_unaged: Array) -> Array:
-    """At each position. An unaged one was new `age` ago, and may have been renewed since."""
-    start = np.where(is_unaged, 0, age)
-    ahead = _moments(law, law, start, age - start + horizon)[0]
+def failures_ahead(
+    law: Law, age: Array, horizon: Array, is_unaged: Array, first_law: Law | None = None
+) -> Array:
+    """The failures expected at each position. `first_law` is that of the parts now fitted.
+
+    An unaged position was new `age` ago, and may have been renewed since.
+    """
+    start, first_law = np.where(is_unaged, 0, age), first_law or law
+    ahead = _moments(law, first_law, start, age - start + horizon)[0]
     if is_unaged.any():
-        ahead[is_unaged] -= _moments(law, law, start[is_unaged], age[is_unaged] + 1e-9)[0]
+        ahead[is_unaged] -= _moments(law, first_law, start[is_unaged], age[is_unaged] + 1e-9)[0]
     return ahead.clip(0)
 
 

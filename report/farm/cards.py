@@ -24,10 +24,10 @@ from ..kit.caveats import only_doubts
 from ..kit.charts import Chart, Series, ys
 from ..kit.formats import day, unit_symbol
 from ..kit.results import Record, Results
+from ..kit.season import DOWNTIME
 from ..kit.wording import amount, estimate, hours, money, percent
 from . import due
 from .machines import description, observed_readiness, remarks, worked
-from .season import DOWNTIME
 
 _MOST_STEMS = 150  # beyond which a timeline sums its stops by month
 _LIKELY_SHOWN = 3

@@ -8,8 +8,8 @@ from ..kit.caveats import only_doubts
 from ..kit.formats import day
 from ..kit.names import known_model
 from ..kit.results import Record, Records, Results
+from ..kit.season import latest_season, sums
 from ..kit.wording import Figure, amount, hours, money, observed_share
-from .season import latest_season, sums
 
 _MOST_MACHINES = 20_000
 _MOST_CARDS = 150

@@ -1,14 +1,11 @@
 """The order list, and the parts that were used."""
 
-from collections import Counter
-from collections.abc import Iterable
-
 from ...messages import message
 from ..kit.blocks import MOST_ROWS, DataTable, Fold, Section, Text
 from ..kit.names import cohort_name, component_name, known_model
 from ..kit.results import Record, Results
-from ..kit.wording import Figure, amount, money, percent, predicted_count
-from .season import latest_season
+from ..kit.season import latest_season
+from ..kit.wording import Figure, amount, money, percent, predicted_count, total_cost
 
 _FORECASTS = """(
     SELECT s.*, c.model AS of_model, c.component AS part,
@@ -67,15 +64,6 @@ def _part(forecast: Record) -> Figure:
     if forecast.is_split or not forecast.part:
         return Figure(cohort_name(forecast.cohort))
     return Figure(forecast.part, known_model(forecast.of_model))
-
-
-def total_cost(lines: Iterable[Record]) -> str:
-    """A sum for each currency."""
-    totals: Counter[str] = Counter()
-    for line in lines:
-        if line.order_cost:
-            totals[line.currency or ""] += line.order_cost
-    return " + ".join(money(total, currency).text for currency, total in sorted(totals.items()))
 
 
 def _total(lines: list[Record]) -> str:

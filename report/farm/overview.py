@@ -9,9 +9,9 @@ from ..kit.caveats import only_doubts
 from ..kit.charts import Bar, Bars
 from ..kit.formats import day
 from ..kit.results import Record, Results
+from ..kit.season import Season, latest_season, sums
 from ..kit.wording import amount, hours, money, observed_share, percent
 from .actions import all_clear, things_to_do
-from .season import Season, latest_season, sums
 
 _BARS = 8
 _NOTHING = SimpleNamespace(failures=0, untimed=0, downtime=None, waiting=None, costs={})
@@ -19,7 +19,7 @@ _NOTHING = SimpleNamespace(failures=0, untimed=0, downtime=None, waiting=None, c
 
 def overview(results: Results) -> Section:
     season = latest_season(results)
-    actions = Findings(message("report_farm.what_to_do"), things_to_do(results, season))
+    actions = Findings(message("report_farm.what_to_do"), things_to_do(results))
     tiles = headline_figures(results, season)
     confidence = percent(results.settings.get("confidence"), 4)
     limits = message("report_farm.limits", confidence=confidence) if actions else ""

@@ -23,20 +23,15 @@ class Records(list[Record]):
     left_out = 0
 
 
-class Results:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
-        _add_what_is_missing(connection)
-        self.run = self.first("FROM runs WHERE is_current")
-        self.settings: dict[str, Any] = json.loads((self.run and self.run.settings) or "{}")
-        self.currency: str | None = self.settings.get("currency")
-        self.cards: dict[str, str] = {}  # the anchor of each machine that has a card
+class Queries:
+    """SQL over result tables, with the settings that they were made under."""
 
-    @cached_property
-    def doubts(self) -> dict[str, list[Record]]:
-        """The doubts that mark any estimate, under their message."""
-        rows = self.rows("FROM doubts WHERE is_material ORDER BY code, cohort, machine_id, model")
-        return dict(grouped(rows, "message"))
+    def __init__(self, connection: Connection, settings: dict[str, Any]) -> None:
+        self._connection, self.settings = connection, settings
+
+    @property
+    def currency(self) -> str | None:
+        return self.settings.get("currency")
 
     def rows(self, sql: str, *parameters: object, most: int | None = None) -> Records:
         cursor = self._connection.execute(f"{sql} LIMIT {most}" if most else sql, parameters)
@@ -61,6 +56,23 @@ class Results:
             return grouped([], column)
         sql = f"FROM {table} WHERE {column} IN (SELECT unnest(?::VARCHAR[])) ORDER BY {order}"
         return grouped(self.rows(sql, names), column)
+
+
+class Results(Queries):
+    """A published database."""
+
+    def __init__(self, connection: Connection) -> None:
+        super().__init__(connection, {})
+        _add_what_is_missing(connection)
+        self.run = self.first("FROM runs WHERE is_current")
+        self.settings = json.loads((self.run and self.run.settings) or "{}")
+        self.cards: dict[str, str] = {}  # the anchor of each machine that has a card
+
+    @cached_property
+    def doubts(self) -> dict[str, list[Record]]:
+        """The doubts that mark any estimate, under their message."""
+        rows = self.rows("FROM doubts WHERE is_material ORDER BY code, cohort, machine_id, model")
+        return dict(grouped(rows, "message"))
 
 
 def _add_what_is_missing(connection: Connection) -> None:

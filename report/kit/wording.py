@@ -1,6 +1,7 @@
 """Numbers and lists as the page words them. The limits decide an estimate's digits."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
@@ -77,6 +78,15 @@ def money(
     has_cents = value != round(value) and (exact or abs(value) < 10)
     text = in_digits(f"{value:,.{2 if has_cents else 0}f}")
     return Figure(with_currency(text, currency), key=round(value, 2))
+
+
+def total_cost(lines: Iterable[Record]) -> str:
+    """The cost of some lines of an order, with a sum for each currency."""
+    totals: Counter[str] = Counter()
+    for line in lines:
+        if line.order_cost:
+            totals[line.currency or ""] += line.order_cost
+    return " + ".join(money(total, currency).text for currency, total in sorted(totals.items()))
 
 
 def estimate(

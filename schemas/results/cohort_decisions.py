@@ -1,7 +1,7 @@
 """Result tables of the decisions that rest on lives: spares, replacement and group effects."""
 
 from ..table import Column, Table, amount, count, share, status_and_note, text, with_limits
-from .cohort_survival import COHORT, FIT_TROUBLES, UNIT, distribution
+from .cohort_survival import COHORT, FIT_TROUBLES, RIVAL_LAWS, UNIT, distribution
 
 SPARES_FORECAST = Table(
     "spares_forecast",
@@ -12,9 +12,7 @@ SPARES_FORECAST = Table(
         amount("horizon", "Mean usage ahead of a part, in `unit`"),
         count("horizon_days", "How far ahead the forecast looks, days"),
         count("parts_in_service", "Parts now fitted"),
-        distribution(
-            "The life distribution behind the forecast", also=("load_strength", "mixture")
-        ),
+        distribution("The law of the cohort's model", also=RIVAL_LAWS),
         *with_limits(amount("expected_failures", "Failures expected over the horizon, parts")),
         amount("expected_planned", "Sound parts that will be replaced over the horizon, parts"),
         Column(
@@ -56,7 +54,7 @@ REPLACEMENT_PLANS = Table(
     (
         COHORT,
         UNIT,
-        distribution("The life distribution behind the plan"),
+        distribution("The law of the cohort's model", also=RIVAL_LAWS),
         amount("part_cost", "Whole cost of a planned replacement, in your currency"),
         amount("failure_cost", "Whole cost of a failure, in your currency"),
         *with_limits(amount("replacement_age", "Age with the least long-run cost, in `unit`")),

@@ -1,5 +1,7 @@
 """Result tables of observed and fitted reliability, and the columns that cohort tables share."""
 
+from dataclasses import replace
+
 from ..table import Column, Table, amount, count, share, status_and_note, text, with_limits
 
 COHORT = text("cohort", "The cohort", required=True)
@@ -17,6 +19,7 @@ FIT_TROUBLES = (
     "shape_unknown",
     "extrapolated",
 )
+RIVAL_LAWS = ("load_strength", "mixture")  # as in models/life/laws/rivals.py
 
 
 def distribution(meaning: str, *, required: bool = False, also: tuple[str, ...] = ()) -> Column:
@@ -36,6 +39,12 @@ ESTIMATOR = Column(
         "no_positions",
         "no_positions_or_ages",
     ),
+)
+REPAIRS = Column(
+    "repairs",
+    "text",
+    "What a repair is taken to do to a part's age; NULL where none was repaired",
+    choices=("as_new", "as_old"),
 )
 _OBSERVED = (
     Column(
@@ -110,12 +119,7 @@ LIFE_FITS = Table(
         Column("is_best", "boolean", "Whether this fit has the cohort's lowest AIC", True),
         count("failed_on_arrival", "Failures at usage 0, which the fit leaves out"),
         ESTIMATOR,
-        Column(
-            "repairs",
-            "text",
-            "What a repair is taken to do to a part's age; NULL where none was repaired",
-            choices=("as_new", "as_old"),
-        ),
+        REPAIRS,
         *status_and_note(*FIT_TROUBLES),
     ),
     key=("cohort", "distribution"),
@@ -144,6 +148,51 @@ MIXTURE_FITS = Table(
     key=("cohort",),
 )
 
+COHORT_MODELS = Table(
+    "cohort_models",
+    "The one law that each cohort's percent lives, spares and replacement plan follow.",
+    (
+        COHORT,
+        UNIT,
+        distribution("The chosen law", also=RIVAL_LAWS),
+        replace(
+            distribution("The best single distribution: the chosen law, unless a rival beat it"),
+            name="base_distribution",
+        ),
+        *with_limits(amount("shape", "Its shape, as in `life_fits`; a ratio")),
+        amount("scale", "Its scale, as in `life_fits`, in `unit`"),
+        Column(
+            "shape_source",
+            "text",
+            "Whether the shape was fitted with the scale, set, or taken from the earlier years",
+            choices=("fitted", "setting", "earlier_years"),
+        ),
+        text("rival_parameters", "The parameters of a rival that was chosen, by name, as JSON"),
+        text("rival_edges", "Pairs of them, at the limits of each axis of uncertainty, as JSON"),
+        Column(
+            "period",
+            "text",
+            "What the law was fitted to: after a change, the last year or the parts fitted in it",
+            choices=("whole_log", "last_year", "new_parts"),
+        ),
+        amount("earlier_shape", "With new_parts, the Weibull shape of the older parts; a ratio"),
+        amount("earlier_scale", "Their Weibull scale, in `unit`"),
+        ESTIMATOR,
+        REPAIRS,
+        Column("original_parts", "boolean", "The cohort's setting of that name, if it is set"),
+        Column(
+            "trusts_services",
+            "boolean",
+            "Whether a part fitted before the failure log is taken to have lasted until it opened",
+        ),
+        amount("usage_before_log", "Age assumed of machines that have no known age, in `unit`"),
+        *status_and_note(*FIT_TROUBLES),
+    ),
+    key=("cohort",),
+    example_query="SELECT cohort, distribution, shape, scale, unit, period, status "
+    "FROM cohort_models ORDER BY cohort",
+)
+
 PERCENT_LIVES = Table(
     "percent_lives",
     "γ-percent lives: the usage that γ% of parts survive. The 90% life is B10.",
@@ -154,8 +203,8 @@ PERCENT_LIVES = Table(
         *with_limits(
             amount("observed_life", "From the survival curve, in `unit`; NULL beyond its reach")
         ),
-        *with_limits(amount("fitted_life", "From the fitted distribution, in `unit`")),
-        distribution("The distribution behind fitted_life", also=("mixture",)),
+        *with_limits(amount("fitted_life", "From the cohort's model, in `unit`")),
+        distribution("The law of the cohort's model", also=RIVAL_LAWS),
         *status_and_note(*FIT_TROUBLES),
     ),
     key=("cohort", "percent"),

@@ -68,4 +68,36 @@ WORK_DUE = Table(
     ),
 )
 
-TABLES = (MACHINE_COSTS, PART_USAGE, WORK_DUE)
+ACTIONS = Table(
+    "actions",
+    "Things to do, the most valuable first. The report and the terminal show the first five.",
+    (
+        count("rank", "Its place, from 1", required=True),
+        Column(
+            "kind",
+            "text",
+            "What is to be done or looked into",
+            True,
+            choices=(
+                "worse_machine",
+                "replacement",
+                "overdue",
+                "order",
+                "repeated_failure",
+                "worsening",
+                "group_effect",
+                "rejected_rows",
+            ),
+        ),
+        text("subject", "The foremost machine, model or cohort concerned; NULL for the whole log"),
+        Column("at_stake", "real", "What doing it could save in a year, in currency, if known"),
+        text("currency", "That of at_stake, where it is known"),
+        amount("downtime_hours", "Downtime that it could save in a year, h"),
+        text("headline", "What to do, in words", required=True),
+        text("evidence", "Why", required=True),
+    ),
+    key=("rank",),
+    example_query="SELECT headline, at_stake, currency FROM actions ORDER BY rank",
+)
+
+TABLES = (MACHINE_COSTS, PART_USAGE, WORK_DUE, ACTIONS)

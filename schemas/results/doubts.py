@@ -61,6 +61,7 @@ RESTS_ON: dict[str, tuple[Basis, ...]] = {
             "survival_curves",
             "life_fits",
             "mixture_fits",
+            "cohort_models",
             "percent_lives",
             "inverse_fits",
             "inverse_valley",

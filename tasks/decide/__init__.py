@@ -1,1 +1,1 @@
-"""Stage 5: spares, the order list, planned replacement, costs and work due."""
+"""Stage 5: demand, spares, the order list, replacement, costs, work due and things to do."""

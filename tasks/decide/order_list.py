@@ -3,19 +3,20 @@
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
 from ...schemas.settings import Settings
 from ..engine.step import Inputs, step
-from ..estimate.tables import FORECASTS
-from ..prepare.merge.tables import FLEET
+from ..prepare.merge.tables import CATALOGUE, FLEET
 from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS
 from ..prepare.stops.stops import currency_of
 from ..prepare.stops.tables import LINE_PARTS, STOP_LINES, STOP_PARTS
 from ..prepare.usage.tables import TODAY
 from ..tables import unmarked
+from .tables import SPARES
 
 
 @step(
     "steps.make_order_list",
     reads=[
-        FORECASTS,
+        SPARES,
+        CATALOGUE.only("model", "component", "part_cost"),
         MODEL_PARTS,
         MACHINE_PARTS,
         STOP_PARTS,

@@ -33,10 +33,13 @@ WITH last_year AS (
             ELSE currency_paid
         END AS price_currency,
         CASE WHEN part_cost > 0 THEN 'catalogue' WHEN price_paid > 0 THEN 'past_lines' END AS price_source
-    FROM used JOIN model_parts USING (model, component) LEFT JOIN paid USING (model, component)
+    FROM used
+    JOIN model_parts USING (model, component)
+    LEFT JOIN catalogue USING (model, component)
+    LEFT JOIN paid USING (model, component)
 )
 SELECT
-    forecasts.* REPLACE (
+    spares.* REPLACE (
         described.component_type AS component_type,
         described.used_last_year AS used_last_year,
         stock + n_planned AS to_order,
@@ -45,7 +48,7 @@ SELECT
         (stock + n_planned) * price AS order_cost,
         price_currency AS currency
     )
-FROM forecasts
+FROM spares
 LEFT JOIN described USING (cohort)
 -- Rounded up, except that 4.02 planned parts are 4.
 CROSS JOIN LATERAL (SELECT ceil(round(coalesce(expected_planned, 0), 1))::BIGINT AS n_planned)

@@ -4,12 +4,12 @@ from ...schemas.results import RESULTS
 from ...schemas.results.costs import WORK_DUE
 from ...schemas.settings import Settings
 from ..engine.step import Inputs, step
-from ..estimate.tables import MACHINE_SHARES
 from ..prepare.merge.tables import FLEET
 from ..prepare.removals.tables import MACHINE_PARTS, REMOVALS
 from ..prepare.stops.tables import LINE_PARTS, STOP_LINES
 from ..prepare.usage.tables import EVENT_USAGE, MACHINE_USAGE, TODAY, USAGE_PERIODS
 from ..prepare.windows.tables import IN_SERVICE
+from .tables import MACHINE_SHARES
 
 
 @step(

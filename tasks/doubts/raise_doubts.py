@@ -2,7 +2,7 @@
 
 from ...schemas.settings import Settings
 from ..engine.step import Inputs, step
-from ..estimate.lives import settings_of
+from ..estimate.lives import settings_by_cohort
 from ..estimate.tables import COHORT_FACTS, COHORT_LIVES
 from ..intake.tables import SHEET_NAMES, UNREAD_ROWS
 from ..prepare.merge.tables import FAILURES, FLEET, HISTORIES, MAINTENANCE, OPERATIONS
@@ -48,9 +48,9 @@ _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
     writes=[RAISED_DOUBTS, PENDING_NOTICES],
 )
 def raise_doubts(tables: Inputs, settings: Settings) -> None:
-    with_units = []
+    with_units, settings_of = [], settings_by_cohort(settings)
     for cohort, family in tables.rows("SELECT cohort, family FROM cohort_facts"):
-        block = settings_of(settings, cohort, family)
+        block = settings_of(cohort, family)
         if any(getattr(block, key) for key in _SETTINGS_WITH_A_UNIT):
             with_units.append(cohort)
     for script in ("lost_rows.sql", "stops.sql", "write_offs.sql", "dates.sql", "lives.sql"):

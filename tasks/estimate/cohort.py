@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from ...models import (
     InverseFits,
     LifeFit,
@@ -15,57 +13,39 @@ from ...models import (
     fit_mixture,
     grouped_life_table,
 )
-from ...models.life.compare.choose_law import Rival, best_rival
-from ...models.life.data.lives import Lives, as_lives
+from ...models.life.compare.choose_law import Choice, Rival, best_rival, choose_law
+from ...models.life.data.lives import Lives
 from ...models.life.fit.change import Change, find_change
 from ...models.life.fit.choose_curve import observe
 from ...models.life.fit.choose_estimator import InterpretedLog, read_log
 from ...models.life.fit.parametric import fit_distribution, working_fit
 from ...models.life.inverse.method import invert, without_failures
 from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential, Weibull
-from .cohort_logs import CohortLog, Columns
+from .cohort_logs import INTERVAL_COLUMNS, Columns, Evidence
 from .cohort_options import CohortOptions
 from .fit_rows import not_fitted
-
-LIFE_COLUMNS = ("usage", "usage_to", "failed", "entry", "count", "horizon_usage")
-INTERVAL_COLUMNS = ("usage_from", "usage_to", "failed", "suspended")
 
 
 @dataclass
 class Cohort:
     options: CohortOptions
-    life_columns: Columns
+    evidence: Evidence
     interval_columns: Columns
-    log: CohortLog | None
     confidence: float
 
     @cached_property
     def reading(self) -> InterpretedLog | None:
-        options = self.options
-        return self.log and read_log(
-            self.log.parts,
+        options, log = self.options, self.evidence.log
+        return log and read_log(
+            log.parts,
             original_parts=options.original_parts,
             repairs=options.repairs,
             held_shape=options.shape,
         )
 
     @cached_property
-    def _traced_lives(self) -> Lives:
-        """The rows of the table `lives`."""
-        columns = self.life_columns
-        return as_lives(
-            columns["usage"],
-            columns["failed"],
-            entry=columns["entry"],
-            usage_to=np.where(columns["failed"] == 1, columns["usage_to"], np.nan),
-            count=columns["count"],
-            machine_id=columns["machine_id"],
-        )
-
-    @cached_property
     def lives(self) -> Lives:
-        reading = self.reading
-        return self._traced_lives if not reading or reading.is_as_traced else reading.lives
+        return self.evidence.lives(self.reading)
 
     @cached_property
     def fits(self) -> dict[str, LifeFit]:
@@ -101,7 +81,7 @@ class Cohort:
 
     @cached_property
     def mixture(self) -> MixtureFit | None:
-        """Tried only where one distribution fits poorly."""
+        """Two Weibulls, which are tried only where one distribution fits poorly."""
         if self.fit.status != "poor_fit" or self.options.shape:
             return None
         try:
@@ -124,8 +104,13 @@ class Cohort:
 
     @cached_property
     def change(self) -> Change | None:
-        if not (self.log and self.reading):
+        log = self.evidence.log
+        if not (log and self.reading):
             return None
         fit = self.fits[Exponential.name] if self.fit.status == "shape_unknown" else self.fit
-        rival = self.rival and self.rival.curves
-        return find_change(self.reading, fit, self.log.usage_year_ago, rival)
+        rival = self.rival and self.rival.law.curves()
+        return find_change(self.reading, fit, log.usage_year_ago, rival)
+
+    @cached_property
+    def choice(self) -> Choice:
+        return choose_law(self.fit, self.fits[Exponential.name], self.rival, self.change)

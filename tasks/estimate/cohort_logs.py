@@ -1,4 +1,4 @@
-"""From the rows of cohort_logs.sql to the log that the life models read."""
+"""From a cohort's rows to the lives and the log that the life models read."""
 
 from __future__ import annotations
 
@@ -9,9 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...models.life.data.lives import Lives, as_lives
 from ...models.life.data.removal_log import PartLog
+from ...models.life.fit.choose_estimator import InterpretedLog
 from ...models.numerics.arrays import Array
 
+LIFE_COLUMNS = ("usage", "usage_to", "failed", "entry", "count")
+INTERVAL_COLUMNS = ("usage_from", "usage_to", "failed", "suspended")
 WINDOW_COLUMNS = (
     "machine",
     "quantity",
@@ -44,8 +48,39 @@ class CohortLog:
     horizon_usage: Array
 
 
+@dataclass(frozen=True)
+class Evidence:
+    """One cohort's rows of the table `lives`, and its log if it has one."""
+
+    life_columns: Columns
+    log: CohortLog | None
+
+    def lives(self, reading: InterpretedLog | None) -> Lives:
+        """The lives or histories to fit, when the log is read in this way."""
+        if reading and not reading.is_as_traced:
+            return reading.lives
+        columns = self.life_columns
+        return as_lives(
+            columns["usage"],
+            columns["failed"],
+            entry=columns["entry"],
+            usage_to=np.where(columns["failed"] == 1, columns["usage_to"], np.nan),
+            count=columns["count"],
+            machine_id=columns["machine_id"],
+        )
+
+
+def evidence_by_cohort(
+    lives: pd.DataFrame | None, windows: pd.DataFrame | None, removals: pd.DataFrame | None
+) -> Callable[[str], Evidence]:
+    lives_of = columns_by("cohort", lives, (*LIFE_COLUMNS, "horizon_usage"), ("machine_id",))
+    windows_of = columns_by("cohort", windows, WINDOW_COLUMNS)
+    removals_of = columns_by("cohort", removals, REMOVAL_COLUMNS)
+    return lambda name: Evidence(lives_of(name), log_of(windows_of(name), removals_of(name)))
+
+
 def log_of(windows: Columns, removals: Columns) -> CohortLog | None:
-    """None for lives that were given as such. The windows are in order of machine and usage."""
+    """The log, from windows in order of machine and usage. None for lives given as such."""
     if not len(windows["machine"]):
         return None
     numbers, first, machine = np.unique(windows["machine"], True, True)

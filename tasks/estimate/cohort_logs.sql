@@ -4,7 +4,7 @@
 CREATE TEMP VIEW numbered_parts AS
     SELECT *, part_no - min(part_no) OVER (PARTITION BY family) AS machine FROM machine_parts;
 
-CREATE TEMP VIEW cohort_windows AS
+CREATE TABLE cohort_windows AS
 WITH year_ago AS (
     SELECT machine_no, unit, max(end_usage) AS usage
     FROM usage_periods WHERE first_day <= (SELECT day_of(today) FROM today) - 365
@@ -23,22 +23,13 @@ JOIN set_horizons USING (cohort)
 LEFT JOIN part_windows AS watch USING (part_no)
 LEFT JOIN year_ago USING (machine_no, unit);
 
--- The rules for a failure that opens the log, and for two on one day, are those of lives.sql.
-CREATE TEMP VIEW cohort_removals AS
-WITH repeats AS (
+CREATE TABLE cohort_removals AS
     SELECT
-        *,
-        (row_number() OVER (PARTITION BY part_no, slot, usage ORDER BY removal_no) - 1)
-            * failed::INTEGER AS nth_repeat,
-        if(has_reading, 0, day_usage) / 3 AS gap
-    FROM removals
-)
-SELECT
-    cohort, family, removal_no, machine_no, machine, failed, named_slot,
-    least(usage + nth_repeat * gap, end_usage) AS usage,
-    failed AND action = 'repaired' AS is_repair,
-    window_no IS NOT NULL AND NOT (opens_in_mid_life AND usage = start_usage) AS is_counted,
-    if(NOT failed, (SELECT today FROM today) - date, 0) AS days_ago
-FROM repeats JOIN numbered_parts USING (part_no)
--- Nobody knows the machine's age at a removal before its usage log.
-WHERE NOT (outside_log < 0 AND start_usage > 0) AND NOT (nth_repeat > 0 AND gap = 0);
+        cohort, family, removal_no, machine_no, machine, failed, named_slot,
+        least(usage + nth_repeat * repeat_gap, end_usage) AS usage,
+        failed AND action = 'repaired' AS is_repair,
+        window_no IS NOT NULL AND NOT opens_log AS is_counted,
+        if(NOT failed, (SELECT today FROM today) - date, 0) AS days_ago
+    FROM removals JOIN numbered_parts USING (part_no)
+    -- Nobody knows the machine's age at a removal before its usage log.
+    WHERE NOT (outside_log < 0 AND start_usage > 0) AND NOT is_redone;

@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-import pandas as pd
-
 
 @dataclass(frozen=True)
 class CohortOptions:
-    """A row of the `cohorts` frame that `fit_cohorts` takes. None means not set."""
+    """All that a cohort's fits depend on, beside its log. None means not set."""
 
     cohort: str
     unit: str | None
@@ -25,15 +23,12 @@ class CohortOptions:
     design_safety_factor: float | None
     target_usage: float | None
     target_reliability: float
-    # Spares and replacement.
-    horizon_days: float | None
+    # To tell whether planned replacements go unlogged.
     replace_every: float | None
-    component_type: str | None
-    part_cost: float | None
-    failure_cost: float | None
 
     @classmethod
-    def from_row(cls, row: Mapping[Any, Any]) -> Self:
-        values: dict[str, Any] = {field.name: row.get(field.name) for field in fields(cls)}
-        values |= {name: None for name, value in values.items() if pd.isna(value)}
-        return cls(**values)
+    def from_row(cls, row: Mapping[str, Any]) -> Self:
+        return cls(*map(row.get, OPTION_COLUMNS))
+
+
+OPTION_COLUMNS = [field.name for field in fields(CohortOptions)]

@@ -7,83 +7,58 @@ sent to other processes.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...messages import message
 from ...models import Estimate
+from ...models.life.fit.cohort_model import WHOLE_LOG
 from ...models.life.fit.parametric import join_notes
 from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential
-from ...schemas.results.cohort_estimates import COHORT_TABLES
-from ..decide.replacement import replacement_row
-from ..decide.spares import spares_rows
+from ...schemas.results.cohort_estimates import ESTIMATED_TABLES
 from ..tables import RAISED_DOUBTS
-from .cohort import INTERVAL_COLUMNS, LIFE_COLUMNS, Cohort
-from .cohort_logs import REMOVAL_COLUMNS, WINDOW_COLUMNS, columns_by, log_of
+from .cohort import Cohort
+from .cohort_logs import INTERVAL_COLUMNS, columns_by, evidence_by_cohort
 from .cohort_options import CohortOptions
 from .fit_inverse import METHODS, inverse_rows
-from .fit_rows import Rows, frame_of, not_fitted
-from .tables import MACHINE_SHARES
+from .fit_rows import Rows, TableRows, attempt, frames_by_cohort
+from .stored_model import model_row
 
-FITTED_TABLES = (*COHORT_TABLES, MACHINE_SHARES, RAISED_DOUBTS)
+FITTED_TABLES = (*ESTIMATED_TABLES, RAISED_DOUBTS)
 _PERCENTS = (95, 90, 80, 50)
-
-TableRows = Iterator[tuple[str, Rows]]
 
 
 def fit_cohorts(
     cohorts: pd.DataFrame,
-    lives: pd.DataFrame,
     intervals: pd.DataFrame,
+    lives: pd.DataFrame,
     windows: pd.DataFrame | None = None,
     removals: pd.DataFrame | None = None,
     *,
     confidence: float,
-    service_level: float,
 ) -> dict[str, pd.DataFrame]:
     """Every per-cohort table, by name. A cohort that cannot be fitted gets a status."""
-    lives_of = columns_by("cohort", lives, LIFE_COLUMNS, ("machine_id",))
+    evidence_of = evidence_by_cohort(lives, windows, removals)
     intervals_of = columns_by("cohort", intervals, INTERVAL_COLUMNS)
-    windows_of = columns_by("cohort", windows, WINDOW_COLUMNS)
-    removals_of = columns_by("cohort", removals, REMOVAL_COLUMNS)
-    blocks: dict[str, list[Rows]] = {table.name: [] for table in FITTED_TABLES}
-    with_unit = {table.name for table in FITTED_TABLES if "unit" in table.column_names}
-    for record in cohorts.to_dict("records"):
-        options = CohortOptions.from_row(record)
-        name = options.cohort
-        log = log_of(windows_of(name), removals_of(name))
-        cohort = Cohort(options, lives_of(name), intervals_of(name), log, confidence)
-        for table, rows in _results(cohort, service_level):
-            unit = {"unit": options.unit} if table in with_unit else {}
-            blocks[table].append({"cohort": name, **unit, **rows})
-    return {table.name: frame_of(table, blocks[table.name]) for table in FITTED_TABLES}
+
+    def rows_of(row: Rows) -> TableRows:
+        options, name = CohortOptions.from_row(row), row["cohort"]
+        return _results(Cohort(options, evidence_of(name), intervals_of(name), confidence))
+
+    return frames_by_cohort(cohorts, rows_of, FITTED_TABLES)
 
 
-def _results(cohort: Cohort, service_level: float) -> TableRows:
+def _results(cohort: Cohort) -> TableRows:
     """Every estimate's rows. One that fails gives `not_fitted` rows, and the rest go on."""
     fits = [{"distribution": name, "is_best": False} for name in DISTRIBUTIONS]
-    # Each estimate, with the table and the keys of the rows that report its failure.
-    estimates: tuple[tuple[Callable[[Cohort], TableRows], str, list[Rows]], ...] = (
-        (_life_fits, "life_fits", fits),
-        (_observed, "life_table", []),
-        (_mixture, "mixture_fits", [{}]),
-        (_percent_lives, "percent_lives", [{"percent": p} for p in _PERCENTS]),
-        (_inverse, "inverse_fits", [{"method": method} for method in METHODS]),
-        (partial(spares_rows, service_level=service_level), "spares_forecast", [{}]),
-        (_replacement, "replacement_plans", [{}]),
-        (_doubts, RAISED_DOUBTS.name, []),
-    )
-    for estimate, table, keys in estimates:
-        try:
-            with np.errstate(all="ignore"):
-                found = list(estimate(cohort))
-        except Exception as error:
-            found = [(table, key | not_fitted(error)) for key in keys]
-        yield from found
+    yield from attempt(_life_fits(cohort), "life_fits", fits)
+    yield from attempt(_observed(cohort), "life_table", [])
+    yield from attempt(_mixture(cohort), "mixture_fits")
+    yield from attempt(_inverse(cohort), "inverse_fits", [{"method": name} for name in METHODS])
+    yield from attempt(_model(cohort), "cohort_models")
+    yield from attempt(_percent_lives(cohort), "percent_lives", [{"percent": p} for p in _PERCENTS])
+    yield from attempt(_doubts(cohort), RAISED_DOUBTS.name, [])
 
 
 def _life_fits(cohort: Cohort) -> TableRows:
@@ -96,8 +71,8 @@ def _life_fits(cohort: Cohort) -> TableRows:
         assumed.append(message("life.fit.taken_as_old"))
     if reading and reading.failures_left_out:
         assumed.append(message("life.fit.left_out", count=reading.failures_left_out))
-    if reading and reading.has_repairs:
-        shared["repairs"] = way = "as_old" if reading.as_old else "as_new"
+    if reading and (way := reading.repairs):
+        shared["repairs"] = way
         assumed.append("" if cohort.options.repairs else message(f"life.repairs.{way}"))
     names = "distribution", "shape", "scale", "b10", "log_likelihood", "aic", "status"
     mean_life = fits[Exponential.name].scale.value
@@ -130,16 +105,19 @@ def _mixture(cohort: Cohort) -> TableRows:
         yield "mixture_fits", row | {"late_share": late}
 
 
+def _model(cohort: Cohort) -> TableRows:
+    row = model_row(cohort.choice.model, cohort.reading)
+    yield "cohort_models", row | {"estimator": cohort.lives.estimator}
+
+
 def _percent_lives(cohort: Cohort) -> TableRows:
-    fit, mixture, lives = cohort.fit, cohort.mixture, cohort.lives
+    (model, life_at), lives = cohort.choice, cohort.lives
+    law_note = message(f"life.{model.rival.name}.used") if model.rival else ""
+    if model.period != WHOLE_LOG:
+        law_note = message(f"life.period.{model.period}")
     for percent in _PERCENTS:
-        row: Rows
-        if mixture and mixture.status == "ok":
-            life = mixture.life(percent / 100)
-            row = {"distribution": "mixture", "status": "ok", "note": message("life.mixture.used")}
-        else:
-            life = fit.b10 if percent == 90 else fit.life(percent / 100)
-            row = _pick(fit, "distribution", "status", "note")
+        life = life_at(percent / 100)
+        row = _pick(model, "distribution", "status", "note")
         row |= {"percent": percent, "fitted_life": life}
         if len(lives.usage):
             row["observed_life"] = cohort.life_table.curve.life(percent / 100)
@@ -148,7 +126,9 @@ def _percent_lives(cohort: Cohort) -> TableRows:
             row |= {"status": "extrapolated", "note": message("life.extrapolated")}
         elif row["status"] == "extrapolated":
             row |= {"status": "ok", "note": ""}
-        yield "percent_lives", row
+        if row["status"] == "ok" and model.rival and math.isnan(life.low + life.high):
+            row |= {"status": "weakly_identified", "note": message("life.fit.open_limit")}
+        yield "percent_lives", row | {"note": join_notes(row["note"], law_note)}
 
 
 def _inverse(cohort: Cohort) -> TableRows:
@@ -156,11 +136,7 @@ def _inverse(cohort: Cohort) -> TableRows:
     if cohort.lives.failures:
         edges = cohort.life_table.usage_to
         longest = float(edges[-1] if len(edges) else cohort.lives.usage.max())
-    return inverse_rows(cohort.options, cohort.inverse, longest, cohort.lives.estimator)
-
-
-def _replacement(cohort: Cohort) -> TableRows:
-    yield "replacement_plans", replacement_row(cohort)
+    yield from inverse_rows(cohort.options, cohort.inverse, longest, cohort.lives.estimator)
 
 
 def _doubts(cohort: Cohort) -> TableRows:

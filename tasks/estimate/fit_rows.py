@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,39 @@ from ...schemas.table import Column, Table
 
 Rows = dict[str, Any]
 """One row, or several where some values are arrays. An Estimate fills its three columns."""
+TableRows = Iterator[tuple[str, Rows]]
+"""Rows, each with the name of its table."""
+
+
+def records_of(frame: pd.DataFrame) -> list[Rows]:
+    """Each row by column name, with None for a blank."""
+    values = frame.to_numpy(object, copy=True)
+    values[frame.isna().to_numpy()] = None
+    return [dict(zip(frame.columns, row, strict=True)) for row in values.tolist()]
+
+
+def attempt(rows: TableRows, table: str, keys: Iterable[Rows] = ({},)) -> list[tuple[str, Rows]]:
+    """Gives all of `rows`; or, if making them fails, a not_fitted row of `table` for each key."""
+    try:
+        with np.errstate(all="ignore"):
+            return list(rows)
+    except Exception as error:
+        return [(table, key | not_fitted(error)) for key in keys]
+
+
+def frames_by_cohort(
+    cohorts: pd.DataFrame,
+    rows_of: Callable[[Rows], Iterable[tuple[str, Rows]]],
+    tables: Sequence[Table],
+) -> dict[str, pd.DataFrame]:
+    """Each table by name, from the rows that each cohort gives. Adds the cohort and its unit."""
+    blocks: dict[str, list[Rows]] = {table.name: [] for table in tables}
+    with_unit = {table.name for table in tables if "unit" in table.column_names}
+    for cohort in records_of(cohorts):
+        for table, rows in rows_of(cohort):
+            unit = {"unit": cohort["unit"]} if table in with_unit else {}
+            blocks[table].append({"cohort": cohort["cohort"], **unit, **rows})
+    return {table.name: frame_of(table, blocks[table.name]) for table in tables}
 
 
 def frame_of(table: Table, blocks: Iterable[Rows]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Builds the life of every part from the logs, and sorts the lives into cohorts."""
 
 import difflib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ...messages import message
 from ...schemas.names import name_key
@@ -31,10 +31,11 @@ from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES
     writes=[LIVES, COHORT_LIVES, COHORT_FACTS, COHORT_INTERVALS, PENDING_NOTICES],
 )
 def build_lives(tables: Inputs, settings: Settings) -> Outputs:
+    settings_of = settings_by_cohort(settings)
     renewed = [
         cohort
         for cohort, family in tables.rows("SELECT DISTINCT cohort, family FROM machine_parts")
-        if settings_of(settings, cohort, family).original_parts is False
+        if settings_of(cohort, family).original_parts is False
     ]
     tables.execute("lives.sql", renewed=renewed)
     columns = ", ".join(LIVES.column_names)
@@ -42,19 +43,27 @@ def build_lives(tables: Inputs, settings: Settings) -> Outputs:
     return {PENDING_NOTICES: list(_unused_settings(tables, settings))}
 
 
-def settings_of(settings: Settings, cohort: str, family: str | None) -> CohortSettings:
-    """A cohort that group_by has split takes its own settings over those of model/component."""
-    if not settings.cohorts:
-        return CohortSettings()
-    blocks = {name_key(name): block for name, block in settings.cohorts.items()}
-    chosen = {}
-    for name in filter(None, (family, cohort)):
-        if block := blocks.get(name_key(name)):
-            given = block.model_dump(exclude_unset=True)
+def settings_by_cohort(settings: Settings) -> Callable[[str, str | None], CohortSettings]:
+    """A look-up of a cohort's settings, by its name and its model/component.
+
+    A cohort that group_by has split takes its own settings over those of model/component.
+    """
+    unset = CohortSettings()
+    blocks = {
+        name_key(name): block.model_dump(exclude_unset=True)
+        for name, block in settings.cohorts.items()
+    }
+
+    def settings_of(cohort: str, family: str | None) -> CohortSettings:
+        chosen = {}
+        for name in filter(None, (family, cohort) if blocks else ()):
+            given = blocks.get(name_key(name), {})
             if given.keys() & {"omega0", "safety_factor"}:
                 chosen |= {"omega0": None, "safety_factor": None}
             chosen |= given
-    return CohortSettings.model_construct(**chosen)
+        return CohortSettings.model_construct(**chosen) if chosen else unset
+
+    return settings_of
 
 
 def _unused_settings(tables: Inputs, settings: Settings) -> Iterator[Notice]:

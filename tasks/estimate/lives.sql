@@ -4,8 +4,7 @@ CREATE TABLE logged_lives AS
 WITH endings AS (
     SELECT
         part_no, slot, removal_no, usage, failed, outside_log, window_no, row_key, date,
-        position_guessed,
-        if(has_reading, 0, day_usage) AS day_usage,
+        position_guessed, opens_log, nth_repeat, repeat_gap, is_redone,
         1 AS count,
         max(position) OVER (PARTITION BY part_no, slot) AS position
     FROM removals
@@ -46,7 +45,6 @@ WITH endings AS (
         failed AND ends_here AS failed,
         if(ends_here, row_key, NULL) AS row_key,
         if(ends_here, date, NULL) AS date,
-        usage AS machine_age,
         greatest(round(least(usage, watch.end_usage) - coalesce(fitted_at, 0), 6), 0) AS age,
         greatest(round(watch.start_usage - coalesce(fitted_at, 0), 6), 0) AS entry
     FROM chained JOIN part_windows AS watch USING (part_no)
@@ -56,8 +54,7 @@ WITH endings AS (
 )
 SELECT
     cohort, machine_no, machine_id, slot, removal_no, watched_in, position, failed, count, row_key,
-    -- Two failures on one day lie a third of its work apart, on average.
-    if(failed AND age = 0 AND fitted_at IS NOT NULL, day_usage / 3, age) AS usage,
+    if(failed AND nth_repeat > 0, repeat_gap, age) AS usage,
     entry,
     CASE
         WHEN failed THEN 'failure'
@@ -67,17 +64,13 @@ SELECT
     END AS ending,
     date AS ended_on,
     failed AND position_guessed AS position_guessed,
-    if(ending = 'in_service', horizon_usage, NULL) AS horizon_usage,
     -- Such a life is left out: nobody knows when its part was fitted.
     (fitted_before_log AND (follows_failure OR start_usage > 0)) IS TRUE OR (
         fitted_at IS NULL AND (opens_in_mid_life OR entry > 0)
         AND cohort IN (FROM renewed)
     ) AS is_ageless
 FROM watched JOIN machine_parts USING (part_no)
--- A removal that opens the log only starts a life: the one that it ends was never watched.
-WHERE NOT (opens_in_mid_life AND fitted_at IS NULL AND machine_age = start_usage AND row_key IS NOT NULL)
-    -- With no work between two failures, the second is the same repair done again.
-    AND NOT (failed AND age = 0 AND fitted_at IS NOT NULL AND day_usage = 0);
+WHERE NOT (opens_log AND fitted_at IS NULL AND row_key IS NOT NULL) AND NOT (failed AND is_redone);
 
 -- Lives that were given under the name of a logged cohort may be the same parts, so stay apart.
 CREATE MACRO given_name(name) AS
@@ -107,7 +100,7 @@ CREATE TABLE cohort_lives AS
                 count, machine_id, row_key
         ) AS life,
         machine_no, machine_id, position, usage, usage_to, failed, coalesce(entry, 0) AS entry,
-        count, ending, ended_on, position_guessed, horizon_usage, row_key,
+        count, ending, ended_on, position_guessed, row_key,
         file AS source_file,
         sheet AS source_sheet,
         row_number_of(row_key) AS source_row
@@ -132,7 +125,7 @@ CREATE TABLE cohort_intervals AS
 CREATE TABLE cohort_facts AS
 WITH described AS (
     SELECT
-        cohort, family, model, component, unit, design_safety_factor, part_cost, failure_cost
+        cohort, family, model, component, unit, design_safety_factor
     FROM (SELECT DISTINCT cohort, family, model, component, unit FROM machine_parts)
     JOIN model_parts USING (model, component, unit)
     UNION ALL BY NAME

@@ -22,7 +22,7 @@ from ...schemas.results.readiness import COMPONENT_RATES
 from ...schemas.settings import Settings
 from ...schemas.table import Table
 from ..engine.step import Inputs, Outputs, step
-from ..estimate.lives import settings_of
+from ..estimate.lives import settings_by_cohort
 from ..prepare.merge.tables import CATALOGUE, FLEET
 from ..prepare.removals.tables import MODEL_PARTS
 from ..prepare.stops.tables import LOG_FACTS, STOP_COMPONENTS
@@ -115,9 +115,9 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
 
 def _own_spans(tables: Inputs, settings: Settings) -> pd.DataFrame:
     """The first and last day of each component whose [cohorts] block gives either."""
-    spans = []
+    spans, settings_of = [], settings_by_cohort(settings)
     for model, component in tables.rows("SELECT model, component FROM model_parts"):
-        block = settings_of(settings, f"{model}/{component}", f"{model}/{component}")
+        block = settings_of(f"{model}/{component}", f"{model}/{component}")
         if block.failures_from or block.failures_to:
             days = block.failures_from or date.min, block.failures_to or date.max
             spans.append((model, component, *np.array(days, "datetime64[D]").astype(np.int64)))

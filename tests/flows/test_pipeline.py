@@ -12,7 +12,7 @@ from fieldready.flows import graph, pipeline
 from fieldready.schemas.errors import FieldreadyError
 from fieldready.tasks.engine import parallel
 from fieldready.tasks.engine.step import step
-from fieldready.tasks.estimate import cohort, fits
+from fieldready.tasks.estimate import batches, cohort
 from fieldready.warehouse.run_log import read_runs
 from fieldready.warehouse.workspace import Workspace
 from support import (
@@ -201,7 +201,7 @@ def test_workers_that_start_early_give_the_same_results_and_end_with_the_run(tmp
     run(alone)
     earlier = set(multiprocessing.active_children())
     monkeypatch.setattr(pipeline, "_LARGE_LOGS_BYTES", 0)
-    monkeypatch.setattr(fits, "_BATCH_SIZE", 3)
+    monkeypatch.setattr(batches, "_BATCH_SIZE", 3)
     monkeypatch.setattr(parallel.os, "cpu_count", lambda: 2)
     monkeypatch.delattr(cohort, "fit_distribution")  # so only another process can fit
     run(shared)

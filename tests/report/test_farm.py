@@ -107,9 +107,10 @@ def test_the_things_to_do_are_few_and_ranked_by_their_worth(demo):
     assert f"Order {kinds} kinds of spare part, for {cost:,.0f} EUR." in text
 
 
-def test_a_machine_that_has_gone_is_nothing_to_do(demo, tmp_path):
-    gone = "UPDATE machines SET retired_on = '2025-10-01' WHERE machine_id = 'Combine 4'"
-    assert "fails so often" not in section(altered(demo, tmp_path, gone), "overview")
+def test_the_page_shows_the_stored_actions_and_ranks_nothing_itself(demo, tmp_path):
+    assert "Combine 4 fails" not in section(
+        altered(demo, tmp_path, "DELETE FROM actions"), "overview"
+    )
 
 
 def test_no_sensor_is_advised_for_a_wear_part(demo):

@@ -13,7 +13,7 @@ from ....messages import message
 from ...numerics.arrays import Array
 from ...numerics.estimate import Estimate, normal_score
 from ...numerics.guards import require, require_open_probability
-from ..data.clustering import MachineClusters
+from ..data.clustering import MachineClusters, student_score
 from ..data.lives import Lives, as_lives, total_from
 from .turnbull import turnbull
 
@@ -169,7 +169,7 @@ def band_scores(lives: Lives, start: float, usage: Array, confidence: float) -> 
     if not lives.share_machines:
         return plain
     ages, scores = _scores_at_checkpoints(lives, start, confidence)
-    return np.interp(usage, ages, scores) if scores else plain
+    return np.maximum(plain, np.interp(usage, ages, scores)) if scores else plain
 
 
 @lru_cache(maxsize=1)  # a cohort's curve and its life table both ask
@@ -196,5 +196,6 @@ def _scores_at_checkpoints(
         out, into = np.minimum(leaves, step), np.minimum(enters, step)
         influence = jump * (leaves <= step) - (expected[out] - expected[into])
         machines = MachineClusters(lives, hazard[out] - hazard[into])
-        scores.append(machines.score(influence, confidence))
+        effect, freedom = machines.design_effect(influence), machines.degrees_of_freedom
+        scores.append(float(student_score(confidence, effect, freedom)))
     return ages[checkpoints - 1], scores

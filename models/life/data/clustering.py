@@ -53,10 +53,11 @@ class MachineClusters:
         return float(limit_score(confidence, self.design_effect(influence, variance), freedom))
 
 
-def limit_score(confidence: float, design_effect: Array | float, freedom: float) -> Array:
-    """How far limits reach, in the standard errors that independent parts would give.
+def student_score(confidence: float, design_effect: Array | float, freedom: float) -> Array:
+    """How far limits reach by the scatter between machines, in independent parts' errors."""
+    return np.sqrt(design_effect) * special.stdtrit(freedom, (1 + confidence) / 2)
 
-    It is Student's score on the scatter between machines, and never less than the normal score.
-    """
-    student = np.sqrt(design_effect) * special.stdtrit(freedom, (1 + confidence) / 2)
-    return np.fmax(normal_score(confidence), student)
+
+def limit_score(confidence: float, design_effect: Array | float, freedom: float) -> Array:
+    """How far limits reach: `student_score`, but never less than for independent parts."""
+    return np.fmax(normal_score(confidence), student_score(confidence, design_effect, freedom))

@@ -32,15 +32,25 @@ class Change:
     of_new_parts: bool = False
     """Whether the counts are only of the parts fitted in that year."""
     recent: LifeFit | None = None
-    """A fit to forecast from, where recent failures suffice."""
+    """A fit to the recent failures alone, where they suffice."""
     earlier_law: Distribution | None = None
     """Where only the parts fitted in the last year differ, the law of the others."""
+
+
+def recent_lives(reading: InterpretedLog, period: str, usage_year_ago: Array) -> Lives:
+    """The lives of the parts fitted in the last year (new_parts), or all seen in it (last_year)."""
+    if period == "new_parts":
+        return simplest(reading.histories(fitted_since=usage_year_ago)).started
+    return simplest(reading.histories(since=usage_year_ago)).started
 
 
 def find_change(
     reading: InterpretedLog, fit: LifeFit, usage_year_ago: Array, rival: Curves | None = None
 ) -> Change | None:
-    """`usage_year_ago` is each machine's age a year ago, and `rival` a law that fits better."""
+    """How the last year differs from what `fit`, or its `rival`, expects; None if it does not.
+
+    `usage_year_ago` is each machine's age a year ago.
+    """
     region = fit._region
     if region is None or fit.status == "too_few_failures":
         return None
@@ -51,7 +61,7 @@ def find_change(
     # Pooled failures come in bursts, and new parts are mostly on the machines that are hardest.
     change = _surprise(region, rival, whole, earlier, clustered=reading.is_pooled)
     if change is None and not reading.is_pooled:
-        new = simplest(reading.histories(fitted_since=usage_year_ago)).started
+        new = recent_lives(reading, "new_parts", usage_year_ago)
         change = _surprise(region, rival, new, None, clustered=True)
         change = change and replace(change, of_new_parts=True)
     if change is None or change.observed < _ENOUGH_RECENT_FAILURES:
@@ -101,7 +111,7 @@ def _refit(
 ) -> tuple[LifeFit | None, Distribution | None]:
     """The new parts on their own, or else the last year, whichever explains the failures better."""
     confidence = region.confidence
-    recent = simplest(reading.histories(since=usage_year_ago)).started
+    recent = recent_lives(reading, "last_year", usage_year_ago)
     before = maximise(likelihood_of(Weibull, earlier), confidence)
     shape = (before or region).law.slope if isinstance(region.law, Weibull) else None
     shape = shape if region.free_slope else region.law.slope
@@ -112,7 +122,7 @@ def _refit(
     best = by_year if by_year._region and recent.failures >= _ENOUGH_RECENT_FAILURES else None, None
     if reading.is_pooled or before is None:
         return best
-    new = simplest(reading.histories(fitted_since=usage_year_ago)).started
+    new = recent_lives(reading, "new_parts", usage_year_ago)
     if new.failures < _ENOUGH_RECENT_FAILURES:
         return best
     by_part = fit_distribution(new, Weibull, confidence)

@@ -171,6 +171,13 @@ class InterpretedLog:
     def has_repairs(self) -> bool:
         return bool((self.log.is_repair & self.log.is_watched).any())
 
+    @property
+    def repairs(self) -> str | None:
+        """What a repair is taken to do: as_old or as_new. None where none was watched."""
+        if not self.has_repairs:
+            return None
+        return "as_old" if self.as_old else "as_new"
+
     def outlives(self, replace_every: float) -> bool:
         """Whether much was watched of parts that should have been replaced long before."""
         spans = self.log.set_spans if self.log.lacks_positions else self.log.life_spans

@@ -52,6 +52,15 @@ def maximise(
     return ConfidenceRegion(likelihood, top, confidence, free_slope=not held_slope)
 
 
+def region_about(
+    law: Distribution, likelihood: Likelihood, confidence: float, *, free_slope: bool
+) -> ConfidenceRegion:
+    """The region about a maximum that is already known."""
+    level = law.slope * (law.log_scale - likelihood.origin)
+    top = slope_profile(likelihood).at(math.log(law.slope), level)._replace(nuisance=level)
+    return ConfidenceRegion(likelihood, top, confidence, free_slope=free_slope)
+
+
 class ConfidenceRegion:
     """The parameters that the data do not rule out. Gradients are by the likelihood's a and b."""
 

@@ -16,7 +16,8 @@ from ..data.clustering import MachineClusters
 from ..data.histories import Histories
 from ..data.lives import Lives, as_lives
 from ..data.log_lives import log_usage
-from ..laws.history_terms import Curves, history_terms
+from ..laws.history_terms import history_terms
+from ..laws.rivals import Parameters, RivalLaw, mixture_curves
 from ..laws.tabulated import TabulatedLaw
 from .confidence_region import ConfidenceRegion
 from .goodness import fits_poorly
@@ -34,7 +35,7 @@ _MOVES = np.concatenate((np.zeros((1, 5)), np.eye(5), -np.eye(5)))
 
 @dataclass(frozen=True)
 class MixtureFit:
-    """The early population is the one with the smaller scale. Limits are Wald's, on log scales."""
+    """Two Weibulls, of which the early has the smaller scale. Limits are Wald's, on log scales."""
 
     status: str
     note: str
@@ -47,37 +48,19 @@ class MixtureFit:
     aic: float = math.nan
     _top: _Top | None = field(default=None, repr=False, compare=False)
 
-    @property
-    def _curves(self) -> Curves:
-        assert self._top
-        return _curves(self._top.parameters[None], self._top.origin)
-
     def life(self, reliability: float) -> Estimate:
         """The usage that this share of all the parts survive."""
         require_open_probability(reliability=reliability)
         if (top := self._top) is None:
             return Estimate()
         hazard = -math.log(reliability)
-        law = TabulatedLaw.of_curves(self._curves, math.exp(top.origin + 5))
+        law = TabulatedLaw.of_curves(
+            mixture_curves(top.parameters[None], top.origin), math.exp(top.origin + 5)
+        )
         log_life = np.log(law.usage_at(np.array([hazard])))
-        hazards, log_rates = _curves(top.parameters + _STEP * _MOVES, top.origin)(log_life)
+        hazards, log_rates = mixture_curves(top.parameters + _STEP * _MOVES, top.origin)(log_life)
         gradient = (hazards[6:, 0] - hazards[1:6, 0]) / (2 * _STEP * math.exp(log_rates[0, 0]))
         return Estimate(*np.exp(np.minimum(top.limits(log_life[0], gradient), 700)).tolist())
-
-
-def _curves(parameters: Array, origin: float) -> Curves:
-    log_odds, log_shapes, log_scales = (
-        parameters.T[rows, :, None] for rows in (0, slice(1, 5, 2), slice(2, 5, 2))
-    )
-    log_shares = special.log_expit(np.array([log_odds, -log_odds]))
-
-    def curves(log_usage: Array) -> tuple[Array, Array]:
-        z = np.minimum(np.exp(log_shapes) * (log_usage - origin - log_scales), 20)
-        surviving = log_shares - np.exp(z)
-        log_r = np.logaddexp(*surviving)
-        return np.maximum(-log_r, 0), np.logaddexp(*(surviving + z + log_shapes)) - log_r
-
-    return curves
 
 
 def _rounded(lives: Lives) -> Lives:
@@ -112,7 +95,7 @@ class _Top:
         self.is_bounded = bool(is_inside and np.linalg.eigvalsh(information).min() > 1e-3)
         self._covariance = np.linalg.pinv(information)
         each, expected = history_terms(lives).rows(
-            _curves(self.parameters + _STEP * _MOVES, self.origin)
+            mixture_curves(self.parameters + _STEP * _MOVES, self.origin)
         )
         self.log_likelihood = float(each[0] @ lives.count)
         self._influence = self._covariance @ (each[1:6] - each[6:]) / (2 * _STEP)
@@ -132,7 +115,7 @@ class _Top:
         return starts
 
     def _loss(self, parameters: Array) -> tuple[float, Array]:
-        curves = _curves(parameters + _STEP * _MOVES, self.origin)
+        curves = mixture_curves(parameters + _STEP * _MOVES, self.origin)
         loss = -self._terms.rows(curves).log_likelihood @ self._rounded.count / self.lives.failures
         return float(loss[0]), (loss[1:6] - loss[6:]) / (2 * _STEP)
 
@@ -143,6 +126,20 @@ class _Top:
         variance = float(gradient @ self._covariance @ gradient)
         score = self._machines.score(gradient @ self._influence, self._confidence, variance)
         return value + score * math.sqrt(variance) * np.array([0, -1, 1])
+
+    @property
+    def law(self) -> RivalLaw:
+        """The fitted law, with its limits along each axis of the covariance."""
+        axes = np.linalg.eigh(self._covariance)[1].T
+        moves = (self.limits(0, axis)[2] * axis for axis in axes)
+        edges = tuple((self._named(-move), self._named(move)) for move in moves)
+        return RivalLaw("mixture", self._named(np.zeros(5)), edges)
+
+    def _named(self, move: Array) -> Parameters:
+        odds, *logs = np.clip(self.parameters + move, *_BOUNDS.T)
+        values = special.expit(odds), *np.exp(np.add(logs, [0, self.origin] * 2))
+        names = "early_share", "early_shape", "early_scale", "late_shape", "late_scale"
+        return dict(zip(names, map(float, values), strict=True))
 
 
 def fit_mixture(single: LifeFit) -> MixtureFit:
@@ -173,7 +170,7 @@ def _status_and_note(top: _Top, single: ConfidenceRegion, aic_lead: float) -> tu
     design_effect = max(single.design_effect((0, 1)), 1)
     if aic_lead < _CLEAR_AIC_LEAD * design_effect:
         return "no_better", message("life.mixture.no_better")
-    if fits_poorly(lives, _curves(top.parameters[None], top.origin), design_effect):
+    if fits_poorly(lives, mixture_curves(top.parameters[None], top.origin), design_effect):
         return "poor_fit", message("life.mixture.poor")
     if not top.is_bounded:
         return "weakly_identified", message("life.mixture.unbounded")

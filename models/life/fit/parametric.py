@@ -14,7 +14,6 @@ from ...numerics.profile import find_root
 from ..data.histories import Histories
 from ..data.lives import Lives, as_lives
 from ..laws.distributions import DISTRIBUTIONS, Distribution, Exponential, Weibull
-from ..laws.tabulated import Law
 from .confidence_region import ConfidenceRegion, maximise
 from .goodness import fits_poorly
 from .likelihood import FEWEST_FAILURES, likelihood_of
@@ -58,6 +57,8 @@ class LifeFit:
             # With no failures there is still a lower limit, at the held shape or else 1.
             share_of_scale = (-math.log(reliability)) ** (1 / (self._held_shape or 1))
             return Estimate(low=share_of_scale * self.scale.low)
+        if reliability == 0.9 and not math.isnan(self.b10.value):
+            return self.b10
         return _life(self._region, float(self._region.law.z_at(-math.log(reliability))))
 
     def reliability(self, usage: float) -> Estimate:
@@ -130,14 +131,8 @@ def fit_distribution(
     return replace(fit, status=status, note=join_notes(fit.note, note))
 
 
-def firm_law(fit: LifeFit) -> Law | None:
-    """The fitted law, unless its shape is too rough to tell an old part from a young one."""
-    rough = ("too_few_failures", "weakly_identified", "shape_unknown")
-    return fit._region.law if fit._region and fit.status not in rough else None
-
-
 def working_fit(fits: dict[str, LifeFit]) -> LifeFit:
-    """The fit that forecasts and decisions rest on.
+    """The best of the distributions, which a cohort's model starts from.
 
     The lowest AIC is often the exponential merely because failures are few, and its narrow limits
     would then claim to know that the part does not age. The Weibull keeps that uncertainty, so

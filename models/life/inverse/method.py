@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,13 +21,13 @@ from ..fit.goodness import fits_poorly
 from ..fit.likelihood import FEWEST_FAILURES
 from ..fit.parametric import LifeFit, fit_distribution, has_rough_shape, is_far_beyond, join_notes
 from ..laws.distributions import Weibull
-from ..laws.history_terms import Curves
 from ..laws.load_strength import (
     load_strength_curves,
     loads_survived,
     required_safety_factor,
     weibull_shape,
 )
+from ..laws.rivals import RivalLaw
 from .search import OPEN, Best, Limits, Search, omega_grid
 from .surfaces import LOG_EXPONENTS, Squares, influences_on, log_likelihood_of
 
@@ -43,7 +45,8 @@ class InverseFit:
     phi: float = math.nan
     log_likelihood: float = math.nan
     wears_out: bool = False
-    _curves: Curves | None = field(default=None, repr=False, compare=False)
+    _law: RivalLaw | None = field(default=None, repr=False, compare=False)
+    _life: Callable[[float], Estimate] | None = field(default=None, repr=False, compare=False)
     _is_constant_rate: bool = field(default=False, repr=False, compare=False)
 
     def safety_factor_at(self, cv: float) -> Estimate:
@@ -189,18 +192,30 @@ class _Inversion:
 
     def _limits(self, best: Best) -> tuple[Limits, Limits, Limits]:
         """Limits of ln ω₀, ln a and ln B10."""
-        search, (by_omega, by_factor, by_b10) = self.likelihood, self.scores
-        if not (self.omega0 or self.safety_factor):
+        search, (by_omega, by_factor, by_life) = self.likelihood, self.scores
+        if self.omega0 or self.safety_factor:
+            free = search.held_limits(best, by_life, omega_held=bool(self.omega0))
+            omegas, exponents = (OPEN, free) if self.omega0 else (free, OPEN)
+        else:
             omegas = search.omega_limits(best, by_omega)
-            return omegas, search.exponent_limits(best, by_factor), search.b10_limits(best, by_b10)
-        low, high = search.held_limits(best, by_b10, omega_held=bool(self.omega0))
+            exponents = search.exponent_limits(best, by_factor)
+        return omegas, exponents, self._life_limits(best, omegas, exponents, 0.9)
+
+    def _life_limits(
+        self, best: Best, omegas: Limits, exponents: Limits, reliability: float
+    ) -> Limits:
+        """Limits of the ln usage that this share of parts survive."""
         if self.omega0:
-            return (
-                OPEN,
-                (low, high),
-                (_log_b10(best.log_omega, high), _log_b10(best.log_omega, low)),
-            )
-        return (low, high), OPEN, (_log_b10(high, best.log_a), _log_b10(low, best.log_a))
+            high, low = (_log_life(best.log_omega, log_a, reliability) for log_a in exponents)
+        elif self.safety_factor:
+            high, low = (_log_life(log_omega, best.log_a, reliability) for log_omega in omegas)
+        else:
+            low, high = self.likelihood.life_limits(best, self.scores[2], reliability)
+        return low, high
+
+    def _life(self, best: Best, omegas: Limits, exponents: Limits, reliability: float) -> Estimate:
+        limits = self._life_limits(best, omegas, exponents, reliability)
+        return _estimate(_log_life(best.log_omega, best.log_a, reliability), *limits)
 
     def _describe(self, best: Best, limits: tuple[Limits, ...], refuted: bool) -> InverseFit:
         omegas, exponents, lives = limits
@@ -212,18 +227,20 @@ class _Inversion:
         log_factors = -np.array([best.log_a if best.bounded else math.nan, *exponents]) / self.shape
         omega0 = _estimate(log_omega, *omegas)
         factor = _estimate(*log_factors[[0, 2, 1]])
+        parameters = {"omega0": math.exp(best.log_omega), "exponent": math.exp(best.log_a)}
         fit = InverseFit(
             "ok",
             "",
             self.cv,
             Estimate(self.omega0) if self.omega0 else omega0,
             Estimate(self.safety_factor) if self.safety_factor else factor,
-            _estimate(_log_b10(best.log_omega, best.log_a), *lives),
+            _estimate(_log_life(best.log_omega, best.log_a, 0.9), *lives),
             self.squares.phi(self.squares(*at)[0]) if self.squares else math.nan,
             float(self.likelihood.objective(*at)[0]),
             wears_out=(self.weibull._held_shape or self.weibull.shape.low) > 1,
             _is_constant_rate=exponential,
-            _curves=load_strength_curves(best.log_omega, best.log_a),
+            _law=RivalLaw("load_strength", parameters),
+            _life=partial(self._life, best, omegas, exponents),
         )
         status, note = self._status_and_note(fit, best, refuted)
         return replace(fit, status=status, note=note)
@@ -285,8 +302,10 @@ def _squares(table: LifeTable, free_parameters: int) -> Squares | None:
     return Squares(table.usage_to[known], reliability, table.curve.given_usage)
 
 
-def _log_b10(log_omega: float, log_a: float) -> float:
-    return math.nan if math.isnan(log_a) else loads_survived(math.exp(log_a), 0.9) - log_omega
+def _log_life(log_omega: float, log_a: float, reliability: float) -> float:
+    if math.isnan(log_a):
+        return math.nan
+    return loads_survived(math.exp(log_a), reliability) - log_omega
 
 
 def _estimate(value: float, low: float, high: float) -> Estimate:

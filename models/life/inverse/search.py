@@ -12,7 +12,7 @@ from ...numerics.arrays import Array
 from ...numerics.finite_differences import Objective, differentiated
 from ...numerics.profile import ROUGH, Bounds, Point, Profile
 from ..laws.load_strength import loads_survived
-from .surfaces import LOG_EXPONENTS, by_b10
+from .surfaces import LOG_EXPONENTS, by_life
 
 # Nearer than this to the exponential limit, in ln ω₀ or in the objective, is the limit itself.
 _NEAR_OMEGA, _NEAR_VALUE = 0.02, 1e-4
@@ -95,13 +95,15 @@ class Search:
     def exponent_limits(self, best: Best, score: float) -> Limits:
         return _limits(self.along_exponent, best.log_a, best.log_omega, score, self._omegas[1])
 
-    def b10_limits(self, best: Best, score: float) -> Limits:
-        log_b10 = loads_survived(math.exp(best.log_a), 0.9) - best.log_omega
+    def life_limits(self, best: Best, score: float, reliability: float) -> Limits:
+        log_life = loads_survived(math.exp(best.log_a), reliability) - best.log_omega
         bounds = -float(self.grid[1]) - 40, -float(self.grid[1]) + 25
-        if not bounds[0] < log_b10 < bounds[1]:
+        if not bounds[0] < log_life < bounds[1]:
             return OPEN
-        profile = Profile(differentiated(by_b10(self.objective)), bounds, LOG_EXPONENTS)
-        return _limits(profile, log_b10, best.log_a, score, None)
+        profile = Profile(
+            differentiated(by_life(self.objective, reliability)), bounds, LOG_EXPONENTS
+        )
+        return _limits(profile, log_life, best.log_a, score, None)
 
     def held_limits(self, best: Best, score: float, *, omega_held: bool) -> Limits:
         """Limits of the one parameter that is left free."""

@@ -128,19 +128,20 @@ def influences_on(lives: Lives, log_omega: float, log_a: float) -> tuple[Array, 
     # Centre the scores: away from the maximum their mean is not 0, even if machines are alike.
     scores -= np.outer(scores @ lives.count / (exposure @ lives.count), exposure)
     influence = np.linalg.pinv((scores * lives.chance_count) @ scores.T) @ scores
-    steepness = np.diff(np.sinh(_b10_loads()(exponents[[4, 3], 0])))[0] / (2 * STEP)
+    steepness = np.diff(np.sinh(_loads_survived(0.9)(exponents[[4, 3], 0])))[0] / (2 * STEP)
     return exposure, np.array([*influence, steepness * influence[1] - influence[0]])
 
 
 @cache
-def _b10_loads() -> Callable[[Array], Array]:
-    """asinh(ln x) at which reliability is 0.9, as a smooth function of ln a."""
+def _loads_survived(reliability: float) -> Callable[[Array], Array]:
+    """asinh(ln x) at which reliability has fallen so far, as a smooth function of ln a."""
     from scipy.interpolate import CubicSpline
 
     log_a = np.linspace(LOG_EXPONENTS[0] - 1, LOG_EXPONENTS[1] + 1, 240)
-    return CubicSpline(log_a, np.arcsinh([loads_survived(a, 0.9) for a in np.exp(log_a)]))
+    return CubicSpline(log_a, np.arcsinh([loads_survived(a, reliability) for a in np.exp(log_a)]))
 
 
-def by_b10(objective: Objective) -> Objective:
-    """The same objective as a function of ln B10 and ln a."""
-    return lambda log_b10, log_a: objective(np.sinh(_b10_loads()(log_a)) - log_b10, log_a)
+def by_life(objective: Objective, reliability: float) -> Objective:
+    """The same objective as a function of the ln usage at this reliability, and of ln a."""
+    loads = _loads_survived(reliability)
+    return lambda log_life, log_a: objective(np.sinh(loads(log_a)) - log_life, log_a)

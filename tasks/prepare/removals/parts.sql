@@ -38,9 +38,7 @@ SELECT
     coalesce(component_type, seen_type, 'part') AS component_type,
     coalesce(most_at_once, 0) > $most_at_once AS is_bulk,
     replace_every,
-    design_safety_factor,
-    part_cost,
-    failure_cost
+    design_safety_factor
 FROM catalogue
 FULL JOIN seen USING (model, component)
 JOIN model_units USING (model)

@@ -26,7 +26,7 @@ MOST_AT_ONCE = 1000
     "steps.find_removals",
     reads=[
         FLEET,
-        CATALOGUE,
+        CATALOGUE.without("part_cost", "failure_cost"),
         STOP_PARTS,
         MACHINE_USAGE,
         EVENT_USAGE,
@@ -65,7 +65,7 @@ def find_removals(tables: Inputs, settings: Settings) -> Outputs:
         *(removals[c].to_numpy() for c in ("part_no", "named_slot", "quantity"))
     )
     tables.put("slots", pd.DataFrame({"removal_no": removals["removal_no"], "slot": slots}))
-    tables.execute("CREATE TABLE removals AS FROM unplaced_removals JOIN slots USING (removal_no)")
+    tables.execute("repeats.sql")
     return outputs
 
 

@@ -1,6 +1,6 @@
 """The parts that the machines carry, and those that were taken off."""
 
-from ....schemas.table import count, text
+from ....schemas.table import Column, count, text
 from ...tables import ROW_KEY, working
 
 MACHINE_LEVELS = working(
@@ -16,7 +16,7 @@ MODEL_PARTS = working(
     ROW_KEY,
     text="model component component_type life_unit unit",
     integer="listed_quantity quantity n_in_life_unit n_in_model_unit",
-    real="replace_every design_safety_factor part_cost failure_cost",
+    real="replace_every design_safety_factor",
     boolean="is_bulk",
 )
 MACHINE_PARTS = working(
@@ -38,6 +38,12 @@ REMOVALS = working(
     "removals",
     "Each part taken off, with the position that it came from",
     ROW_KEY,
+    Column(
+        "opens_log", "boolean", "It came as the log opened, so the life that it ends was unseen"
+    ),
+    count("nth_repeat", "For a failure, the earlier removals at its position and usage"),
+    Column("repeat_gap", "real", "The usage taken to lie between such repeats"),
+    Column("is_redone", "boolean", "It is a repeat with no work before it, and so no new failure"),
     integer="removal_no part_no stop_key window_no outside_log quantity named_slot slot",
     date="date",
     real="usage day_usage record_usage",

@@ -5,6 +5,7 @@ from lifelines import LogLogisticFitter
 from pytest import approx
 from scipy import integrate, optimize, special, stats
 
+from cohorts import fit_and_decide
 from fieldready.models import fit_life
 from fieldready.models.life.data.lives import as_lives
 from fieldready.models.life.data.log_lives import LogLives
@@ -16,7 +17,6 @@ from fieldready.models.life.laws.distributions import (
     fitted_reliability,
 )
 from fieldready.schemas.results.cohort_survival import distribution as distribution_column
-from fieldready.tasks.estimate.fit_cohorts import fit_cohorts
 
 
 class LogLogistic(Distribution):
@@ -111,12 +111,8 @@ def test_a_new_distribution_reaches_percent_lives_spares_and_replacement(with_lo
     options = {"cohort": ["a"], "unit": "h", "cv": 0.1, "target_reliability": 0.9}
     options |= {"part_cost": 1, "failure_cost": 10}
     unset = "horizon_days interval_width omega0 safety_factor target_usage design_safety_factor"
-    found = fit_cohorts(
-        pd.DataFrame(options | dict.fromkeys(unset.split(), np.nan)),
-        pd.DataFrame(lives),
-        pd.DataFrame(),
-        confidence=0.95,
-        service_level=0.9,
+    found = fit_and_decide(
+        pd.DataFrame(options | dict.fromkeys(unset.split(), np.nan)), pd.DataFrame(lives)
     )
     assert found["life_fits"].query("is_best").distribution.tolist() == ["loglogistic"]
     for table in ("percent_lives", "spares_forecast", "replacement_plans"):

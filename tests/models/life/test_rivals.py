@@ -6,7 +6,7 @@ import pytest
 from fieldready.models import fit_inverse, fit_life, life_table
 from fieldready.models.decisions.demand import Outlook
 from fieldready.models.decisions.policy import Policy
-from fieldready.models.decisions.spares import forecast
+from fieldready.models.decisions.spares import demand_of
 from fieldready.models.life.compare.choose_law import best_rival
 from fieldready.models.life.data.in_service import InService
 from fieldready.models.life.fit.parametric import working_fit
@@ -34,7 +34,7 @@ def test_shock_parts_that_nobody_declared_are_forecast_within_a_tenth():
     for _ in range(40):
         fit, rival = rival_of(shock_lives(random, 200), is_shock_part=False)
         by_fit.append(-np.diff(np.log([fit.reliability(age).value for age in ages])))
-        by_rival.append(np.diff(rival.curves(np.log(ages))[0][0]) if rival else by_fit[-1])
+        by_rival.append(np.diff(rival.law.curves()(np.log(ages))[0][0]) if rival else by_fit[-1])
     assert np.mean(by_rival) == pytest.approx(truth, rel=0.1)
     assert np.mean(by_fit) > 1.15 * truth
 
@@ -50,7 +50,7 @@ def test_a_shock_part_is_not_forecast_to_wear_out_on_weak_evidence():
     assert rival_of(lives, is_shock_part=False)[1] is None
     fit, rival = rival_of(lives, is_shock_part=True)
     parts = InService.of_known_age(*np.array([[END], [1000], [50]], float))
-    found = forecast(fit, Outlook(parts, Policy()), 0.95, 0.95, rival.curves)
+    found = demand_of(fit, Outlook(parts, Policy()), 0.95, rival.law.curves())
     constant_rate = (lives < END).sum() / np.minimum(lives, END).sum()
     assert found.failures.value == pytest.approx(50 * 1000 * constant_rate, rel=0.01)
 
@@ -58,4 +58,4 @@ def test_a_shock_part_is_not_forecast_to_wear_out_on_weak_evidence():
 def test_a_few_early_failures_do_not_make_a_shock_part():
     lives = np.array([20, 60, 150, 400, 900] + [END] * 20, float)
     assert rival_of(lives, is_shock_part=False)[1] is None
-    assert rival_of(lives, is_shock_part=True)[1].name == "load_strength"
+    assert rival_of(lives, is_shock_part=True)[1].law.name == "load_strength"

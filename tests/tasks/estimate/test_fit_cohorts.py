@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from cohorts import fit_and_decide
 from fieldready.models.life.laws.distributions import Lognormal
 from fieldready.schemas.results.cohort_estimates import COHORT_TABLES
-from fieldready.tasks.estimate.fit_cohorts import FITTED_TABLES, fit_cohorts
 
 NO_INTERVALS = pd.DataFrame(columns=["cohort", "usage_from", "usage_to", "failed", "suspended"])
 UNSET = (
@@ -25,13 +25,13 @@ def lives(cohort, usage, failed, **more):
 
 
 def fitted(settings, rows, intervals=NO_INTERVALS):
-    found = fit_cohorts(settings, rows, intervals, confidence=0.95, service_level=0.9)
-    assert list(found) == [table.name for table in FITTED_TABLES]
+    found = fit_and_decide(settings, rows, intervals)
     for table in COHORT_TABLES:
         table.pandera_schema().validate(found[table.name])
     # Only logs raise doubts, or have machines to share a forecast among.
     assert found.pop("raised_doubts").empty
     assert found.pop("machine_shares").empty
+    assert found.keys() == {table.name for table in COHORT_TABLES}
     return found
 
 
@@ -68,7 +68,9 @@ def test_a_batch_fills_every_table_and_leaves_out_no_cohort(batch):
     settings, _, found = batch
     assert [name for name, frame in found.items() if frame.empty] == []
     rows_each = {"life_fits": 3, "percent_lives": 4, "inverse_fits": 2}
-    for name, rows in (rows_each | {"spares_forecast": 1, "replacement_plans": 1}).items():
+    for name, rows in (
+        rows_each | {"cohort_models": 1, "spares_forecast": 1, "replacement_plans": 1}
+    ).items():
         assert found[name].cohort.value_counts().to_dict() == dict.fromkeys(settings.cohort, rows)
         assert "ok" in set(found[name].status), name
 
@@ -107,7 +109,7 @@ def test_counts_written_out_give_the_same_rows(batch):
 
 def test_an_empty_batch_gives_every_table():
     found = fitted(cohorts(), lives("a", [], []))
-    assert len(found) == 11
+    assert len(found) == 12
     for table in COHORT_TABLES:
         assert list(found[table.name]) == list(table.column_names)
         assert found[table.name].empty
@@ -171,3 +173,12 @@ def test_a_grouped_cohort_keeps_its_edges_and_gets_its_design_figures():
     at_last = found["safety_factor_curves"].groupby("safety_factor").reliability.min()
     assert len(at_last) == 4
     assert at_last.is_monotonic_increasing
+
+
+def test_lives_spares_and_plans_all_follow_the_model(batch):
+    found = batch[2]
+    chosen = found["cohort_models"].set_index("cohort").distribution
+    assert {"weibull", "lognormal", "load_strength"} <= set(chosen)
+    for name in ("percent_lives", "spares_forecast", "replacement_plans"):
+        rows = found[name].dropna(subset="distribution")
+        assert rows.distribution.tolist() == chosen[rows.cohort].tolist(), name

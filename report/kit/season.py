@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from ..kit.results import Record, Results
+from .results import Queries, Record
 
 # Of a row of stops, as machine_costs counts it.
 DOWNTIME = "coalesce(downtime_hours + waiting_hours, downtime_hours, waiting_hours)"
@@ -27,7 +27,7 @@ class Season:
     is_cut: bool = False
 
 
-def latest_season(results: Results) -> Season | None:
+def latest_season(results: Queries) -> Season | None:
     """The last one that has enough in it to speak of. None if no stop is dated."""
     seasons = results.rows(
         """
@@ -68,19 +68,19 @@ def _year(season: str) -> int:
     return int(season[:4])
 
 
-def _first_day(season: str, results: Results, years_on: int = 0) -> date:
+def _first_day(season: str, results: Queries, years_on: int = 0) -> date:
     start = results.settings.get("season_start", "01-01")
     return date.fromisoformat(f"{_year(season) + years_on:04}-{start}")
 
 
-def _is_slight(before: Record, last: Record, until: date, results: Results) -> bool:
+def _is_slight(before: Record, last: Record, until: date, results: Queries) -> bool:
     """Whether a season has only just begun, or holds only a stray date or two."""
     has_just_begun = until - _first_day(last.season, results) < _JUST_BEGUN
     is_idle = last.machines_at_work <= before.machines_at_work / 5
     return last.stops < before.stops / 5 and (has_just_begun or is_idle)
 
 
-def sums(results: Results, season: str, until: date | None, by: str = "NULL") -> list[Record]:
+def sums(results: Queries, season: str, until: date | None, by: str = "NULL") -> list[Record]:
     """Failures, their downtime and all costs, for each value of the column `by`.
 
     `costs` has a sum for each currency.

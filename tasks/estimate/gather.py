@@ -1,0 +1,85 @@
+"""Gathers each cohort's settings and log, as the fits and the decisions take them."""
+
+import pandas as pd
+
+from ...schemas.settings import Settings
+from ..engine.step import Inputs, Outputs, step
+from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
+from ..prepare.usage.tables import TODAY, USAGE_PERIODS
+from .cohort_logs import LIFE_COLUMNS, REMOVAL_COLUMNS, WINDOW_COLUMNS
+from .lives import settings_by_cohort
+from .tables import (
+    COHORT_FACTS,
+    COHORT_LIVES,
+    COHORT_OPTIONS,
+    COHORT_REMOVALS,
+    COHORT_WINDOWS,
+)
+
+_SET_KEYS = (
+    *("interval_width", "original_parts", "repairs", "shape", "horizon"),
+    *("omega0", "safety_factor", "target_usage", "target_reliability"),
+)
+EVIDENCE = (COHORT_LIVES, COHORT_OPTIONS, COHORT_WINDOWS, COHORT_REMOVALS)
+"""The tables that `evidence_of` reads."""
+
+
+@step(
+    "steps.gather_cohorts",
+    reads=[
+        COHORT_FACTS,
+        MODEL_PARTS,
+        MACHINE_PARTS,
+        PART_WINDOWS,
+        REMOVALS,
+        USAGE_PERIODS,
+        TODAY,
+    ],
+    settings=["cohorts", "cv", "horizon_days"],
+    writes=[COHORT_OPTIONS, COHORT_WINDOWS, COHORT_REMOVALS],
+)
+def gather_cohorts(tables: Inputs, settings: Settings) -> Outputs:
+    cohorts = tables.frame(
+        "SELECT cohort, family, model, component, facts.unit, facts.design_safety_factor,"
+        " replace_every, component_type"
+        " FROM cohort_facts AS facts LEFT JOIN model_parts USING (model, component) ORDER BY cohort"
+    )
+    chosen = list(map(settings_by_cohort(settings), cohorts["cohort"], cohorts["family"]))
+    options = cohorts.assign(
+        cv=[block.cv or settings.cv for block in chosen],
+        horizon_days=[None if block.horizon else settings.horizon_days for block in chosen],
+        **{key: [getattr(block, key) for block in chosen] for key in _SET_KEYS},
+    )
+    options = COHORT_OPTIONS.frame(options)
+    tables.put("set_horizons", options[["cohort", "horizon"]])
+    tables.execute("cohort_logs.sql")
+    return {COHORT_OPTIONS: options}
+
+
+def evidence_of(
+    tables: Inputs, cohorts: pd.Series | None = None, *, with_horizon: bool = False
+) -> list[pd.DataFrame]:
+    """The lives, windows and removals of all cohorts, or of these.
+
+    The usage ahead is left out unless it is asked for, so that a new horizon refits nothing.
+    """
+    only = ""
+    if cohorts is not None:
+        tables.put("wanted", cohorts.astype("string").to_frame("cohort"))
+        only = "SEMI JOIN wanted USING (cohort)"
+    # A lifetimes file does not say which parts are in service. With horizon set, assume that every
+    # survivor is. A log's parts in service come from its windows.
+    survivors = "if(machine_no IS NULL AND NOT failed, horizon, NULL) AS horizon_usage"
+    lives = ["machine_id", *LIFE_COLUMNS, *[survivors] * with_horizon]
+    windows = [name for name in WINDOW_COLUMNS if with_horizon or name != "horizon_usage"]
+    return [
+        tables.frame(
+            f"WITH horizons AS (SELECT cohort, horizon FROM cohort_options)"
+            f" SELECT cohort, {', '.join(columns)} FROM {source} {only} ORDER BY {order}"
+        )
+        for columns, source, order in (
+            (lives, "cohort_lives JOIN horizons USING (cohort)", "cohort, life"),
+            (windows, "cohort_windows", "part_no, start_usage, end_usage"),
+            (REMOVAL_COLUMNS, "cohort_removals", "removal_no"),
+        )
+    ]
