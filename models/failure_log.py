@@ -123,7 +123,7 @@ def _column(name: str, values: ArrayLike, size: int) -> list[Hashable]:
 
 
 def _named_slots(machine: Array, position: ArrayLike | None, quantity: int) -> Array:
-    """Numbered from the top, so that an unnamed removal first takes a position never named."""
+    """Numbers the named positions from the top, so that unnamed removals take others first."""
     slots = np.full(len(machine), -1)
     if position is None:
         return slots

@@ -104,7 +104,7 @@ def _whole_page(
 
 
 def _open_first_fold(section: Section) -> None:
-    """With no fleet to speak of, the detail is what the reader came for."""
+    """Opens the first fold, for a page that has no fleet to speak of."""
     for fold in [block for block in section.blocks if isinstance(block, Fold)][:1]:
         fold.is_open = True
 

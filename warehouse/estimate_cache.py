@@ -20,17 +20,19 @@ class EstimateCache:
                 f"CREATE TABLE IF NOT EXISTS cached_{table.name} "
                 f"(row_order BIGINT, {column_definitions(table)})"
             )
+        query = "SELECT subject, digest FROM cached_subjects WHERE step = ?"
+        self._cached = dict(store.rows(query, [self._step]))
 
     def stale(self, digests: Mapping[str, str]) -> list[str]:
         """The subjects whose inputs, by their digests, are not those that were fitted."""
-        query = "SELECT subject, digest FROM cached_subjects WHERE step = ?"
-        cached = dict(self._store.rows(query, [self._step]))
-        return [name for name, digest in digests.items() if cached.get(name) != digest]
+        return [name for name, digest in digests.items() if self._cached.get(name) != digest]
 
     def update(
         self, digests: Mapping[str, str], batches: Sequence[Mapping[str, pd.DataFrame]]
     ) -> None:
         """Stores the stale subjects' new rows, and drops the subjects that have gone."""
+        if digests == self._cached:
+            return
         store = self._store
         unchanged = ["", *(digests.keys() - set(self.stale(digests)))]
         with store.transaction():
@@ -46,6 +48,7 @@ class EstimateCache:
             store.connection.execute("DELETE FROM cached_subjects WHERE step = ?", [self._step])
             subjects = pd.DataFrame(list(digests.items()), columns=["subject", "digest"])
             store.append("cached_subjects", subjects, step=self._step)
+        self._cached = dict(digests)
 
     def read(self, table: Table) -> pd.DataFrame:
         rows = self._store.connection.sql(

@@ -12,7 +12,10 @@ from .renewal import AgeLimitedFleet, Counts, Fleet, UnagedFleet
 
 
 class Outlook:
-    """`earlier` marks some of the parts, which then follow the given law until they fail."""
+    """Counts the parts that will be used over the horizon, under any life law.
+
+    `earlier` marks some of the parts, which then follow the given law until they fail.
+    """
 
     def __init__(
         self, parts: InService, policy: Policy, earlier: tuple[Array, Law] | None = None

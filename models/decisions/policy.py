@@ -23,7 +23,10 @@ _MOST_CHANGES = 1000
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """`basis` is none, age (of each part), usage or calendar (whole sets), or irregular."""
+    """When sound parts are replaced.
+
+    `basis` is none, age (of each part), usage or calendar (whole sets), or irregular.
+    """
 
     basis: str = "none"
     period: float = 0.0
@@ -42,7 +45,7 @@ class Policy:
 
 
 class Calendar(NamedTuple):
-    """What dates add to a log."""
+    """The dates that a policy by the calendar needs."""
 
     usage_year_ago: Array
     """Each machine's age a year before the day of the results."""
@@ -64,7 +67,10 @@ def find_policy(
     as_old: bool = False,
     unit: str | None = None,
 ) -> Policy:
-    """`horizon` is each machine's usage ahead. `unit` is that of usage, for the note."""
+    """The policy that is given, or else the one that the log shows.
+
+    `horizon` is each machine's usage ahead. `unit` is that of usage, for the note.
+    """
     is_sound = ~log.failed & log.is_watched
     planned, failures = is_sound & ~log.at_a_failure, (log.failed & log.is_watched).sum()
     sound_per_failure = (is_sound & log.at_a_failure).sum() / max(failures, 1)
@@ -170,7 +176,7 @@ def _changes_by_usage(log: PartLog, horizon: Array, policy: Policy) -> tuple[Arr
 
 
 def _last_year_again(log: PartLog, horizon: Array, calendar: Calendar) -> tuple[Array, Array]:
-    """Each machine repeats last year's changes, on the same days and as far into its work."""
+    """The changes ahead, if each machine repeats last year's, as far into its work."""
     changes = _set_changes(log)
     changes = changes[log.days_ago[changes] < YEAR_DAYS]
     machine, day = log.machine[changes], YEAR_DAYS - log.days_ago[changes]

@@ -158,7 +158,8 @@ def _scan(curves: Curves, cost_ratio: float) -> tuple[float, float, float]:
     """The best age, its saving and the mean life, where the cost may have several minima."""
     hazards = curves(_LOG_USAGES)[0][0]
     first, last = np.searchsorted(np.maximum.accumulate(hazards), [1e-6, 30]) - [1, 0]
-    log_ages = np.linspace(*_LOG_USAGES.take([first, last], mode="clip"), _SCANNED_AGES)
+    youngest, oldest = _LOG_USAGES.take([first, last], mode="clip")
+    log_ages = np.linspace(youngest, oldest, _SCANNED_AGES)
     ages, surviving = np.exp(log_ages), np.exp(-curves(log_ages)[0][0])
     worked = ages[0] + running_total(np.diff(ages) * (surviving[1:] + surviving[:-1]) / 2)
     rates = (cost_ratio * surviving + 1 - surviving) / worked

@@ -178,7 +178,7 @@ def _counts(region: ConfidenceRegion, outlook: Outlook) -> tuple[Counts, Failure
 def _counts_at_shapes(
     lives: Lives, outlook: Outlook, shapes: dict[float, float]
 ) -> tuple[Counts, FailureCount]:
-    """The same for each of some Weibull shapes, under Jeffreys' prior on the failure rate."""
+    """`_counts` over some assumed Weibull shapes, under Jeffreys' prior on the failure rate."""
     scores = np.array([0, *_SOLVED_SCORES])
     failing = special.gammaincinv(lives.failures + 0.5, special.ndtr(scores))
 

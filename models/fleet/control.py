@@ -13,7 +13,10 @@ from ..numerics.arrays import Floats
 
 @dataclass(frozen=True)
 class ControlCoverage:
-    """`depth[k]` is the share of detected failures that are narrowed to k replaceable units."""
+    """What a machine's built-in control detects.
+
+    `depth[k]` is the share of detected failures that are narrowed to k replaceable units.
+    """
 
     completeness_by_count: float
     completeness_by_rate: float

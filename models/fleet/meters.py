@@ -29,7 +29,10 @@ class Verdict(IntEnum):
 
 @dataclass(frozen=True)
 class CleanReadings:
-    """`total` continues across a change of meter, and is NaN for a reading that is set aside."""
+    """Meter readings after cleaning.
+
+    `total` continues across a change of meter, and is NaN for a reading that is set aside.
+    """
 
     total: Floats
     verdict: NDArray[np.int8]
@@ -67,7 +70,10 @@ def running_maximum(group: Integers, values: Floats) -> Floats:
 def _placeholders(
     machine: Integers, day: Integers, reading: Floats, work_before: Floats, most_a_day: float
 ) -> Flags:
-    """A 0 or 1 is real only as a machine's first reading, with a true one within reach after it."""
+    """Marks the readings that only fill a cell.
+
+    A 0 or 1 is real only as a machine's first reading, with a true one within reach after it.
+    """
     doubtful = (reading == 0) | (reading == 1)
     true_ones = np.flatnonzero(~doubtful)
     first = np.flatnonzero(doubtful & (np.diff(machine, prepend=-1) != 0) & (work_before <= 1))

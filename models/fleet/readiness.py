@@ -26,7 +26,10 @@ class RepairTimes:
 
 @dataclass(frozen=True)
 class Readiness:
-    """Each estimate has its limits; NaN stands for what cannot be estimated, or an open limit."""
+    """Readiness, and the mean times behind it.
+
+    Each estimate has its limits; NaN stands for what cannot be estimated, or an open limit.
+    """
 
     mtbf_hours: Floats
     mtbf_hours_low: Floats

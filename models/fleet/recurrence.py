@@ -28,7 +28,10 @@ class CumulativeFailures:
 
 @dataclass(frozen=True)
 class Trends:
-    """One entry a group. The power law's `shape` is above 1 where failures quicken."""
+    """The trend tests' results.
+
+    One entry a group. The power law's `shape` is above 1 where failures quicken.
+    """
 
     failures: Integers
     shape: Floats
@@ -42,7 +45,10 @@ class Trends:
 
 @dataclass(frozen=True)
 class Seasons:
-    """One entry a machine and season: its ages at either end, and its failures between them."""
+    """Failures by season.
+
+    One entry a machine and season: its ages at either end, and its failures between them.
+    """
 
     machine: Integers
     year: Integers

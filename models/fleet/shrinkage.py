@@ -19,7 +19,10 @@ _VARIATIONS = np.geomspace(0.005, 2, 80)[:, None]
 
 @dataclass(frozen=True)
 class ShrunkRates:
-    """`probability_worse` is the chance that a machine's true rate is above `typical_rate`."""
+    """Machines' failure rates, drawn toward the fleet's.
+
+    `probability_worse` is the chance that a machine's true rate is above `typical_rate`.
+    """
 
     typical_rate: float
     rate: Floats
@@ -63,7 +66,10 @@ def shrink_rates(failures: ArrayLike, usage: ArrayLike, *, confidence: float = 0
 
 @dataclass(frozen=True)
 class ShrunkShares:
-    """`own_weight` is how far each share rests on the machine's own failures, 0 to 1."""
+    """Machines' shares, drawn toward the typical one.
+
+    `own_weight` is how far each share rests on the machine's own failures, 0 to 1.
+    """
 
     share: Floats
     share_low: Floats

@@ -14,7 +14,10 @@ SHOCK_CV = 0.1
 
 @dataclass(frozen=True)
 class Part:
-    """A part wears out by a Weibull law, or breaks under shocks if it has a safety factor."""
+    """A simulated component.
+
+    A part wears out by a Weibull law, or breaks under shocks if it has a safety factor.
+    """
 
     name: str
     quantity: int
@@ -46,7 +49,10 @@ class Part:
 
 @dataclass(frozen=True)
 class MachineModel:
-    """`work_windows` are first and last days of the year; a blockage is a technological stop."""
+    """A simulated model of machine.
+
+    `work_windows` are first and last days of the year; a blockage is a technological stop.
+    """
 
     name: str
     hectares_an_hour: float

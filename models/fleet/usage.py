@@ -82,7 +82,10 @@ class Readings:
 
 
 class UsageLog:
-    """Days outside `first_day` to `last_day` get the usage at the nearer end."""
+    """Each machine's usage on any day.
+
+    Days outside `first_day` to `last_day` get the usage at the nearer end.
+    """
 
     def __init__(self, log: WorkLog, readings: Readings) -> None:
         self._log, self._machine, self._total = log, readings.machine, readings.total

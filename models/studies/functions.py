@@ -70,7 +70,10 @@ class Function:
 
 @dataclass(frozen=True)
 class Hazard:
-    """Set off by one module's failure, by any one element of it, or jointly by several modules."""
+    """A costly event.
+
+    Set off by one module's failure, by any one element of it, or jointly by several modules.
+    """
 
     name: str
     modules: Collection[str]

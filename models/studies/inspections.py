@@ -139,7 +139,7 @@ class Inspection:
 
     @cached_property
     def _arrivals(self) -> Floats:
-        """Per hour of sound work: a, then each λᵢ."""
+        """The rates of entering each state, per hour of sound work: a, then each λᵢ."""
         rates = [1 / fault.mtbf_hours for fault in self.faults]
         fixed = self.period_law == "fixed"
         sound = _sound_visits(sum(rates), self.period_hours) if fixed else 1 / self.period_hours
@@ -179,7 +179,7 @@ class Inspection:
             return exponential
 
         def slope(ratio: float) -> float:
-            """Of 1 / readiness, which is convex in the period."""
+            """The slope of 1 / readiness, which is convex in the period."""
             sound = _sound_visits(flow, ratio * exponential)
             return faulty + sound * (1 - (ratio * exponential + sound_stop_hours) * (sound + flow))
 

@@ -19,7 +19,7 @@ _Sequences = tuple[frozenset[str], ...]
 def all_some_none(
     sequences: Iterable[Collection[str]], reliability: Mapping[str, float]
 ) -> tuple[float, float, float]:
-    """By a binary decision diagram of "any function works".
+    """The chances that all, some and none work, by a decision diagram of "any function works".
 
     The three are summed apart, and not taken from 1, so that a tiny one keeps its accuracy.
     """

@@ -53,7 +53,10 @@ def simulate_inspections(
 
 
 class _Machine:
-    """Each fault falls due on the clock of sound work, and only its own cure renews it."""
+    """A simulated machine.
+
+    Each fault falls due on the clock of sound work, and only its own cure renews it.
+    """
 
     def __init__(self, inspection: Inspection, programme: Programme, draws: random.Random) -> None:
         self.inspection, self.programme, self.draws = inspection, programme, draws

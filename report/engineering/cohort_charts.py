@@ -81,7 +81,7 @@ def weibull_chart(cohort: Record, reliability: FittedReliability) -> Chart | Non
 
 
 def _plotting_position(step: Record) -> float:
-    """Halfway down a Kaplan–Meier step; a grouped estimate holds at its interval's end."""
+    """Where to plot a point: halfway down a Kaplan–Meier step, or at an interval's end."""
     after = step.reliability or 0
     return (step.before + after) / 2 if step.estimator == "kaplan_meier" else after
 
@@ -137,7 +137,7 @@ def inverse_fit_chart(cohort: Record, fit: Record) -> Chart | None:
 
 
 def _height_at(curve: Sequence[Record], age: float) -> float:
-    """By a straight line between the nearest points."""
+    """A curve's height, by a straight line between the nearest points."""
     for (age0, share0), (age1, share1) in pairwise(curve):
         if age0 <= age < age1:
             return share0 + (share1 - share0) * (age - age0) / (age1 - age0)

@@ -198,7 +198,10 @@ def _inspection(results: Results, name: str) -> Topic:
 
 
 def _gain(programme: Record, other: Record) -> Figure | None:
-    """Both rest on the same inputs, so the difference is surer than their limits suggest."""
+    """Words the difference between two results.
+
+    Both rest on the same inputs, so the difference is surer than their limits suggest.
+    """
     if programme.readiness is None or other.readiness is None:
         return None
     return amount(round((programme.readiness - other.readiness) * 100, 4), digits=2)

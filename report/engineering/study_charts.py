@@ -57,7 +57,7 @@ def error_chart(programme: str, curves: list[Record]) -> Chart:
 def function_bars(
     functions: list[Record], hazards: list[Record], blockers: list[Record], currency: str | None
 ) -> list[Bars]:
-    """Chances of failure, since those of success all lie too near 100% to tell apart."""
+    """Bars of the chances of failure. Those of success lie too near 100% to tell apart."""
     chances = [
         Bar(r.function, percent(1 - r.probability)) for r in functions if r.probability is not None
     ]

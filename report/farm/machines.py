@@ -16,7 +16,7 @@ _MOST_CARDS = 150
 
 
 def list_machines(results: Results) -> Records:
-    """With the sums of the latest season, the costliest first. Gives the cards their anchors."""
+    """The machines with their latest sums, the costliest first. Gives the cards their anchors."""
     season = latest_season(results)
     name = season.name if season else "all"
     machines = results.rows(
@@ -53,7 +53,7 @@ def list_machines(results: Results) -> Records:
 
 
 def _measure(machines: list[Record]) -> str:
-    """What ranks the machines. Sums in different currencies cannot."""
+    """What ranks the machines: cost if it is all in one currency, or else downtime or failures."""
     currencies = {r.currency for r in machines if r.cost}
     if len(currencies) == 1 and not any(r.several_currencies for r in machines):
         return "cost"
@@ -112,14 +112,14 @@ def observed_readiness(season: Record) -> Figure:
 
 
 def worked(season: Record) -> Figure:
-    """Days on the calendar are not work."""
+    """A season's work; blank if its usage is only days on the calendar."""
     if season.usage is None or season.unit == "days":
         return Figure()
     return amount(round(season.usage), season.unit)
 
 
 def description(machine: Record) -> str:
-    """With the register's other columns, so that a search for a region finds its machines."""
+    """A machine's model and other columns of the register, so that a search finds them."""
     attributes = [str(value) for value in json.loads(machine.attributes or "{}").values() if value]
     return ", ".join(filter(None, [known_model(machine.model), ", ".join(attributes)[:60]]))
 

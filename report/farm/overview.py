@@ -123,7 +123,7 @@ def _spend(results: Results, season: Season, now: Record, before: Record) -> Til
 def _compared(
     tile: Tile, season: Season, now: float, before: float | None, write: Callable[[float], object]
 ) -> Tile:
-    """For a sum, of which less is better."""
+    """Sets a tile against the season before, for a sum of which less is better."""
     if before is None:
         return tile
     code = "report_farm.against.so_far" if season.is_cut else "report_farm.against.whole"
@@ -134,7 +134,7 @@ def _compared(
 
 
 def _machine_bars(results: Results, season: Season) -> Bars | None:
-    """Spend if it is all in one currency, or else downtime, or else failures."""
+    """Bars by machine: of spend if it is in one currency, or else of downtime or failures."""
     machines = sums(results, season.name, None, "machine_id")
     before = sums(results, season.before or "", season.before_until, "machine_id")
     currencies = {currency for r in (*machines, *before) for currency in r.costs}

@@ -16,7 +16,7 @@ Values = Iterable[float | None]
 
 @dataclass(frozen=True)
 class Axis:
-    """`title` names the quantity and its unit."""
+    """A chart's axis. `title` names the quantity and its unit."""
 
     title: str
     low: float
@@ -94,6 +94,6 @@ def calendar(first: date, last: date) -> Axis:
 
 
 def categories(title: str, names: Sequence[str]) -> Axis:
-    """The names stand at 0, 1, 2 and so on."""
+    """An axis of names, which stand at 0, 1, 2 and so on."""
     ticks = list(enumerate(names))[:: -math.ceil(len(names) / _MOST_STEPS)]
     return Axis(title, -0.5, len(names) - 0.5, ticks)

@@ -17,7 +17,10 @@ Columns = Mapping[str, Callable[[Record], Figure | str | None]]
 
 @dataclass
 class Caveat:
-    """Said once on a page. `line` is what to write in the file `line_file` to settle it."""
+    """A warning about some figures.
+
+    Said once on a page. `line` is what to write in the file `line_file` to settle it.
+    """
 
     number: int
     code: str
@@ -32,7 +35,10 @@ class Caveat:
 
 
 class Block:
-    """Drawn by the macro that has its class's name. One that is false is left out."""
+    """A piece of the page.
+
+    Drawn by the macro that has its class's name. One that is false is left out.
+    """
 
     said: Sequence[Caveat] = ()  # those that come up here for the first time
 
@@ -66,7 +72,7 @@ class Mark(Block):
 
 @dataclass
 class Text(Block):
-    """`style` is a class of report.css; `label` is set in bold before the text."""
+    """A paragraph. `style` is a class of report.css; `label` is set in bold before the text."""
 
     text: str | None
     style: str = ""
@@ -105,13 +111,13 @@ class Topic(Group):
 
 
 class Fold(Group):
-    """Closed until it is asked for. Its `lead` stands beside the title."""
+    """A group that folds away. Closed until it is asked for. Its `lead` stands beside the title."""
 
     is_open = False
 
 
 class Card(Group):
-    """Opens over the page, from a link to its anchor."""
+    """One machine's own page. Opens over the page, from a link to its anchor."""
 
 
 class SideBySide(Group):
@@ -157,7 +163,10 @@ class Footnotes(Block):
 
 @dataclass(frozen=True)
 class Finding:
-    """`anchor` is the part of the page that has the evidence; `worth` is a sum for a year."""
+    """A thing to do or to know.
+
+    `anchor` is the part of the page that has the evidence; `worth` is a sum for a year.
+    """
 
     headline: str
     evidence: str
@@ -180,7 +189,9 @@ class Row(NamedTuple):
 
 
 class DataTable(Block):
-    """A row for each record. A record's status and note always go with it.
+    """A table.
+
+    A row for each record. A record's status and note always go with it.
 
     `columns` gives each heading its cell; a column with nothing in it is left out. `source` is the
     result table that has the rest. The column `sorted_by` is moved beside the names, where a phone

@@ -58,7 +58,10 @@ def number_caveats(results: Results, blocks: Iterable[Block]) -> None:
 
 
 def only_doubts(results: Results, record: Record) -> Record:
-    """For a figure that says what happened: few failures do not make it wrong, but a doubt may."""
+    """Keeps only the doubts in a record's status and note.
+
+    For a figure that says what happened: few failures do not make it wrong, but a doubt may.
+    """
     found = [text for text in results.doubts if text in (record.note or "")]
     record.status = results.doubts[found[0]][0].code if found else "ok"
     record.note = " ".join(found)

@@ -23,7 +23,10 @@ Point = tuple[float | None, float | None]
 
 @dataclass(frozen=True)
 class Series:
-    """A band's points go along one edge and back along the other; whiskers and stems have pairs."""
+    """One line, band or set of marks.
+
+    A band's points go along one edge and back along the other; whiskers and stems have pairs.
+    """
 
     shape: Literal["line", "band", "dots", "whiskers", "stems"]
     points: Sequence[Point]
@@ -84,7 +87,7 @@ class Chart(Block):
 
 
 class Bar(NamedTuple):
-    """As long as its figure's key. `other` is a value to compare it with, drawn thin."""
+    """One bar. As long as its figure's key. `other` is a value to compare it with, drawn thin."""
 
     name: str
     figure: Figure
@@ -130,7 +133,7 @@ def points(records: Iterable[Record], x: str, y: str) -> list[Point]:
 
 
 def stepped(line: Sequence[Point]) -> list[Point]:
-    """Each level holds until the next point."""
+    """The points as steps: each level holds until the next point."""
     return [*line[:1], *(p for (_, y), to in pairwise(line) for p in ((to[0], y), to))]
 
 

@@ -7,12 +7,12 @@ NO_COMPONENT = "(not named)"
 
 
 def known_model(model: str | None) -> str:
-    """For the small print beside a machine or a part."""
+    """A model's name for small print; nothing if it is unknown."""
     return "" if model == NO_MODEL else model or ""
 
 
 def model_name(model: str | None) -> str:
-    """For a row or a chart of its own."""
+    """A model's name, for a row or a chart of its own."""
     return known_model(model) or message("report.no_model")
 
 
@@ -21,7 +21,7 @@ def component_name(component: str | None) -> str:
 
 
 def part_name(model: str | None, component: str | None) -> str:
-    """For a sentence."""
+    """A part's name with its model, for a sentence."""
     if known_model(model):
         return message("report.part_of_model", part=component_name(component), model=model)
     return component_name(component)

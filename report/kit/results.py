@@ -76,7 +76,7 @@ class Results(Queries):
 
 
 def _add_what_is_missing(connection: Connection) -> None:
-    """Results that an earlier release has stored read as today's, with the new parts blank."""
+    """Adds blank tables and columns to results that an earlier release has stored."""
     query = "SELECT table_name, list(column_name) FROM duckdb_columns() GROUP BY ALL"
     stored = dict(connection.execute(query).fetchall())
     for name, table in RESULTS.items():

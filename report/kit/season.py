@@ -14,7 +14,9 @@ _LATE_START = timedelta(days=45)
 
 @dataclass(frozen=True)
 class Season:
-    """`before` is the season a year earlier, if the logs hold it from its start.
+    """The season that the page speaks of.
+
+    `before` is the season a year earlier, if the logs hold it from its start.
 
     Only its stops up to `before_until` compare, since this season may not be over. `is_cut` says
     that it had later ones.
@@ -28,7 +30,7 @@ class Season:
 
 
 def latest_season(results: Queries) -> Season | None:
-    """The last one that has enough in it to speak of. None if no stop is dated."""
+    """The last season that has enough in it to speak of. None if no stop is dated."""
     seasons = results.rows(
         """
         SELECT season, min(date) AS since, max(date) AS until, count(date) AS stops,

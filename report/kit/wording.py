@@ -34,7 +34,7 @@ class Figure(NamedTuple):
 
 
 def number(value: float, digits: int = 3) -> str:
-    """To at most `digits` significant digits."""
+    """A number, to at most `digits` significant digits."""
     return _written(value, _magnitude(value) - digits + 1, trim=True)
 
 
@@ -55,7 +55,7 @@ def percent(share: float | None, digits: int = 2) -> Figure:
 
 
 def observed_share(share: float) -> Figure:
-    """To a tenth of a percent, so that two seasons can be compared."""
+    """A share to a tenth of a percent, so that two seasons can be compared."""
     place = _short_of_certain(share * 100, -1)
     return Figure(with_unit(_written(share * 100, place, trim=share == 1), "%"), key=_key(share))
 
@@ -70,7 +70,7 @@ def hours(value: float | None) -> Figure:
 def money(
     value: float | None, currency: str | None, *, exact: bool = False, rough: bool = False
 ) -> Figure:
-    """Whole units, with cents if it is small or `exact`. A `rough` sum has two digits."""
+    """A sum of money, with cents if it is small or `exact`. A `rough` sum has two digits."""
     if value is None:
         return Figure()
     if rough:
@@ -157,7 +157,7 @@ def either(names: Iterable[str]) -> str:
 
 
 def number_of(things: str, count: int | None) -> str:
-    """Such as "3 machines", for a label, or a sentence that has more than one count."""
+    """A count with its noun, such as "3 machines"."""
     return message(f"report.count.{things}", count=count or 0)
 
 
@@ -187,7 +187,7 @@ def _last_digit_place(value: float, low: float | None, high: float | None) -> in
 
 
 def _short_of_certain(percentage: float, place: int) -> int:
-    """More digits where rounding would turn a likely thing into a certain one."""
+    """The last digit's place, moved right where rounding would give 100%."""
     while percentage < 100 <= round(percentage, -place) and place > 2 - _MOST_DIGITS:
         place -= 1
     return place

@@ -1,5 +1,7 @@
 """Chooses the stock that covers each cohort's failures at the service level."""
 
+import math
+
 import pandas as pd
 
 from ...schemas.settings import Settings
@@ -24,7 +26,9 @@ def with_stock(forecasts: pd.DataFrame, counts: pd.DataFrame, service_level: flo
     count_of = failure_counts(counts)
     is_assembly = forecasts["component_type"].isin(["assembly"])
     stock = [
-        count_of[name].quantiles(service_level)[0] if name in count_of and not repaired else None
+        count_of[name].quantiles(service_level)[0]
+        if name in count_of and not repaired
+        else math.nan
         for name, repaired in zip(forecasts["cohort"], is_assembly, strict=True)
     ]
     return SPARES.frame(forecasts.assign(service_level=service_level, stock=stock))

@@ -28,7 +28,8 @@ class CohortOptions:
 
     @classmethod
     def from_row(cls, row: Mapping[str, Any]) -> Self:
-        return cls(*map(row.get, OPTION_COLUMNS))
+        values: list[Any] = [row.get(name) for name in OPTION_COLUMNS]
+        return cls(*values)
 
 
 OPTION_COLUMNS = [field.name for field in fields(CohortOptions)]

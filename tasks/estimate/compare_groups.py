@@ -98,7 +98,7 @@ def _count_machines(lives: Lives) -> int:
 
 
 def _compare(traced: dict[str, Lives], levels: dict[str, Lives], confidence: float) -> list[Rows]:
-    """`traced` gives the counts, and `levels` the estimates."""
+    """Each level's row. `traced` gives the counts, and `levels` the estimates."""
     names = sorted(levels)
     with_failures = [name for name in names if levels[name].started.failures]
     reference = None

@@ -112,7 +112,7 @@ def _model(cohort: Cohort) -> TableRows:
 
 def _percent_lives(cohort: Cohort) -> TableRows:
     (model, life_at), lives = cohort.choice, cohort.lives
-    law_note = message(f"life.{model.rival.name}.used") if model.rival else ""
+    law_note = message(f"life.rival.{model.rival.name}") if model.rival else ""
     if model.period != WHOLE_LOG:
         law_note = message(f"life.period.{model.period}")
     for percent in _PERCENTS:

@@ -1,5 +1,7 @@
 """Gathers each cohort's settings and log, as the fits and the decisions take them."""
 
+import math
+
 import pandas as pd
 
 from ...schemas.settings import Settings
@@ -47,7 +49,7 @@ def gather_cohorts(tables: Inputs, settings: Settings) -> Outputs:
     chosen = list(map(settings_by_cohort(settings), cohorts["cohort"], cohorts["family"]))
     options = cohorts.assign(
         cv=[block.cv or settings.cv for block in chosen],
-        horizon_days=[None if block.horizon else settings.horizon_days for block in chosen],
+        horizon_days=[math.nan if block.horizon else settings.horizon_days for block in chosen],
         **{key: [getattr(block, key) for block in chosen] for key in _SET_KEYS},
     )
     options = COHORT_OPTIONS.frame(options)

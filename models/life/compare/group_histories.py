@@ -26,7 +26,7 @@ class Comparison(NamedTuple):
 
 
 def compare_histories(reference: Lives, other: Lives) -> Comparison | None:
-    """None where the likelihood has no maximum. `reference` must have failures."""
+    """Compares two scales; None if there is no maximum. `reference` must have failures."""
     base, compared = likelihoods = [likelihood_of(Weibull, each) for each in (reference, other)]
     tops = _shared_shape(likelihoods if other.failures else [base])
     if tops is None:

@@ -44,7 +44,7 @@ def compare_levels(reference: Lives, others: list[Lives], confidence: float) -> 
 
 
 def _history_effect(reference: Lives, lives: Lives, confidence: float) -> GroupEffect:
-    """With no lives to rank, both the test and the ratio come from a Weibull of one shape."""
+    """Compares histories by a Weibull of one shape, since they have no lives to rank."""
     if min(len(np.unique(level.machine)) for level in (reference, lives)) < 2:
         return GroupEffect("too_few_machines", message("life.groups.one_machine"))
     found = compare_histories(reference, lives)
@@ -89,7 +89,10 @@ def _described(
     fewest: int,
     confidence: float,
 ) -> GroupEffect:
-    """`root` is that of the test's chi-square, and `fewest` the failures at the poorer level."""
+    """A comparison's p-value, limits and status.
+
+    `root` is that of the test's chi-square, and `fewest` the failures at the poorer level.
+    """
     design_effect, freedom = clustering
     p_value = 2 * float(
         max(special.ndtr(-root), special.stdtr(freedom, -root / design_effect**0.5))

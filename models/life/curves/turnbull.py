@@ -90,7 +90,7 @@ def _self_consistent(lives: Lives, steps: Array) -> tuple[Array, Array]:
 
 
 def _variance(lives: Lives, steps: Array, hazard: Array, shown: Array) -> Array:
-    """From the observed information, which gives Greenwood's formula where nothing overlaps."""
+    """The variance of ln R, from the observed information. With no overlaps it is Greenwood's."""
     size = len(steps)
     if size > _MOST_STEPS_WITH_LIMITS:
         return np.full(shown.sum(), np.nan)

@@ -110,13 +110,13 @@ class Histories(Lives):
 
     @property
     def shows_shape(self) -> bool:
-        """False where nearly all that was watched is a steady stream of unnamed failures."""
+        """Whether a shape can be fitted: not from a steady stream of unnamed failures alone."""
         fewest = min(_FEWEST_YOUNG_FAILURES, _ENOUGH_YOUNG_SHARE * self.failures)
         return self.young_failures >= fewest
 
     @property
     def settles_shape(self) -> bool:
-        """If not, the limits of the shape hold, but its estimate runs high."""
+        """Whether young failures are enough for a shape. If not, its estimate runs high."""
         watched = self.failures + self.failures_left_out
         enough = min(_ENOUGH_YOUNG_FAILURES, _ENOUGH_YOUNG_SHARE * watched)
         return self.young_failures >= enough

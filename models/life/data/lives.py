@@ -47,7 +47,7 @@ class Lives:
 
     @property
     def estimator(self) -> str:
-        """As it stands in the result tables."""
+        """The estimator's name in the result tables."""
         return "known_lives"
 
     @property
@@ -61,7 +61,7 @@ class Lives:
 
     @cached_property
     def started(self) -> Lives:
-        """Without the lives that ended at usage 0, which no life distribution describes."""
+        """The lives less those that ended at usage 0, which no life distribution describes."""
         return self if self.usage_to.all() else self.where(self.usage_to > 0)
 
     @property

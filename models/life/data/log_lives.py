@@ -17,7 +17,7 @@ def log_usage(usage: Any) -> Array:
 
 
 def finite_log_usage(usage: Any) -> Array:
-    """The same, but only so far below that its exponential is still above 0."""
+    """`log_usage`, kept high enough that its exponential is still above 0."""
     return log_usage(usage).clip(-600)
 
 

@@ -51,7 +51,9 @@ class Watched(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PartLog:
-    """Machines are numbered from 0, and usage is the machine's age.
+    """One cohort's windows and removals.
+
+    Machines are numbered from 0, and usage is the machine's age.
 
     Windows and removals are each sorted by machine and then by usage. Every machine has a
     window, which holds its end but not its start.
@@ -96,7 +98,7 @@ class PartLog:
         days_ago: Array | float = np.nan,
         has_no_age: Array | bool = False,
     ) -> PartLog:
-        """From removals in any order, whose `named_slot` may be UNNAMED."""
+        """Builds the log. From removals in any order, whose `named_slot` may be UNNAMED."""
         order = np.lexsort((is_repair, -named_slot, ~failed, usage, machine))
         machine, named_slot = machine[order], named_slot[order]
         slot = assign_positions(machine, named_slot, quantity[machine])
@@ -107,7 +109,7 @@ class PartLog:
         return cls(quantity, usage_now, *windows, *removals, *more, has_no_age=has_no_age)
 
     def with_positions_taken(self) -> PartLog:
-        """As if the guessed positions had been named."""
+        """The log as if the guessed positions had been named."""
         return replace(self, is_named=np.ones(len(self.usage), bool))
 
     def without_guesses(self) -> PartLog:
@@ -115,7 +117,7 @@ class PartLog:
         return replace(self, **kept)
 
     def from_first_named(self) -> PartLog:
-        """Each machine is watched only once one of its failures has named a position."""
+        """The log with each machine watched only from its first failure that names a position."""
         first, named = np.full(len(self.quantity), np.inf), self.is_named & self.failed
         np.minimum.at(first, self.machine[named], self.usage[named])
         start = np.clip(first[self.window_machine], self.window_start, self.window_end)
@@ -180,11 +182,11 @@ class PartLog:
 
     @cached_property
     def watched_usage(self) -> float:
-        """Of all positions together."""
+        """The usage watched, summed over all positions."""
         return float((self.window_end - self.window_start) @ self.quantity[self.window_machine])
 
     def position_spans(self, renews: Array) -> Spans:
-        """From each removal at a position to the next. Those that `renews` start a new part."""
+        """The spans between removals at a position. Those that `renews` start a new part."""
         order = np.lexsort((self.slot, self.machine))
         machine, slot = self.machine[order], self.slot[order]
         is_first = (np.diff(machine, prepend=-1) != 0) | (np.diff(slot, prepend=-1) != 0)
@@ -197,7 +199,7 @@ class PartLog:
 
     @cached_property
     def set_spans(self) -> Spans:
-        """From each change of a whole set to the next."""
+        """The spans from each change of a whole set to the next."""
         order = np.flatnonzero(self.of_whole_set & (np.diff(self.stop, prepend=-1) != 0))
         machine = self.machine[order]
         is_first = np.diff(machine, prepend=-1) != 0
@@ -235,7 +237,10 @@ class PartLog:
     def watched(
         self, spans: Spans, since: Array | None = None, until: Array | None = None
     ) -> Watched:
-        """`since` and `until` are ages for each machine, outside which nothing counts."""
+        """The pieces of `spans` that were watched.
+
+        `since` and `until` are ages for each machine, outside which nothing counts.
+        """
         first = np.searchsorted(self.window_machine, spans.machine)
         number = np.searchsorted(self.window_machine, spans.machine, "right") - first
         span, nth = repeated(number)
@@ -277,7 +282,7 @@ class PartLog:
         )
 
     def pooled_histories(self, seen: Watched, *, original: Array) -> Histories:
-        """`seen` holds pieces of `set_spans`."""
+        """Histories that pool each machine's positions. `seen` holds pieces of `set_spans`."""
         spans = self.set_spans
         machine, fitted_at = spans.machine[seen.span], spans.fitted_at[seen.span]
         on, at = (each[self.failed & self.is_watched] for each in (self.machine, self.usage))

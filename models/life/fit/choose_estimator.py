@@ -52,7 +52,7 @@ class InterpretedLog:
 
     @cached_property
     def _breaks_pooling(self) -> bool:
-        """Pooling needs each part to be renewed by its own failure, or with its set by plan."""
+        """Whether many parts are renewed other than by their own failure or a set's change."""
         log = self.log
         in_part = ~log.failed & ~log.of_whole_set
         with_its_set = log.failed & log.of_whole_set & log.has_sound_neighbour
@@ -137,12 +137,12 @@ class InterpretedLog:
 
     @cached_property
     def observed(self) -> Lives:
-        """What the survival curve rests on."""
+        """The lives or histories behind the survival curve."""
         return simplest(replace(self.histories(), failures_left_out=self.failures_left_out))
 
     @cached_property
     def failures_left_out(self) -> int:
-        """Of parts from before the log, whose age cannot be allowed for."""
+        """The number of failures left out, of parts from before the log and of unknown age."""
         if not self._leaves_out_unaged:
             return 0
         seen = self.log.watched(self.spans)
@@ -150,7 +150,7 @@ class InterpretedLog:
 
     @cached_property
     def lives(self) -> Lives:
-        """What the fits rest on: the same, unless enough failures name their position."""
+        """The lives to fit: `observed`, or the named failures alone if they tell more."""
         observed, log = self.observed, self.log
         if not (isinstance(observed, Histories) and self.is_pooled and log.is_named.any()):
             return observed
@@ -197,7 +197,10 @@ class InterpretedLog:
         return replace(fit, status=status, note=join_notes(fit.note, *self.doubts.values()))
 
     def in_service(self, horizon: Array) -> InService:
-        """`horizon` is each machine's usage ahead; NaN for one that is out of service."""
+        """The parts now fitted.
+
+        `horizon` is each machine's usage ahead; NaN for one that is out of service.
+        """
         log, spans = self.log, self.spans
         rows = np.isinf(spans.end) & ~np.isnan(horizon[spans.machine])
         machine, fitted_at = spans.machine[rows], spans.fitted_at[rows]
@@ -241,14 +244,17 @@ def read_log(
     return _with_machine_ages(reading, held_shape) if np.any(log.has_no_age) else reading
 
 
-def _with_services(doubting: InterpretedLog, held_shape: float | None) -> InterpretedLog:
-    """A service before the failure log dates its part, unless the failures speak against it."""
-    trusting = replace(doubting, trusts_services=True)
-    return doubting if _lead(doubting, trusting, held_shape) > _CLEAR_LEAD else trusting
+def _with_services(wary: InterpretedLog, held_shape: float | None) -> InterpretedLog:
+    """Trusts a service before the failure log to date its part, unless failures refute it."""
+    trusting = replace(wary, trusts_services=True)
+    return wary if _lead(wary, trusting, held_shape) > _CLEAR_LEAD else trusting
 
 
 def _lead(reading: InterpretedLog, other: InterpretedLog, held_shape: float | None) -> float:
-    """In log-likelihood; NaN unless both readings keep the same failures, and enough of them."""
+    """How much better `reading` fits than `other`.
+
+    In log-likelihood; NaN unless both readings keep the same failures, and enough of them.
+    """
     first, second = reading.observed.started, other.observed.started
     if first.failures != second.failures or first.failures < FEWEST_FAILURES:
         return np.nan
@@ -256,7 +262,7 @@ def _lead(reading: InterpretedLog, other: InterpretedLog, held_shape: float | No
 
 
 def _with_machine_ages(new: InterpretedLog, held_shape: float | None) -> InterpretedLog:
-    """Machines of no known age are new, unless their first failures speak against it."""
+    """Takes machines of no known age as new, unless their first failures speak against it."""
     usage_per_failure = new.log.watched_usage / max(new.observed.failures, 1)
     log = replace(new.log, usage_before_log=_OLD_MEAN_LIVES * usage_per_failure)
     old = replace(new, log=log)
@@ -269,7 +275,7 @@ def _with_machine_ages(new: InterpretedLog, held_shape: float | None) -> Interpr
 def _with_repairs(
     log: PartLog, original_parts: bool | None, repairs: str | None, held_shape: float | None
 ) -> InterpretedLog:
-    """Repairs are as new, unless `repairs` says `as_old` or the failures clearly do."""
+    """Takes repairs as new, unless `repairs` says `as_old` or the failures clearly do."""
     as_new = InterpretedLog(log, original_parts)
     if repairs == "as_new" or not as_new.has_repairs:
         return as_new

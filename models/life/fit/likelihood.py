@@ -27,7 +27,10 @@ _LATTICE_LOG_SLOPES = math.log(0.1), math.log(30)
 
 
 class Likelihood:
-    """`terms(a, b)` and its three re-expressions, each for the limits of one kind of quantity."""
+    """A distribution's log-likelihood on some lives.
+
+    `terms(a, b)` and its three re-expressions, each for the limits of one kind of quantity.
+    """
 
     log_slopes = _LOG_SLOPES
     slope_penalty = 0.0
@@ -52,13 +55,13 @@ class Likelihood:
         return [(0, self.rough_level(1))]
 
     def rough_level(self, b: float) -> float:
-        """About the best a for this slope."""
+        """A first guess at the best a for this slope."""
         lives, longest = self.lives, math.exp(self.origin)
         exposure = ((lives.middle / longest) ** b - (lives.entry / longest) ** b) @ lives.count
         return -float(self.family.z_at(max(lives.failures, 1) / exposure))
 
     def expected_failures(self, law: Distribution) -> Array:
-        """Of one part of each row, while it was watched."""
+        """The failures expected of one part of each row, while it was watched."""
         return law.cumulative_hazard(self.lives.middle) - law.cumulative_hazard(self.lives.entry)
 
     def terms(self, a: float, b: float) -> Terms:
@@ -145,7 +148,7 @@ class Likelihood:
 
 
 class HistoryLikelihood(Likelihood):
-    """The same for histories. Their known lives keep the exact derivatives."""
+    """The likelihood of histories. Their known lives keep the exact derivatives."""
 
     log_slopes = _LATTICE_LOG_SLOPES
 

@@ -189,7 +189,7 @@ def _refutes(region: ConfidenceRegion) -> bool:
 
 
 def _without_shape(lives: Histories, family: type[Distribution], confidence: float) -> LifeFit:
-    """A steady stream of failures gives the mean life, which the exponential's row carries."""
+    """Fits a steady stream of failures. Only the exponential gets a value: the mean life."""
     if family.has_shape:
         return LifeFit(family.name, "shape_unknown", message("life.fit.shape_unknown"))
     mean = _fit(lives.settled, Exponential, confidence)

@@ -309,6 +309,6 @@ def _log_life(log_omega: float, log_a: float, reliability: float) -> float:
 
 
 def _estimate(value: float, low: float, high: float) -> Estimate:
-    """From logarithms. Limits are stretched to hold a least-squares value that lies outside."""
+    """An estimate from its logarithms. The limits are stretched to hold the value."""
     logs = value, value if value < low else low, value if value > high else high
     return Estimate(*(math.exp(log) if abs(log) < 300 else math.nan for log in logs))

@@ -118,7 +118,10 @@ class Search:
 def _limits(
     profile: Profile, interest: float, nuisance: float, score: float, open_at: float | None
 ) -> Limits:
-    """A limit is open where none is found, or where the nuisance parameter has run to `open_at`."""
+    """Both profile limits.
+
+    A limit is open where none is found, or where the nuisance parameter has run to `open_at`.
+    """
     top = profile.at(interest, nuisance, ROUGH)
     low, high = (profile.limit(top, side * score) for side in (-1, 1))
 

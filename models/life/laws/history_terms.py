@@ -41,14 +41,14 @@ _TINY = 1e-9
 
 
 class RowTerms(NamedTuple):
-    """For one part of each row (columns), under each distribution (rows)."""
+    """The terms of one part of each row (columns), under each distribution (rows)."""
 
     log_likelihood: Array
     expected_failures: Array
 
 
 def _cells(reach: float, mean_life: float, failure_ages: Array, most: int) -> int:
-    """Enough to resolve a mean life, and to leave few of the failures (in order) in the first."""
+    """How many cells resolve a mean life, and leave few of the sorted failures in the first."""
     early = failure_ages[len(failure_ages) // 20] if len(failure_ages) >= 20 else math.inf
     width = min(mean_life / _CELLS_A_LIFE, max(early, reach / most))
     return min(max(math.ceil(reach / width), _FEWEST_CELLS), most)
@@ -77,7 +77,10 @@ class _Known:
 
 
 class _Pooled:
-    """Each row's term is linear in a few tables, so their sum costs the same for any number."""
+    """The terms of pooled rows.
+
+    Each row's term is linear in a few tables, so their sum costs the same for any number.
+    """
 
     def __init__(self, rows: Histories, mean_life: float) -> None:
         start, end = rows.entry - rows.hidden_from, rows.usage - rows.hidden_from
@@ -254,7 +257,7 @@ class HistoryTerms:
         return RowTerms(*(np.concatenate(each, axis=1) for each in zip(*found, strict=True)))
 
     def renewal_function(self, curves: Curves, usage: Array) -> Array:
-        """M, over the ages of the pooled rows."""
+        """The failures expected at a position, M, over the ages of the pooled rows."""
         pooled = self._hidden[-1]
         assert isinstance(pooled, _Pooled)
         return pooled.renewal_function(curves, usage)

@@ -51,7 +51,7 @@ def linear_weights(place: Array, size: int) -> tuple[Array, Array]:
 
 
 def cubic_weights(place: Array, size: int) -> tuple[Array, Array]:
-    """The same for four nodes."""
+    """The four nodes about each place, and their weights."""
     first = (np.floor(place) - 1).clip(0, size - 4).astype(int)
     return first + np.arange(4)[:, None], lagrange_weights(place - first - 1)
 

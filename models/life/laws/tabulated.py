@@ -17,7 +17,7 @@ _LOG_USAGE = np.linspace(-20, 0, 800)
 
 
 class Law(Protocol):
-    """The methods are those of `Distribution`."""
+    """What a forecast needs of a life law. The methods are those of `Distribution`."""
 
     def cumulative_hazard(self, usage: Any) -> Array: ...
     def usage_at(self, hazard: Any) -> Array: ...
