@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from pandas.util import hash_pandas_object
 
 from ...messages import call_in
 from ...schemas.table import Table
@@ -29,7 +30,9 @@ def compute_changed(
     whose inputs, or its keywords, have changed; so give it nothing that it does not use.
     """
     rows_of = [frame.groupby(subject).indices for frame in inputs]
-    hashes = [pd.util.hash_pandas_object(frame, index=False).to_numpy() for frame in inputs]
+    hashes = [
+        hash_pandas_object(frame.drop(columns=subject), index=False).to_numpy() for frame in inputs
+    ]
     none = np.array([], int)
     language = run.settings.language  # of the notes
     digests = {}

@@ -107,10 +107,14 @@ def columns_by(
     texts: tuple[str, ...] = (),
 ) -> Callable[[Any], Columns]:
     """A look-up of one subject's columns, as arrays."""
-    keys = [key] if isinstance(key, str) else key
-    frame = (pd.DataFrame() if frame is None else frame).reindex(columns=[*keys, *numbers, *texts])
-    columns = {name: frame[name].to_numpy(float, na_value=np.nan) for name in numbers}
-    columns |= {name: frame[name].to_numpy(object) for name in texts}
+    if frame is None or frame.empty:
+        return lambda _: {name: np.zeros(0) for name in (*numbers, *texts)}
+    blank = np.full(len(frame), np.nan)
+    columns = {
+        name: frame[name].to_numpy(float, na_value=np.nan) if name in frame else blank
+        for name in numbers
+    }
+    columns |= {name: frame[name].to_numpy(object) if name in frame else blank for name in texts}
     rows: Any = frame.groupby(key, observed=True).indices
     nothing = np.zeros(0, dtype=int)
     return lambda name: {k: column[rows.get(name, nothing)] for k, column in columns.items()}

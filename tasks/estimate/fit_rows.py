@@ -59,14 +59,15 @@ def frame_of(table: Table, blocks: Iterable[Rows]) -> pd.DataFrame:
         for name, column in columns.items():
             value = flat.get(name)
             column.extend(value.tolist() if isinstance(value, np.ndarray) else [value] * size)
-    # Typed here, since pandas is slow to infer the type of a list.
-    return table.frame({c.name: _typed(c, columns[c.name]) for c in table.columns})
+    # Typed here, since pandas is slow to infer the type of a list, and to convert a frame.
+    return pd.DataFrame({c.name: _typed(c, columns[c.name]) for c in table.columns}, copy=False)
 
 
 def _typed(column: Column, values: list[Any]) -> Any:
-    if column.type in ("real", "integer"):
+    if column.type == "real":
         return np.array(values, float)
-    return pd.array(values, column.pandas_type)
+    given = np.array(values, float) if column.type == "integer" else values
+    return pd.array(given, column.pandas_type)
 
 
 def _flat(block: Rows) -> Rows:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,16 @@ from scipy import special
 from ...numerics.arrays import Array
 from ...numerics.estimate import normal_score
 from .lives import NO_MACHINE, Lives
+
+
+@lru_cache(maxsize=1)  # each of a cohort's estimates asks
+def _units(lives: Lives) -> tuple[Array, Array, Array]:
+    """Each row's unit and its parts in one such unit, and how many there are of each unit."""
+    alone = lives.machine == NO_MACHINE
+    unit = np.where(alone, lives.machine.max() + np.cumsum(alone), lives.machine)
+    repeats = np.ones(unit.max() + 1)
+    repeats[unit[alone]] = lives.count[alone]
+    return unit, np.where(alone, 1, lives.count), repeats
 
 
 class MachineClusters:
@@ -20,12 +31,8 @@ class MachineClusters:
     """
 
     def __init__(self, lives: Lives, exposure: Array) -> None:
-        alone = lives.machine == NO_MACHINE
-        self._unit = np.where(alone, lives.machine.max() + np.cumsum(alone), lives.machine)
+        self._unit, self._parts, self._repeats = _units(lives)
         self._count, self._are_shared = lives.chance_count, lives.share_machines
-        self._parts = np.where(alone, 1, lives.count)
-        self._repeats = np.ones(self._unit.max() + 1)
-        self._repeats[self._unit[alone]] = lives.count[alone]
         expected = self._totals(exposure)
         share = expected / (expected @ self._repeats)
         self.several = bool(share.max() < 1 - 1e-9)

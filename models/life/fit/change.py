@@ -94,7 +94,10 @@ def _surprise(
     if not min(fitted, expected) > 0:
         return None
     # The fit was made with these failures too, so only the share `shown` of a difference shows.
-    shown = 1 - region.variance(lambda law: expect(law.curves)) / fitted
+    shown = (
+        1
+        - region.variance(lambda law: fitted if law is region.law else expect(law.curves)) / fitted
+    )
     if shown < _LEAST_SHOWN:
         return None
     expected_without_them = max(observed - (observed - expected) / shown, expected / 10)
