@@ -6,8 +6,11 @@ import shutil
 
 from fieldready.models.fleet.control import shift_readiness
 from fieldready.models.life.laws.distributions import fitted_reliability
+from fieldready.report.kit.results import Results
 from fieldready.report.page import write_report
-from fieldready.warehouse.database import connect
+from fieldready.schemas.results.costs import ACTIONS
+from fieldready.tasks.decide.actions import ranked_actions
+from fieldready.warehouse.database import connect, insert
 from support import make_workspace, run
 
 FORMULAS = fitted_reliability, shift_readiness
@@ -42,11 +45,15 @@ def report_of(folder, settings="", **logs):
     return read(workspace.report)
 
 
-def altered(workspace, folder, *statements, only=()):
-    """The report of a workspace's results after some SQL."""
+def altered(workspace, folder, *statements, only=(), rank_again=True):
+    """The report of a workspace's results after some SQL, which the things to do then follow."""
     results = shutil.copy(workspace.results, folder / "altered.duckdb")
     with connect(results) as connection:
         for statement in statements:
             connection.execute(statement)
+        if rank_again:
+            actions = ACTIONS.frame(ranked_actions(Results(connection)))
+            connection.execute("DELETE FROM actions")
+            insert(connection, "actions", actions)
     write_report(results, folder / "page.html", *FORMULAS, only=only)
     return read(folder / "page.html")

@@ -1,7 +1,7 @@
 """Ranks the things to do, the most valuable first. Only estimates whose status is ok count."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...messages import message
 from ...report.kit.names import NO_COMPONENT, cohort_name, known_model, part_name
@@ -41,12 +41,17 @@ class _Action(NamedTuple):
 )
 def rank_actions(tables: Inputs, settings: Settings) -> Outputs:
     results = Queries(tables.execute(""), {name: getattr(settings, name) for name in _SETTINGS})
+    return {ACTIONS: ranked_actions(results)}
+
+
+def ranked_actions(results: Queries) -> list[dict[str, Any]]:
+    """The rows of `actions`, from the other result tables."""
     season = latest_season(results)
     # Those with no known worth keep this order.
     rules = _worse_machine, _replacements, _overdue, _order, _costliest_part, _worsening, _groups
     actions = [action for rule in (*rules, _rejected) for action in rule(results, season)]
     actions.sort(key=lambda action: (-(action.at_stake or 0), -(action.downtime_hours or 0)))
-    return {ACTIONS: [{"rank": n, **action._asdict()} for n, action in enumerate(actions, 1)]}
+    return [{"rank": n, **action._asdict()} for n, action in enumerate(actions, 1)]
 
 
 def _at_stake(

@@ -107,10 +107,10 @@ def test_the_things_to_do_are_few_and_ranked_by_their_worth(demo):
     assert f"Order {kinds} kinds of spare part, for {cost:,.0f} EUR." in text
 
 
-def test_the_page_shows_the_stored_actions_and_ranks_nothing_itself(demo, tmp_path):
-    assert "Combine 4 fails" not in section(
-        altered(demo, tmp_path, "DELETE FROM actions"), "overview"
-    )
+def test_results_of_a_release_with_no_actions_or_models_are_drawn_whole(demo, tmp_path):
+    dropped = "DROP TABLE actions", "DROP TABLE cohort_models"
+    text = section(altered(demo, tmp_path, *dropped, rank_again=False), "overview")
+    assert ("Readiness" in text, "fails so often" in text) == (True, False)
 
 
 def test_no_sensor_is_advised_for_a_wear_part(demo):

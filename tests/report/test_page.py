@@ -29,7 +29,7 @@ def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_pat
     # What is left rests on plain sums.
     assert re.findall(r'<li><div><a href="#(\w+)"', source) == ["parts"]
     assert "The logs do not show" not in section(source, "overview")
-    not_shown = {"life_table", "group_effects", "mixture_fits"}
+    not_shown = {"life_table", "group_effects", "mixture_fits", "cohort_models"}
     # These are drawn under the note of the fit, trend or control that they belong to.
     not_shown |= {"inverse_valley", "inverse_sensitivity", "safety_factor_curves", "mixture_fits"}
     not_shown |= {"cumulative_failures", "control_depth", "shift_readiness", "component_rates"}

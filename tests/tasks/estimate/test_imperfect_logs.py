@@ -188,6 +188,14 @@ def test_a_worse_supplier_is_marked_and_forecast_from_the_recent_parts(new_machi
     assert 150 < spares["expected_failures"] < 230
 
 
+def test_after_a_change_the_lives_are_those_of_the_new_parts(new_machines):
+    model = one_row(new_machines, "FROM cohort_models WHERE cohort = 'M/bearing'")
+    assert (model["period"], model["status"]) == ("new_parts", "changed")
+    assert (model["scale"], model["earlier_scale"]) == pytest.approx((500, 1500), rel=0.15)
+    b10 = one_row(new_machines, "FROM percent_lives WHERE cohort = 'M/bearing' AND percent = 90")
+    assert holds(b10, "fitted_life", 500 * (-math.log(0.9)) ** 0.5)
+
+
 def test_replace_every_sets_the_policy_and_doubts_a_log_that_does_not_show_it(new_machines):
     spares = one_row(new_machines, SPARES.format("hose"))
     assert (spares["status"], spares["policy"]) == ("unlogged_replacements", "age")
