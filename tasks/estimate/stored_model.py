@@ -21,6 +21,8 @@ from .fit_rows import Rows
 def model_row(model: CohortModel, reading: InterpretedLog | None) -> Rows:
     names = "distribution", "shape", "scale", "shape_source", "period", "status", "note"
     row = {name: getattr(model, name) for name in names} | {"base_distribution": model.base}
+    if math.isnan(model.shape.value):
+        row["shape_source"] = None
     if rival := model.rival:
         row["rival_parameters"] = json.dumps(rival.parameters)
         row["rival_edges"] = json.dumps(rival.edges) if rival.edges else None
@@ -57,7 +59,7 @@ class StoredModel:
             for name in ("shape", "shape_low", "shape_high", "scale")
         )
         fit = row["base_distribution"], row["status"], row["note"] or "", Estimate(*shape), scale
-        return CohortModel(*fit, row["shape_source"], rival, row["period"], earlier)
+        return CohortModel(*fit, row["shape_source"] or "fitted", rival, row["period"], earlier)
 
     @cached_property
     def evidence(self) -> Evidence:
