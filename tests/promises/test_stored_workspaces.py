@@ -1,7 +1,8 @@
 """A workspace that a release has stored opens, whole, in every later one.
 
-Each zip was made by the release of its format, in two runs of simulated logs. Before the second,
-failures.csv gained a third row and maintenance.csv was deleted.
+Each zip was made by a release, in two runs of simulated logs: format_1.zip by 1.0, and
+format_1_by_1.1.zip by 1.1. Before the second run, failures.csv gained a third row and
+maintenance.csv was deleted.
 """
 
 import json
@@ -10,8 +11,11 @@ from pathlib import Path
 
 import pytest
 
+from commands import call
 from fieldready.warehouse.workspace import FORMAT_VERSION, Workspace
 from support import count_failures, fieldready, rows, run
+
+VERSIONS = [*range(1, FORMAT_VERSION + 1), "1_by_1.1"]
 
 
 def stored(version, folder):
@@ -19,14 +23,14 @@ def stored(version, folder):
     return Workspace(folder)
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", VERSIONS)
 def test_results_runs_history_and_archive_all_survive(version, tmp_path):
     workspace = stored(version, tmp_path)
     assert count_failures(workspace) == 3
-    assert fieldready("status", "-w", tmp_path).stdout.count("published") == 2
+    assert call("status", "-w", tmp_path).stdout.count("published") == 2
 
-    assert fieldready("restore", "failures.csv", "-w", tmp_path).returncode == 0
-    assert fieldready("restore", "maintenance.csv", "-w", tmp_path).returncode == 0
+    assert call("restore", "failures.csv", "-w", tmp_path).returncode == 0
+    assert call("restore", "maintenance.csv", "-w", tmp_path).returncode == 0
     run(workspace)
     assert rows(workspace, "SELECT count(*) FROM runs") == [(3,)]
     history = "SELECT value FROM indicator_history WHERE indicator = 'failures' ORDER BY run_id"
@@ -35,12 +39,12 @@ def test_results_runs_history_and_archive_all_survive(version, tmp_path):
     assert rows(workspace, serviced) == [(4,)]
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", VERSIONS)
 def test_stored_results_are_drawn_and_exported_without_a_new_run(version, tmp_path):
     workspace = stored(version, tmp_path / "farm")
     [(cohort, machine)] = rows(workspace, "SELECT min(cohort), min(machine_id) FROM lives")
     for command in (["report", cohort, machine], ["export", "out"]):
-        done = fieldready(*command, "-w", workspace.root, cwd=tmp_path)
+        done = call(*command, "-w", workspace.root, cwd=tmp_path)
         assert done.returncode == 0, done.stderr
     assert "Season by season" in (tmp_path / "cohorts.html").read_text("utf-8")
 
