@@ -15,6 +15,7 @@ SECTIONS = {
     "cohorts": run_speed.thousand_cohorts,
     "fleet": run_speed.large_fleet,
     "demo": run_speed.demo,
+    "warm": run_speed.warm_runs,
     "service": run_speed.served,
     "studies": lambda _: import_module("study_speed").measure(),
     "text": lambda _: import_module("text_speed").measure(),

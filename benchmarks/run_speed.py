@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +16,8 @@ import psutil
 from calibrate_spares import drop_positions
 
 from fieldready.cli.simulate import simulate_fleet
+from fieldready.flows.direct import run_directly
+from fieldready.flows.pipeline import recompute
 from fieldready.models.fleet.control import shift_readiness
 from fieldready.models.fleet.simulation import MachineModel, Part
 from fieldready.models.life.laws.distributions import fitted_reliability
@@ -26,6 +28,7 @@ from fieldready.warehouse.run_log import last_run
 from fieldready.warehouse.workspace import Workspace
 
 COMMAND = str(Path(sys.executable).with_name("fieldready"))
+TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial"
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 Row = tuple[str, str, str]
 
@@ -174,6 +177,45 @@ def demo(folder: Path) -> Iterator[Row]:
     for arguments in (["--help"], ["query", "FROM cohorts", "-w", folder]):
         seconds = median(timed(*arguments)[0] for _ in range(5))
         yield f"`{arguments[0]}`", "under 1 s", f"{seconds:.2f} s"
+
+
+def warm_runs(folder: Path) -> Iterator[Row]:
+    """Edits of the tutorial's workspace, in a process that has run it before, with no report."""
+    workspace = Workspace(folder)
+    workspace.logs.mkdir()
+    shutil.copy(TUTORIAL / "simulated_farm.xlsx", workspace.logs)
+    parts, register = workspace.logs / "parts.csv", workspace.logs / "machines.csv"
+    listed = pd.read_csv(TUTORIAL / "parts.csv")
+    block = '[[sources]]\nmatch = "*.xlsx"\nsheet = "Repairs"\ncolumns = {{{} = "Repair time, h"}}'
+    targets: dict[str, dict[str, Callable[[int], object]]] = {
+        "under 1 s": {
+            "price": lambda n: listed.assign(part_cost=[10 + n, 85, 48]).to_csv(parts, index=False),
+            "cost of downtime": lambda n: settings(f"downtime_cost_per_hour = {10 + n}"),
+            "service level": lambda n: settings(f"service_level = 0.{90 - 9 * n}"),
+        },
+        "under 2 s": {
+            "alias": lambda n: register.write_text(
+                f"machine_id,aliases\nCultivator TC-6 #101,Cultivator TC-6 #10{2 + n % 5}"
+            ),
+            "column": lambda n: settings(block.format(("repair_hours", "waiting_hours")[n % 2])),
+        },
+    }
+    settings = workspace.settings.write_text
+
+    def seconds(edit: Callable[[int], object], n: int) -> float:
+        edit(n)
+        start = time.perf_counter()
+        recompute(workspace, run_directly, with_report=False)
+        return time.perf_counter() - start
+
+    for target, edits in targets.items():
+        # The first of each is not counted, since it also undoes the edits before it.
+        medians = [median([seconds(edit, n) for n in range(4)][1:]) for edit in edits.values()]
+        yield (
+            f"New results in a live process after a new {'; '.join(edits)}, medians of 3",
+            target,
+            "; ".join(f"{each:.2f} s" for each in medians),
+        )
 
 
 def served(folder: Path) -> Iterator[Row]:

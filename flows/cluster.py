@@ -20,7 +20,10 @@ _WITHOUT_WORKERS_SECONDS = 60
 def map_on_cluster(
     address: str, function: Callable[..., Any], batches: Sequence[tuple[Any, ...]]
 ) -> list[Any]:
-    """Dask itself hands the batches of a lost worker to another."""
+    """Calls `function` on each batch on the cluster.
+
+    Dask hands a lost worker's batches to another.
+    """
     try:
         from distributed import KilledWorker
         from prefect_dask.task_runners import DaskTaskRunner
@@ -44,7 +47,7 @@ def map_on_cluster(
 
 
 def _wait(client: Any, futures: Sequence[Any]) -> None:
-    """Dask would wait for ever on a cluster that has no workers."""
+    """Waits for the futures, but gives up on a cluster that has no workers, as Dask would not."""
     workers_seen_at = time.monotonic()
     while not all(future.done() for future in futures):
         time.sleep(0.2)

@@ -26,6 +26,7 @@ from ..tasks.indicators.ranking import rank_machines
 from ..tasks.indicators.readiness import assess_readiness
 from ..tasks.indicators.trends import find_trends
 from ..tasks.intake.ingest import read_logs
+from ..tasks.prepare.merge.catalogue import list_components
 from ..tasks.prepare.merge.merge import merge_files
 from ..tasks.prepare.removals.removals import find_removals
 from ..tasks.prepare.stops.stops import join_stops
@@ -48,7 +49,7 @@ RETRY_DELAYS_SECONDS = (1, 3)
 
 
 def is_transient(error: BaseException | None) -> bool:
-    """A busy file, or a share or cluster that dropped out: unlike bad data, these may clear."""
+    """Whether a fault may clear by itself: a busy file, or a share or cluster that dropped out."""
     return isinstance(error, OSError | duckdb.IOException)
 
 
@@ -96,6 +97,7 @@ GRAPH = graph_of(
     [
         read_logs,
         merge_files,
+        list_components,
         read_text,
         list_work,
         join_stops,

@@ -25,6 +25,7 @@ from ..tasks.intake.arrivals import (
     scan_when_readable,
     wait_for_quiet,
 )
+from ..warehouse.atomic import replacing
 from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
 from ..warehouse.workspace import Workspace
@@ -52,7 +53,10 @@ class Outcome(NamedTuple):
 def take_steps(
     perform: Callable[["RunStep"], None], progress: Progress, checkpoint: Checkpoint
 ) -> None:
-    """On two threads. A step waits for those that it needs, and none starts after a fault."""
+    """Performs every step, on two threads.
+
+    A step waits for those that it needs, and none starts after a fault.
+    """
     from .graph import GRAPH, lanes
 
     own, others = lanes()
@@ -87,9 +91,13 @@ def recompute(
     trigger: Trigger = "command",
     force: bool = False,
     as_of: date | None = None,
+    with_report: bool = True,
     progress: Progress = lambda _: None,
 ) -> Outcome:
-    """Brings the results up to date. Any failure is recorded, and raised as a plain message."""
+    """Brings the results up to date. Any failure is recorded, and raised as a plain message.
+
+    Without the report they are ready sooner, and the next call that wants the report draws it.
+    """
     repairs: list[str] = []
     with (
         speaking(workspace.language()),
@@ -98,6 +106,7 @@ def recompute(
     ):
         close_interrupted_run(workspace)
         record = RunRecord(trigger, force, version("fieldready"), as_of and as_of.isoformat())
+        record.has_report = with_report
 
         def note_repair(text: str) -> None:
             repairs.append(text)
@@ -169,15 +178,24 @@ def _attempt(
 
 
 def _standing_run(workspace: Workspace, new: RunRecord) -> RunRecord | None:
-    """The last run, if it published from these very inputs; it is then marked as checked."""
+    """The last run, if it published from these very inputs.
+
+    It is then marked as checked, and given its report if it left that for later.
+    """
     last = last_run(workspace)
     is_intact = results_are_intact(workspace, last)
     if is_intact is False:
         workspace.warn(message("workspace.results_rebuilt"))
     if not (last and is_intact and last.fingerprint == new.fingerprint):
         return None
-    if new.warnings or not workspace.report.exists():
+    if new.warnings or (last.has_report and not workspace.report.exists()):
         return None
+    if new.has_report and not last.has_report:
+        from ..tasks.publish.drawing import draw
+
+        with replacing(workspace.report) as draft:
+            draw(workspace.results, draft)
+        last.has_report = True
     last.checked_at = now()
     save_run(workspace, last)
     return last

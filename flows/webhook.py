@@ -16,7 +16,7 @@ _TIMEOUT_SECONDS = 10
 
 
 def notify_failure(workspace: Workspace, record: RunRecord) -> None:
-    """A webhook that cannot be reached is a warning on the record."""
+    """Posts a failed run to the webhook, if one is set. If it cannot, the record gets a warning."""
     if not (url := _webhook_url(workspace)):
         return
     from http.client import HTTPException
@@ -40,7 +40,7 @@ def notify_failure(workspace: Workspace, record: RunRecord) -> None:
 
 
 def _without_markup(text: str) -> str:
-    """Chat services show `text`, and a file's name in it must not mention anyone or hide a link.
+    """Breaks chat markup, so that a file's name cannot mention anyone or hide a link.
 
     Slack's markup is in angle brackets. A zero-width space breaks that of Mattermost and Teams.
     """

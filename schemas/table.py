@@ -45,6 +45,17 @@ def from_arrow(values: Any) -> Any:
     return values.to_pandas(types_mapper=types.get, date_as_object=False, split_blocks=True)
 
 
+def _converted_from_pandas(values: pd.Series, kind: ColumnType) -> Any:
+    return values.array.astype(_pandas_dtype(kind))
+
+
+def _converted_from_arrow(values: Any, kind: ColumnType) -> Any:
+    values = values.cast(_TYPES["timestamp" if kind == "date" else kind][2])
+    if kind in ("text", "integer", "boolean"):
+        return _pandas_dtype(kind).__from_arrow__(values)
+    return values.to_numpy(zero_copy_only=False).copy()
+
+
 @dataclass(frozen=True)
 class Column:
     """A column. Its meaning ends with its unit, and becomes its DuckDB comment."""
@@ -64,6 +75,20 @@ class Column:
     @property
     def pandas_type(self) -> Any:
         return _pandas_dtype(self.type)
+
+    def allows(self, values: Any) -> bool:
+        """Whether every value of a pandas array keeps to this declaration."""
+        import numpy as np
+
+        is_blank = values.isna()
+        if self.required and is_blank.any():
+            return False
+        if self.type not in ("real", "integer"):
+            return not self.choices or set(np.asarray(values)[~is_blank]) <= set(self.choices)
+        numbers = values.to_numpy(float, na_value=np.nan)[~is_blank]
+        low = -np.inf if self.minimum is None else self.minimum
+        high = np.inf if self.maximum is None else self.maximum
+        return bool((np.isfinite(numbers) & (numbers >= low) & (numbers <= high)).all())
 
 
 @dataclass(frozen=True)
@@ -121,16 +146,22 @@ class Table:
         import pyarrow as pa
 
         if isinstance(data, pa.Table):
-            data = from_arrow(data)
-        frame = pd.DataFrame(data)
-        if list(frame.dtypes.items()) == [(c.name, c.pandas_type) for c in self.columns]:
-            return frame.reset_index(drop=True)
-        if unknown := set(frame.columns) - set(self.column_names):
+            given, n_rows = dict(zip(data.column_names, data.columns, strict=True)), len(data)
+            convert = _converted_from_arrow
+        else:
+            frame = pd.DataFrame(data)
+            if list(frame.dtypes.items()) == [(c.name, c.pandas_type) for c in self.columns]:
+                return frame.reset_index(drop=True)
+            given, n_rows = dict(frame.items()), len(frame)
+            convert = _converted_from_pandas
+        if unknown := given.keys() - set(self.column_names):
             raise ValueError(f"{self.name} declares no column {sorted(unknown)}")
-        given, absent = dict(frame.items()), pd.Series(index=frame.index, dtype=float)
         # Array by array, which is several times quicker than DataFrame.astype on small tables.
         arrays = {
-            c.name: given.get(c.name, absent).array.astype(c.pandas_type) for c in self.columns
+            c.name: convert(given[c.name], c.type)
+            if c.name in given
+            else _converted_from_arrow(pa.nulls(n_rows), c.type)
+            for c in self.columns
         }
         return pd.DataFrame(arrays, copy=False)
 
@@ -140,6 +171,21 @@ class Table:
         return pa.schema([(c.name, pa.type_for_alias(_TYPES[c.type][2])) for c in self.columns])
 
     @cache  # noqa: B019 (tables are constants)
+    def quick_schema(self) -> pandera.DataFrameSchema:
+        """Passes the same frames as `pandera_schema` and far sooner, but names no bad cell."""
+        import pandera.pandas as pandera
+
+        def is_as_declared(frame: pd.DataFrame) -> bool:
+            arrays = {name: values.array for name, values in frame.items()}
+            return arrays.keys() == set(self.column_names) and all(
+                frame[c.name].dtype == c.pandas_type and c.allows(arrays[c.name])
+                for c in self.columns
+            )
+
+        checks = [pandera.Check(is_as_declared), *(rule.pandera_check() for rule in self.rules)]
+        return pandera.DataFrameSchema({}, checks, unique=list(self.key) or None, name=self.name)
+
+    @cache  # noqa: B019
     def pandera_schema(self) -> pandera.DataFrameSchema:
         """The Pandera schema of a frame in this table's types. It coerces nothing."""
         import numpy as np

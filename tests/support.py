@@ -8,7 +8,9 @@ import sys
 import sysconfig
 import time
 import venv
+from contextlib import contextmanager
 from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 from textwrap import dedent
 
@@ -27,7 +29,7 @@ from fieldready.tasks.intake.scan import scan_logs
 from fieldready.tasks.intake.tables import SHEETS
 from fieldready.tasks.publish.notices import joined_notices
 from fieldready.tasks.tables import GATHERED, PENDING_NOTICES
-from fieldready.warehouse.database import open_results
+from fieldready.warehouse.database import connect, literal, open_results
 from fieldready.warehouse.run_log import RunRecord
 from fieldready.warehouse.workspace import Workspace
 
@@ -128,7 +130,7 @@ class Stepwise:
         def probe(tables, settings):
             if "notices" in named:
                 tables.put("notices", joined_notices(tables))
-            found.append(tables.execute("").sql(sql).to_arrow_table())
+            found.append(tables.arrow(sql))
 
         self.run.perform(probe)
         return found[0]
@@ -142,8 +144,24 @@ def logs_of(folder, settings="", **csv_texts):
 def _answer(workspace, sql):
     if isinstance(workspace, Stepwise):
         return workspace.query(sql)
-    with open_results(workspace) as connection:
+    with _opened(workspace) as connection:
         return connection.sql(sql).to_arrow_table()
+
+
+@cache
+def _database():
+    return connect()
+
+
+@contextmanager
+def _opened(workspace):
+    """The results, attached to a database that the tests share: a new one is slow to start."""
+    with _database().cursor() as cursor:
+        cursor.execute(f"ATTACH {literal(str(workspace.results))} AS results (READ_ONLY)")
+        try:
+            yield cursor.execute("USE results")
+        finally:
+            cursor.execute("USE memory; DETACH results")
 
 
 def rows(workspace, sql):
@@ -159,8 +177,11 @@ def one_row(workspace, sql):
 def assert_same_results(workspace, other):
     with open_results(workspace) as left, open_results(other) as right:
         for name in COMPUTED_TABLES:
-            frames = (side.execute(f"FROM {name}").df() for side in (left, right))
-            pd.testing.assert_frame_equal(*frames, check_exact=True, obj=name)
+            ours, theirs = (side.table(name).to_arrow_table() for side in (left, right))
+            if not ours.equals(theirs):  # pandas says where
+                pd.testing.assert_frame_equal(
+                    ours.to_pandas(), theirs.to_pandas(), check_exact=True, obj=name
+                )
 
 
 def environment(**added):

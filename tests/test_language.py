@@ -10,8 +10,10 @@ import pytest
 from commands import call
 from fieldready.messages import message, speaking
 from fieldready.models import fit_life
+from fieldready.schemas.settings import Settings
 from fieldready.tasks.engine import parallel
-from fieldready.tasks.engine.step import Workbench
+from fieldready.tasks.engine.memory import Memory
+from fieldready.tasks.engine.workbench import Workbench
 from fieldready.tasks.estimate import batches
 from fieldready.tasks.publish.notices import advise
 from support import logs_of, make_workspace, rows, run, small_fleet
@@ -67,7 +69,7 @@ def test_another_thread_keeps_its_own_language():
 
 def test_sql_is_worded_in_the_language_on_all_of_its_threads():
     connection = duckdb.connect(config={"threads": 4})
-    Workbench(connection, "uk")
+    Workbench(connection, Settings(language="uk"), Memory())
     said = connection.execute(
         """
         USE work;

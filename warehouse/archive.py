@@ -42,7 +42,10 @@ def _index_type() -> TypeAdapter[dict[str, FileHistory]]:
 
 
 class Archive:
-    """Change it only while the workspace is locked."""
+    """The archived versions of the logs, and their index.
+
+    Change it only while the workspace is locked.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace

@@ -14,7 +14,9 @@ _BUSY_DELAYS_SECONDS = (0.01, 0.03, 0.1, 0.3, 0.5)
 
 
 def _when_free(action: Callable[[], T]) -> T:
-    """Windows refuses to replace a file while it is being read, and the reverse."""
+    """Tries `action` again while the file is busy: Windows cannot replace a file that is
+    being read.
+    """
     for delay in _BUSY_DELAYS_SECONDS:
         with suppress(PermissionError):
             return action()
@@ -47,7 +49,10 @@ def write_json(target: Path, value: Any) -> None:
 
 
 def read_json(path: Path) -> Any:
-    """None if there is no such file. Raises ValueError if it is damaged."""
+    """Reads a JSON object, or gives None if there is no such file.
+
+    Raises ValueError if it is damaged.
+    """
     try:
         value = json.loads(_when_free(path.read_bytes))
     except FileNotFoundError:

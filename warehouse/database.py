@@ -14,7 +14,7 @@ Connection = duckdb.DuckDBPyConnection
 
 
 def can_write_at(path: Path) -> bool:
-    """DuckDB puts the suffix of its log before the first ?, as if the path were a URL."""
+    """Whether DuckDB can write a file there. It takes a ? in the path for part of a URL."""
     return "?" not in str(path)
 
 

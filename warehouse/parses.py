@@ -51,7 +51,7 @@ def _stored_columns(store: Store, kind: str) -> list[str]:
 
 
 def _filled_columns(store: Store, kind: str, rows: pa.Table) -> pa.Table:
-    """Makes room for them. A blank column would take as long to store as a filled one."""
+    """Gives the columns that hold any value, and adds them to the stored table if it lacks them."""
     filled = [name for name in rows.column_names if rows[name].null_count < len(rows)]
     for name in sorted(set(filled) - set(_stored_columns(store, kind))):
         store.connection.execute(

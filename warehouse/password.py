@@ -50,7 +50,10 @@ def ensure_password(workspace: Workspace) -> str:
 
 
 def _is_private(path: Path) -> bool:
-    """Windows does not say in the mode, so there each start makes a new password."""
+    """Whether only its owner can read the file.
+
+    On Windows the mode does not say, so it is False.
+    """
     return not _IS_WINDOWS and not path.stat().st_mode & 0o077
 
 

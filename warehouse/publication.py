@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,19 +23,21 @@ _FINISH = "COMMIT; CHECKPOINT draft"
 
 @contextmanager
 def building_results(
-    draft: Path, tables: Iterable[Table]
+    draft: Path, tables: Iterable[Table], earlier: bytes | None = None
 ) -> Iterator[Callable[[Table, pd.DataFrame], None]]:
-    """Gives a function that adds a table's rows. A thread writes them while the caller goes on.
+    """Gives a function that sets a table's rows. A thread writes them while the caller goes on.
 
-    The file has the tables' comments, and a format that DuckDB 1.x clients open.
+    Tables that are not set are empty, or as in the `earlier` draft whose content is given. The
+    file has the tables' comments, and a format that DuckDB 1.x clients open.
     """
     with ExitStack() as stack:
         path = draft
         if not can_write_at(draft):
             path = Path(stack.enter_context(TemporaryDirectory()), draft.name)
         with connect() as connection, ThreadPoolExecutor(1) as writer:
-            jobs = [writer.submit(_begin, connection, path, tuple(tables))]
-            yield lambda table, rows: jobs.append(writer.submit(_add, connection, table, rows))
+            jobs = [writer.submit(_begin, connection, path, tuple(tables), earlier)]
+            write = partial(_replace if earlier else _add, connection)
+            yield lambda table, rows: jobs.append(writer.submit(write, table, rows))
             for job in jobs:
                 job.result()
             connection.execute(_FINISH)
@@ -42,10 +45,18 @@ def building_results(
             shutil.move(path, draft)
 
 
-def _begin(connection: Connection, path: Path, tables: tuple[Table, ...]) -> None:
+def _begin(
+    connection: Connection, path: Path, tables: tuple[Table, ...], earlier: bytes | None
+) -> None:
     _remove_log_of(path)
-    path.write_bytes(_blank_database(tables, path.parent))
+    path.write_bytes(earlier or _blank_database(tables, path.parent))
     _attach(connection, path)
+
+
+def _replace(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
+    # Made anew, since the rows of a DELETE would stay in the file.
+    connection.execute(f"DROP TABLE {table.name}; {_definition(table)}")
+    _add(connection, table, rows)
 
 
 def _add(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
@@ -55,7 +66,7 @@ def _add(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
 
 
 def _blank_database(tables: tuple[Table, ...], folder: Path) -> bytes:
-    """Made once a process: the comments take a thousand statements."""
+    """The content of a file with these tables empty. It is made once, as its comments are slow."""
     if tables not in _BLANKS:
         with TemporaryDirectory(dir=folder) as scratch:
             path = Path(scratch, "blank.duckdb")
@@ -85,7 +96,7 @@ def _definition(table: Table) -> str:
 
 
 def replace_results(workspace: Workspace, draft: Path) -> None:
-    """A reader who has the old file open keeps reading it, whole."""
+    """Puts the draft in place. A reader who has the old file open keeps reading it, whole."""
     _remove_log_of(workspace.results)
     commit(draft, workspace.results)
 

@@ -30,7 +30,10 @@ def now() -> str:
 
 @dataclass
 class RunRecord:
-    """Times are ISO 8601 in UTC. `checked_at` is when the results were last found current."""
+    """What is kept of a run. Times are ISO 8601 in UTC.
+
+    `checked_at` is when the results were last found current.
+    """
 
     trigger: Trigger
     full: bool
@@ -47,6 +50,7 @@ class RunRecord:
     settings: str | None = None
     counts: dict[str, NonNegativeInt] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    has_report: bool = True  # false while report.html is still that of earlier results
 
     def mark_interrupted(self) -> None:
         self.outcome, self.error = "failed", message("workspace.run_interrupted")
@@ -86,7 +90,7 @@ def _record_type() -> TypeAdapter[RunRecord]:
 
 
 def _check(record: RunRecord, run_id: str) -> None:
-    """What the types alone would let through."""
+    """Raises ValueError for a record whose types are right but whose values cannot be."""
     moments = (record.started_at, record.finished_at, record.checked_at)
     times = [datetime.fromisoformat(moment) for moment in moments if moment is not None]
     if record.as_of is not None:
@@ -102,7 +106,7 @@ def last_run(workspace: Workspace) -> RunRecord | None:
 
 
 def close_interrupted_run(workspace: Workspace) -> RunRecord | None:
-    """With the lock held, a record that still says running is that of a killed run."""
+    """Marks the last run as killed if it still says running. Call it with the lock held."""
     record = last_run(workspace)
     if record is None or record.outcome != "running":
         return None

@@ -40,7 +40,9 @@ def announce_service(workspace: Workspace, record: ServiceRecord) -> None:
 
 
 def read_service(workspace: Workspace) -> ServiceRecord | None:
-    """None unless the service is alive: a killed one leaves its record, but not its lock."""
+    """The service's record, or None unless it is alive: a killed one leaves its record, but
+    not its lock.
+    """
     with suppress(ValueError, TypeError):  # damaged
         fields = read_json(workspace.service)
         if fields and is_held(workspace.service.with_suffix(".lock")):

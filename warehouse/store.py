@@ -50,10 +50,12 @@ class Store:
     def _create(self, code_fingerprint: str) -> Connection:
         self._workspace.discard_store()
         connection = self._connect()
+        connection.begin()
         connection.execute(Path(__file__).with_suffix(".sql").read_text("utf-8"))
         for kind in INPUTS:
             connection.execute(f"CREATE TABLE read_{kind} (sheet_id INTEGER, row_number BIGINT)")
         connection.execute("CREATE TABLE written_by AS SELECT ? AS code", [code_fingerprint])
+        connection.commit()
         return connection
 
     def rows(self, query: str, parameters: Sequence[Any] = ()) -> list[tuple[Any, ...]]:

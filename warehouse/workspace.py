@@ -21,7 +21,10 @@ _SEARCHED_BYTES = 1_000_000
 
 
 class Workspace:
-    """`warn` is told of each damaged file that is set aside."""
+    """The paths and the lock of a workspace.
+
+    `warn` is told of each damaged file that is set aside.
+    """
 
     def __init__(self, root: Path | str, warn: Callable[[str], None] = lambda _: None) -> None:
         self.warn = warn

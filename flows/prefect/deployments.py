@@ -67,7 +67,7 @@ class Deployments:
         )
 
     def drop_missed_runs(self) -> None:
-        """Those that fell due while the service was down."""
+        """Drops the scheduled runs that fell due while the service was down."""
         missed = FlowRunFilter.model_validate(
             {
                 "deployment_id": {"any_": list(self._ids.values())},
@@ -109,7 +109,10 @@ class Deployments:
         return runs.is_cancelled(self._client, UUID(job.flow_run_id))
 
     def close_dead_runs(self) -> None:
-        """Call it while the worker has no job. A command's run is alive while it has the lock."""
+        """Closes the records of runs whose process has died. Call it while the worker has no job.
+
+        A command's run is alive while it has the lock.
+        """
         client, workspace, ids = self._client, self._workspace, self._ids.values()
         if runs.unfinished_runs(client, workspace, ids) and not workspace.is_busy():
             with workspace.locked():

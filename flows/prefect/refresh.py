@@ -89,7 +89,9 @@ def run_command(
     *,
     await_records: bool,
 ) -> None:
-    """For a run that a command has begun, and whose lock it holds."""
+    """Takes the steps as a Prefect flow, for a run that a command has begun and whose lock
+    it holds.
+    """
     workspace, faults, flow_run_ids = run.workspace, [], []
 
     def command() -> State:
@@ -131,7 +133,9 @@ def run_command(
 def _heeding_cancellation(
     client: SyncPrefectClient, flow_run_id: UUID, checkpoint: Checkpoint
 ) -> Checkpoint:
-    """No service can kill a command, so it asks: once a second, and before it publishes."""
+    """Makes the checkpoint ask whether the run was cancelled: once a second, and before it
+    publishes.
+    """
     asked_at = time.monotonic()
 
     def heed(is_publishing: bool) -> None:
@@ -146,7 +150,7 @@ def _heeding_cancellation(
 
 
 def _await_task_records(client: SyncPrefectClient, flow_run_id: UUID, count: int | None) -> None:
-    """Task runs reach the server as events, so it must not stop until it has recorded them."""
+    """Waits until the server has recorded the task runs, which reach it late, as events."""
     ended = runs.in_states("COMPLETED", "FAILED")
     ours = TaskRunFilter.model_validate({"flow_run_id": {"any_": [flow_run_id]}, **ended})
     deadline = time.monotonic() + (_DRAIN_SECONDS if count else 1)
@@ -192,7 +196,10 @@ def _task(step: RunStep, run: Run, *, is_done: bool) -> Callable[..., Any]:
 
 
 def _recomputed_since(workspace: Workspace, moment: datetime) -> bool:
-    """After a laptop's sleep, every night that was missed falls due; one run is enough."""
+    """Whether a full run has begun since `moment`.
+
+    One makes up for all the nights that a laptop slept.
+    """
     return any(
         record.full and not record.as_of and datetime.fromisoformat(record.started_at) > moment
         for record in read_runs(workspace)

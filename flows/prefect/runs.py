@@ -22,7 +22,7 @@ COMMAND_TAG = "command"
 
 
 def tag_of(workspace: Workspace) -> str:
-    """Workspaces that share a server may share a folder name, but not a path."""
+    """The tag of a workspace's runs. It comes from the path, since two folders may share a name."""
     label = re.sub(r"[^\w.-]+", "-", workspace.root.name)
     return f"{label}-{digest(str(workspace.root))[:8]}"
 
@@ -32,7 +32,9 @@ def deployment_name(workspace: Workspace, trigger: Trigger) -> str:
 
 
 def new_run_of_service(client: SyncPrefectClient, workspace: Workspace) -> FlowRun | None:
-    """For a command beside the service: the UI offers Cancel only for a deployment's run."""
+    """Creates a run of the service's deployment for a command, since the UI can cancel only
+    those.
+    """
     if read_service(workspace):
         with suppress(ObjectNotFound):
             name = f"{FLOW_NAME}/{deployment_name(workspace, 'new_data')}"
@@ -60,7 +62,10 @@ def unfinished_runs(
 
 
 def killed_runs(client: SyncPrefectClient, workspace: Workspace) -> list[FlowRun]:
-    """For a command that holds the lock. A live service's run may be waiting for that lock."""
+    """Finds the runs that were killed, for a command that holds the lock.
+
+    A live service's run is not among them, since it may be waiting for that lock.
+    """
     runs = unfinished_runs(client, workspace)
     return [run for run in runs if COMMAND_TAG in run.tags] if read_service(workspace) else runs
 
@@ -84,7 +89,7 @@ def close_dead_tasks(client: SyncPrefectClient, workspace: Workspace) -> None:
 
 
 def is_cancelled(client: SyncPrefectClient, flow_run_id: UUID) -> bool:
-    """Deleting a run in the UI cancels it too."""
+    """Whether the run has been cancelled or deleted in the UI."""
     try:
         state = client.read_flow_run(flow_run_id).state
     except ObjectNotFound:

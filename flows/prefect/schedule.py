@@ -21,7 +21,9 @@ def timezone_of(settings: Settings) -> str:
 
 
 def next_run_after(settings: Settings, moment: datetime) -> datetime:
-    """As Prefect reckons: by the wall clock, with an hour that repeats taken the first time."""
+    """The next scheduled time, as Prefect reckons it: by the wall clock, and in the first of
+    a repeated hour.
+    """
     zone = ZoneInfo(timezone_of(settings))
     wall_times = times_after(settings.schedule, moment.astimezone(zone).replace(tzinfo=None))
     instants = (time.replace(tzinfo=zone, fold=0).astimezone(UTC) for time in wall_times)
@@ -35,7 +37,9 @@ def is_overdue(settings: Settings, checked_at: datetime) -> bool:
 
 
 def missed_a_run(workspace: Workspace, settings: Settings) -> bool:
-    """Whether one has fallen due since the last full run, or since the first run of any kind."""
+    """Whether a scheduled run has fallen due since the last full run, or else since the
+    first of any kind.
+    """
     runs = [record for record in read_runs(workspace) if not record.as_of]
     full = [record for record in runs if record.full and record.outcome == "published"]
     if not runs:

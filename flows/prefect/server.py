@@ -35,7 +35,7 @@ class Server:
         return True
 
     def check_alive(self) -> None:
-        """Only our own server is known to be gone for good."""
+        """Raises if the server is gone for good, which can be known only of our own."""
 
     def wait_until_ready(self) -> None:
         import httpx

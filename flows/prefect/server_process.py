@@ -37,7 +37,7 @@ _SETTINGS = {
 
 
 def listen(ports: list[int]) -> socket.socket | None:
-    """Listens at once: until then, another process could bind the same port."""
+    """Binds the port and listens at once, so that no other process can bind it too."""
     for port in ports:
         with suppress(OSError):
             listener = socket.create_server(("127.0.0.1", port))

@@ -41,6 +41,8 @@ def _table(rows: pd.DataFrame) -> str:
 
 
 def _as_text(value: object) -> str:
-    """No user's text may become a link, an image, a table's edge or a terminal's command."""
+    """Escapes a user's text, so that it cannot become a link, an image, a table's edge or a
+    terminal's command.
+    """
     text = "" if value is pd.NA else printable(" ".join(str(value).split())[:300])
     return re.sub(r"([\\`*_\[\]<>|!&~#:@])", r"\\\1", text)

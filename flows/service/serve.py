@@ -35,7 +35,7 @@ def serve(
     tell: Callable[[str], None],
     on_run: Callable[[RunRecord], None],
 ) -> None:
-    """Returns on Ctrl-C or SIGTERM, having stopped everything that it started."""
+    """Runs the service until Ctrl-C or SIGTERM, and then stops everything that it started."""
     workspace.check_format()
     settings = load_settings(workspace.settings)
     is_guest = bool(os.environ.get("PREFECT_API_URL"))

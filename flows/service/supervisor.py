@@ -31,7 +31,10 @@ class _Ending(NamedTuple):
 
 
 class Supervisor:
-    """Its state changes before it calls the server, so a call that fails can just be repeated."""
+    """Hands the due runs to the worker, and keeps their records.
+
+    Its state changes before it calls the server, so a call that fails can just be repeated.
+    """
 
     def __init__(
         self,
@@ -51,7 +54,7 @@ class Supervisor:
         self._last_told = last.run_id if last and last.outcome != "running" else ""
 
     def request(self, trigger: Trigger, name: str | None = None) -> None:
-        """Requests that come during a run make one further run."""
+        """Asks for a run. Requests that come during a run make one further run."""
         self._requests.setdefault(trigger, _Request(name))
 
     def advance(self) -> None:

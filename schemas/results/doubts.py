@@ -14,7 +14,10 @@ _EVERYTHING: tuple[Basis, ...] = ("rates", "downtime", "lives", "trend")
 
 @dataclass(frozen=True)
 class Kind:
-    """Touching a share s of the data, it could move an estimate by about `leverage` × s."""
+    """A kind of doubt.
+
+    Touching a share s of the data, it could move an estimate by about `leverage` × s.
+    """
 
     moves: tuple[Basis, ...]
     leverage: float = 1

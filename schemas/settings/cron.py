@@ -15,7 +15,9 @@ def times_after(schedule: str, wall_time: datetime) -> Iterator[datetime]:
 
 
 def is_schedule(text: str) -> bool:
-    """Five fields that name a time that will come. Prefect takes no random or hashed field."""
+    """Whether the text is five cron fields that name a time that will come, with none random
+    or hashed.
+    """
     if len(text.split()) != 5 or re.search(r"\b[rh]\b", text, re.IGNORECASE):
         return False
     try:

@@ -82,7 +82,7 @@ def _is_deeper(value: Any, levels: int) -> bool:
 
 
 def _unquoted_key(path: Path, error: ValueError) -> str | None:
-    """A key with Cyrillic letters or spaces, in the line of the error."""
+    """Finds a key in the error's line that needs quotes, for its Cyrillic letters or spaces."""
     number = re.search(r"line (\d+)", str(error))
     lines = path.read_text(encoding="utf-8-sig").split("\n")
     line = re.sub(r"\"[^\"]*\"|'[^']*'", "", lines[int(number[1]) - 1]) if number else ""
@@ -117,7 +117,7 @@ def _explain(fault: Mapping[str, Any]) -> str:
 
 
 def _reason(fault: Mapping[str, Any]) -> str:
-    """Pydantic's own English is kept only for faults that the catalogue does not word."""
+    """Words a fault from the catalogue, or in Pydantic's own English if the catalogue lacks it."""
     kind, context = fault["type"], fault.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])

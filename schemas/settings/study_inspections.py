@@ -53,7 +53,10 @@ class CheckSettings(Block):
 
 
 def _diagnosis_or_step(value: Any, _: ValidatorFunctionWrapHandler) -> "str | StepSettings":
-    """Pick the branch here: left to pydantic, one mistake gives an error for each alternative."""
+    """Validates an outcome as a name or as a step.
+
+    Left to Pydantic, one mistake would give two errors.
+    """
     if isinstance(value, dict | StepSettings):
         return StepSettings.model_validate(value)
     if isinstance(value, str):

@@ -40,7 +40,7 @@ class _Action(NamedTuple):
     writes=[ACTIONS],
 )
 def rank_actions(tables: Inputs, settings: Settings) -> Outputs:
-    results = Queries(tables.execute(""), {name: getattr(settings, name) for name in _SETTINGS})
+    results = Queries(tables.connection(), {name: getattr(settings, name) for name in _SETTINGS})
     return {ACTIONS: ranked_actions(results)}
 
 

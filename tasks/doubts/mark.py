@@ -4,6 +4,9 @@ An estimate from n failures has a relative standard error of about 1/√n. A bia
 95% limits still hold the truth 92% of the time.
 """
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -17,9 +20,11 @@ from ..engine.step import Inputs, Outputs, step
 from ..estimate.tables import COHORT_FACTS
 from ..prepare.windows.tables import TOTALS
 from ..tables import PENDING_NOTICES, RAISED_DOUBTS, unmarked
+from .reach import Cause, Reach, Shift, Subject, reach_of
 
 # Nobody acts on a smaller shift, however many failures there are.
 _LEAST_SHIFT = 0.03
+_TEXT = "string[pyarrow]"
 _ESTIMATES = [RESULTS[name] for name in RESTS_ON]
 
 
@@ -29,28 +34,18 @@ _ESTIMATES = [RESULTS[name] for name in RESTS_ON]
     writes=[*_ESTIMATES, COHORTS, DOUBTS, PENDING_NOTICES],
 )
 def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
-    doubts = tables[RAISED_DOUBTS].query("share > 0")
-    if unknown := set(doubts["code"]) - KINDS.keys():
-        raise ValueError(f"no kind of doubt is declared for {sorted(unknown)}")
-    wording = {code: message(f"doubts.code.{code}") for code in set(doubts["code"])}
-    doubts = doubts.assign(
-        message=doubts["message"].fillna(doubts["code"].map(wording)),
-        share=doubts["share"].clip(upper=1).round(6),
-        rank=doubts["code"].map({code: rank for rank, code in enumerate(KINDS)}),
-    ).sort_values(["rank", "model", "cohort", "machine_id", "share"], ignore_index=True)
+    """Gives each estimate the status and the note of the doubts that could move it."""
+    doubts = _worded(tables[RAISED_DOUBTS])
     cohorts = tables[COHORT_FACTS].sort_values("cohort", ignore_index=True)
-    totals = tables[TOTALS].query("season == 'all'")
-    reach = _reach(doubts, cohorts, totals)
+    totals = tables.frame("FROM totals WHERE season = 'all'")
+    reach = reach_of(doubts, cohorts, totals)
 
     outputs, material = {}, set()
     for table in _ESTIMATES:
-        rows = tables[unmarked(table)]
-        if "status" not in rows:
-            rows = rows.assign(status="ok", note=None)
-        outputs[table] = rows
-        material |= _mark(rows, reach[reach["code"].isin(doubts_that_reach(table.name))])
-    described = cohorts.assign(status="ok", note=None)
-    _mark(described, reach[reach["code"].isin(doubts_that_reach("life_fits"))])
+        outputs[table] = _with_status(tables[unmarked(table)])
+        material |= _mark(outputs[table], reach, doubts_that_reach(table.name))
+    described = _with_status(cohorts)
+    _mark(described, reach, doubts_that_reach("life_fits"))
     doubts["is_material"] = doubts.index.isin(material)
     return {
         **outputs,
@@ -60,89 +55,72 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
     }
 
 
-def _reach(doubts: pd.DataFrame, cohorts: pd.DataFrame, totals: pd.DataFrame) -> pd.DataFrame:
-    """One row for each subject and kind of doubt: the `shift` that it could cause in the estimates.
-
-    `key` is the column that names the subject, and `numbers` are the rows of `doubts` behind it.
-    """
-    if doubts.empty:
-        return doubts
-    machines = totals[totals["machine_id"].notna()].set_index("machine_id")
-    of_model = machines.groupby("model")
-    # A machine weighs in its model by its usage or by its failures, whichever is more.
-    shares = machines[["usage", "failures"]] / of_model[["usage", "failures"]].transform("sum")
-    weight = shares.max(axis=1).fillna(1 / of_model["model"].transform("size"))
-    doubts = doubts.assign(
-        number=doubts.index,
-        shift=doubts["share"] * doubts["code"].map({c: k.leverage for c, k in KINDS.items()}),
-    )
-    own = doubts[doubts["cohort"].notna()]
-    of_machine = doubts[doubts["machine_id"].notna()]
-    general = doubts[doubts["cohort"].isna()]
-    pooled = general.assign(
-        shift=general["shift"] * general["machine_id"].map(weight).astype(float).fillna(1)
-    )
-
-    def spread(rows: pd.DataFrame, subjects: pd.DataFrame, key: str) -> pd.DataFrame:
-        return rows.drop(columns=key).merge(subjects[["model", key]].dropna(), on="model")
-
-    families = cohorts.dropna(subset="family")
-    by_cohort = _stacked([own, spread(pooled, cohorts, "cohort")])
-    by_machine = [of_machine, spread(general[general["machine_id"].isna()], totals, "machine_id")]
-    subjects = {
-        "cohort": (by_cohort, cohorts.set_index("cohort")["n_failed"]),
-        "family": (
-            by_cohort.merge(families[["cohort", "family"]]),
-            families.groupby("family")["n_failed"].sum(),
-        ),
-        "machine_id": (_stacked(by_machine), machines["failures"]),
-        "model": (pooled, of_model["failures"].sum()),
-    }
-    found = []
-    for key, (rows, failures) in subjects.items():
-        summed = rows.groupby([key, "rank", "code", "message"], as_index=False).agg(
-            shift=("shift", "sum"), numbers=("number", tuple)
-        )
-        found.append(
-            summed.rename(columns={key: "subject"}).assign(
-                key=key, n_failures=summed[key].map(failures).astype(float)
-            )
-        )
-    return _stacked(found)
+def _worded(raised: pd.DataFrame) -> pd.DataFrame:
+    """The doubts that touch any data, each with its message, the gravest kind first."""
+    doubts = raised[raised["share"] > 0]
+    if unknown := set(doubts["code"]) - KINDS.keys():
+        raise ValueError(f"no kind of doubt is declared for {sorted(unknown)}")
+    wording = {code: message(f"doubts.code.{code}") for code in set(doubts["code"])}
+    return doubts.assign(
+        message=doubts["message"].fillna(doubts["code"].map(wording)),
+        share=doubts["share"].clip(upper=1).round(6),
+        rank=doubts["code"].map({code: rank for rank, code in enumerate(KINDS)}),
+    ).sort_values(["rank", "model", "cohort", "machine_id", "share"], ignore_index=True)
 
 
-def _stacked(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([rows for rows in frames if len(rows)] or frames[:1], ignore_index=True)
+def _with_status(rows: pd.DataFrame) -> pd.DataFrame:
+    if "status" not in rows:
+        rows["status"], rows["note"] = (pd.array([v] * len(rows), _TEXT) for v in ("ok", None))
+    return rows
 
 
-def _mark(rows: pd.DataFrame, reach: pd.DataFrame) -> set[int]:
-    """Changes `rows` in place. Gives the numbers of the doubts that marked any."""
-    if rows.empty or reach.empty:
+def _mark(rows: pd.DataFrame, reach: Reach, codes: list[str]) -> set[int]:
+    """Puts the doubts of these kinds onto `rows`, in place. Gives the numbers of those it used."""
+    if rows.empty or not reach:
         return set()
-    if "scope" in rows:  # models and machines in one table
-        key, subject = rows["scope"].replace("machine", "machine_id"), rows["name"]
-    else:
-        key = next(name for name in ("cohort", "family", "machine_id", "model") if name in rows)
-        subject = rows[key]
-    asked = pd.DataFrame({"key": key, "subject": subject, "row": rows.index})
-    # A season's row rests on fewer failures than its subject has in all.
-    asked["own_failures"] = rows["failures"].astype(float) if "failures" in rows else np.nan
-    hits = asked[subject.isin(reach["subject"])].merge(reach, on=["key", "subject"])
-    if "component" in rows and "family" not in rows:
-        # A component's row also has the doubts of its own cohorts.
-        own = asked.assign(key="family", subject=rows["model"] + "/" + rows["component"])
-        hits = _stacked([hits, own.merge(reach, on=["key", "subject"])])
-        hits = hits.sort_values("shift").drop_duplicates(["row", "code", "message"], keep="last")
-    failures = hits["own_failures"].fillna(hits["n_failures"]).fillna(0).clip(lower=1)
-    hits = hits[hits["shift"] >= np.maximum(0.5 / np.sqrt(failures), _LEAST_SHIFT)]
-    if len(hits):
-        status, note = (rows[name].to_numpy(object, copy=True) for name in ("status", "note"))
-        for (_, code, text), group in hits.groupby(["rank", "code", "message"]):
-            marked = rows.index.get_indexer(pd.Index(group["row"]))
+    marks: dict[Cause, list[tuple[np.ndarray, list[int]]]] = {}
+    for subjects, failures, positions in _alike_rows(rows):
+        strongest: dict[Cause, Shift] = {}
+        for subject in subjects:
+            for cause, shift in reach.get(subject, {}).items():
+                if cause.code in codes and shift.size >= strongest.get(cause, shift).size:
+                    strongest[cause] = shift
+        for cause, shift in strongest.items():
+            # A season's row rests on fewer failures than its subject has in all.
+            n_failures = shift.n_failures if failures is None else failures
+            if shift.size >= max(0.5 / math.sqrt(max(n_failures, 1)), _LEAST_SHIFT):
+                marks.setdefault(cause, []).append((positions, shift.numbers))
+    if marks:
+        status, note = (rows[name].to_numpy(object, True, None) for name in ("status", "note"))
+        for (_, code, text), found in sorted(marks.items()):
+            marked = np.concatenate([positions for positions, _ in found])
             status[marked[status[marked] == "ok"]] = code
-            note[marked] = [f"{n} {text}".strip() if pd.notna(n) else text for n in note[marked]]
-        rows["status"], rows["note"] = status, note
-    return {number for numbers in set(hits["numbers"]) for number in numbers}
+            note[marked] = [f"{n} {text}".strip() if n else text for n in note[marked]]
+        rows["status"], rows["note"] = pd.array(status, _TEXT), pd.array(note, _TEXT)
+    return {number for found in marks.values() for _, numbers in found for number in numbers}
+
+
+def _alike_rows(rows: pd.DataFrame) -> Iterator[tuple[list[Subject], float | None, np.ndarray]]:
+    """Groups the rows that have the same subjects and failures. Gives both, and their positions."""
+    key = next(n for n in ("scope", "cohort", "family", "machine_id", "model") if n in rows)
+    is_of_component = "component" in rows and "family" not in rows
+    names = [key, "name"] if key == "scope" else [key]
+    names += ["model", "component"] if is_of_component else []
+    names = list(dict.fromkeys([*names, *(["failures"] if "failures" in rows else [])]))
+    codes, values = zip(*(rows[name].array.factorize() for name in names), strict=True)
+    values = [[*each.tolist(), None] for each in values]  # a blank has the code -1
+    order = np.lexsort(codes)
+    ordered = np.column_stack(codes)[order]
+    starts = np.flatnonzero(np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1)))
+    for found, positions in zip(ordered[starts].tolist(), np.split(order, starts[1:]), strict=True):
+        row = {name: each[code] for name, each, code in zip(names, values, found, strict=True)}
+        if key == "scope":  # models and machines in one table
+            subjects = [("machine_id" if row[key] == "machine" else row[key], row["name"])]
+        else:
+            subjects = [(key, row[key])]
+        if is_of_component:  # it also has the doubts of its own cohorts
+            subjects.append(("family", f"{row['model']}/{row['component']}"))
+        yield subjects, row.get("failures"), positions
 
 
 def _notices(doubts: pd.DataFrame) -> list[Notice]:

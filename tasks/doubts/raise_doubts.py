@@ -33,7 +33,9 @@ _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
         WATCHED_FAILURES,
         IN_SERVICE,
         TOTALS,
-        MODEL_PARTS,
+        MODEL_PARTS.only(
+            "model", "component", "listed_quantity", "unit", "life_unit", "replace_every"
+        ),
         MACHINE_PARTS,
         PART_WINDOWS,
         REMOVALS,

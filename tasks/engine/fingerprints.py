@@ -24,8 +24,9 @@ def public_settings(settings: Settings) -> str:
 
 
 def run_fingerprint(files: Sequence[LogFile], settings: Settings, as_of: str | None) -> str:
-    chose_language = "language" in settings.model_fields_set  # which ends the advice to choose
-    return digest(files, public_settings(settings), chose_language, as_of, code_fingerprint())
+    """A hash of all that a run reads. To set a key to its default counts, as steps can tell."""
+    given = settings.model_dump_json(exclude={"webhook_url"}, exclude_unset=True)
+    return digest(files, given, as_of, code_fingerprint())
 
 
 @cache

@@ -47,7 +47,7 @@ class Workers:
         return self._pool
 
     def warm_up(self, module: str) -> None:
-        """Lets them import while a core is idle."""
+        """Starts the workers and has them import `module`, while a core is idle."""
         for _ in range(self._most if self._most > 1 else 0):
             self._started().submit(_load, module)
 
@@ -75,7 +75,7 @@ def _load(module: str) -> None:
 
 
 def _follow_parent() -> None:
-    """The parent answers Ctrl+C for all, and a worker dies with it."""
+    """Makes a worker ignore Ctrl+C, which its parent answers, and end when the parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:

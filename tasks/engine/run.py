@@ -19,18 +19,25 @@ from ...warehouse.archive import Archive
 from ...warehouse.run_log import RunRecord
 from ...warehouse.workspace import Workspace
 from .fingerprints import code_fingerprint
+from .memory import memory_of
 
 if TYPE_CHECKING:
     from ...warehouse.store import Store
     from .step import RunStep
     from .workbench import Workbench
 
+# Below this, more threads only cost DuckDB time, and shuffle rows that would compare as unchanged.
+_SMALL_LOGS_BYTES = 1_000_000
+
 # Calls a function once for each tuple of arguments, wherever it likes, and keeps their order.
 BatchMapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
 
 
 class Run:
-    """The store and the workbench are made late, since they import pandas."""
+    """What the steps of one run share.
+
+    The store and the workbench open late: they import pandas.
+    """
 
     def __init__(
         self,
@@ -53,13 +60,19 @@ class Run:
     def store(self) -> Store:
         from ...warehouse.store import Store
 
-        return Store(self.workspace, code_fingerprint=code_fingerprint(), rebuild=self.record.full)
+        store = Store(self.workspace, code_fingerprint=code_fingerprint(), rebuild=self.record.full)
+        if sum(file.size_bytes for file in self.files) < _SMALL_LOGS_BYTES:
+            store.connection.execute("SET threads = 1")
+        return store
 
     @cached_property
     def workbench(self) -> Workbench:
         from .workbench import Workbench
 
-        return Workbench(self.store.connection, self.settings.language)
+        memory = memory_of(self.workspace.root)
+        if self.record.full:
+            memory.clear()
+        return Workbench(self.store.connection, self.settings, memory)
 
     def perform(self, step: RunStep) -> None:
         with speaking(self.settings.language):
@@ -70,7 +83,10 @@ class Run:
             workbench.run(step, narrowed if step.uses_run else narrowed.settings)
 
     def warn(self, message: str) -> None:
-        """For what depends on earlier runs or the clock, and so has no place among the notices."""
+        """Adds a warning to the run's record.
+
+        Unlike a notice, it may depend on earlier runs or the clock.
+        """
         if message not in self.record.warnings:
             self.record.warnings.append(message)
 

@@ -10,12 +10,12 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import duckdb
 import pandas as pd
+import pyarrow as pa
 
 from ...messages import message
 from ...schemas.settings import Settings
@@ -100,26 +100,29 @@ class _DeclaredSettings:
 
 
 class Inputs:
-    """One step's view of the run: its declared tables, and SQL over them."""
+    """One step's view of the run: its declared tables, and SQL over them.
 
-    def __init__(self, workbench: Workbench, step: RunStep, cursor: Connection) -> None:
+    A step can redo less by itself: `unchanged` names the tables that are as in its last call, and
+    `kept` is a dictionary of its own that lasts from call to call. Either may be empty at any time.
+    """
+
+    def __init__(
+        self,
+        workbench: Workbench,
+        step: RunStep,
+        cursor: Connection,
+        unchanged: set[str],
+        kept: dict[str, Any],
+    ) -> None:
         self._workbench, self._step, self._cursor = workbench, step, cursor
+        self.unchanged, self.kept = unchanged, kept
+        self._declared = {table.name: table for table in step.reads}
+        self._unshown = set(self._declared)
 
     def __getitem__(self, table: Table) -> pd.DataFrame:
-        return self._workbench.frame(self._declared(table))
-
-    def _declared(self, table: Table) -> Table:
-        """The table with those of its columns that the step declares."""
-        for declared in self._step.reads:
-            if declared.name == table.name:
-                return declared
-        raise StepError(f"{self._step.name} reads {table.name}, which it does not declare")
-
-    @cached_property
-    def _connection(self) -> Connection:
-        for table in self._step.reads:
-            self._workbench.show(table, self._cursor)
-        return self._cursor
+        if table.name not in self._declared:
+            raise StepError(f"{self._step.name} reads {table.name}, which it does not declare")
+        return self._workbench.frame(self._declared[table.name])
 
     def execute(self, sql: str, /, **values: Any) -> Connection:
         """Runs SQL, or the .sql file of that name beside the step.
@@ -130,16 +133,33 @@ class Inputs:
             module = sys.modules[self._step.work.__module__]
             sql = Path(str(module.__file__)).with_name(sql).read_text("utf-8")
         sql = re.sub(r"\$\{(\w+)\}", lambda name: str(values[name[1]]), sql)
+        self._show_tables_in(sql)
         try:
-            for statement in self._connection.extract_statements(sql):
+            for statement in self._cursor.extract_statements(sql):
                 bound = {name: values[name] for name in statement.named_parameters}
-                self._connection.execute(statement, bound)
+                self._cursor.execute(statement, bound)
         except duckdb.CatalogException as error:
             raise StepError(f"{self._step.name} uses what it does not declare: {error}") from None
-        return self._connection
+        return self._cursor
+
+    def connection(self) -> Connection:
+        """A connection that sees every declared table, for code that runs its own queries."""
+        self._show_tables_in(" ".join(self._declared))
+        return self._cursor
+
+    def _show_tables_in(self, sql: str) -> None:
+        """Makes a view of each declared table that `sql` names. Any other would be wasted work."""
+        for name in self._unshown.intersection(re.findall(r"\w+", sql)):
+            self._workbench.show(self._declared[name], self._cursor)
+            self._unshown.remove(name)
 
     def frame(self, sql: str, /, **values: Any) -> pd.DataFrame:
         return self.execute(sql, **values).df()
+
+    def arrow(self, query: str) -> pa.Table:
+        """The rows of one query that takes no values, with its NULLs and types intact."""
+        self._show_tables_in(query)
+        return self._cursor.sql(query).to_arrow_table()
 
     def rows(self, sql: str, /, **values: Any) -> list[tuple[Any, ...]]:
         return self.execute(sql, **values).fetchall()
@@ -149,8 +169,8 @@ class Inputs:
 
     def put(self, name: str, rows: pd.DataFrame) -> None:
         """Lets this step's SQL read a frame."""
-        self._connection.register(name, rows)
+        self._cursor.register(name, rows)
 
     def append(self, name: str, rows: pd.DataFrame, **constants: Any) -> None:
         """Adds rows to a table that this step has created."""
-        insert(self._connection, name, rows, **constants)
+        insert(self._cursor, name, rows, **constants)

@@ -40,7 +40,6 @@ def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
     found, run.record.counts["cohorts_fitted"] = compute_changed(
         run, "cohort", fit, [options, intervals, *evidence_of(tables)], FITTED_TABLES
     )
-    run.record.counts["cohorts"] = len(options)
     return {_WRITTEN[table]: rows for table, rows in found.items()}
 
 

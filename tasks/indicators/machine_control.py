@@ -20,7 +20,10 @@ def own_control(
     failure_rate: float | None,
     settings: Settings,
 ) -> pd.DataFrame:
-    """`parts` has one model's components with their `flow`, `is_monitored` and `units_pulled`."""
+    """Estimates each machine's control, shrunk toward its model's.
+
+    `parts` has the model's components with their `flow`, `is_monitored` and `units_pulled`.
+    """
     counts = np.zeros((len(machines), len(parts["component"])))
     row = pd.Index(machines["machine_id"]).get_indexer(pd.Index(failures["machine_id"]))
     column = pd.Index(parts["component"]).get_indexer(pd.Index(failures["component"]))

@@ -120,7 +120,10 @@ def _repair_times(
 
 
 def _changing_flow(rows: pd.DataFrame) -> pd.Series:
-    """In each `all` row, which follows its seasons."""
+    """Readiness under a flow that changes by season.
+
+    Only each `all` row has it, from the seasons above it.
+    """
     readiness = np.full(len(rows), np.nan)
     flows, repairs = 1 / rows["mtbf_hours"].to_numpy(float), rows["mttr_hours"].to_numpy(float)
     ends = np.flatnonzero(rows["season"] == "all")

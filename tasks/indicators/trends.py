@@ -33,7 +33,10 @@ _FEWEST_FAILURES = 5
     writes=map(unmarked, [CUMULATIVE_FAILURES, FAILURE_TRENDS]),
 )
 def find_trends(tables: Inputs, settings: Settings) -> Outputs:
-    """A machine that was watched in several windows counts as that many machines."""
+    """Tests each model and machine for a trend.
+
+    Each window of a machine counts as a machine of its own.
+    """
     tables.execute("trends.sql")
     machines = tables.frame("FROM spans ORDER BY span_no").set_index("span_no")
     failures = tables.frame("FROM span_failures ORDER BY ALL")

@@ -7,36 +7,47 @@ import pandas as pd
 from ...schemas.results.records import INDICATOR_HISTORY
 from ...warehouse.run_log import RunRecord
 
-# Scope, table, which of its rows, the columns that name the subject, and the indicators.
-_HEADLINES = (
-    (
+# By table: the scope, the columns that name the subject, the indicators, and which rows have them.
+_HEADLINES: dict[str, tuple[str, list[str], list[str], dict[str, str]]] = {
+    "model_readiness": (
         "model",
-        "model_readiness",
-        "season == 'all'",
         ["model"],
         ["readiness", "mtbf_hours", "failures"],
+        {"season": "all"},
     ),
-    ("model", "model_control", None, ["model"], ["completeness_by_rate", "completeness_observed"]),
-    ("cohort", "cohorts", None, ["cohort"], ["n_failed"]),
-    ("cohort", "life_fits", "distribution == 'weibull'", ["cohort"], ["shape", "b10"]),
-    ("cohort", "inverse_fits", "method == 'least_squares'", ["cohort"], ["safety_factor"]),
-    ("cohort", "spares_forecast", None, ["cohort"], ["stock"]),
-    ("study", "structure_results", None, ["name"], ["mttf_hours"]),
-    ("study", "inspection_results", None, ["name", "programme"], ["readiness"]),
-)
+    "model_control": ("model", ["model"], ["completeness_by_rate", "completeness_observed"], {}),
+    "cohorts": ("cohort", ["cohort"], ["n_failed"], {}),
+    "life_fits": ("cohort", ["cohort"], ["shape", "b10"], {"distribution": "weibull"}),
+    "inverse_fits": ("cohort", ["cohort"], ["safety_factor"], {"method": "least_squares"}),
+    "spares_forecast": ("cohort", ["cohort"], ["stock"], {}),
+    "structure_results": ("study", ["name"], ["mttf_hours"], {}),
+    "inspection_results": ("study", ["name", "programme"], ["readiness"], {}),
+}
 _KEY = ["scope", "subject", "indicator"]
 _CHANGES_SHOWN = 10
 
+Headline = tuple[str, str, str, float]
 
-def headline_indicators(results: Mapping[str, pd.DataFrame], record: RunRecord) -> pd.DataFrame:
-    rows = []
-    for scope, table, condition, naming, indicators in _HEADLINES:
-        frame = results[table]
-        for row in (frame.query(condition) if condition else frame).to_dict("records"):
-            subject = "/".join(row[column] for column in naming)
-            rows += [
-                (scope, subject, name, row[name]) for name in indicators if pd.notna(row[name])
-            ]
+
+def headlines_of(table_name: str, rows: pd.DataFrame) -> list[Headline]:
+    """The scope, subject, indicator and value of each headline in a result table."""
+    if table_name not in _HEADLINES:
+        return []
+    scope, naming, indicators, chosen = _HEADLINES[table_name]
+    names = [*naming, *indicators, *chosen]
+    records = (dict(zip(names, row, strict=True)) for row in rows[names].itertuples(index=False))
+    return [
+        (scope, "/".join(row[column] for column in naming), name, row[name])
+        for row in records
+        if all(row[column] == value for column, value in chosen.items())
+        for name in indicators
+        if pd.notna(row[name])
+    ]
+
+
+def headline_indicators(headlines: Mapping[str, list[Headline]], record: RunRecord) -> pd.DataFrame:
+    """This run's rows of `indicator_history`, from the headlines of each table."""
+    rows = [row for name in _HEADLINES for row in headlines[name]]
     run_at = pd.Timestamp(record.started_at).tz_localize(None)
     found = pd.DataFrame(rows, columns=[*_KEY, "value"])
     return INDICATOR_HISTORY.frame(found.assign(run_id=record.run_id, run_at=run_at))

@@ -1,6 +1,6 @@
 """Says what further data would give more, and joins the notices of all the steps."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -22,13 +22,13 @@ _LEVELS = {"warning": 0, "info": 1, "advice": 2}
     "steps.advise",
     reads=[
         FLEET,
-        CATALOGUE,
+        CATALOGUE.only("model"),
         JOINED_STOPS,
         STOP_PARTS,
         WATCHED_FAILURES,
         MACHINE_UNITS,
         LOG_FACTS,
-        SHEETS,
+        SHEETS.only("is_ukrainian"),
     ],
     writes=[PENDING_NOTICES],
 )
@@ -36,9 +36,9 @@ def advise(tables: Inputs, settings: Settings) -> None:
     tables.execute("advice.sql", chose_language=settings.is_set("language"))
 
 
-def joined_notices(tables: Inputs, more: Iterable[Notice] = ()) -> pd.DataFrame:
+def joined_notices(tables: Inputs, more: Sequence[Notice] = ()) -> pd.DataFrame:
     """The rows of `notices`, for a step that reads the pending notices and the sheets."""
-    found = tables.frame(
+    found = tables.arrow(
         """
         SELECT
             coalesce(level, 'warning') AS level, code, subject, message,
@@ -48,6 +48,9 @@ def joined_notices(tables: Inputs, more: Iterable[Notice] = ()) -> pd.DataFrame:
         FROM pending_notices AS pending LEFT JOIN sheets ON sheet_no = sheet_no_of(row_key)
         """
     )
-    return NOTICES.frame([*found.to_dict("records"), *map(vars, more)]).sort_values(
+    rows = NOTICES.frame(found)
+    if more:
+        rows = pd.concat([rows, NOTICES.frame(list(map(vars, more)))], ignore_index=True)
+    return rows.sort_values(
         NOTICES.column_names, key=lambda c: c.map(_LEVELS) if c.name == "level" else c
     )

@@ -7,11 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from ...messages import message
-from ...models.fleet.control import shift_readiness
-from ...models.life.laws.distributions import fitted_reliability
 from ...schemas.results import RESULTS
+from ...schemas.results.fleet import COHORTS
 from ...schemas.results.records import INDICATOR_HISTORY, NOTICES, RUNS
-from ...schemas.settings import Settings
 from ...schemas.table import Table
 from ...warehouse.atomic import commit
 from ...warehouse.history import read_indicators, save_indicators
@@ -23,65 +21,73 @@ from ..engine.step import Inputs, Outputs, step
 from ..intake.tables import SHEETS
 from ..prepare.merge.tables import FLEET
 from ..tables import PENDING_NOTICES
-from .history import headline_indicators, main_changes
+from .drawing import draw
+from .history import headline_indicators, headlines_of, main_changes
 from .notices import joined_notices
 from .tables import DRAFT_REPORT, DRAFT_RESULTS, MAIN_CHANGES
 from .validate import validated
 
 _OF_THE_RUN = (NOTICES, INDICATOR_HISTORY, RUNS)
 _COMPUTED = [table for table in RESULTS.values() if table not in _OF_THE_RUN]
+_MOST_KEPT_BYTES = 50_000_000
 
 
 @step(
     "steps.write_results",
-    reads=[*_COMPUTED, PENDING_NOTICES, SHEETS, FLEET],
+    reads=[*_COMPUTED, PENDING_NOTICES, SHEETS, FLEET.only("last_date")],
     settings=["history_days"],
     writes=[*_OF_THE_RUN, MAIN_CHANGES, DRAFT_RESULTS],
     uses_run=True,
     always=True,
 )
 def write_results(tables: Inputs, run: Run) -> Outputs:
+    """Validates the result tables, and writes them to a draft of results.duckdb."""
+    run.record.counts["cohorts"] = len(tables[COHORTS])
+    run.record.counts.setdefault("cohorts_fitted", 0)  # the fitting was skipped
     _warn_of_lost_rows(tables[SHEETS], run)
     last_date = tables[FLEET]["last_date"].max()
     if pd.notna(last_date) and last_date.date() > date.today() + timedelta(days=1):
         run.warn(message("run.logs_run_into_future", last_date=last_date.date()))
-    draft, results, withheld = run.workspace.scratch / "results.duckdb", {}, []
-    with building_results(draft, RESULTS.values()) as add:
+    draft, withheld = run.workspace.scratch / "results.duckdb", []
+    # A table that is unchanged stays as it is in the last draft, and keeps its headlines.
+    earlier, headlines = tables.kept.get("draft"), tables.kept.get("headlines", {})
+    headlines = {name: rows for name, rows in headlines.items() if name in tables.unchanged}
+    with building_results(draft, RESULTS.values(), earlier) as write:
         for table in _COMPUTED:
-            results[table.name], notices = validated(table, tables[table])
-            add(table, results[table.name])
-            withheld += notices
-        history, changes = _history(run, results)
+            if table.name not in headlines:
+                rows, notices = validated(table, tables[table])
+                write(table, rows)
+                headlines[table.name] = headlines_of(table.name, rows)
+                withheld += notices
+        history, changes = _history(run, headline_indicators(headlines, run.record))
         run.record.finished_at = now()
         notices = joined_notices(tables, withheld)
         own = {NOTICES: notices, INDICATOR_HISTORY: history, RUNS: _runs(run)}
+        own = {table: table.frame(rows) for table, rows in own.items()}
         for table, rows in own.items():
-            add(table, validated(table, table.frame(rows))[0])
+            write(table, validated(table, rows)[0])
+    tables.kept.clear()
+    if not withheld and draft.stat().st_size <= _MOST_KEPT_BYTES:
+        tables.kept.update(draft=draft.read_bytes(), headlines=headlines)
     return {**own, MAIN_CHANGES: {"change": changes}, DRAFT_RESULTS: {"path": [str(draft)]}}
 
 
-def _history(run: Run, results: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
+def _history(run: Run, current: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """The headline indicators of every run that is kept, and the main changes in this one."""
     prune_runs(run.workspace, run.settings.history_days)
     history = read_indicators(run.workspace)
     if run.as_of:
         return history, []
-    current = headline_indicators(results, run.record)
     changes = main_changes(history, current)
     return pd.concat([history, current]) if len(history) else current, changes
 
 
-@step(
-    "steps.draw_report",
-    reads=[DRAFT_RESULTS],
-    writes=[DRAFT_REPORT],
-    always=True,
-)
-def draw_report(tables: Inputs, settings: Settings) -> Outputs:
-    from ...report.page import write_report
-
+@step("steps.draw_report", reads=[DRAFT_RESULTS], writes=[DRAFT_REPORT], uses_run=True, always=True)
+def draw_report(tables: Inputs, run: Run) -> Outputs:
+    """Draws the report of the draft, unless this run leaves that for later."""
     results = _path(tables, DRAFT_RESULTS)
-    write_report(results, results.with_suffix(".html"), fitted_reliability, shift_readiness)
+    if run.record.has_report:
+        draw(results, results.with_suffix(".html"))
     return {DRAFT_REPORT: {"path": [str(results.with_suffix(".html"))]}}
 
 
@@ -93,12 +99,13 @@ def draw_report(tables: Inputs, settings: Settings) -> Outputs:
     always=True,
 )
 def publish(tables: Inputs, run: Run) -> None:
-    """Once the results are in place the run has published, whatever else goes wrong."""
+    """Puts the drafts in place. Once the results are there, a later fault is only a warning."""
     replace_results(run.workspace, _path(tables, DRAFT_RESULTS))
     run.record.outcome = "published"
     try:
         run.archive.save()
-        commit(_path(tables, DRAFT_REPORT), run.workspace.report)
+        if run.record.has_report:
+            commit(_path(tables, DRAFT_REPORT), run.workspace.report)
         if run.as_of is None:
             history = tables[INDICATOR_HISTORY]
             current = history[history["run_id"] == run.record.run_id]
@@ -113,7 +120,7 @@ def _path(tables: Inputs, draft: Table) -> Path:
 
 
 def _warn_of_lost_rows(sheets: pd.DataFrame, run: Run) -> None:
-    """Also notes in the archive which version of each file counted."""
+    """Warns of each file that has fewer rows than before, and notes which version counted."""
     counted = sheets[sheets["kind"].notna()]
     sizes = (counted["rows_parsed"] + counted["rows_rejected"]).groupby(counted["file"]).sum()
     versions = dict(zip(counted["file"], counted["sha256"], strict=True))

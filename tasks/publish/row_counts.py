@@ -20,7 +20,10 @@ _FAULTS_SHOWN = 5
     always=True,
 )
 def account_for_rows(tables: Inputs, run: Run) -> None:
-    """Fails the run where no row can be used, so that the last results stay."""
+    """Counts what became of the rows.
+
+    If none can be used it fails the run, so that the last results stay.
+    """
     tables.execute("source_files.sql")
     connection = tables.execute("rejected_rows.sql")
     files, counts = tables.frame("FROM source_files"), run.record.counts

@@ -1,7 +1,9 @@
 """Holds every result table to its declaration before anything is published."""
 
+from contextlib import suppress
+
 import pandas as pd
-from pandera.errors import SchemaErrors
+from pandera.errors import SchemaError, SchemaErrors
 
 from ...messages import message
 from ...schemas.notice import Notice
@@ -10,9 +12,14 @@ from ...schemas.table import Table
 
 
 def validated(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Notice]]:
-    """One cohort's impossible estimate is withheld, so that it does not stop the others."""
+    """Gives the rows that may be published, and a notice for each cohort that is withheld.
+
+    An impossible estimate withholds its own cohort's rows. Any other fault raises ValueError.
+    """
     if rows.empty:
         return rows, []
+    with suppress(SchemaError):
+        return table.quick_schema().validate(rows, inplace=True), []
     try:
         return table.pandera_schema().validate(rows, lazy=True, inplace=True), []
     except SchemaErrors as errors:

@@ -56,7 +56,7 @@ def test_a_child_behind_a_launcher_is_heard_and_is_stopped_even_when_stuck(tmp_p
     launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit\n')
     launcher.chmod(0o755)
     (tmp_path / "echo.py").write_text(
-        "import os; from fieldready.flows.child import Parent\n"
+        "import os; from fieldready.flows.prefect.child import Parent\n"
         "parent = Parent(); parent.send([parent.receive(), os.getpid()]); parent.receive()"
     )
     monkeypatch.setattr(sys, "executable", str(launcher))

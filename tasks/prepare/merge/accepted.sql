@@ -3,24 +3,12 @@
 -- These are views: a row leaves them as soon as it is set aside.
 CREATE MACRO counted(lines) AS TABLE FROM query_table(lines) ANTI JOIN set_aside USING (row_key);
 
-CREATE TABLE names AS
-    SELECT space::VARCHAR AS space, spelling::VARCHAR AS spelling, name::VARCHAR AS name,
-        name_no::INTEGER AS name_no
-    FROM unified_names;
-
-CREATE MACRO shown(in_space, typed) AS
-    (SELECT name FROM names WHERE space = in_space AND spelling = typed);
-
 CREATE VIEW machine_names AS
     SELECT spelling AS machine_id, name_no AS machine_no FROM names WHERE space = 'machine';
 
 CREATE VIEW kept_machines AS
     SELECT * EXCLUDE (machine_id) REPLACE (shown('model', model) AS model)
     FROM counted('register_lines') JOIN machine_names USING (machine_id);
-
-CREATE VIEW kept_components AS
-    SELECT * REPLACE (shown('model', model) AS model, shown('component', component) AS component)
-    FROM counted('components_lines');
 
 CREATE VIEW operations AS
     SELECT * EXCLUDE (machine_id) REPLACE (coalesce(date_from, date) AS date_from)
@@ -72,16 +60,6 @@ CREATE VIEW dated_rows AS
         SELECT row_key, machine_no, date, day_is_unknown FROM kept_failures
         UNION ALL SELECT row_key, machine_no, date, day_is_unknown FROM kept_maintenance
     );
-
-CREATE MACRO place_of(key) AS (
-    SELECT concat_ws(
-        ', ',
-        file,
-        if(sheet IS NULL, NULL, message('common.sheet', {name: sheet})),
-        message('common.row', {number: row_number_of(key)})
-    )
-    FROM sheets WHERE sheet_no = sheet_no_of(key)
-);
 
 -- Only operations that share a machine and a day can be repeats, and they are usually few.
 -- Each day is first a bit in a block of 32, since a group for every day would be slow.

@@ -1,5 +1,4 @@
 -- The rows that are left after every check.
-CREATE TABLE catalogue AS FROM kept_components;
 CREATE TABLE histories AS FROM kept_histories;
 -- A blank quantity, action or cause stays blank here, since the line's words may fill it.
 CREATE TABLE failures AS

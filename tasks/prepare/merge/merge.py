@@ -10,36 +10,34 @@ from ...intake.tables import CUTOFF, LINES, SHEET_NAMES
 from ...tables import PENDING_NOTICES, SET_ASIDE
 from ..names.spellings import unify_names
 from .tables import (
-    CATALOGUE,
     FAILURES,
     FLEET,
     HISTORIES,
     LIFE_INTERVALS,
     LIFETIMES,
     MAINTENANCE,
+    NAMES,
     OPERATIONS,
 )
 
-# Keep one row per key.
-_KEYS = {"machines": "machine_no", "components": "model, component"}
-# Identical lives are to be expected; identical events deserve a look.
+# Whether a repeated row deserves a notice: identical lives are to be expected, unlike events.
 _REPEATS_ARE_SUSPECT = {
-    "shared_days": True,
-    "kept_failures": True,
-    "kept_maintenance": True,
-    "kept_lifetimes": False,
-    "kept_life_intervals": False,
-    "kept_histories": False,
+    "failures": True,
+    "maintenance": True,
+    "lifetimes": False,
+    "life_intervals": False,
+    "histories": False,
 }
+_LINES = LINES | {"components": LINES["components"].only("model", "component")}
 
 
 @step(
     "steps.merge_files",
-    reads=[SHEET_NAMES, *LINES.values(), CUTOFF],
+    reads=[SHEET_NAMES, *_LINES.values(), CUTOFF],
     settings=["cohorts", "earliest_date", "latest_date"],
     writes=[
         FLEET,
-        CATALOGUE,
+        NAMES,
         OPERATIONS,
         FAILURES,
         MAINTENANCE,
@@ -52,17 +50,9 @@ _REPEATS_ARE_SUSPECT = {
 )
 def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     notices = unify_names(tables, settings)
+    tables.execute("macros.sql")
     tables.execute("accepted.sql")
-    for kind, key in _KEYS.items():
-        _keep_one_row_per_key(tables, kind, f"kept_{kind}", key)
-    for kind in ("failures", "maintenance"):
-        columns = ", ".join(f'"{name}"' for name in INPUTS[kind].column_names[1:])
-        tables.execute("order_lines.sql", kind=kind, columns=columns)
-        _keep_one_row_per_key(tables, kind, "order_lines", "order_line")
-    tables.execute("same_work.sql")
-    for rows, suspect in _REPEATS_ARE_SUSPECT.items():
-        tables.execute("same_rows.sql", rows=rows, suspect=suspect)
-
+    _drop_repeats(tables)
     as_of = tables.value("SELECT as_of::DATE FROM cutoff")
     rows_by_date = tables.rows("SELECT date, count(*) FROM dated_rows GROUP BY date ORDER BY date")
     tables.execute(
@@ -78,7 +68,27 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     return {PENDING_NOTICES: notices}
 
 
-def _keep_one_row_per_key(tables: Inputs, kind: str, rows: str, key: str) -> None:
+def _drop_repeats(tables: Inputs) -> None:
+    """Sets aside the rows that repeat others. It passes over each search that can find nothing."""
+    has = tables.frame("may_repeat.sql").iloc[0]
+    if has["machines_twice"]:
+        keep_one_row_per_key(tables, "machines", "kept_machines", "machine_no")
+    for kind in ("failures", "maintenance"):
+        if has[f"{kind}_orders"]:
+            columns = ", ".join(f'"{name}"' for name in INPUTS[kind].column_names[1:])
+            tables.execute("order_lines.sql", kind=kind, columns=columns)
+            keep_one_row_per_key(tables, kind, "order_lines", "order_line")
+    if has["work_ids"]:
+        tables.execute("same_work.sql")
+    if has["shared_days"]:
+        tables.execute("same_rows.sql", rows="shared_days", suspect=True)
+    for kind, suspect in _REPEATS_ARE_SUSPECT.items():
+        if kind in has["kinds"]:
+            tables.execute("same_rows.sql", rows=f"kept_{kind}", suspect=suspect)
+
+
+def keep_one_row_per_key(tables: Inputs, kind: str, rows: str, key: str) -> None:
+    """Sets aside all but the fullest of the `rows` that share a `key`, which is an SQL list."""
     names = [*INPUTS[kind].column_names, *(["attributes"] if kind == "machines" else [])]
     cells = [
         "(SELECT min(name) FROM names WHERE space = 'machine' AND name_no = machine_no)"

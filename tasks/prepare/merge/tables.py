@@ -15,6 +15,12 @@ def _by_machine(kind: str) -> Table:
     return working(kind, f"The accepted rows of {kind}", *columns, integer="machine_no")
 
 
+NAMES = working(
+    "names",
+    "Each spelling of a machine, model, component, position or cohort, and the name to show for it",
+    text="space spelling name",
+    integer="name_no",
+)
 FLEET = working(
     "fleet",
     "Every machine that the register or a log names",

@@ -37,7 +37,9 @@ _NEAR_ENOUGH = 0.75
 
 
 class MachineName(NamedTuple):
-    """ "JD 8320 (інв. 0417)" has the label "JD 8320" and the inventory number 0417."""
+    """A name in its parts: "JD 8320 (інв. 0417)" has the label "JD 8320" and the inventory
+    number 0417.
+    """
 
     label: str
     number: str | None = None
@@ -45,7 +47,10 @@ class MachineName(NamedTuple):
 
     @property
     def model(self) -> str | None:
-        """Beside a mere number, a label without digits is a kind of machine: "Tractor #2"."""
+        """The model that the name gives, if any.
+
+        In "Tractor #2" the label is only a kind of machine.
+        """
         is_model = self.marker == "inventory" or (self.marker == "number" and _digits(self.label))
         return self.label if is_model and _words(self.label) else None
 
@@ -68,7 +73,9 @@ def _words(label: str) -> list[str]:
 
 
 def _share_a_make(one: str, other: str) -> bool:
-    """ "JD", "Deere" and "трактор John Deere" all go with "John Deere"."""
+    """Whether the labels can be of one make: "JD", "Deere" and "трактор John Deere" all go
+    with "John Deere".
+    """
     for short, long in ((_words(one), _words(other)), (_words(other), _words(one))):
         initials = "".join(word[0] for word in long)
         if all(word in long or (len(word) > 1 and word in initials) for word in short):
@@ -123,7 +130,7 @@ class Machines:
         self._join_numbers(set(map(name_key, devices)))
 
     def key_of(self, name: str) -> str:
-        """The same for all the names of one machine."""
+        """A key that is the same for all the names of one machine."""
         return self._members[name_key(name)][0]
 
     def _join(self, one: str, other: str) -> None:

@@ -19,7 +19,7 @@ Groups = list[list[str]]
 
 
 def unify_names(tables: Inputs, settings: Settings) -> list[Notice]:
-    """Makes `unified_names`, `named_models` and `register_lines` for the step's SQL."""
+    """Makes `names`, `named_models` and `register_lines` for the step's SQL."""
     tables.execute("register.sql", device_attribute=DEVICE_ATTRIBUTE)
     spellings: dict[str, list[str]] = defaultdict(list)
     listed: dict[str, list[str]] = defaultdict(list)
@@ -45,7 +45,10 @@ def unify_names(tables: Inputs, settings: Settings) -> list[Notice]:
         for spelling in group
     ]
     columns = ["space", "spelling", "name", "name_no"]
-    tables.put("unified_names", pd.DataFrame(names, columns=columns))
+    tables.execute(
+        "CREATE TABLE names (space VARCHAR, spelling VARCHAR, name VARCHAR, name_no INTEGER)"
+    )
+    tables.append("names", pd.DataFrame(names, columns=columns))
     models = _named_models(tables, settings, groups["machine"], groups.get("model", []))
     tables.put("named_models", pd.DataFrame(list(models.items()), columns=["name_no", "model"]))
     return [
@@ -74,7 +77,10 @@ def _groups(spellings: list[str], key: Callable[[str], str]) -> Groups:
 
 
 def _component_key(listed: list[str]) -> Callable[[str], str]:
-    """Punctuation counts only where it tells two of the user's components apart."""
+    """Gives a key for component names.
+
+    It ignores punctuation, unless that tells two listed ones apart.
+    """
     sharing = Counter(map(loose_key, set(map(name_key, listed))))
 
     def key(name: str) -> str:
@@ -132,7 +138,7 @@ def _same_name(space: str, group: list[str]) -> Notice:
 
 
 def _did_you_mean(machines: Groups, established: set[str]) -> Iterator[Notice]:
-    """A name with neither usage nor a row in the register may be a slip for one that has."""
+    """Suggests known names for each one that has neither usage nor a row in the register."""
     shown = {name: group[0] for group in machines for name in group}
     known = [name for group in machines if established.intersection(group) for name in group]
     strays = [group[0] for group in machines if not established.intersection(group)]
@@ -148,7 +154,10 @@ def _unlisted(
     register: dict[str, tuple[str, ...]],
     devices: dict[str, tuple[str, ...]],
 ) -> Iterator[Notice]:
-    """Those that the register lacks, though their model is known. fleet.sql tells of the rest."""
+    """Notices of machines whose model is known but which the register lacks.
+
+    fleet.sql tells of the rest.
+    """
     for number, model in models.items() if register else ():
         if (name := machines[number][0]) in devices and name not in register:
             text = message("names.unlisted_device", name=name)

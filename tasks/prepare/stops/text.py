@@ -58,7 +58,13 @@ _PARTS = Table(
 
 @step(
     "steps.read_text",
-    reads=[SHEET_NAMES, FLEET, CATALOGUE, FAILURES, MAINTENANCE],
+    reads=[
+        SHEET_NAMES,
+        FLEET,
+        CATALOGUE.only("row_key", "model", "component", "aliases", "component_type"),
+        FAILURES,
+        MAINTENANCE,
+    ],
     writes=[LINE_PLANS, LINE_PARTS, TEXT_READINGS, PENDING_NOTICES, RAISED_DOUBTS],
 )
 def read_text(tables: Inputs, settings: Settings) -> Outputs:
@@ -71,7 +77,9 @@ def read_text(tables: Inputs, settings: Settings) -> Outputs:
 
 @contextmanager
 def _no_garbage_collection() -> Iterator[None]:
-    """Readings hold no cycles, yet the collector would search millions of them again and again."""
+    """Pauses the collector, which would search millions of readings again and again for no
+    cycle.
+    """
     was_on = gc.isenabled()
     gc.disable()
     try:

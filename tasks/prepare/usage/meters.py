@@ -26,7 +26,10 @@ _FINDINGS = {
 def trusted_readings(
     typed: dict[str, np.ndarray], unit: str, log: WorkLog, commissioned_day: np.ndarray
 ) -> tuple[Readings, Integers, pd.DataFrame]:
-    """From the columns of readings.sql: the meter's totals, the row of each, and the doubted."""
+    """Cleans the readings of readings.sql.
+
+    Gives the totals, the row of each, and the doubted readings.
+    """
     machine, day, reading, row_key = (typed[n] for n in ("machine", "day", "reading", "row_key"))
     clean = clean_readings(
         machine, day, reading, work_before=log.before(machine, day), most_a_day=MOST_A_DAY[unit]
@@ -49,7 +52,9 @@ def trusted_readings(
 def _first_readings_of_new(
     machine: Integers, day: Integers, total: Floats, commissioned_day: Floats, most_a_day: float
 ) -> Integers:
-    """A machine that was commissioned in the year before its first reading began at 0."""
+    """Finds the first readings of meters that began at 0: on machines commissioned in the
+    year before.
+    """
     first = np.flatnonzero(np.diff(machine, prepend=-1))
     days_in_service = day[first] - commissioned_day[machine[first]] + 1
     in_reach = total[first] <= most_a_day * days_in_service

@@ -82,7 +82,9 @@ class UnitLog:
         )
 
     def at_events(self, events: pd.DataFrame) -> pd.DataFrame:
-        """An event's own reading, else the work of earlier days plus half of that day's."""
+        """The machine's usage at each event: its own reading, else the earlier days' work
+        plus half of that day's.
+        """
         events = events[events["machine_no"].isin(self.number)]
         machine, day = events["machine_no"].to_numpy(), events["day"].to_numpy()
         own = self.own_readings.reindex(events["row_key"]).to_numpy() + self.earlier[machine]
@@ -113,7 +115,9 @@ class UnitLog:
         )
 
     def _usage_before_log(self) -> Floats:
-        """With no meter to tell, a machine is taken to have worked as usual since commissioning."""
+        """Estimates the usage before the log of a machine with no meter, from its usual work
+        since commissioning.
+        """
         years_before = (self.first_day - self.machines["commissioned_day"].to_numpy()) // _YEAR
         years_logged = (self.last_day - self.first_day) // _YEAR + 1
         usage = years_before * self.work / years_logged
@@ -128,7 +132,9 @@ class UnitLog:
         return self.log.work_by(self.number, until, 0) - self.log.work_by(self.number, since, 0)
 
     def _usage_ahead(self, today: int, horizon_days: int) -> Floats:
-        """What each machine did in the same part of recent years; if it is new, what others did."""
+        """Forecasts each machine's usage from the same part of its recent years, or from
+        others' if it is new.
+        """
         whole_years, rest_days = divmod(horizon_days, _YEAR)
         done, seen = [], []
         for years_ago in range(1, _USUAL_YEARS + 1):

@@ -32,7 +32,15 @@ class _Logged(NamedTuple):
 
 @step(
     "steps.measure_usage",
-    reads=[FLEET, OPERATIONS, WORK_LINES, STOP_LINES, HISTORIES, CATALOGUE, CUTOFF],
+    reads=[
+        FLEET,
+        OPERATIONS,
+        WORK_LINES,
+        STOP_LINES,
+        HISTORIES,
+        CATALOGUE.only("model", "life_unit"),
+        CUTOFF,
+    ],
     settings=["season_start", "horizon_days", "failures_from", "failures_to", "cohorts"],
     writes=[
         MACHINE_USAGE,
@@ -109,7 +117,10 @@ def _logged(tables: Inputs, unit: str) -> _Logged:
 
 
 def _unit_log(logged: _Logged, fleet: pd.DataFrame) -> tuple[UnitLog | None, pd.DataFrame]:
-    """None if no machine logs this unit. With it come the readings that cannot be right."""
+    """Builds the usage log in one unit, or None if no machine has one.
+
+    Also gives the doubted readings.
+    """
     unit, work = logged.unit, WorkLog(len(fleet), **logged.work)
     logged.work.clear()  # it is large
     readings, row_keys, doubted = trusted_readings(

@@ -35,7 +35,7 @@ _NEVER = 10**7  # a day beyond any date, for a span that is open at that end
     "steps.find_windows",
     reads=[
         FLEET,
-        CATALOGUE,
+        CATALOGUE.only("model", "component", "life_unit"),
         JOINED_STOPS,
         STOP_PARTS,
         MACHINE_USAGE,
@@ -79,7 +79,9 @@ class _Span:
 
 
 def _inferred_spans(tables: Inputs) -> Iterator[tuple[str, _Span]]:
-    """A fleet usually keeps one log, so its machines are judged together before each model is."""
+    """Infers each model's span of the failure log: first for the whole fleet, which usually
+    keeps one log.
+    """
     failures = tables.frame("FROM dated_failures ORDER BY day, stop_key")
     periods = tables.frame("FROM edge_periods")
     fleet = _Span()
@@ -129,7 +131,9 @@ def _infer(span: _Span, failures: pd.DataFrame, periods: pd.DataFrame, unit: str
 
 
 def _has_known_work(silent: pd.DataFrame) -> bool:
-    """Between two readings the work is only spread evenly, and may all have been done elsewhere."""
+    """Whether work was surely done in these periods, and not just spread there between two
+    readings.
+    """
     days = silent["last_day"].max() - silent["first_day"].min() + 1
     return silent["work"].sum() > 0 and days >= 0.9 * silent["days_a_record"].fillna(0).median()
 

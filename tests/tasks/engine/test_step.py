@@ -3,7 +3,9 @@
 import duckdb
 import pytest
 
+from fieldready.schemas.settings import Settings
 from fieldready.schemas.table import Table
+from fieldready.tasks.engine.memory import Memory
 from fieldready.tasks.engine.step import StepError, step
 from fieldready.tasks.engine.workbench import Workbench
 from fieldready.tasks.tables import SET_ASIDE, working
@@ -19,7 +21,7 @@ def first(tables, settings):
 
 @pytest.fixture
 def workbench():
-    workbench = Workbench(duckdb.connect())
+    workbench = Workbench(duckdb.connect(), Settings(), Memory())
     workbench.run(first, None)
     return workbench
 

@@ -1,10 +1,15 @@
 """The gate: no result that breaks its declaration is published."""
 
+import random
+
+import pandas as pd
 import pytest
+from pandera.errors import SchemaError
 
 from fieldready.flows.direct import run_directly
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.errors import FieldreadyError
+from fieldready.schemas.table import Column, Table, count, share, text
 from fieldready.tasks.engine.workbench import Workbench
 from support import rows, write_log
 
@@ -44,3 +49,27 @@ def test_one_cohorts_impossible_estimate_is_withheld_and_said(published, tmp_pat
     assert rows(workspace, "SELECT cohort FROM spares_forecast") == [("M/tine",)]
     said = "SELECT subject FROM notices WHERE code = 'estimate_withheld'"
     assert rows(workspace, said) == [("M/pump",)]
+
+
+def test_the_quick_schema_passes_the_same_frames_as_the_full_one():
+    cells = {
+        text("name", "", required=True): ["a", "b", "c", "d", None],
+        Column("status", "text", "", choices=("ok",)): ["ok", "ok", "ok", None, "odd"],
+        count("n", ""): [0, 3, 7, None, -1],
+        share("p", ""): [0, 1, 0.5, 0.5, None, -0.1, 1.1],
+        Column("x", "real", ""): [-5, 2, 3, None, float("inf")],
+    }
+    table, draw = Table("t", "", tuple(cells), key=("name",)), random.Random(0)
+
+    def passes(schema, frame):
+        try:
+            return isinstance(schema.validate(frame), pd.DataFrame)
+        except SchemaError:
+            return False
+
+    verdicts = set()
+    for _ in range(60):
+        n_rows = draw.choice([1, 1, 2])
+        frame = table.frame({c.name: draw.choices(each, k=n_rows) for c, each in cells.items()})
+        verdicts.add((passes(table.quick_schema(), frame), passes(table.pandera_schema(), frame)))
+    assert verdicts == {(True, True), (False, False)}

@@ -232,7 +232,7 @@ def test_any_jumble_is_read_and_case_changes_nothing(reader):
 
 
 @pytest.mark.parametrize(
-    ("data", "right", "answered"), [("maintie", 0.82, 0.90), ("excavators", 0.85, 0.55)]
+    ("data", "right", "answered"), [("maintie", 0.82, 0.90), ("excavators", 0.85, 0.69)]
 )
 def test_accuracy_on_the_held_out_work_orders(data, right, answered):
     shared_data("maintie_parts.csv")
