@@ -155,7 +155,7 @@ class Table:
             given, n_rows = dict(frame.items()), len(frame)
             convert = _converted_from_pandas
         if unknown := given.keys() - set(self.column_names):
-            raise ValueError(f"{self.name} declares no column {sorted(unknown)}")
+            raise ValueError(f"{self.name} declares no column {sorted(map(str, unknown))}")
         # Array by array, which is several times quicker than DataFrame.astype on small tables.
         arrays = {
             c.name: convert(given[c.name], c.type)

@@ -1,10 +1,9 @@
 """Builds results.duckdb beside the old one, and swaps it in whole."""
 
 import shutil
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,21 +22,20 @@ _FINISH = "COMMIT; CHECKPOINT draft"
 
 @contextmanager
 def building_results(
-    draft: Path, tables: Iterable[Table], earlier: bytes | None = None
+    draft: Path, tables: Iterable[Table], earlier: bytes | None = None, kept: Collection[str] = ()
 ) -> Iterator[Callable[[Table, pd.DataFrame], None]]:
-    """Gives a function that sets a table's rows. A thread writes them while the caller goes on.
+    """Gives a function that adds a table's rows. A thread writes them while the caller goes on.
 
-    Tables that are not set are empty, or as in the `earlier` draft whose content is given. The
-    file has the tables' comments, and a format that DuckDB 1.x clients open.
+    The tables start empty, except that those named in `kept` are as in the `earlier` draft's
+    content. The file has the tables' comments, and a format that DuckDB 1.x clients open.
     """
     with ExitStack() as stack:
         path = draft
         if not can_write_at(draft):
             path = Path(stack.enter_context(TemporaryDirectory()), draft.name)
         with connect() as connection, ThreadPoolExecutor(1) as writer:
-            jobs = [writer.submit(_begin, connection, path, tuple(tables), earlier)]
-            write = partial(_replace if earlier else _add, connection)
-            yield lambda table, rows: jobs.append(writer.submit(write, table, rows))
+            jobs = [writer.submit(_begin, connection, path, tuple(tables), earlier, set(kept))]
+            yield lambda table, rows: jobs.append(writer.submit(_add, connection, table, rows))
             for job in jobs:
                 job.result()
             connection.execute(_FINISH)
@@ -46,17 +44,19 @@ def building_results(
 
 
 def _begin(
-    connection: Connection, path: Path, tables: tuple[Table, ...], earlier: bytes | None
+    connection: Connection,
+    path: Path,
+    tables: tuple[Table, ...],
+    earlier: bytes | None,
+    kept: set[str],
 ) -> None:
     _remove_log_of(path)
     path.write_bytes(earlier or _blank_database(tables, path.parent))
     _attach(connection, path)
-
-
-def _replace(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
-    # Made anew, since the rows of a DELETE would stay in the file.
-    connection.execute(f"DROP TABLE {table.name}; {_definition(table)}")
-    _add(connection, table, rows)
+    if earlier:
+        emptied = "".join(f"DELETE FROM {t.name};" for t in tables if t.name not in kept)
+        # Without a checkpoint of their own, the deleted rows would stay beside the new ones.
+        connection.execute(f"{emptied} {_FINISH}; BEGIN")
 
 
 def _add(connection: Connection, table: Table, rows: pd.DataFrame) -> None:

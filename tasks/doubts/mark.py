@@ -91,12 +91,13 @@ def _mark(rows: pd.DataFrame, reach: Reach, codes: list[str]) -> set[int]:
             if shift.size >= max(0.5 / math.sqrt(max(n_failures, 1)), _LEAST_SHIFT):
                 marks.setdefault(cause, []).append((positions, shift.numbers))
     if marks:
-        status, note = (rows[name].to_numpy(object, True, None) for name in ("status", "note"))
+        status, note = (np.array(rows[name].fillna(""), object) for name in ("status", "note"))
         for (_, code, text), found in sorted(marks.items()):
             marked = np.concatenate([positions for positions, _ in found])
             status[marked[status[marked] == "ok"]] = code
-            note[marked] = [f"{n} {text}".strip() if n else text for n in note[marked]]
-        rows["status"], rows["note"] = pd.array(status, _TEXT), pd.array(note, _TEXT)
+            note[marked] = [f"{earlier} {text}".strip() for earlier in note[marked]]
+        for name, cells in (("status", status), ("note", note)):
+            rows[name] = rows[name].mask(cells != "", pd.Series(cells, rows.index, _TEXT))
     return {number for found in marks.values() for _, numbers in found for number in numbers}
 
 

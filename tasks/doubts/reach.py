@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
+import pyarrow as pa
 
 from ...schemas.results.doubts import KINDS
 
@@ -80,5 +81,5 @@ def reach_of(doubts: pd.DataFrame, cohorts: pd.DataFrame, totals: pd.DataFrame) 
 
 def _rows(frame: pd.DataFrame, columns: str) -> list[tuple[Any, ...]]:
     """Those columns of each row, with None for a blank."""
-    cells = (frame[name].to_numpy(object, na_value=None) for name in columns.split())
+    cells = (pa.array(frame[name]).to_pylist() for name in columns.split())
     return list(zip(*cells, strict=True))

@@ -52,7 +52,7 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
     # A table that is unchanged stays as it is in the last draft, and keeps its headlines.
     earlier, headlines = tables.kept.get("draft"), tables.kept.get("headlines", {})
     headlines = {name: rows for name, rows in headlines.items() if name in tables.unchanged}
-    with building_results(draft, RESULTS.values(), earlier) as write:
+    with building_results(draft, RESULTS.values(), earlier, kept=headlines) as write:
         for table in _COMPUTED:
             if table.name not in headlines:
                 rows, notices = validated(table, tables[table])

@@ -118,6 +118,8 @@ def test_a_new_price_or_service_level_redoes_no_usage_stops_lives_or_fits(tmp_pa
     assert rows(workspace, "SELECT unit_price FROM spares_forecast") == [(60,), (5,)]
     workspace.settings.write_text("service_level = 0.6\ndowntime_cost_per_hour = 9")
     assert not steps_called(workspace) & early
+    stored = "SELECT estimated_size FROM duckdb_tables() WHERE table_name = 'spares_forecast'"
+    assert rows(workspace, stored) == [(2,)]  # the replaced rows have left the file
     assert not workspace.is_busy()
     duckdb.connect(workspace.store, read_only=True).close()  # which an open store would refuse
 
