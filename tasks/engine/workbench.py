@@ -30,6 +30,8 @@ _ALIKE = {"SMALLINT": "BIGINT", "INTEGER": "BIGINT", "HUGEINT": "BIGINT", "DECIM
 
 
 class Workbench:
+    """The tables of one run. `memory` lasts from run to run."""
+
     def __init__(self, connection: Connection, settings: Settings, memory: Memory) -> None:
         self._connection, self._settings, self._memory = connection, settings, memory
         self._is_remembering = True
@@ -50,12 +52,9 @@ class Workbench:
         read = {table.name: list(self._parts_of(table).values()) for table in step.reads}
         # Taken out, so that a step which fails leaves nothing remembered.
         last, kept = self._memory.calls.pop(step, None), self._memory.kept.pop(step, {})
-        if not (last and self._is_remembering and last.settings == settings):
-            last, unchanged = None, set()
-        else:
-            unchanged = {
-                table.name for table in step.reads if last.has_read(table, read[table.name])
-            }
+        if not self._is_remembering or (last and last.settings != settings):
+            last = None
+        unchanged = {t.name for t in step.reads if last and last.has_read(t, read[t.name])}
         if last and unchanged == read.keys() and not step.always:
             written = last.written
         else:
