@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fieldready.tasks.text.catalogue import Component
-from fieldready.tasks.text.lines import LineReader, Reading
+from fieldready.tasks.text.lines import LineReader, LineReading
 from fieldready.tasks.text.words import stems_of
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -69,7 +69,7 @@ def _score(answers: list[tuple[str, str | None, list[str]]]) -> Score:
     return Score(len(answers), len(given), len(given) - len(misses), misses)
 
 
-def _first_part(reading: Reading, own_only: bool = False) -> str | None:
+def _first_part(reading: LineReading, own_only: bool = False) -> str | None:
     parts = (found.part for found in reading.parts if found.part.is_own or not own_only)
     return next((part.name_in("en") for part in parts), None)
 

@@ -65,6 +65,13 @@ def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
     return workspace
 
 
+def _existing_workspace(folder: Path) -> "Workspace":
+    workspace = _workspace(folder)
+    if not (workspace.logs.is_dir() or workspace.settings.exists()):
+        raise UsageError(message("terminal.no_workspace", folder=workspace.root))
+    return workspace
+
+
 def _new_workspace(folder: Path, language: Language | None) -> "Workspace":
     workspace = _workspace(folder, new=True)
     if language:
@@ -82,7 +89,7 @@ def _recompute(
     from ..flows.pipeline import recompute
     from ..flows.prefect.orchestrated import run_through_prefect
     from .findings import show_findings
-    from .outcome import tell_data_quality, tell_run
+    from .outcome import tell_data_quality, tell_questions, tell_run
 
     run_steps = run_directly if direct else run_through_prefect
     with Progress.shown() as progress:
@@ -95,6 +102,7 @@ def _recompute(
         tell(message("terminal.unchanged"))
     show_findings(workspace)
     tell_data_quality(workspace)
+    tell_questions(workspace)
     say()
     say(message("terminal.findings.footer", report=workspace.report))
     return record.exit_code
@@ -170,13 +178,40 @@ def run(
 def check(
     files: Annotated[list[Path], Argument(metavar="FILE...", exists=True)],
     folder: Where = HERE,
+    form: Annotated[
+        Literal["text", "json"], Option("--format", help="json gives each table's plan.")
+    ] = "text",
 ) -> None:
     """Say how files would be read, and store nothing."""
-    from ..schemas.settings import load_settings
+    from ..warehouse.answers import settings_and_answers
     from .check import check_files
 
     workspace = _workspace(folder)
-    raise typer.Exit(check_files(files, load_settings(workspace.settings), workspace.logs))
+    settings, answers = settings_and_answers(workspace)
+    raise typer.Exit(check_files(files, settings, workspace.logs, answers, form))
+
+
+@app.command()
+def questions(
+    folder: Where = HERE, form: Annotated[Literal["text", "json"], Option("--format")] = "text"
+) -> None:
+    """List what the files leave open; on a terminal, answer it."""
+    from .questions import show_questions
+
+    show_questions(_existing_workspace(folder), form)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def answer(
+    question_id: Annotated[str, Argument(metavar="ID", help="As `questions` shows it.")],
+    choice: Annotated[str | None, Argument(metavar="CHOICE")] = None,
+    folder: Where = HERE,
+    undo: Annotated[bool, Option("--undo", help="Take the answer back.")] = False,
+) -> None:
+    """Record an answer in answers.toml."""
+    from .questions import take_answer
+
+    take_answer(_existing_workspace(folder), question_id, choice, undo=undo)
 
 
 @app.command()
@@ -268,10 +303,7 @@ def serve(
     from ..flows.service.serve import serve
     from .outcome import tell_run
 
-    workspace = _workspace(folder)
-    if not (workspace.logs.is_dir() or workspace.settings.exists()):
-        raise UsageError(message("terminal.no_workspace", folder=workspace.root))
-    serve(workspace, port=port, tell=tell, on_run=tell_run)
+    serve(_existing_workspace(folder), port=port, tell=tell, on_run=tell_run)
     tell(message("service.stopped"))
 
 

@@ -10,6 +10,7 @@ from ..warehouse.workspace import Workspace
 from .terminal import tell
 
 _MOST_SHOWN = 5
+_QUESTIONS_SHOWN = 3
 _LEVELS = {"warning": 6, "info": 3, "advice": 2}  # with how many kinds of each are told
 _COUNTS_SHOWN_IF_ANY = ("rows_rejected", "rows_duplicate", "rows_filtered", "files_rejected")
 
@@ -54,6 +55,18 @@ def tell_data_quality(workspace: Workspace) -> None:
             tell(f"  {line}", style)
         if lines[most:]:
             tell("  " + message("terminal.more_kinds", count=len(lines[most:])), style)
+
+
+def tell_questions(workspace: Workspace) -> None:
+    """Names the first few questions, and how to answer them."""
+    with open_results(workspace) as connection:
+        query = "SELECT question_id, source_file, text FROM questions ORDER BY rank"
+        questions = connection.execute(query).fetchall()
+    if questions:
+        tell("")
+        tell(message("questions.open", count=len(questions)), "bold")
+    for question_id, file, text in questions[:_QUESTIONS_SHOWN]:
+        tell(f"  {question_id}  " + (f"{file}: {text}" if file else text))
 
 
 def _rejections(connection: Connection) -> list[str]:

@@ -5,9 +5,11 @@ from datetime import UTC, datetime
 from ..flows.prefect.schedule import is_overdue, next_run_after
 from ..messages import message
 from ..schemas.errors import FieldreadyError
-from ..schemas.settings import Settings, load_settings
+from ..schemas.questions import Answer
+from ..schemas.settings import Settings
 from ..tasks.engine.fingerprints import run_fingerprint
 from ..tasks.intake.scan import scan_logs
+from ..warehouse.answers import settings_and_answers
 from ..warehouse.checksum import results_are_intact
 from ..warehouse.database import Connection, open_results
 from ..warehouse.run_log import RunRecord, read_runs
@@ -46,7 +48,7 @@ def show_status(workspace: Workspace) -> int:
             say(message("terminal.status.problems"), "bold")
             say("\n".join(lines), "yellow")
     say()
-    settings = load_settings(workspace.settings)
+    settings, answers = settings_and_answers(workspace)
     due = f"{next_run_after(settings, datetime.now(UTC)):%Y-%m-%d %H:%M %Z}"
     if service := read_service(workspace):
         say(message("terminal.status.served", url=service.api_url, due=due))
@@ -59,7 +61,7 @@ def show_status(workspace: Workspace) -> int:
         else _trouble(workspace, settings, finished)
     )
     if trouble is None and finished:
-        say(_freshness(workspace, settings, finished))
+        say(_freshness(workspace, settings, answers, finished))
     else:
         say(str(trouble), "red")
     return 1 if trouble else 0
@@ -95,12 +97,14 @@ def _trouble(workspace: Workspace, settings: Settings, last: RunRecord | None) -
     return None
 
 
-def _freshness(workspace: Workspace, settings: Settings, last: RunRecord) -> str:
+def _freshness(
+    workspace: Workspace, settings: Settings, answers: list[Answer], last: RunRecord
+) -> str:
     try:
         files = scan_logs(workspace, settings)
     except (FieldreadyError, OSError):
         files = []
-    if run_fingerprint(files, settings, last.as_of) != last.fingerprint:
+    if run_fingerprint(files, settings, answers, last.as_of) != last.fingerprint:
         return message("terminal.status.changed")
     if last.as_of:
         return message("terminal.status.back_test", as_of=last.as_of)

@@ -37,6 +37,7 @@ from ..tasks.prepare.windows.in_service import find_machines_in_service
 from ..tasks.prepare.windows.totals import count_stops
 from ..tasks.prepare.windows.windows import find_windows
 from ..tasks.publish.notices import advise
+from ..tasks.publish.questions import list_decisions, rank_questions
 from ..tasks.publish.results import draw_report, publish, write_results
 from ..tasks.publish.row_counts import account_for_rows
 from ..tasks.studies.step import evaluate
@@ -126,6 +127,8 @@ GRAPH = graph_of(
         mark_estimates,
         evaluate,
         advise,
+        rank_questions,
+        list_decisions,
         write_results,
         draw_report,
         publish,

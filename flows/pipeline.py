@@ -148,15 +148,17 @@ def _attempt(
     """Publishes, or returns the earlier run whose results still stand."""
     run, workers = None, Workers()
     try:
-        settings, files = scan_when_readable(workspace, arrivals.unfinished, progress)
+        settings, answers, files = scan_when_readable(workspace, arrivals.unfinished, progress)
         switch_to(settings.language)  # the file may have changed while the run waited
         record.settings = public_settings(settings)
         record.settings_sha256 = text_sha256(record.settings)
-        record.fingerprint = run_fingerprint(files, settings, record.as_of)
+        record.fingerprint = run_fingerprint(files, settings, answers, record.as_of)
         if not record.full and (standing := _standing_run(workspace, record)):
             return standing
         save_run(workspace, record)
-        run = Run(workspace, settings, record, files, _batch_mapper(settings, files, workers))
+        run = Run(
+            workspace, settings, answers, record, files, _batch_mapper(settings, files, workers)
+        )
         run_steps(run, progress, arrivals.confirm)
     except Exception as error:
         if run and isinstance(error, duckdb.Error):

@@ -1,6 +1,6 @@
 """The catalogue: every sentence that users read is a code here, with named values.
 
-The code `read.blank_sheet` is the entry `blank_sheet` of en/read.po, or of uk/read.po while
+The code `read.empty_file` is the entry `empty_file` of en/read.po, or of uk/read.po while
 Ukrainian is spoken. Its wording is a `str.format` template. An entry with plural forms chooses
 among them by the value `count`. `Wording` has what a translation's placeholders may add.
 """

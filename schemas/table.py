@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandera.pandas as pandera
     import pyarrow as pa
 
-ColumnType = Literal["text", "real", "integer", "boolean", "date", "timestamp"]
+ColumnType = Literal["text", "real", "integer", "boolean", "date", "timestamp", "texts"]
 
 # DuckDB, pandas and Arrow names of each type.
 _TYPES: dict[ColumnType, tuple[str, str, str]] = {
@@ -26,32 +26,46 @@ _TYPES: dict[ColumnType, tuple[str, str, str]] = {
     "boolean": ("BOOLEAN", "boolean", "bool"),
     "date": ("DATE", "datetime64[us]", "date32"),
     "timestamp": ("TIMESTAMP", "datetime64[us]", "timestamp[us]"),
+    "texts": ("VARCHAR[]", "object", "string"),  # a list in each row
 }
 
 
 @cache
-def _pandas_dtype(kind: ColumnType) -> Any:
-    from pandas.api.types import pandas_dtype
+def _arrow_type(kind: ColumnType) -> pa.DataType:
+    import pyarrow as pa
 
-    return pandas_dtype(_TYPES[kind][1])
+    named = pa.type_for_alias(_TYPES[kind][2])
+    return pa.list_(named) if kind == "texts" else named
+
+
+@cache
+def _pandas_dtype(kind: ColumnType) -> Any:
+    import pandas as pd
+
+    if kind == "texts":
+        return pd.ArrowDtype(_arrow_type(kind))
+    return pd.api.types.pandas_dtype(_TYPES[kind][1])
 
 
 def from_arrow(values: Any) -> Any:
     """An Arrow table or array in our pandas types. Text never passes through Python's strings."""
-    import pyarrow as pa
-
-    kinds: tuple[ColumnType, ...] = "text", "integer", "boolean"
-    types = {pa.type_for_alias(_TYPES[kind][2]): _pandas_dtype(kind) for kind in kinds}
+    kinds: tuple[ColumnType, ...] = "text", "integer", "boolean", "texts"
+    types = {_arrow_type(kind): _pandas_dtype(kind) for kind in kinds}
     return values.to_pandas(types_mapper=types.get, date_as_object=False, split_blocks=True)
 
 
 def _converted_from_pandas(values: pd.Series, kind: ColumnType) -> Any:
+    if kind == "texts":
+        import pyarrow as pa
+
+        lists = pa.array(values.tolist(), _arrow_type(kind), from_pandas=True)
+        return _converted_from_arrow(lists, kind)
     return values.array.astype(_pandas_dtype(kind))
 
 
 def _converted_from_arrow(values: Any, kind: ColumnType) -> Any:
-    values = values.cast(_TYPES["timestamp" if kind == "date" else kind][2])
-    if kind in ("text", "integer", "boolean"):
+    values = values.cast(_arrow_type("timestamp" if kind == "date" else kind))
+    if kind in ("text", "integer", "boolean", "texts"):
         return _pandas_dtype(kind).__from_arrow__(values)
     return values.to_numpy(zero_copy_only=False).copy()
 
@@ -168,7 +182,7 @@ class Table:
     def arrow_schema(self) -> pa.Schema:
         import pyarrow as pa
 
-        return pa.schema([(c.name, pa.type_for_alias(_TYPES[c.type][2])) for c in self.columns])
+        return pa.schema([(c.name, _arrow_type(c.type)) for c in self.columns])
 
     @cache  # noqa: B019 (tables are constants)
     def quick_schema(self) -> pandera.DataFrameSchema:

@@ -7,6 +7,7 @@ tables are in schemas/results/.
 from dataclasses import replace
 from typing import cast
 
+from ..schemas.results.questions import QUESTIONS, READING_DECISIONS
 from ..schemas.table import Column, ColumnType, Table, count, text
 
 
@@ -59,4 +60,10 @@ RAISED_DOUBTS = working(
     Column("share", "real", "How much of the subject's data it touches, 0 to 1"),
     text("message", "Its cause and remedy; if blank, the entry for its code in doubts.po"),
 )
-GATHERED = (SET_ASIDE, PENDING_NOTICES, RAISED_DOUBTS)
+ASKED = working(
+    "asked",
+    "Questions, once for each thing that raises them",
+    *QUESTIONS.without("question_id", "rank").columns,
+)
+DECIDED = working("decided", "As reading_decisions", *READING_DECISIONS.columns)
+GATHERED = (SET_ASIDE, PENDING_NOTICES, RAISED_DOUBTS, ASKED, DECIDED)

@@ -21,7 +21,6 @@ from fieldready.flows.direct import run_directly
 from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.results import RESULTS
-from fieldready.schemas.settings import load_settings
 from fieldready.tasks.engine.parallel import Workers
 from fieldready.tasks.engine.run import Run
 from fieldready.tasks.engine.step import step
@@ -29,6 +28,7 @@ from fieldready.tasks.intake.scan import scan_logs
 from fieldready.tasks.intake.tables import SHEETS
 from fieldready.tasks.publish.notices import joined_notices
 from fieldready.tasks.tables import GATHERED, PENDING_NOTICES
+from fieldready.warehouse.answers import settings_and_answers
 from fieldready.warehouse.database import connect, literal, open_results
 from fieldready.warehouse.run_log import RunRecord
 from fieldready.warehouse.workspace import Workspace
@@ -106,11 +106,14 @@ class Stepwise:
     """
 
     def __init__(self, workspace, *steps, as_of=None):
-        settings = load_settings(workspace.settings)
+        settings, answers = settings_and_answers(workspace)
         record = RunRecord("command", False, "test", as_of)
         files = scan_logs(workspace, settings)
         workspace.scratch.mkdir(parents=True, exist_ok=True)
-        self.run, self._done = Run(workspace, settings, record, files, Workers().map), set()
+        self.run, self._done = (
+            Run(workspace, settings, answers, record, files, Workers().map),
+            set(),
+        )
         self.perform(*steps)
 
     def perform(self, *steps):

@@ -17,7 +17,20 @@ from support import ROOT, make_workspace, rows, run
 
 # What never changes, and is one plain word: commands, formats, and names in the settings or tables.
 NAMES = {
-    *("fieldready", "run", "export", "query", "check", "CSV", "UTC", "AIC", "EUR", "USD", "UAH"),
+    *(
+        "fieldready",
+        "run",
+        "export",
+        "query",
+        "check",
+        "questions",
+        "CSV",
+        "UTC",
+        "AIC",
+        "EUR",
+        "USD",
+        "UAH",
+    ),
     *("sources", "kind", "columns", "units", "ignore", "true", "stops", "notices"),
     *("aliases", "horizon", "shape", "currency", "repairs", "completeness"),
     *("date", "hours", "cost"),
@@ -148,7 +161,7 @@ def test_every_column_of_every_template_is_read_with_no_settings(templates):
         expected = {name: cell.value for name, cell in zip(names, sheet[1], strict=True)}
         [found] = read_sheets(templates / f"{sheet.title}.csv", f"{sheet.title}.csv", [])
         assert (found.kind, found.problem) == (kind, None)
-        assert {name: header for name, header, _ in found.layout.columns} == expected
+        assert {name: header for name, header, _ in found.form.columns} == expected
 
 
 def test_the_examples_and_every_offered_choice_are_read_back(templates):

@@ -58,7 +58,11 @@ def _quoted(name: str) -> str:
 
 def _select(connection: Connection, table: str, *, text: str = "{}") -> str:
     """A table's rows, with the template `text` around text, and zoned times in UTC."""
-    templates = {"VARCHAR": text, "TIMESTAMP WITH TIME ZONE": "make_timestamp(epoch_us({}))"}
+    templates = {
+        "VARCHAR": text,
+        "VARCHAR[]": text.replace("{}", "array_to_string({}, ' | ')"),
+        "TIMESTAMP WITH TIME ZONE": "make_timestamp(epoch_us({}))",
+    }
     columns = [
         templates.get(column_type, "{}").replace("{}", _quoted(name)) + f" AS {_quoted(name)}"
         for name, column_type, *_ in connection.execute(f"DESCRIBE {_quoted(table)}").fetchall()

@@ -1,5 +1,6 @@
 """Parsed files in the store, so that an unchanged file is never parsed twice."""
 
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -23,12 +24,23 @@ def add_sheet(
     notices: Sequence[Notice] = (),
     problem: str | None = None,
     is_ukrainian: bool = False,
+    findings: Any = None,
 ) -> None:
     sheet_id = store.value("SELECT nextval('sheet_ids')")
     counts = [len(table) if table else 0 for table in (rows, rejected)]
     store.connection.execute(
-        "INSERT INTO read_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [parse_key, sheet_id, sheet, kind, *counts, rows_filtered, problem, is_ukrainian],
+        "INSERT INTO read_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [
+            parse_key,
+            sheet_id,
+            sheet,
+            kind,
+            *counts,
+            rows_filtered,
+            problem,
+            is_ukrainian,
+            json.dumps(findings),
+        ],
     )
     if kind and rows:
         rows = _filled_columns(store, kind, rows)
@@ -75,6 +87,7 @@ def sheets_of(store: Store) -> dict[str, list[dict[str, Any]]]:
     found: dict[str, list[dict[str, Any]]] = {}
     query = "FROM read_sheets ORDER BY sheet_id"
     for sheet in store.connection.sql(query).to_arrow_table().to_pylist():
+        sheet["findings"] = json.loads(sheet["findings"])
         found.setdefault(sheet.pop("parse_key"), []).append(sheet)
     return found
 

@@ -1,4 +1,4 @@
--- What reading a file gave, by a key made of its name, its content and the [[sources]] for it.
+-- What reading a file gave, by a key made of its name, its content, and all else that it was read with.
 -- The accepted rows are in read_<kind>, which gain a column when a file first fills it.
 CREATE SEQUENCE sheet_ids;
 
@@ -11,7 +11,8 @@ CREATE TABLE read_sheets (
     rows_rejected BIGINT,
     rows_filtered BIGINT,
     problem VARCHAR,
-    is_ukrainian BOOLEAN
+    is_ukrainian BOOLEAN,
+    findings VARCHAR -- JSON: its decisions and questions, and what it tells other tables
 );
 
 CREATE TABLE read_rejected (

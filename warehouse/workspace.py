@@ -30,6 +30,7 @@ class Workspace:
         self.warn = warn
         self.root = Path(root).resolve()
         self.settings = self.root / "fieldready.toml"
+        self.answers = self.root / "answers.toml"
         self.logs = self.root / "logs"
         self.results = self.root / "results.duckdb"
         self.report = self.root / "report.html"
@@ -38,6 +39,7 @@ class Workspace:
         self.runs = self.private / "runs"
         self.history = self.private / "history"
         self.store = self.private / "store.duckdb"
+        self.questions = self.private / "questions.json"
         self.scratch = self.private / "scratch"
         self.prefect_home = self.private / "prefect"
         self.service = self.private / "service.json"

@@ -1,6 +1,6 @@
 """The published tables, by the chapter of the reference that describes them."""
 
-from . import cohort_estimates, control, costs, fleet, readiness, records, studies
+from . import cohort_estimates, control, costs, fleet, questions, readiness, records, studies
 from .doubts import DOUBTS, markable
 from .text import TEXT_READINGS
 
@@ -11,7 +11,7 @@ _AS_COMPUTED = {
     "Readiness and trends": readiness.TABLES,
     "Built-in control": control.TABLES,
     "Design studies": studies.TABLES,
-    "Runs and data quality": (DOUBTS, TEXT_READINGS, *records.TABLES),
+    "Runs and data quality": (*questions.TABLES, DOUBTS, TEXT_READINGS, *records.TABLES),
 }
 CHAPTERS = {name: tuple(map(markable, tables)) for name, tables in _AS_COMPUTED.items()}
 RESULTS = {table.name: table for tables in CHAPTERS.values() for table in tables}

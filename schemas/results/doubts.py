@@ -27,6 +27,7 @@ class Kind:
 # Where several doubts mark an estimate, the first listed gives the status.
 KINDS = {
     "rows_rejected": Kind(_EVERYTHING, 2),
+    "unsure_reading": Kind(_EVERYTHING, 2, has_own_notice=True),
     "kind_overrules_words": Kind(_EVERYTHING, 2, has_own_notice=True),
     "unsure_log_start": Kind(_EVERYTHING, 2),
     "silent_season": Kind(_EVERYTHING, 2, has_own_notice=True),
@@ -37,9 +38,11 @@ KINDS = {
     "parts_in_two_logs": Kind(_EVERYTHING, 2, has_own_notice=True),
     "meter_disagrees": Kind(("rates",), has_own_notice=True),
     "usage_gap": Kind(("lives", "trend"), 2),
+    "unsure_downtime": Kind(("downtime",), 2, has_own_notice=True),
     "long_repairs": Kind(("downtime",), 2),
     # The longest tenth of repairs holds about three tenths of the time.
     "missing_repair_times": Kind(("downtime",), 3),
+    "unsure_lives": Kind(("lives", "part_counts"), 2, has_own_notice=True),
     "quantity_unknown": Kind(("lives", "part_counts")),
     "quantity_unread": Kind(("lives",), 3),
     "unread_text": Kind(("lives", "part_counts"), has_own_notice=True),

@@ -6,10 +6,11 @@ from datetime import date
 from fnmatch import fnmatchcase
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from ...messages import message
 from ..inputs import INPUTS
+from ..roles import ROLES
 from .base import Block
 
 
@@ -31,7 +32,8 @@ AnyOf = Annotated[
 class Source(Block):
     """`[[sources]]`. Where several blocks cover a sheet, the first to set a key decides it.
 
-    `columns`, `constants`, `values` and `units` are merged, name by name.
+    `columns`, `constants`, `values` and `units` are merged, name by name. A table's plan is such
+    a block, with what was detected filled in.
     """
 
     match: Annotated[str, Field(min_length=1)]
@@ -42,10 +44,11 @@ class Source(Block):
     """Leave these files or sheets unread."""
     kind: str | None = None
     """What the rows are: machines, components, operations, failures, maintenance, lifetimes,
-    life_intervals or histories."""
-    columns: dict[str, str] = {}
+    life_intervals or histories. Unlike `holds`, it overrules each line's words: with "failures",
+    a line that says "oil change" is a failure."""
+    columns: dict[str, str | list[str]] = {}
     """The header that holds each column, such as { machine_id = "Asset" }; "" leaves the column
-    unread. Columns that are not named here are recognised as usual."""
+    unread. `note` and `cost` may take a list. Columns that are not named here are detected."""
     where: dict[str, AnyOf] = {}
     """Keep only rows with one of these values under each header, such as { Type = ["PM0?"] }. * and
     ? are wildcards."""
@@ -68,6 +71,27 @@ class Source(Block):
     """Whether 01/02/2025 is 1 February; by default, each column's values decide."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark; by default, each column's values decide."""
+    holds: str | None = None
+    """The table's kind, as in `kind`. Each line's words still tell a service from a failure."""
+    also_holds: str | None = None
+    """A second kind in the same rows: failures in a daily log of work, or meter readings
+    (operations) in a register. "" for none."""
+    table: Annotated[int, Field(ge=1)] | None = None
+    """Which of a sheet's tables the block is about, counted from the top left."""
+    range: Annotated[str, Field(pattern=r"^[A-Z]{1,3}\d{1,9}:[A-Z]{1,3}\d{0,9}$")] | None = None
+    """The cells of the table with its titles, such as "A3:F40", or "A3:F" for all rows below."""
+    header_rows: Annotated[int, Field(ge=1, le=10)] | None = None
+    """How many rows the header takes."""
+    layout: Literal["rows", "periods", "machines", "ages", "groups"] | None = None
+    """One record a row; periods or machines across the top; ages in several columns; or rows
+    under group headings."""
+    summary: bool | None = None
+    """Whether the table only sums up others of its file, and so is left unread."""
+
+    def headers_of(self, role: str) -> list[str]:
+        """The headers that `columns` gives a role."""
+        named = self.columns.get(role, "")
+        return [name for name in ([named] if isinstance(named, str) else named) if name]
 
     def covers(self, name: str) -> bool:
         """Whether `match` fits the path `name` below logs/, or the end of it, in any case."""
@@ -79,10 +103,10 @@ class Source(Block):
         """Whether the block applies to this sheet; None stands for the file as a whole."""
         return self.sheet is None or (sheet is not None and _fits(sheet, self.sheet))
 
-    @field_validator("kind")
+    @field_validator("kind", "holds", "also_holds")
     @classmethod
-    def _known_kind(cls, value: str) -> str:
-        if value not in INPUTS:
+    def _known_kind(cls, value: str, field: ValidationInfo) -> str:
+        if value not in INPUTS and (value or field.field_name != "also_holds"):
             raise ValueError(message("settings.unknown_kind", remedy=_choices(value, INPUTS)))
         return value
 
@@ -97,12 +121,12 @@ class Source(Block):
 
     @model_validator(mode="after")
     def _known_columns(self) -> Self:
-        tables = [INPUTS[self.kind]] if self.kind else INPUTS.values()
-        known = dict.fromkeys(name for table in tables for name in table.column_names)
+        kinds = [self.kind, self.also_holds or self.kind] if self.kind else INPUTS
+        known = dict.fromkeys(role for kind in kinds for role in ROLES[kind])
         for key in ("columns", "constants", "values", "units", "fill_down"):
             for name in getattr(self, key):
                 # The register keeps any further column, under the name that it is given here.
-                if name not in known and (self.kind, key) != ("machines", "columns"):
+                if name not in known and (self.kind or self.holds, key) != ("machines", "columns"):
                     code = (
                         "settings.column_of_other_kind" if self.kind else "settings.unknown_column"
                     )

@@ -12,6 +12,9 @@ CREATE TEMP TABLE lost_rows AS
     JOIN sheets ON sheet_no = sheet_no_of(row_key)
     WHERE kind NOT IN ('machines', 'components');
 
+CREATE TEMP TABLE doubted_kinds AS
+    SELECT kind FROM lost_rows UNION SELECT kind FROM unsure_sheets JOIN sheets USING (sheet_no);
+
 CREATE TEMP TABLE kept_rows AS
     SELECT row_key, sheet_no, kind, model, cohort, is_additive
     FROM (
@@ -19,7 +22,7 @@ CREATE TEMP TABLE kept_rows AS
         FROM (
             -- A log of readings alone loses no usage with a row.
             SELECT row_key, machine_no, coalesce(hours, area_ha, distance_km) IS NOT NULL AS is_additive
-            FROM operations WHERE EXISTS (FROM lost_rows WHERE kind = 'operations')
+            FROM operations WHERE EXISTS (FROM doubted_kinds WHERE kind = 'operations')
             UNION ALL SELECT row_key, machine_no, true FROM stop_lines
             UNION ALL SELECT row_key, machine_no, true FROM histories WHERE NOT failed
         )
@@ -28,7 +31,7 @@ CREATE TEMP TABLE kept_rows AS
         SELECT DISTINCT row_key, cohort, true AS is_additive FROM cohort_lives WHERE machine_no IS NULL
     )
     JOIN sheets ON sheet_no = sheet_no_of(row_key)
-    WHERE kind IN (SELECT kind FROM lost_rows);
+    WHERE kind IN (FROM doubted_kinds);
 
 INSERT INTO raised_doubts (code, model, cohort, share)
 WITH neighbours AS (
@@ -55,3 +58,23 @@ WITH neighbours AS (
 SELECT 'rows_rejected', shares.model, cohort, if(n_failed = n_units, 1, share)
 FROM shares LEFT JOIN cohort_facts USING (cohort)
 WHERE share > 0;
+
+-- A guess about a sheet touches what its rows are about. One about a register touches every model.
+INSERT INTO raised_doubts (code, model, cohort, share)
+WITH unsure AS (
+    SELECT sheet_no, kind, code, least(sum(share), 1) AS share
+    FROM unsure_sheets JOIN sheets USING (sheet_no) GROUP BY ALL
+), counted AS (
+    SELECT
+        sheet_no, model, cohort,
+        count(*) / sum(count(*)) OVER (PARTITION BY kind, model, cohort) AS part
+    FROM kept_rows GROUP BY sheet_no, kind, model, cohort
+)
+SELECT code, model, cohort, round(least(sum(share * part), 1), 9)
+FROM (
+    SELECT code, model, cohort, share, part FROM unsure JOIN counted USING (sheet_no)
+    UNION ALL
+    SELECT code, model, NULL, share, 1 FROM unsure, (SELECT DISTINCT model FROM fleet)
+    WHERE kind IN ('machines', 'components')
+)
+GROUP BY code, model, cohort;

@@ -4,7 +4,7 @@ from ...schemas.settings import Settings
 from ..engine.step import Inputs, step
 from ..estimate.lives import settings_by_cohort
 from ..estimate.tables import COHORT_FACTS, COHORT_LIVES
-from ..intake.tables import SHEET_NAMES, UNREAD_ROWS
+from ..intake.tables import SHEET_NAMES, UNREAD_ROWS, UNSURE_SHEETS
 from ..prepare.merge.tables import FAILURES, FLEET, HISTORIES, MAINTENANCE, OPERATIONS
 from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
 from ..prepare.stops.tables import JOINED_STOPS, STOP_LINES, STOP_PARTS
@@ -20,6 +20,7 @@ _SETTINGS_WITH_A_UNIT = {"interval_width", "omega0", "target_usage", "horizon"}
     reads=[
         SHEET_NAMES,
         UNREAD_ROWS,
+        UNSURE_SHEETS,
         SET_ASIDE,
         FLEET,
         OPERATIONS,

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ...schemas.log_file import LogFile
+from ...schemas.questions import Answer
 from ...schemas.settings import Settings
 
 
@@ -23,10 +24,12 @@ def public_settings(settings: Settings) -> str:
     return settings.model_dump_json(exclude={"webhook_url"}, by_alias=True)
 
 
-def run_fingerprint(files: Sequence[LogFile], settings: Settings, as_of: str | None) -> str:
+def run_fingerprint(
+    files: Sequence[LogFile], settings: Settings, answers: Sequence[Answer], as_of: str | None
+) -> str:
     """A hash of all that a run reads. To set a key to its default counts, as steps can tell."""
     given = settings.model_dump_json(exclude={"webhook_url"}, exclude_unset=True)
-    return digest(files, given, as_of, code_fingerprint())
+    return digest(files, given, answers, as_of, code_fingerprint())
 
 
 @cache

@@ -14,6 +14,7 @@ import duckdb
 
 from ...messages import speaking
 from ...schemas.log_file import LogFile
+from ...schemas.questions import Answer
 from ...schemas.settings import Settings
 from ...warehouse.archive import Archive
 from ...warehouse.run_log import RunRecord
@@ -43,12 +44,14 @@ class Run:
         self,
         workspace: Workspace,
         settings: Settings,
+        answers: Sequence[Answer],
         record: RunRecord,
         files: Sequence[LogFile],
         map_batches: BatchMapper,
     ) -> None:
         self.workspace = workspace
         self.settings = settings
+        self.answers = answers
         self.record = record
         self.files = files
         self.map_batches = map_batches

@@ -12,7 +12,9 @@ import psutil
 
 from ...messages import message
 from ...schemas.log_file import LogFile
-from ...schemas.settings import Settings, load_settings
+from ...schemas.questions import Answer
+from ...schemas.settings import Settings
+from ...warehouse.answers import settings_and_answers
 from ...warehouse.workspace import Workspace
 from .scan import log_paths, scan_logs
 
@@ -31,7 +33,9 @@ class FilesChanged(Exception):
 
 
 def watched_paths(workspace: Workspace) -> dict[str, Path]:
-    return log_paths(workspace) | {"../fieldready.toml": workspace.settings}
+    return log_paths(workspace) | {
+        f"../{path.name}": path for path in (workspace.settings, workspace.answers)
+    }
 
 
 def stamps_of(paths: dict[str, Path]) -> dict[str, Stamp]:
@@ -108,17 +112,17 @@ def _being_written(workspace: Workspace, stamps: dict[str, Stamp]) -> set[str]:
 
 def scan_when_readable(
     workspace: Workspace, unfinished: Collection[str], on_wait: Callable[[str], None]
-) -> tuple[Settings, list[LogFile]]:
-    """The settings and the logs, after waiting for any file or folder that cannot be read."""
+) -> tuple[Settings, list[Answer], list[LogFile]]:
+    """The settings, the answers and the logs, after waiting for anything that cannot be read."""
     deadline, told = time.monotonic() + UNREADABLE_SECONDS, None
     while True:
         may_wait = time.monotonic() < deadline
         try:
-            settings = load_settings(workspace.settings)
+            settings, answers = settings_and_answers(workspace)
             files = scan_logs(workspace, settings, unfinished)
             awaited = next((file.name for file in files if file.unreadable), None)
             if not (awaited and may_wait):
-                return settings, files
+                return settings, answers, files
         except OSError as error:
             if not may_wait:
                 raise

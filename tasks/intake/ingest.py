@@ -1,39 +1,46 @@
 """Archives every file, parses the new ones into the store, and settles which version counts."""
 
-from collections.abc import Iterable
 from pathlib import PurePosixPath
 from typing import Any
 
 import pandas as pd
 
 from ...messages import message
-from ...schemas.errors import UnreadableFile
 from ...schemas.log_file import LogFile
+from ...schemas.questions import Question
+from ...schemas.table import Table
 from ...warehouse import parses
 from ...warehouse.archive import FileHistory
-from ..engine.fingerprints import digest
 from ..engine.parallel import Threads
 from ..engine.run import Run
 from ..engine.step import Inputs, Outputs, step
-from ..read.files import read_file
 from ..read.formats.task_folders import bundle
-from ..tables import PENDING_NOTICES
-from .language import is_ukrainian
-from .tables import CUTOFF, LINES, SHEETS, UNREAD_ROWS
-
-Sheets = list[dict[str, Any]]
+from ..tables import ASKED, DECIDED, PENDING_NOTICES
+from .reader import Reader, Sheets
+from .tables import ANSWERED, ANSWERS, CUTOFF, LINES, SHEETS, UNREAD_ROWS, UNSURE_SHEETS
 
 
 @step(
     "steps.read_logs",
     reads=[],
     settings=["sources"],
-    writes=[SHEETS, *LINES.values(), UNREAD_ROWS, CUTOFF, PENDING_NOTICES],
+    writes=[
+        SHEETS,
+        *LINES.values(),
+        UNREAD_ROWS,
+        CUTOFF,
+        ANSWERS,
+        ANSWERED,
+        UNSURE_SHEETS,
+        PENDING_NOTICES,
+        ASKED,
+        DECIDED,
+    ],
     uses_run=True,
     always=True,
 )
 def read_logs(tables: Inputs, run: Run) -> Outputs:
-    reader, versions = _Reader(run), {}
+    reader, versions = Reader(run), {}
 
     def archived(file: LogFile) -> tuple[str, str]:
         content = bundle(run.workspace.logs / file.name)
@@ -46,6 +53,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
         saved = archivist.submit(run.archive.save)
         reader.parse(kept)
         saved.result()
+    reader.learn_from_others(versions.items())
     last_good = {
         file.name: good
         for file in run.files
@@ -61,6 +69,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
         for sheet in _settle(reader, file, versions.get(file.name), last_good.get(file.name))
     ]
     parses.forget_all_but(run.store, reader.keys_used)
+    found = _findings(sheets)
     tables.execute("sheets.sql")
     tables.append("sheets", pd.DataFrame(sheets).rename_axis("sheet_no").reset_index())
     for kind in LINES:
@@ -68,65 +77,45 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     tables.execute("findings.sql")
     run.record.counts["files"] = len(run.files)
     run.record.counts["files_parsed"] = reader.n_parsed
-    return {CUTOFF: {"as_of": pd.Series([run.as_of], dtype="datetime64[us]")}}
+    return found | {
+        CUTOFF: {"as_of": pd.Series([run.as_of], dtype="datetime64[us]")},
+        ANSWERED: [{"question_id": own.question_id} for own in run.answers],
+        ANSWERS: [
+            {"kind": own.kind, "about": list(own.about), "choice": own.choice}
+            for own in sorted(run.answers, key=lambda own: own.question_id)
+            if not own.headers
+        ],
+    }
+
+
+def _findings(sheets: Sheets) -> dict[Table, Any]:
+    """Takes the questions and the decisions out of the sheets, as rows of their own tables."""
+    found: dict[Table, Any] = {ASKED: [], DECIDED: [], UNSURE_SHEETS: []}
+    for sheet_no, sheet in enumerate(sheets):
+        for table in sheet.pop("findings", ()):
+            place = {
+                "source": sheet["file"],
+                "sheet": table["sheet"],
+                "table_number": table["number"],
+            }
+            found[DECIDED] += [place | decision for decision in table["decisions"]]
+            for question in map(Question.of_row, table["questions"]):
+                found[ASKED].append(question.as_asked())
+                if question.doubt:
+                    row = {"sheet_no": sheet_no, "code": question.doubt, "share": question.share}
+                    found[UNSURE_SHEETS].append(row)
+    return found
 
 
 def _history(run: Run, file: LogFile) -> FileHistory:
     return run.archive.files.get(file.name, FileHistory())
 
 
-class _Reader:
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._stored = parses.sheets_of(run.store)
-        self.keys_used: set[str] = set()
-        self.n_parsed = 0
-
-    def _key(self, name: str, sha256: str) -> str:
-        sources = [source for source in self._run.settings.sources if source.covers(name)]
-        blocks = [source.model_dump_json() for source in sources]
-        return digest(name, sha256, blocks, self._run.settings.language)
-
-    def sheets(self, name: str, sha256: str | None) -> Sheets:
-        return self._stored.get(self._key(name, sha256), []) if sha256 else []
-
-    def parse(self, versions: Iterable[tuple[str, str]]) -> None:
-        with self._run.store.transaction():
-            for name, sha256 in versions:
-                key = self._key(name, sha256)
-                self.keys_used.add(key)
-                if key not in self._stored:
-                    self._parse_one(name, sha256, key)
-                    self.n_parsed += 1
-        self._stored = parses.sheets_of(self._run.store)
-
-    def _parse_one(self, name: str, sha256: str, key: str) -> None:
-        run = self._run
-        try:
-            sheets = read_file(run.archive.path(sha256), name, run.settings.sources)
-        except UnreadableFile as error:
-            parses.add_sheet(run.store, key, problem=str(error))
-            return
-        for sheet in sheets:
-            parses.add_sheet(
-                run.store,
-                key,
-                sheet=sheet.name,
-                kind=sheet.kind,
-                rows=sheet.rows,
-                rejected=sheet.rejected,
-                rows_filtered=sheet.rows_filtered,
-                notices=sheet.notices,
-                problem=sheet.problem,
-                is_ukrainian=is_ukrainian(sheet),
-            )
-
-
 def _fault(file: LogFile, sheets: Sheets) -> str | None:
     return file.reason or next((sheet["problem"] for sheet in sheets if sheet["problem"]), None)
 
 
-def _settle(reader: _Reader, file: LogFile, sha256: str | None, last_good: str | None) -> Sheets:
+def _settle(reader: Reader, file: LogFile, sha256: str | None, last_good: str | None) -> Sheets:
     """The file's sheets, or those of its last good version if any of them has become unreadable."""
     sheets = reader.sheets(file.name, sha256)
     earlier = reader.sheets(file.name, last_good)
@@ -136,7 +125,17 @@ def _settle(reader: _Reader, file: LogFile, sha256: str | None, last_good: str |
         note = message("run.file.stale", fault=_fault(file, sheets))
         common = {"sha256": last_good, "status": "stale", "note": note}
         at_fault = file.at_fault or bool(broken)
-        return [_row(file, earlier, sheet) | common | {"at_fault": at_fault} for sheet in earlier]
+        first, *others = (
+            _row(file, earlier, sheet) | common | {"at_fault": at_fault} for sheet in earlier
+        )
+        # What the new version waits for is asked too.
+        waiting = [
+            own | {"decisions": []}
+            for sheet in sheets
+            if sheet["problem"]
+            for own in sheet["findings"]
+        ]
+        return [first | {"findings": [*earlier[0]["findings"], *waiting]}, *others]
     if not sheets:
         status = "rejected" if file.at_fault else "skipped"
         return [

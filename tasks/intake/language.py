@@ -10,9 +10,9 @@ _SAMPLED_ROWS = 50
 
 
 def is_ukrainian(sheet: Sheet) -> bool:
-    if sheet.rows is None or sheet.layout is None:
+    if sheet.rows is None or sheet.form is None:
         return False
-    headers = [header for _, header, _ in sheet.layout.columns]
+    headers = [header for _, header, _ in sheet.form.columns]
     cells = [
         cell for row in sheet.rows.slice(0, _SAMPLED_ROWS).to_pylist() for cell in row.values()
     ]

@@ -24,3 +24,17 @@ UNREAD_ROWS = working(
     text="column_name value reason",
 )
 CUTOFF = working("cutoff", "One row", Column("as_of", "date", "Last day of a back-test"))
+ANSWERS = working(
+    "answers",
+    "The user's answers, but for those about how a table is read",
+    text="kind choice",
+    texts="about",
+)
+ANSWERED = working("answered", "Every question that has an answer", text="question_id")
+UNSURE_SHEETS = working(
+    "unsure_sheets",
+    "The doubt that each open guess about a sheet raises, and the share of its rows concerned",
+    integer="sheet_no",
+    text="code",
+    real="share",
+)

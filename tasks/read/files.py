@@ -1,37 +1,41 @@
-"""Reads one file, in whatever format, into its sheets."""
+"""Reads one file, in whatever format: detects the plan of each table, and applies it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from ...messages import message
 from ...schemas.errors import UnreadableFile
-from ...schemas.inputs import EXAMPLES_MARK
+from ...schemas.inputs import EXAMPLES_MARK, INPUTS
 from ...schemas.notice import Notice
+from ...schemas.questions import IGNORE, NONE, YES_NO, Answer, Decision, Question
 from ...schemas.settings.sources import Source
-from .blocks import merged
+from .apply.lines import NO_ROWS, apply
+from .cells.parsed import AmbiguousConvention
+from .detect.asking import GUESSED, KIND, WAITING, ask, value_question
+from .detect.plans import Detection, detect
+from .detect.summaries import find_summaries
 from .formats.machine_files import read_machine_file
 from .formats.opening import open_sheets
-from .grid import Grid
-from .layouts.regions import split_tables
-from .region import Region, read_region, read_regions
+from .grid import Grid, Indices
+from .others import Others, learnt_from, together
+from .overrides import headers_key, merged
 from .sheet import Sheet, skipped
-from .summaries import sums_up_another
 
-
-def read_file(path: Path, name: str, sources: Sequence[Source]) -> list[Sheet]:
-    """The sheets of the file at `path`, which the user knows as `name` below logs/.
-
-    Raises UnreadableFile if nothing in it can be used.
-    """
-    sheets = read_sheets(path, name, sources)
-    if problem := file_problem(sheets):
-        raise UnreadableFile(problem)
-    return sheets
+_ASKED_VALUES = 8  # of one table
+_CONVENTIONS = {"day_first": YES_NO, "decimal": (",", ".")}
+# Only the last part of a split table counts and reports the rows that no part took.
+_REPORTED_LAST = (
+    *("filtered_by_where", "totals_rows", "repeated_header", "title_rows"),
+    *("group_rows", "footer_rows", "stray_cells"),
+)
+_NO_OTHERS = Others()
 
 
 def file_problem(sheets: Sequence[Sheet]) -> str | None:
-    """Why nothing in a file can be used, unless something can or the settings ignore it."""
+    """Why nothing in a file can be used, unless something can or the user has it ignored."""
     if any(sheet.kind for sheet in sheets):
         return None
     problems = [
@@ -40,79 +44,188 @@ def file_problem(sheets: Sequence[Sheet]) -> str | None:
         if s.problem
     ]
     codes = {notice.code for sheet in sheets for notice in sheet.notices}
-    if problems or "ignored_by_settings" in codes:
+    if problems or codes & {"ignored_by_settings", "ignored_by_answer"}:
         return " ".join(problems) or None
     if codes <= {"blank_sheet"}:
         return message("read.empty_file")
     return message("read.no_known_sheet")
 
 
-def read_sheets(path: Path, name: str, sources: Sequence[Source]) -> list[Sheet]:
-    """As `read_file`, but a file that cannot be used comes back as sheets that say why."""
+def read_sheets(
+    path: Path,
+    name: str,
+    sources: Sequence[Source],
+    answers: Sequence[Answer] = (),
+    others: Others = _NO_OTHERS,
+) -> list[Sheet]:
+    """The tables of the file at `path`, which the user knows as `name` below logs/.
+
+    One that cannot be used comes back as a sheet that says why.
+    """
     sources = [source for source in sources if source.covers(name)]
-    whole = merged([source for source in sources if source.sheet is None])
+    whole = merged([source for source in sources if source.sheet is None and not source.table])
     if whole.ignore and all(source.sheet is None for source in sources):
-        return [_ignored(None)]
-    if (from_machine := read_machine_file(path, name)) is not None:
-        return from_machine
+        return [skipped(None, "ignored_by_settings")]
     try:
-        loaders = open_sheets(path, whole)
+        if (from_machine := read_machine_file(path, name)) is not None:
+            return from_machine
+        loaders = open_sheets(path, merged([source for source in sources if source.sheet is None]))
     except UnreadableFile as error:
         return [Sheet(None, None, None, problem=str(error))]
-    read = {sheet: _read_sheet(sheet, load, name, sources) for sheet, load in loaders.items()}
-    # One machine's sheet may have too few dates to show their order, which the others do.
-    orders = {s.layout.day_first for own in read.values() for s in own if s.layout} - {None}
-    for sheet, own in read.items():
-        if len(orders) == 1 and any(table.undecided == "day_first" for table in own):
-            shown = Source(match="*", day_first=next(iter(orders)))
-            first, *others = _read_sheet(sheet, loaders[sheet], name, [*sources, shown])
-            read[sheet] = [
-                _noting(first, "date_order_assumed", message("read.order_from_file")),
-                *others,
-            ]
+    reader = _SheetReader(name, sources, answers, others)
+    read = {sheet: reader.read(sheet, load) for sheet, load in loaders.items()}
+    unsure = [sheet for sheet, own in read.items() if any(table.needs_others for table in own)]
+    if unsure:
+        shown = together(
+            (learnt_from(table) for own in read.values() for table in own), one_file=True
+        )
+        if shown != _NO_OTHERS:
+            reader = replace(reader, others=together([others, shown]))
+            read |= {sheet: reader.read(sheet, loaders[sheet]) for sheet in unsure}
     sheets = [table for own in read.values() for table in own]
-    sheets = [
-        skipped(s.name, "summary", message("read.summary")) if sums_up_another(s, sheets) else s
-        for s in sheets
-    ]
+    for place, sums_agree in find_summaries(sheets).items():
+        sheets[place] = _unless_summary(sheets[place], sums_agree, name)
     for source in sources:
         if sheets and None not in loaders and not any(map(source.covers_sheet, loaders)):
             text = message("read.no_such_sheet", sheet=source.sheet)
-            notice = Notice("no_such_sheet", text, "info" if source.ignore else "warning")
-            sheets[0] = replace(sheets[0], notices=(*sheets[0].notices, notice))
+            sheets[0] = sheets[0].noting(
+                Notice("no_such_sheet", text, "info" if source.ignore else "warning")
+            )
     return sheets
 
 
-def _ignored(sheet: str | None) -> Sheet:
-    return skipped(sheet, "ignored_by_settings", message("read.ignored_by_settings"))
+@dataclass(frozen=True)
+class _SheetReader:
+    file: str
+    sources: Sequence[Source]
+    answers: Sequence[Answer]
+    others: Others
+
+    def read(self, sheet: str | None, load: Callable[[], Grid]) -> list[Sheet]:
+        sources = [source for source in self.sources if source.covers_sheet(sheet)]
+        if merged([source for source in sources if not (source.table or source.range)]).ignore:
+            return [skipped(sheet, "ignored_by_settings")]
+        try:
+            grid = load()
+            grid = grid.take(grid.filled_rows())
+            if not len(grid.row_numbers):
+                return [skipped(sheet, "blank_sheet")]
+            if grid.row(0)[0] == EXAMPLES_MARK:
+                return [skipped(sheet, "examples")]
+            tables = detect(grid, self.file, sources, self.answers, self.others)
+            first, *others = [own for parts in tables for own in self._parts(grid, parts)]
+        except UnreadableFile as error:
+            return [Sheet(sheet, None, None, problem=str(error))]
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            # A bug that one sheet sets off must not stop the other files.
+            problem = message("read.internal_error", error=repr(error))
+            return [Sheet(sheet, None, None, problem=problem)]
+        if len(tables) > 1 or (others and first.plan and first.plan.also_holds):
+            text = message("read.several_tables", count=max(len(tables), 2))
+            first = first.noting(Notice("several_tables", text, "info", sheet=sheet))
+        return [first, *others]
+
+    def _parts(self, grid: Grid, parts: list[Detection]) -> list[Sheet]:
+        """Each part of a table reads from the rows that the earlier ones left."""
+        sheets, taken = [], NO_ROWS
+        for found in parts:
+            if sheets:
+                last = sheets[-1]
+                read = (
+                    table["row_number"].to_numpy()
+                    for table in (last.rows, last.rejected)
+                    if table is not None
+                )
+                taken = np.concatenate([taken, *read])
+                notices = tuple(own for own in last.notices if own.code not in _REPORTED_LAST)
+                sheets[-1] = replace(last, rows_filtered=0, notices=notices)
+            sheets += self._applied(grid, found, taken)
+            if not sheets[-1].kind:
+                return sheets[-1:]
+        return sheets
+
+    def _applied(self, grid: Grid, found: Detection, taken: Indices) -> list[Sheet]:
+        plan, sheets = found.plan, [Sheet(grid.sheet, None, None, problem=found.problem)]
+        if code := found.skipped or (plan.summary and "summary"):
+            sheets = [skipped(grid.sheet, code)]
+        elif not found.problem:
+            try:
+                sheets = apply(grid, plan, self.file, taken)
+            except AmbiguousConvention as error:
+                return self._with_convention(grid, found, taken, error)
+            except UnreadableFile as error:
+                sheets = [Sheet(grid.sheet, None, None, problem=str(error))]
+        first, *others = sheets
+        if all(own.spelling.items() <= first.spelling.items() for own in others):
+            plan = plan.model_copy(update=first.spelling)
+        n_rows = (
+            len(first.rows) + len(first.rejected)
+            if first.rows is not None
+            else len(grid.row_numbers)
+        )
+        asked = [replace(own, rows_at_stake=own.rows_at_stake * n_rows) for own in found.questions]
+        asked += [question for own in sheets for question in _unread_values(own)]
+        notices = [replace(own, sheet=grid.sheet) for own in found.notices if first.kind]
+        first = replace(
+            first,
+            notices=(*notices, *first.notices),
+            form=first.form or found.form,
+            decisions=tuple(found.decisions(plan)),
+            questions=tuple(
+                replace(own, headers=found.headers, source_file=self.file) for own in asked
+            ),
+        )
+        shared = {"plan": plan, "headers": found.headers, "needs_others": found.needs_others}
+        return [replace(own, **shared) for own in (first, *others)]
+
+    def _with_convention(
+        self, grid: Grid, found: Detection, taken: Indices, error: AmbiguousConvention
+    ) -> list[Sheet]:
+        """A table whose cells can be read two ways follows other tables like it, or else waits."""
+        orders = self.others.day_first
+        order = orders.get("", orders.get(headers_key(found.headers)))
+        if error.setting == "day_first" and order is not None and found.plan.day_first is None:
+            notice = Notice("date_order_assumed", message("read.order_from_file"), "info")
+            plan = found.plan.model_copy(update={"day_first": order})
+            found = replace(found, plan=plan, notices=(*found.notices, notice), needs_others=True)
+            return self._applied(grid, found, taken)
+        text = message(f"questions.fact.{error.setting}", value=error.example)
+        question = ask("fact", [error.setting], _CONVENTIONS[error.setting], None, text, WAITING)
+        waiting = replace(found, problem=str(error), questions=(question,), needs_others=True)
+        return self._applied(grid, waiting, taken)
 
 
-def _noting(sheet: Sheet, code: str, text: str) -> Sheet:
-    return replace(sheet, notices=(*sheet.notices, Notice(code, text, "info", sheet=sheet.name)))
+def _unread_values(sheet: Sheet) -> Iterator[Question]:
+    """One question for all the rows that hold a word which could not be read."""
+    columns = {column.name: column for column in INPUTS[sheet.kind].columns} if sheet.kind else {}
+    headers = {role: header for role, header, _ in sheet.form.columns} if sheet.form else {}
+    commonest = sorted(sheet.unread_values.items(), key=lambda pair: -pair[1])[:_ASKED_VALUES]
+    for (role, text), n_rows in commonest:
+        choices = YES_NO if columns[role].type == "boolean" else columns[role].choices
+        weight = KIND if columns[role].required else GUESSED / 2
+        yield value_question(role, headers[role], text, choices, NONE, weight * n_rows)
 
 
-def _read_sheet(
-    sheet: str | None, load: Callable[[], Grid], name: str, sources: Sequence[Source]
-) -> list[Sheet]:
-    sources = [source for source in sources if source.covers_sheet(sheet)]
-    if merged(sources).ignore:
-        return [_ignored(sheet)]
-    try:
-        grid = load()
-        grid = grid.take(grid.filled_rows())
-        if not len(grid.row_numbers):
-            return [skipped(sheet, "blank_sheet", message("read.blank_sheet"))]
-        if grid.row(0)[0] == EXAMPLES_MARK:
-            return [skipped(sheet, "examples", message("read.examples"))]
-        grids = split_tables(grid, name, merged(sources))
-        if len(grids) == 1:
-            return read_region(Region(grids[0], name, shares_sheet=False), sources)
-        first, *others = read_regions([Region(g, name, shares_sheet=True) for g in grids], sources)
-        text = message("read.several_tables", count=len(grids))
-        return [_noting(first, "several_tables", text), *others]
-    except UnreadableFile as error:
-        return [Sheet(sheet, None, None, problem=str(error))]
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-        # A bug that one sheet sets off must not stop the other files.
-        problem = message("read.internal_error", error=repr(error))
-        return [Sheet(sheet, None, None, problem=problem)]
+def _unless_summary(sheet: Sheet, sums_agree: bool, file: str) -> Sheet:
+    """Leaves out a table that sums up others, and asks about one whose sums differ."""
+    if not (sheet.plan and sheet.rows and sheet.kind) or sheet.plan.summary is not None:
+        return sheet
+    decided = Decision("summary", str(sums_agree).lower(), "cells", (str(not sums_agree).lower(),))
+    settled = {
+        "plan": sheet.plan.model_copy(update={"summary": sums_agree}),
+        "decisions": (*sheet.decisions, decided),
+    }
+    if sums_agree:
+        return replace(
+            skipped(sheet.name, "summary"), form=sheet.form, headers=sheet.headers, **settled
+        )
+    text, choices, stake = (
+        message("questions.sums_differ"),
+        (sheet.kind, IGNORE),
+        KIND * len(sheet.rows),
+    )
+    question = ask(
+        "table_kind", [sheet.name or ""], choices, sheet.kind, text, stake, "unsure_reading"
+    )
+    question = replace(question, headers=sheet.headers, source_file=file)
+    return replace(sheet, questions=(question, *sheet.questions), **settled)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -30,8 +31,11 @@ UNCLOSED_QUOTE = -1  # in place of a row's width
 
 
 def matches(values: pa.Array, pattern: str) -> Mask:
+    r"""Which values the pattern is found in. \pL and \pZ may not stand within brackets."""
     if not len(values):
         return np.zeros(0, bool)
+    # Arrow compiles the pattern at each call, which for Unicode's whole classes takes milliseconds.
+    pattern = pattern.replace(r"\pL", _LETTER).replace(r"\pZ", "[ \xa0\u202f]")
     return pc.match_substring_regex(values, pattern).to_numpy(zero_copy_only=False)
 
 
@@ -170,6 +174,15 @@ def each_column(
     return map_on_threads(function, columns) if rows > _BLOCK_ROWS else list(map(function, columns))
 
 
+def letters(index: int) -> str:
+    """A column's name in a spreadsheet: A for 0."""
+    return (letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def column_index(name: str) -> int:
+    return sum((ord(letter) - ord("@")) * 26**power for power, letter in enumerate(name[::-1])) - 1
+
+
 def tally(codes: Indices, size: int) -> Indices:
     """How often each code occurs. In blocks, since bincount first widens all that it is given."""
     block = max(size, _BLOCK_ROWS)
@@ -188,6 +201,7 @@ class Grid:
     Text files have `widths`, the cells in each row, or UNCLOSED_QUOTE if that is unknown.
     `merged` gives, by column, the numbers of the rows that continue a merged cell above them.
     Where a row has been split into a record for each cell, `cell_numbers` tells them apart.
+    `places` gives each column's index in the saved sheet, where some were left out.
     """
 
     columns: Sequence[Cells]
@@ -200,6 +214,7 @@ class Grid:
     merged: dict[int, list[int]] = field(default_factory=dict)
     cell_numbers: Indices | None = None
     counts_from_1904: bool = False  # its date serials do
+    places: Indices | None = None
 
     def row(self, index: int) -> list[str]:
         return [cells.text(index) for cells in self.columns]
@@ -224,6 +239,29 @@ class Grid:
             widths=None if self.widths is None else self.widths[rows],
             cell_numbers=None if self.cell_numbers is None else self.cell_numbers[rows],
         )
+
+    def cut(self, cell_range: str, most_rows: int | None = None) -> Grid:
+        """The filled rows within a range such as "A3:F40", or "A3:F" for all the rows below."""
+        left, top, right, bottom = re.findall(r"[A-Z]+|\d+|$", cell_range.upper())[:4]
+        places = self.column_places
+        first, end = np.searchsorted(places, [column_index(left), column_index(right) + 1]).tolist()
+        rows = np.searchsorted(self.row_numbers, [int(top), int(bottom or 1 << 40) + 1]).tolist()
+        rows[1] = min(rows[1], rows[0] + most_rows) if most_rows else rows[1]
+        block = self if rows == [0, len(self.row_numbers)] else self.between(*rows)
+        if first >= end:
+            return block.between(0, 0)
+        return block if (first, end) == (0, len(places)) else block.across(first, end)
+
+    def across(self, first: int, end: int) -> Grid:
+        """Those columns, without the rows that are blank in them."""
+        merged = {i - first: rows for i, rows in self.merged.items() if first <= i < end}
+        columns, places = self.columns[first:end], self.column_places[first:end]
+        block = replace(self, columns=columns, widths=None, merged=merged, places=places)
+        return block.take(block.filled_rows())
+
+    @property
+    def column_places(self) -> Indices:
+        return np.arange(len(self.columns)) if self.places is None else self.places
 
     def filled_rows(self) -> Mask:
         filled = np.zeros(len(self.row_numbers), bool)

@@ -1,5 +1,6 @@
 """Accounts for every row of a sheet: it is accepted, or rejected or filtered out exactly once."""
 
+from collections import Counter
 from collections.abc import Callable
 from copy import copy
 from typing import Literal
@@ -30,6 +31,7 @@ class Ledger:
         self.kept = np.ones(len(row_numbers), bool)
         self.rows_filtered = 0
         self.notices: list[Notice] = []
+        self.unread_values: Counter[tuple[str, str]] = Counter()  # rows by column and text
         self._rejected = [REJECTED_SCHEMA.empty_table()]
 
     def compact(self, body: Grid) -> Grid:
@@ -46,7 +48,7 @@ class Ledger:
     def copy(self) -> "Ledger":
         other = copy(self)
         other.kept, other.notices = self.kept.copy(), list(self.notices)
-        other._rejected = list(self._rejected)
+        other._rejected, other.unread_values = list(self._rejected), self.unread_values.copy()
         return other
 
     def withdraw(self, row_numbers: Indices) -> None:

@@ -1,10 +1,13 @@
 """What reading one table gives. Most sheets, and most files without sheets, hold one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pyarrow as pa
 
+from ...messages import message
 from ...schemas.notice import Notice
+from ...schemas.questions import Decision, Question
+from ...schemas.settings.sources import Source
 
 REJECTED_SCHEMA = pa.schema(
     [
@@ -17,7 +20,7 @@ REJECTED_SCHEMA = pa.schema(
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetForm:
     """How a sheet was taken. `columns` holds each column, its header, and how it was read."""
 
     format: str
@@ -25,20 +28,6 @@ class Layout:
     delimiter: str | None = None
     header_row: int | None = None
     columns: tuple[tuple[str, str, str], ...] = ()
-    ignored: tuple[str, ...] = ()
-    day_first: bool | None = None  # as the sheet's own dates show
-
-
-@dataclass(frozen=True)
-class Suggestion:
-    """A `[[sources]]` block, and what it made of the first rows. An untried one lists choices.
-
-    `rivals` are other blocks that read those rows just as well.
-    """
-
-    block: str
-    outcome: "Sheet | None" = None
-    rivals: tuple["Suggestion", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,8 +37,10 @@ class Sheet:
     `rows` holds the accepted rows: `row_number` as the user's editor shows it, then every column
     of the kind in `LINE_TABLES`. `rejected` has one row for each rejected row. A sheet that
     could not be used has no kind and no rows, and `problem` gives the cause and the remedy;
-    one that is no log, or is ignored on purpose, has a notice instead. `is_inferred` marks rows
-    whose dates came from headings, and `undecided` the setting for lack of which it was refused.
+    one that is no log, or is ignored on purpose, has a notice instead. `spelling` is the date
+    order and decimal mark that its cells were read by. `unread_values` counts the rows, by column
+    and text, whose words were not understood. `needs_others` marks a reading that the
+    workspace's other files could improve.
     """
 
     name: str | None
@@ -59,11 +50,19 @@ class Sheet:
     rows_filtered: int = 0
     notices: tuple[Notice, ...] = ()
     problem: str | None = None
-    layout: Layout | None = None
-    suggestion: Suggestion | None = None
-    is_inferred: bool = False
-    undecided: str | None = None
+    form: SheetForm | None = None
+    spelling: dict[str, bool | str] = field(default_factory=dict)
+    unread_values: dict[tuple[str, str], int] = field(default_factory=dict)
+    headers: tuple[str, ...] = ()
+    plan: Source | None = None
+    decisions: tuple[Decision, ...] = ()
+    questions: tuple[Question, ...] = ()
+    needs_others: bool = False
+
+    def noting(self, notice: Notice) -> "Sheet":
+        return replace(self, notices=(*self.notices, notice))
 
 
-def skipped(sheet: str | None, code: str, text: str) -> Sheet:
+def skipped(sheet: str | None, code: str) -> Sheet:
+    text = message(f"read.skipped.{code}")
     return Sheet(sheet, None, None, notices=(Notice(code, text, "info", sheet=sheet),))

@@ -14,7 +14,7 @@ from ...schemas.names import name_key
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _LONGEST_HEADER = 120
-_LAST_RANK = 10_000
+_UNACCENTED = str.maketrans("ёáàâãäąçćéèêęíîłńñóôõöśúùûüźż", "еaaaaaacceeeeiilnnoooosuuuuzz")
 
 # Columns in the user's own unit of usage, and the unit of each column that has a fixed one.
 USAGE_COLUMNS = ("usage", "usage_from", "usage_to", "entry")
@@ -47,11 +47,6 @@ class Meaning:
     rank: int
     weak: bool = False
 
-    @property
-    def is_loose(self) -> bool:
-        """Whether it comes from a word in the header, which is not itself listed."""
-        return self.rank == _LAST_RANK
-
 
 def words(entry: str) -> list[str]:
     return _WORDS[entry].split("|")
@@ -61,7 +56,7 @@ def tokens(text: str) -> list[str]:
     plain = unicodedata.normalize("NFKC", text.replace("№", " no ").replace("#", " no "))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).lower()
     spaced = re.sub(r"(?<=[a-z])\(s\)", "s", spaced)  # "hour(s)" is not in seconds
-    return re.findall(r"[^\W_]+", spaced.replace("ё", "е"))
+    return re.findall(r"[^\W_]+", spaced.translate(_UNACCENTED))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -125,13 +120,14 @@ def _headers(kind: str) -> dict[str, list[Meaning]]:
     return dict(found)
 
 
-def spellings(kind: str, column: str) -> list[str]:
-    """The keys of the headers that are particular to a column."""
-    return [
-        word
-        for word, found in _headers(kind).items()
-        if any(meaning.column == column and not meaning.weak for meaning in found)
-    ]
+@cache
+def spellings() -> dict[str, list[tuple[str, str]]]:
+    """The key of each header that is particular to a column, with the kinds and the column."""
+    found = defaultdict(list)
+    for kind in INPUTS:
+        for word, meanings in _headers(kind).items():
+            found[word] += [(kind, meaning.column) for meaning in meanings if not meaning.weak]
+    return {word: own for word, own in found.items() if own}
 
 
 def suits(unit: Unit, column: str) -> bool:
@@ -159,16 +155,30 @@ def meaning_of(header: str, kind: str) -> Meaning | None:
     return found[0] if len(found) == 1 else None
 
 
-@lru_cache(maxsize=1 << 14)
-def loose_meaning_of(header: str, kind: str) -> Meaning | None:
-    """The column that a word in the header points to, as in "FAULT_DESC_LONG"."""
-    if kind == "operations":
-        return _reading_at_an_end(header)
-    patterns = dict(_WORDS["header_words"])
-    if kind not in ("failures", "maintenance") or _is_named(header, patterns.pop("never")):
-        return None
-    found = (column for column, pattern in patterns.items() if _is_named(header, pattern))
-    return next((Meaning(column, _LAST_RANK, weak=True) for column in found), None)
+@lru_cache(maxsize=1 << 12)
+def roles_in_words(header: str) -> frozenset[str]:
+    """The entries of [header_words] that the header's words point to."""
+    return frozenset(
+        role
+        for role, entry in _WORDS["header_words"].items()
+        if _is_named(header, entry["says"]) and not speaks_against(header, role)
+    )
+
+
+def speaks_against(header: str, role: str) -> bool:
+    unless = _WORDS["header_words"][role].get("unless")
+    return bool(unless) and _is_named(header, unless)
+
+
+@lru_cache(maxsize=1 << 12)
+def unit_in(header: str) -> Unit | None:
+    """The one unit that a header names, at its end or anywhere in it."""
+    header = without_end_words(header) if reading_at_an_end(header) else header
+    header = re.sub(r"(?i)\b(?:per|за|por|pro) \w+\W*$", "", header)
+    # Short words are too often something else, as "на" is not "ha".
+    named = (unit_named(word) for word in tokens(header) if len(word) > 2 or word == "km")
+    found = set(filter(None, named))
+    return split_unit(header)[1] or (found.pop() if len(found) == 1 else None)
 
 
 def without_end_words(header: str) -> str:
@@ -177,7 +187,9 @@ def without_end_words(header: str) -> str:
     return " ".join(word for word in tokens(header) if not any(is_word(word, w) for w in labels))
 
 
-def _reading_at_an_end(header: str) -> Meaning | None:
+@lru_cache(maxsize=1 << 12)
+def reading_at_an_end(header: str) -> str | None:
+    """The column of a meter that such a header names."""
     words = tokens(header[:_LONGEST_HEADER])
     at_start, at_end = (
         any(is_word(w, end) for w in words) for end in ("reading_start", "reading_end")
@@ -191,14 +203,14 @@ def _reading_at_an_end(header: str) -> Meaning | None:
     )
     if unit not in METER_COLUMNS:
         return None
-    return Meaning((START_COLUMNS if at_start else METER_COLUMNS)[unit], _LAST_RANK)
+    return (START_COLUMNS if at_start else METER_COLUMNS)[unit]
 
 
 @lru_cache(maxsize=1 << 14)
 def is_known_header(text: str) -> bool:
     if len(text) > _LONGEST_HEADER or not any(map(str.isalpha, text)):
         return False
-    return any(meaning_of(text.strip(), kind) for kind in INPUTS) or bool(_reading_at_an_end(text))
+    return any(meaning_of(text.strip(), kind) for kind in INPUTS) or bool(reading_at_an_end(text))
 
 
 @cache
@@ -219,7 +231,7 @@ def says(text: str, phrase: str) -> bool:
 
 def search(text: str, phrase: str) -> re.Match[str] | None:
     """Where the text, with its punctuation, first holds such a word."""
-    return re.search(_at_word_start(_WORDS["phrases"][phrase]), text, re.IGNORECASE)
+    return _at_word_start(_WORDS["phrases"][phrase]).search(text)
 
 
 def means_survival(header: str) -> bool:
@@ -228,13 +240,19 @@ def means_survival(header: str) -> bool:
     return bool(re.match(pattern, " ".join(tokens(header))))
 
 
-def _at_word_start(beginnings: str) -> str:
+@cache
+def _at_word_start(beginnings: str) -> re.Pattern[str]:
     pattern = beginnings.replace("$", r"(?![^\W\d])")
-    return rf"(?<![^\W\d])(?:{pattern})"
+    return re.compile(rf"(?<![^\W\d])(?:{pattern})", re.IGNORECASE)
+
+
+@lru_cache(maxsize=1 << 14)
+def _spaced(text: str) -> str:
+    return " ".join(tokens(text))
 
 
 def _is_named(name: str, beginnings: str) -> bool:
-    return bool(re.search(_at_word_start(beginnings), " ".join(tokens(name))))
+    return bool(_at_word_start(beginnings).search(_spaced(name)))
 
 
 def is_notes_or_summary(sheet: str) -> bool:
@@ -242,6 +260,7 @@ def is_notes_or_summary(sheet: str) -> bool:
     return _is_named(sheet, _WORDS["asides"])
 
 
+@lru_cache(maxsize=1 << 12)
 def kind_named(name: str) -> str | None:
     """The kind that the name of a sheet, file or folder points to."""
     kinds = {kind for kind, text in _WORDS["names"].items() if _is_named(name, text)}

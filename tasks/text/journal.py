@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...schemas.names import name_key
 from .catalogue import Component, in_glossary, own_names, whole_name
-from .lines import LOOKED_AT, RENEWED, LineReader, Reading, Says
+from .lines import LOOKED_AT, RENEWED, LineReader, LineReading, Says
 
 _OIL_GRADE = re.compile(r"\b\d{1,2}w-?\d{2,3}\b", re.IGNORECASE)
 
@@ -85,7 +85,7 @@ class Journal:
         is_adjusted = reading.action == "adjusted"
         return Line(type_says, reading.says, reading.says_words or None, unread, is_adjusted, parts)
 
-    def _in_text(self, reading: Reading) -> list[LinePart]:
+    def _in_text(self, reading: LineReading) -> list[LinePart]:
         parts = {}
         for part, quantity, action, words, verb in reading.parts:
             name = part.name_in(self._language)
@@ -115,7 +115,7 @@ class Journal:
         is_oil = not kinds and _OIL_GRADE.search(name)
         return "consumable" if kinds == {"consumable"} or is_oil else "part"
 
-    def _told_of(self, name: str, reading: Reading, text: str) -> LinePart:
+    def _told_of(self, name: str, reading: LineReading, text: str) -> LinePart:
         """The column's part, with the quantity and action that the words give for it."""
         own = self._in_column(name)
         if own.component_type == "consumable":
@@ -133,7 +133,7 @@ class Journal:
         )
 
 
-def _action_on_unnamed(reading: Reading, *, is_known: bool) -> str | None:
+def _action_on_unnamed(reading: LineReading, *, is_known: bool) -> str | None:
     """What a note did to the column's part, which it does not name. None if it does not tell."""
     solid = [found for found in reading.parts if found.part.component_type != "consumable"]
     if solid:

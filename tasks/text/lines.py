@@ -31,7 +31,7 @@ class PartReading(NamedTuple):
     verb: str | None  # what the words themselves say was done to it, as in ACTIONS
 
 
-class Reading(NamedTuple):
+class LineReading(NamedTuple):
     says: Says | None
     says_words: str
     parts: tuple[PartReading, ...]  # the user's own first
@@ -78,14 +78,14 @@ class LineReader:
         )
         return reader
 
-    def read(self, text: str) -> Reading:
+    def read(self, text: str) -> LineReading:
         """`text` is one cell, or several joined by " | "."""
         # Lines that differ only in a ticket number are read once.
         return self._line(_LONG_NUMBER.sub(self._masked, text[:_MOST_CHARACTERS]))
 
-    def _read_cells(self, text: str) -> Reading:
+    def _read_cells(self, text: str) -> LineReading:
         if is_service_shorthand(text):
-            return Reading("planned", text.strip(), (), None, "")
+            return LineReading("planned", text.strip(), (), None, "")
         return _reading([self._cell(cell.strip()) for cell in text.split("|")])
 
     def read_work_type(self, text: str) -> Says | None:
@@ -107,7 +107,7 @@ def _recorded(action: str | None) -> str | None:
     return _AS_RECORDED.get(action, "adjusted")
 
 
-def _reading(cells: list[list[Clause]]) -> Reading:
+def _reading(cells: list[list[Clause]]) -> LineReading:
     clauses = [clause for cell in cells for clause in cell]
     found = _subjects(clauses, _gather(cells, clauses))
     parts = [
@@ -129,7 +129,7 @@ def _reading(cells: list[list[Clause]]) -> Reading:
         for clause in clauses
         if clause.unread and not clause.mentions and (not parts or clause.action == "replaced")
     )
-    return Reading(says, words, tuple(parts), _recorded(action), next(unread, ""))
+    return LineReading(says, words, tuple(parts), _recorded(action), next(unread, ""))
 
 
 def _verbs(clauses: list[Clause]) -> list[Clause | None]:

@@ -39,14 +39,14 @@ def test_it_shows_the_first_rejected_rows_as_plain_text(check):
     code, output = check("usage,failed\n1,1\n" + "[red]x\x1b[2J,1\n" * 12, "elsewhere/lives.csv")
     assert code == 3 and output.startswith("lives.csv\n")
     assert "13 read = 1 accepted + 12 rejected" in output
-    assert output.count("[red]x") == 10 and "\x1b" not in output
+    assert output.partition("To settle")[0].count("[red]x") == 10 and "\x1b" not in output
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        "Asset,BscStartDate,Cost\nA,2025-05-01,5\n",
-        '"Tag ""no""\\",Opened,Closed,Text\nA,31.05.2025,31.05.2025,belt\n',
+        "Asset,BscStartDate,Other\nA,2025-05-01,5\n",
+        '"Who ""it""\\",Opened,Closed,Text\nA,31.05.2025,31.05.2025,belt\n',
         "machine_id,date,hours\nA,01/06/2025,5\n",
         "machine_id;date;area_ha\nA;2025-05-01;1,234\n",
     ],
@@ -69,7 +69,7 @@ def test_a_missing_file_is_a_usage_error(tmp_path):
 
 
 def test_the_offered_block_is_shown_with_the_rows_that_it_gives(check):
-    _, output = check("EQ_NO,OPENED,CLOSED,Fault\nA7,31.05.2025,02.06.2025,belt\n")
+    _, output = check("WHICH,OPENED,CLOSED,Fault\nA7,31.05.2025,02.06.2025,belt\n")
     shown = output[output.index("would be read as") : output.index("\n[[sources]]\n")]
     assert "A7" in shown and "2025-05-31" in shown
 

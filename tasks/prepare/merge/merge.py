@@ -7,7 +7,7 @@ from ....schemas.inputs import INPUTS
 from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
 from ...intake.tables import CUTOFF, LINES, SHEET_NAMES
-from ...tables import PENDING_NOTICES, SET_ASIDE
+from ...tables import DECIDED, PENDING_NOTICES, SET_ASIDE
 from ..names.spellings import unify_names
 from .tables import (
     FAILURES,
@@ -46,6 +46,7 @@ _LINES = LINES | {"components": LINES["components"].only("model", "component")}
         HISTORIES,
         SET_ASIDE,
         PENDING_NOTICES,
+        DECIDED,
     ],
 )
 def merge_files(tables: Inputs, settings: Settings) -> Outputs:

@@ -110,7 +110,7 @@ def _fits(name: MachineName, other: MachineName) -> bool:
     return _share_a_make(name.label, other.label) or (any(numbers) and is_exact and is_telling)
 
 
-class Machines:
+class MachineNames:
     """Sorts names into machines. Names that have one `name_key` are one from the start."""
 
     def __init__(

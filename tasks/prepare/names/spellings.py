@@ -10,7 +10,7 @@ from ....schemas.names import DEVICE_ATTRIBUTE, loose_key, name_key, split_alias
 from ....schemas.notice import Notice
 from ....schemas.settings import Settings
 from ...engine.step import Inputs
-from .machines import Machines, near_misses, parse_machine_name, same_model
+from .machines import MachineNames, near_misses, parse_machine_name, same_model
 
 _MOST_SUGGESTED = 3
 
@@ -32,7 +32,7 @@ def unify_names(tables: Inputs, settings: Settings) -> list[Notice]:
             in_use.add(spelling)
 
     register, devices = (_aliases(tables, rows) for rows in ("register_lines", "device_lines"))
-    machines = Machines(spellings["machine"], register, devices)
+    machines = MachineNames(spellings["machine"], register, devices)
     keys = {"machine": machines.key_of, "component": _component_key(listed["component"])}
     groups = {space: _groups(each, keys.get(space, name_key)) for space, each in spellings.items()}
     for group in groups.setdefault("machine", []):
@@ -49,6 +49,12 @@ def unify_names(tables: Inputs, settings: Settings) -> list[Notice]:
         "CREATE TABLE names (space VARCHAR, spelling VARCHAR, name VARCHAR, name_no INTEGER)"
     )
     tables.append("names", pd.DataFrame(names, columns=columns))
+    tables.execute(
+        """
+        INSERT INTO decided (source, key, value, decided_by)
+        SELECT space || ' names', spelling, name, 'cells' FROM names WHERE spelling <> name
+        """
+    )
     models = _named_models(tables, settings, groups["machine"], groups.get("model", []))
     tables.put("named_models", pd.DataFrame(list(models.items()), columns=["name_no", "model"]))
     return [

@@ -1,12 +1,12 @@
 """From each mapped column's text to values of its declared type, checked with Pandera."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 import pyarrow as pa
 
 from ....messages import message
-from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import EVENT_KINDS, INPUTS
 from ....schemas.settings.sources import Source
 from ....schemas.table import Column
@@ -44,10 +44,11 @@ def parse_columns(
     for column in declared:
         own, header = cells[column.name], headers.get(column.name, "")
         if column.type == "boolean":
-            parsed[column.name] = _parse_booleans(column, own, header, ledger)
+            parsed[column.name] = _parse_booleans(column, own, header)
         elif column.type == "text":
             parsed[column.name] = _parse_text(column, own)
         check_values(INPUTS[kind], column, parsed[column.name])
+        _count_unread_values(column, parsed[column.name], ledger)
         for chosen, reason in parsed[column.name].faults:
             if chosen.any() and column not in optional:
                 own = parsed[column.name].cells
@@ -55,6 +56,17 @@ def parse_columns(
     for column in optional:
         _leave_faults_unknown(column.name, parsed[column.name], ledger)
     return parsed
+
+
+def _count_unread_values(column: Column, parsed: Parsed, ledger: Ledger) -> None:
+    """Tells the ledger of the words that the user could give a meaning to."""
+    is_coded = column.type == "boolean" or bool(column.choices)
+    if parsed.faults and (is_coded or column.type in ("real", "integer")):
+        cells = parsed.cells
+        unread = np.logical_or.reduce([chosen for chosen, _ in parsed.faults]) & ~cells.blank
+        unread &= is_coded | (cells.lettered & ~matches(cells.values, "^#"))
+        for text, count in zip(cells.texts(unread), cells.counts[unread].tolist(), strict=True):
+            ledger.unread_values[column.name, text] += count
 
 
 def _leave_faults_unknown(name: str, parsed: Parsed, ledger: Ledger) -> None:
@@ -90,13 +102,6 @@ def _parse_numbers(
         own = numbers.pop(column.name).parse(source.decimal, usual, around.comma_separated, ledger)
         if (unit := units[column.name]) and unit.name == "days" and unit.base == "h":
             own.remarks.append(message("read_cells.converted", unit=unit.name, base=unit.base))
-            text = message("read_cells.days_as_hours", column=column.name)
-            ledger.note(
-                "days_as_hours",
-                text,
-                "info" if column.name in source.units else "warning",
-                column.name,
-            )
         elif unit and unit.size != 1:
             own.remarks.append(message("read_cells.converted", unit=unit.name, base=unit.base))
             text = message(
@@ -157,25 +162,26 @@ def _is_null(values: pa.Array) -> Mask:
     return values.is_null().to_numpy(zero_copy_only=False)
 
 
-def _parse_booleans(column: Column, cells: Cells, header: str, ledger: Ledger) -> Parsed:
-    outcomes = VALUES["failed"] if column.name == "failed" else {}
-    inverted = column.name == "failed" and means_survival(header)
+def flags(cells: Cells, *, outcomes: bool = False, inverted: bool = False) -> pa.Array:
+    """Each value as yes, no or NULL. `outcomes` adds the words for the end of a life."""
+    words = VALUES["failed"] if outcomes else {}
 
     def read(text: str) -> bool | None:
-        word = key(text)
+        word = key(re.sub(r"^([01])[.,]0*$", r"\1", text))
         # "F" is a failure beside S or C, and false beside T.
-        if word in outcomes and not (word == "F" and "T" in spelled):
-            return outcomes[word] == "true"
+        if word in words and not (word == "F" and "T" in spelled):
+            return words[word] == "true"
         answer = VALUES["boolean"].get(word)
         return None if answer is None else (answer == "true") != inverted
 
     spelled = set(map(key, cells.values.to_pylist()))
-    values = _each(cells, read, pa.bool_())
+    return _each(cells, read, pa.bool_())
+
+
+def _parse_booleans(column: Column, cells: Cells, header: str) -> Parsed:
+    inverted = column.name == "failed" and means_survival(header)
+    values = flags(cells, outcomes=column.name == "failed", inverted=inverted)
     unread = _is_null(values) & ~cells.blank
-    coded = unread & matches(cells.values, r"^-?\d+(\.0)?$")
-    if column.name == "failed" and cells.count(coded) > max(1, len(cells.codes) / 5):
-        value, row = ledger.example(cells, coded)
-        raise UnreadableFile(message("read_cells.coded_failed", value=value, row=row))
     reason = message("read_cells.not_yes_or_no", column=column.name)
     remarks = [message("read_cells.yes_means_survived")] if inverted else []
     return Parsed(cells, values, [(unread, reason)], remarks)

@@ -98,9 +98,8 @@ class Dates:
         remarks = (
             [message(f"read_cells.date_order.{name}")] if order is not None and unsure.any() else []
         )
-        return Parsed(
-            self.cells, values, faults, remarks, day_first=clear_majority(*self.votes().tolist())
-        )
+        spelling = {"day_first": {order}} if unsure.any() else {}
+        return Parsed(self.cells, values, faults, remarks, spelling=spelling)
 
     def _infer_order(self, unsure: Mask, usual: bool | None, ledger: Ledger) -> bool:
         """Whether the day comes first. Raises AmbiguousConvention if nothing shows it."""
@@ -110,7 +109,7 @@ class Dates:
             values = {"column": self.column, "value": value, "row": row}
             if other_example is not None:
                 values["other"], values["other_row"] = ledger.example(self.cells, other_example)
-            return AmbiguousConvention(message(code, **values), "day_first")
+            return AmbiguousConvention(message(code, **values), "day_first", value)
 
         votes, values = self.votes(), self.cells.values
         short = unsure & matches(values, r"^\d\d-\d\d-\d\d\b")

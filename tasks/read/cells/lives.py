@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..grid import Cells, Mask, matches
-from ..vocabulary import VALUES, key
+from ..vocabulary import VALUES, key, says
 
 _INFINITE = r"(?i)^\+?(inf|infinity|infinite|∞|\.inf)$"
 _OPEN_BELOW = r"(?i)^(-inf|-infinity|-∞|-|n/?a|nan|null|none)$"
@@ -20,6 +20,15 @@ _BETWEEN = re.compile(
 # Seconds and cycles are written "120 s" and "120 c" too, so these count only beside an F.
 _LETTER_MARK = r"(?i)\d ?[sc]$"
 _MARKED = r"(?i)^[<>≤≥(\[]|\d ?[-+fsc]$|\d ?([-–—]|\.\.|to) ?\d"
+
+
+def outcome_of(text: str) -> bool | None:
+    """Whether a test's result, in ordinary words, says that the part failed."""
+    if listed := VALUES["failed"].get(key(text)):
+        return listed == "true"
+    if says(text, "damaged"):
+        return not says(text, "negation")
+    return (says(text, "negation") and says(text, "passed")) if says(text, "sound") else None
 
 
 def has_open_bound(cells: Cells) -> bool:

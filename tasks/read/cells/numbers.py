@@ -12,7 +12,7 @@ from ....messages import message
 from ....schemas.inputs import METER_COLUMNS
 from ..grid import Cells, Mask, matches, pc
 from ..ledger import Ledger
-from ..vocabulary import Unit, unit_named
+from ..vocabulary import Unit, is_word, unit_named
 from .durations import CLOCK, hours_in
 from .money import bare_sum
 from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
@@ -65,6 +65,8 @@ class Numbers:
             self._sizes.setdefault(Fraction(1), []).append(index)
             return repr(hours)
         unit = self.unit
+        if base == "pieces" and (found := _WITH_UNIT.fullmatch(text)) and is_word(found[2], "bulk"):
+            return found[1].strip()  # oil is counted in litres, and hose in metres
         if (found := _WITH_UNIT.fullmatch(text)) and (own := unit_named(found[2])):
             if own.base == "days" and self.unit and self.unit.name == "days":
                 own = self.unit
@@ -123,6 +125,8 @@ class Numbers:
         parsed = Parsed(self.cells, self._convert(valid, commas), faults)
         if mark and (votes.any() or ambiguous.any()):
             parsed.remarks.append(message(f"read_cells.decimal.{_MARK_NAMES[mark]}"))
+        if votes.any() or ambiguous.any():
+            parsed.spelling["decimal"] = {None if votes.all() and not declared else mark}
         return parsed
 
     def _assume(self, ambiguous: Mask, comma_separated: bool, ledger: Ledger) -> str | None:
@@ -137,7 +141,7 @@ class Numbers:
             return None
         value, row = ledger.example(self.cells, ambiguous)
         text = message("read_cells.ambiguous_marks", column=self.column, value=value, row=row)
-        raise AmbiguousConvention(text, "decimal")
+        raise AmbiguousConvention(text, "decimal", value)
 
     def _convert(self, valid: Mask, commas: Mask) -> pa.Array:
         numbers = np.zeros(len(valid))

@@ -1,6 +1,7 @@
 """A column's values once they have a type, and what parsing them needs to know."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import pyarrow as pa
 
@@ -14,9 +15,9 @@ _OVERWHELMING = 10
 class AmbiguousConvention(UnreadableFile):
     """A column can be read in two ways. `setting` is the key of [[sources]] that chooses."""
 
-    def __init__(self, text: str, setting: str) -> None:
+    def __init__(self, text: str, setting: str, example: str) -> None:
         super().__init__(text)
-        self.setting = setting
+        self.setting, self.example = setting, example
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ class Parsed:
     faults: list[tuple[Mask, str]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     is_converted: bool = False  # from another unit
-    day_first: bool | None = None  # as its own dates show
+    # The values of day_first or decimal that its cells were read by. None stands for "unsettled".
+    spelling: dict[str, set[Any]] = field(default_factory=dict)
 
     def by_row(self) -> pa.Array:
         return self.values.take(self.cells.codes)

@@ -45,18 +45,20 @@ def spans_in(cells: Cells, year: int | None = None, *, of_work: bool = True) -> 
     odd = ~matches(cells.values, _PLAIN_DAY) & ~(cells.typed & matches(cells.values, r"^\d+\.\d$"))
     texts = cells.texts(odd)
     months = [month_of(text, year) for text in texts]
-    spans = [
-        days_of(*month)
-        if month
-        else _range(text) or (quarter_or_week(text, year) if of_work else None)
-        for text, month in zip(texts, months, strict=True)
-    ]
+    spans = [span_of(text, year, of_work=of_work) for text in texts]
     if not any(spans):
         return None
     is_span, is_month = np.zeros((2, len(odd)), bool)
     is_span[odd], is_month[odd] = list(map(bool, spans)), list(map(bool, months))
     first, last = zip(*filter(None, spans), strict=True)
     return Spans(cells.rewritten(is_span, first), cells.rewritten(is_span, last), is_span, is_month)
+
+
+def span_of(text: str, year: int | None, *, of_work: bool = True) -> tuple[str, str] | None:
+    """The first and last day of a month or a range, or for work, of a quarter or a week."""
+    if month := month_of(text, year):
+        return days_of(*month)
+    return _range(text) or (quarter_or_week(text, year) if of_work else None)
 
 
 def month_of(text: str, year: int | None = None) -> tuple[int, int] | None:

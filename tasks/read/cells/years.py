@@ -43,7 +43,7 @@ def with_years(parsed: Parsed, column: str, stated_year: int | None, ledger: Led
         pa.array(moments, pa.timestamp("us")).cast(parsed.values.type, safe=False),
         [*faults, (unplaced, message("read_cells.no_year"))],
         parsed.remarks,
-        day_first=parsed.day_first,
+        spelling=parsed.spelling,
     )
 
 

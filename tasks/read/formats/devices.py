@@ -16,7 +16,7 @@ from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import INPUTS, LINE_TABLES
 from ....schemas.names import DEVICE_ATTRIBUTE
 from ....schemas.notice import Notice
-from ..sheet import REJECTED_SCHEMA, Layout, Sheet
+from ..sheet import REJECTED_SCHEMA, Sheet, SheetForm
 
 _PLACEHOLDER = re.compile(
     r"\W*(?:(.)\1*|0?12345?6?7?8?9?0?|n/?a|none|null|unknown|missing|default|not ?(?:set|available)"
@@ -86,5 +86,5 @@ def _sheet(standard: str, kind: str, rows: Sequence[Row], **more: Any) -> Sheet:
     fields = [("row_number", pa.int64()), *LINE_TABLES[kind].arrow_schema()]
     table = pa.Table.from_pylist(list(rows), pa.schema(fields))
     filled = [name for name in INPUTS[kind].column_names if table[name].null_count < len(table)]
-    layout = Layout(standard, columns=tuple((name, "", "") for name in filled))
-    return Sheet(kind, kind, table, layout=layout, **more)
+    form = SheetForm(standard, columns=tuple((name, "", "") for name in filled))
+    return Sheet(kind, kind, table, form=form, **more)

@@ -89,6 +89,7 @@ class Workbook:
             name,
             merged=dict(merged),
             counts_from_1904=self._counts_from_1904,
+            places=places[: len(columns)],
         )
 
     @cached_property

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from ..grid import Indices
+from ..grid import Indices, column_index, letters
 
 Place = tuple[int, int]  # row and column, from 0
 
@@ -83,15 +83,15 @@ def is_sparse(xml: bytes) -> bool:
 
 
 def closed_up(archive: zipfile.ZipFile, part: str, xml: bytes) -> ClosedUp:
-    letters, numbers = set(), set()
+    names, numbers = set(), set()
     for cell in _FILLED_CELL.finditer(xml):
-        letters.add(cell[1])
+        names.add(cell[1])
         numbers.add(int(cell[2]))
     rows = sorted(numbers)
-    filled = set(map(_column_index, letters))
+    filled = set(map(_column_index, names))
     columns = sorted(filled | {index - 1 for index in filled if index})
     new_rows = {row: index + 1 for index, row in enumerate(rows)}
-    new_columns = {own: _letters(columns.index(_column_index(own))) for own in letters}
+    new_columns = {own: letters(columns.index(_column_index(own))).encode() for own in names}
 
     def renumbered(found: re.Match[bytes]) -> bytes:
         return b"%b%b%d" % (
@@ -109,9 +109,5 @@ def closed_up(archive: zipfile.ZipFile, part: str, xml: bytes) -> ClosedUp:
     return ClosedUp(content.getvalue(), np.array(rows, int) - 1, np.array(columns, int))
 
 
-def _column_index(letters: bytes) -> int:
-    return sum((letter - ord("@")) * 26**power for power, letter in enumerate(letters[::-1])) - 1
-
-
-def _letters(index: int) -> bytes:
-    return (_letters(index // 26 - 1) if index >= 26 else b"") + bytes([ord("A") + index % 26])
+def _column_index(name: bytes) -> int:
+    return column_index(name.decode())

@@ -7,6 +7,7 @@ import pytest
 from fieldready.schemas.errors import FieldreadyError
 from fieldready.tasks.intake import arrivals, scan
 from fieldready.tasks.intake.arrivals import scan_when_readable
+from fieldready.warehouse import answers
 from fieldready.warehouse.archive import Archive
 from fieldready.warehouse.run_log import read_runs
 from support import count_failures, run, write_log
@@ -59,7 +60,7 @@ def test_a_half_written_file_is_neither_archived_nor_reported(workspace):
 
 
 def test_half_written_settings_fail_no_run(workspace, monkeypatch):
-    load = arrivals.load_settings
+    load = answers.load_settings
 
     def load_and_finish(path):
         try:
@@ -68,7 +69,7 @@ def test_half_written_settings_fail_no_run(workspace, monkeypatch):
             path.write_text("cv = 0.2")
 
     workspace.settings.write_text("cv = ")
-    monkeypatch.setattr(arrivals, "load_settings", load_and_finish)
+    monkeypatch.setattr(answers, "load_settings", load_and_finish)
     run(workspace, trigger="new_data")
     assert [record.outcome for record in read_runs(workspace)] == ["published"] * 2
 
@@ -99,7 +100,9 @@ def test_a_file_that_is_locked_for_a_moment_is_waited_for(workspace, monkeypatch
     said = []
     with monkeypatch.context() as patch:
         patch.setattr(scan, "sha256_of", refuse)
-        _, files = scan_when_readable(workspace, (), lambda text: (said.append(text), patch.undo()))
+        *_, files = scan_when_readable(
+            workspace, (), lambda text: (said.append(text), patch.undo())
+        )
     assert said == ["Waiting for components.csv, which cannot be read"]
     assert [bool(file.sha256) for file in files] == [True] * 4
 
@@ -107,7 +110,7 @@ def test_a_file_that_is_locked_for_a_moment_is_waited_for(workspace, monkeypatch
 def test_a_file_that_stays_unreadable_is_rejected(workspace, monkeypatch):
     monkeypatch.setattr(arrivals, "UNREADABLE_SECONDS", 0.1)
     (workspace.logs / "gone.csv").symlink_to(workspace.root / "nothing")
-    _, files = scan_when_readable(workspace, (), print)
+    *_, files = scan_when_readable(workspace, (), print)
     assert [file.name for file in files if file.at_fault] == ["gone.csv"]
 
 

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fieldready.tasks.prepare.names.machines import Machines, near_misses, parse_machine_name
+from fieldready.tasks.prepare.names.machines import MachineNames, near_misses, parse_machine_name
 from support import daily_hours, logs_of, rows
 
 FLEET = "SELECT machine_id, model FROM fleet ORDER BY ALL"
@@ -34,7 +34,7 @@ APART = [
 
 
 def count_machines(names, register=None):
-    machines = Machines(names, register or {}, {})
+    machines = MachineNames(names, register or {}, {})
     return len(set(map(machines.key_of, names)))
 
 
@@ -51,10 +51,10 @@ def test_other_machines_stay_apart(names):
 
 def test_a_fleet_number_alone_joins_the_one_machine_that_has_it():
     names = ["Kubota M7 (Unit 14)", "unit 14", "#14", "Case 7240 #12", "Claas 760 #12", "#12"]
-    machines = Machines(names, {}, {})
+    machines = MachineNames(names, {}, {})
     keys = list(map(machines.key_of, names))
     assert [keys.count(key) for key in keys] == [3, 3, 3, 1, 1, 1]
-    inventory = Machines(["МТЗ-1221, інв.н. 00232", "00232"], {}, {})
+    inventory = MachineNames(["МТЗ-1221, інв.н. 00232", "00232"], {}, {})
     assert inventory.key_of("МТЗ-1221, інв.н. 00232") == inventory.key_of("00232")
 
 

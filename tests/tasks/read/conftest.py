@@ -5,11 +5,31 @@ from datetime import date
 import pytest
 import xlsxwriter
 
+from fieldready.schemas.errors import UnreadableFile
 from fieldready.schemas.inputs import INPUTS
 from fieldready.schemas.settings import load_settings
 from fieldready.schemas.settings.sources import Source
-from fieldready.tasks.read.files import read_file
+from fieldready.tasks.read.files import file_problem, read_sheets
+from fieldready.tasks.read.suggestions import suggest
 from support import case_folder
+
+
+def read_file(path, name, sources):
+    sheets = read_sheets(path, name, sources)
+    if problem := file_problem(sheets):
+        raise UnreadableFile(problem)
+    return sheets
+
+
+@pytest.fixture
+def suggested():
+    """The block that `check` offers for a file of one table."""
+
+    def suggested(path):
+        (sheet,) = read_sheets(path, path.name, [])
+        return suggest(sheet, lambda block: read_sheets(path, path.name, [block])[0])
+
+    return suggested
 
 
 class Read:
@@ -21,6 +41,7 @@ class Read:
         self.warnings = [notice.code for notice in sheet.notices if notice.level == "warning"]
         self.rejected = [(r["row_number"], r["column_name"]) for r in sheet.rejected.to_pylist()]
         self.unread = [(n.row_number, n.subject) for n in sheet.notices if n.code == "cell_unread"]
+        self.questions = {(q.kind, *q.about[: q.kind != "table_kind"]): q for q in sheet.questions}
         self.reasons = sheet.rejected["reason"].to_pylist()
 
     def __getitem__(self, column):

@@ -2,7 +2,6 @@
 
 import pytest
 
-from fieldready.tasks.read.files import read_sheets
 from support import case_folder
 
 FIRST, SECOND, CULTIVATOR = "МТЗ-82 (інв. 0102)", "МТЗ-82 (інв. 0103)", "КПС-8 (інв. 0731)"
@@ -149,24 +148,23 @@ def test_rows_that_a_filter_leaves_out_still_show_the_date_order(case):
 
 
 @pytest.mark.parametrize(
-    ("name", "file", "kind", "lines", "rows"),
+    ("file", "kind", "line"),
     [
-        ("check-bad-guesses", "fuel.csv", "operations", ['constants.machine_id = "fuel"'], 5),
-        ("check-bad-guesses", "bearings.csv", "lifetimes", ["constants.failed = true"], 5),
-        (
-            "header-taken-from-data",
-            "orders.csv",
-            "failures",
-            ['columns.machine_id = "EQ_EQUIP_NO"', 'columns.date = "OPENED_DT"'],
-            6,
-        ),
+        ("fuel.csv", "operations", 'constants.machine_id = "fuel"'),
+        ("bearings.csv", "lifetimes", "constants.failed = true"),
     ],
 )
-def test_the_suggested_block(name, file, kind, lines, rows):
-    (sheet,) = read_sheets(case_folder(name) / "logs" / file, file, [])
-    settings = [line.partition("  #")[0] for line in sheet.suggestion.block.splitlines()]
-    assert settings[2:] == [f'kind = "{kind}"', *lines]
-    assert len(sheet.suggestion.outcome.rows) == rows
+def test_the_suggested_block(suggested, file, kind, line):
+    suggestion = suggested(case_folder("check-bad-guesses") / "logs" / file)
+    settings = [line.partition("  #")[0] for line in suggestion.block.splitlines()]
+    assert settings[2:] == [f'holds = "{kind}"', line]
+    assert len(suggestion.outcome.rows) == 5
+
+
+def test_a_database_export_is_read_by_its_cells(case):
+    (sheet,) = case("header-taken-from-data", "orders.csv")
+    assert (sheet.kind, len(sheet.data)) == ("failures", 6)
+    assert sheet.of("machine_id", "date")[1] == ("4401", "2022-03-03")
 
 
 def test_tickets_are_dated_by_their_start(case):

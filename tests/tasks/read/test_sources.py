@@ -144,7 +144,7 @@ def test_a_wrong_unit_in_a_header_can_be_overruled(read, source):
 
 
 def test_public_counts_that_only_look_like_lifetimes_are_refused(read):
-    with pytest.raises(UnreadableFile, match="failure"):
+    with pytest.raises(UnreadableFile, match="which ones failed"):
         read(shared_data("cracks.csv").read_bytes(), "cracks.csv")
 
 

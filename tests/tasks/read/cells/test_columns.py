@@ -7,7 +7,7 @@ D1 = "2025-05-01"
 
 def test_status_codes_other_than_0_and_1_are_not_half_read(read):
     text = "time,status\n5,1\n6,2\n7,2\n"
-    with pytest.raises(UnreadableFile, match="values"):
+    with pytest.raises(UnreadableFile, match='does "1" mean that it failed'):
         read(text)
     assert read(text, values={"failed": {"1": False, "2": True}})["failed"] == [False, True, True]
 

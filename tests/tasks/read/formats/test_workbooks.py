@@ -90,13 +90,13 @@ def test_one_workbook_holds_several_kinds_and_sheets_that_are_no_logs(read_all, 
         "ТО": [["Машина", "Дата"], ["A", DAY]],
         "Summary": [["Machine", "Model", "Total"], ["A", "КПС-8", 9]],
         "Blank": [],
-        "Відмови": [["Хто", "Дата", "Вузол"], ["A", DAY, "лапа"]],
+        "Відмови": [["Хто", "Дата", "Вузол"], ["B", DAY, "лапа"]],
     }
     read = read_all(xlsx(sheets))
     kinds = [None, "machines", "operations", "maintenance", None, None, None]
     assert [sheet.kind for sheet in read] == kinds
     assert [sheet.sheet.name for sheet in read if sheet.sheet.problem] == ["Відмови"]
-    assert "machine_id" in read[-1].sheet.problem
+    assert read[-1].questions["column", "machine_id"].assumed is None
     assert all(read[index].notices and not read[index].warnings for index in (0, 4, 5))
 
 

@@ -1,0 +1,103 @@
+"""The open questions as the files now stand, whether or not a run has published from them."""
+
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Any
+
+import duckdb
+
+from ..messages import speaking, switch_to
+from ..schemas.errors import FieldreadyError
+from ..schemas.questions import Question, Topic, ranked
+from ..schemas.results.questions import QUESTIONS
+from ..tasks.engine.fingerprints import run_fingerprint
+from ..tasks.engine.parallel import Workers
+from ..tasks.engine.run import Run
+from ..tasks.intake.arrivals import scan_when_readable
+from ..warehouse.answers import read_answers
+from ..warehouse.atomic import read_json, write_json
+from ..warehouse.database import open_results
+from ..warehouse.run_log import RunRecord, last_run
+from ..warehouse.workspace import Workspace
+from .pipeline import Progress
+
+Rows = list[dict[str, Any]]
+
+
+def open_questions(workspace: Workspace, progress: Progress = lambda _: None) -> Rows:
+    """Rows of the table `questions`. If no run is of these very files, it takes the steps that ask.
+
+    It publishes nothing, and leaves no record of a run.
+    """
+    with speaking(workspace.language()), workspace.locked(progress):
+        settings, answers, files = scan_when_readable(workspace, (), progress)
+        switch_to(settings.language)
+        fingerprint, last = run_fingerprint(files, settings, answers, None), last_run(workspace)
+        if last and last.outcome == "published" and last.fingerprint == fingerprint:
+            with suppress(FieldreadyError, duckdb.Error):
+                return _published(workspace)
+        if (listed := _last_listed(workspace)).get("fingerprint") == fingerprint:
+            return listed["questions"]
+        workers = Workers()
+        record = RunRecord("command", False, version("fieldready"), None)
+        run = Run(workspace, settings, answers, record, files, workers.map)
+        try:
+            rows = ranked(_asked(run, progress), (answer.question_id for answer in answers))
+        finally:
+            workers.close()
+            run.close_store()
+        write_json(workspace.questions, {"fingerprint": fingerprint, "questions": rows})
+        return rows
+
+
+def topic_of(workspace: Workspace, question_id: str) -> Topic | None:
+    """The question of this id, as it was last shown or answered, or else as it now stands."""
+
+    def among(rows: Rows) -> Question | None:
+        return next(
+            (Question.of_row(row) for row in rows if row["question_id"] == question_id), None
+        )
+
+    shown = among(_last_listed(workspace).get("questions", []))
+    with suppress(FieldreadyError, duckdb.Error):
+        shown = shown or among(_published(workspace))
+    answered = next(
+        (own for own in read_answers(workspace) if own.question_id == question_id), None
+    )
+    with workspace.warning_to(lambda _: None):  # of damaged answers, a second time
+        return shown or answered or among(open_questions(workspace))
+
+
+def _published(workspace: Workspace) -> Rows:
+    with open_results(workspace) as connection:
+        found = connection.execute("FROM questions ORDER BY rank").fetchall()
+    return [dict(zip(QUESTIONS.column_names, row, strict=False)) for row in found]
+
+
+def _last_listed(workspace: Workspace) -> dict[str, Any]:
+    with suppress(OSError, ValueError):  # it is only a cache
+        if isinstance(listed := read_json(workspace.questions), dict):
+            return listed
+    return {}
+
+
+def _asked(run: Run, progress: Progress) -> list[Question]:
+    """Takes the steps that ask. Where no row can be used, they end with the reader's."""
+    import pyarrow as pa
+
+    from ..tasks.intake.ingest import read_logs
+    from ..tasks.publish.row_counts import account_for_rows
+    from ..tasks.tables import ASKED
+    from .graph import GRAPH, leading_to
+
+    first = leading_to(account_for_rows)
+    askers = leading_to(*(step for step in GRAPH if ASKED in step.writes))
+    for step in dict.fromkeys([*first, *askers]):
+        progress(step.title)
+        try:
+            run.perform(step)
+        except FieldreadyError:
+            if step is read_logs:
+                raise
+            break
+    return list(map(Question.of_row, pa.Table.from_pandas(run.workbench.frame(ASKED)).to_pylist()))

@@ -1,0 +1,15 @@
+"""What a column of a file can be to the reader: an input column, or a piece of one."""
+
+from .inputs import INPUTS
+
+DATED_KINDS = ("operations", "failures", "maintenance")
+JOURNAL_KINDS = ("failures", "maintenance")
+REGISTERS = ("machines", "components")
+
+DATE_PIECES = ("day", "week", "month", "quarter", "year")  # the finest first
+_OF_STOPS = ("year", "month", "day", "start_time", "end_time", "time_unit", "unit_price")
+_PIECES = {"operations": DATE_PIECES, "failures": (*_OF_STOPS, "failed"), "maintenance": _OF_STOPS}
+
+ROLES = {kind: (*table.column_names, *_PIECES.get(kind, ())) for kind, table in INPUTS.items()}
+# Several columns may share one of these roles: texts are joined, and costs are added.
+JOINED_ROLES = ("note", "cost")

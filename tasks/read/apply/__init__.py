@@ -1,0 +1,1 @@
+"""Reads a table as its plan says. Nothing here chooses between readings."""

@@ -1,0 +1,321 @@
+"""The rows below a header: drops those that are not data or are shifted, and fills cells down."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+
+from ....messages import message
+from ....schemas.errors import UnreadableFile
+from ....schemas.inputs import INPUTS
+from ....schemas.names import name_key
+from ....schemas.roles import DATE_PIECES, DATED_KINDS
+from ....schemas.settings.sources import Source
+from ..cells.glance import figures, is_figure
+from ..grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc, tally
+from ..ledger import Ledger
+from ..vocabulary import says, words
+from ..wording import either, quoted, quoted_list
+from .table import Columns, SheetTable, has_digit
+from .titles import days_in
+
+_TOTAL = "|".join(words("totals"))
+_SURELY_TOTAL = rf"^(?:{_TOTAL}) *(?:[.:]*$|:| (?:for|по|за) )"
+_PERHAPS_TOTAL = rf"^(?:{_TOTAL})(?:[ .:]|$)| (?:{_TOTAL}):?$"
+_LONGEST_SHIFT = 8
+_LONGEST_FOOTER = 12
+_NO_VALUE = pa.array(words("blanks") + words("unknowns") + words("open_ends"))
+
+
+def drop_non_data(table: SheetTable, kind: str, columns: Columns, ledger: Ledger) -> None:
+    """Filters out repeated headers and titles, comments, totals and signatures."""
+    saved, totals = table.as_saved, _totals(table.body, kind, columns)
+    above = [] if table.is_rebuilt else table.above.head(len(table.above.row_numbers))
+    for rows, code, wording in (
+        (_repeats(saved, above, table.headers), "repeated_header", "read_layouts.repeated_header"),
+        (_numbering(saved, kind), "repeated_header", "read_layouts.column_numbers"),
+        (_comments(saved), "comment_rows", "read_layouts.comment_rows"),
+        (_stray_cells(saved, table.headers), "stray_cells", "read_layouts.stray_cells"),
+        (
+            totals | _bare_totals(table.body, kind, columns),
+            "totals_rows",
+            "read_layouts.totals_rows",
+        ),
+        (_footer(saved, kind, totals), "footer_rows", "read_layouts.footer_rows"),
+    ):
+        ledger.filter(rows, code, lambda count, wording=wording: message(wording, count=count))
+
+
+def rounding(amount: np.ndarray) -> np.ndarray:
+    """How far a stated sum may be from the sum of its rounded rows."""
+    return 0.051 + np.abs(amount) / 1000
+
+
+def is_total(text: str) -> bool:
+    return bool(re.search(_PERHAPS_TOTAL, text.lower()))
+
+
+def total_rows(body: Grid) -> Mask:
+    """The rows with a cell that can only label a total."""
+    return np.logical_or.reduce([c.rows(c.words_like(_SURELY_TOTAL)) for c in body.columns])
+
+
+def _footer(body: Grid, kind: str, totals: Mask) -> Mask:
+    """A form's last rows, which hold signatures or follow its total, and have no figure or date."""
+    rows = np.zeros(len(totals), bool)
+    if kind not in DATED_KINDS:
+        return rows
+    start = len(rows)
+    while start > max(len(rows) - _LONGEST_FOOTER, 0) and not totals[start - 1]:
+        if any(cell[:1].isdecimal() or days_in(cell) for cell in body.row(start - 1)):
+            break
+        start -= 1
+    for index in range(start, len(rows)):
+        text = " ".join(body.row(index))
+        if (
+            (start and totals[start - 1] and not has_digit([text]))
+            or "___" in text
+            or says(text, "signatures")
+        ):
+            rows[index] = True
+    return rows
+
+
+def _repeats(body: Grid, above: list[list[str]], headers: list[str]) -> Mask:
+    labels = {cell.lower() for row in above for cell in row if cell}
+    wanted = pa.array(sorted(labels), pa.string())
+    hits = np.zeros(len(body.row_numbers), np.int16)
+    for cells in body.columns:
+        hits += cells.rows(cells.words_in(wanted))
+    repeats = np.zeros(len(hits), bool)
+    if not hits.any():
+        return repeats
+    for row in above:
+        same = hits > 0
+        for cells, cell in zip(body.columns, row, strict=True):
+            alike = pc.equal(pc.utf8_lower(cells.values), cell.lower())
+            same &= cells.rows(alike.to_numpy(zero_copy_only=False))
+        repeats |= same
+    names = {name.lower() for name in headers if name}
+    for index in np.flatnonzero((hits > 1) & ~repeats)[:1000]:
+        row = body.row(index)
+        if not has_digit(row) and len(names.intersection(map(str.lower, row))) > 1:
+            raise UnreadableFile(
+                message(
+                    "read_layouts.second_table",
+                    row=body.row_numbers[index],
+                    headers=quoted_list(filter(None, row)),
+                )
+            )
+    return repeats
+
+
+def _stray_cells(body: Grid, headers: list[str]) -> Mask:
+    """Rows that hold one cell, under no header."""
+    rows = len(body.row_numbers)
+    unnamed = [cells for cells, name in zip(body.columns, headers, strict=False) if not name]
+    if body.widths is not None or all(cells.blank.all() for cells in unnamed):
+        return np.zeros(rows, bool)
+    filled = sum(cells.rows(~cells.blank).astype(np.int16) for cells in body.columns)
+    return (filled == 1) & np.logical_or.reduce([cells.rows(~cells.blank) for cells in unnamed])
+
+
+def _numbering(body: Grid, kind: str) -> Mask:
+    """The row below the header, if it numbers the columns as printed forms do."""
+    rows = np.zeros(len(body.row_numbers), bool)
+    if len(rows) and not kind.startswith("life"):
+        cells = list(filter(None, body.row(0)))
+        rows[0] = len(cells) > 2 and cells == [str(n + 1) for n in range(len(cells))]
+    return rows
+
+
+def _comments(body: Grid) -> Mask:
+    first, *others = body.columns
+    rows = first.rows(first.words_like("^# "))
+    for cells in others if body.widths is None else ():
+        rows &= cells.rows(cells.blank)
+    return rows if body.widths is None else rows & (body.widths < max(len(body.columns), 2))
+
+
+def _totals(body: Grid, kind: str, columns: Columns) -> Mask:
+    """Rows labelled as totals. A label such as "Total loss" counts only where data are missing."""
+    surely, perhaps = np.zeros((2, len(body.row_numbers)), bool)
+    labels = [cells.words_like(_PERHAPS_TOTAL) for cells in body.columns]
+    if not any(label.any() for label in labels):
+        return surely
+    dated_by = next((role for role in ("date", "started_at", *DATE_PIECES) if role in columns), "")
+    required = {
+        dated_by if c.name == "date" else c.name: c.type for c in INPUTS[kind].columns if c.required
+    }
+    keys = {columns[role][0]: own for role, own in required.items() if role in columns}
+    leading = ~surely
+    for index, (cells, label) in enumerate(zip(body.columns, labels, strict=True)):
+        sure = cells.rows(cells.words_like(_SURELY_TOTAL))
+        # Where a title gives the machine or the date, no blank cell gives a total away.
+        surely |= sure & (
+            (index in keys or [index] == columns.get("cohort"))
+            | (leading & (len(keys) < len(required)))
+        )
+        perhaps |= sure | (cells.rows(label) & (leading | (index in keys)))
+        leading &= cells.rows(cells.blank)
+    incomplete = np.full(len(surely), "date" in required.values() and not dated_by)
+    for index, own_type in keys.items():
+        cells = body.columns[index]
+        incomplete |= cells.rows(cells.blank | (labels[index] & (own_type != "text")))
+    return surely | (perhaps & incomplete)
+
+
+def _bare_totals(body: Grid, kind: str, columns: Columns) -> Mask:
+    """Rows that have no label, only the sums of the rows above."""
+    bare = np.zeros(len(body.row_numbers), bool)
+    amounts = _amounts(kind, columns)
+    keys = [body.columns[i] for role in ("machine_id", "date") for i in columns.get(role, ())]
+    if not (amounts and keys and all(cells.blank.any() for cells in keys)) or body.merged:
+        return bare
+    bare = np.logical_and.reduce(
+        [c.rows(c.blank | (i in amounts and is_figure(c))) for i, c in enumerate(body.columns)]
+    )
+    rows, is_row = np.flatnonzero(bare), ~bare & ~total_rows(body)
+    for index in amounts if len(rows) else ():
+        own = figures(body.columns[index], money=True)
+        sums, stated = np.cumsum(np.nan_to_num(own) * is_row)[rows], own[rows]
+        gap = np.minimum(np.abs(sums - stated), np.abs(np.diff(sums, prepend=0) - stated))
+        bare[rows[gap > rounding(stated)]] = False
+    return bare & (np.cumsum(is_row) > 1)
+
+
+def _amounts(kind: str, columns: Columns) -> set[int]:
+    numeric = (column.name for column in INPUTS[kind].columns if column.type in ("real", "integer"))
+    return {index for role in numeric for index in columns.get(role, ())}
+
+
+def reject_shifted(table: SheetTable, ledger: Ledger) -> None:
+    """Rejects the rows whose cells do not stand under their headers."""
+    body, headers = table.as_saved, table.headers
+    header_width = None if table.above.widths is None else int(table.above.widths[-1])
+    named = max((i for i, name in enumerate(headers[: len(body.columns)]) if name), default=0) + 1
+
+    def reject(rows: Mask, reason: str) -> None:
+        if (rows := rows & ledger.kept).any():
+            ledger.reject(rows, None, _whole_rows(body, rows), reason)
+
+    if body.widths is not None and len(body.widths):
+        reject(body.widths == UNCLOSED_QUOTE, message("read_layouts.unclosed_quote"))
+        usual = int(tally(body.widths[ledger.kept], int(body.widths.max(initial=0)) + 1).argmax())
+        fitting = {named, header_width or named}
+        # Some exports end each row, but not the header, with a delimiter.
+        if usual > max(fitting) and all(c.blank.all() for c in body.columns[usual - 1 : usual]):
+            fitting.add(usual)
+        unfit = ledger.kept & ~np.isin(body.widths, list(fitting), kind="sort")
+        # No slip shifts a row this far: a spreadsheet has padded it with empty cells.
+        if (padded := unfit & (body.widths > max(fitting) + _LONGEST_SHIFT)).any():
+            for cells in body.columns[named:]:
+                padded &= cells.rows(cells.blank)
+            unfit &= ~padded
+        for width in np.unique(body.widths[unfit]).tolist():
+            code = "read_layouts.long_row" if width > named else "read_layouts.short_row"
+            reason = message(code, count=width, headers=named, delimiter=repr(body.delimiter))
+            reject(unfit & (body.widths == width), reason)
+    reject(_past_last_header(body, named), message("read_layouts.past_last_header"))
+    for index in range(named):
+        for beside in (index - 1, index + 1):
+            if 0 <= beside < named and headers[index] and headers[beside]:
+                reject(
+                    _shifted_from(body.columns[index], body.columns[beside]),
+                    message(
+                        "read_layouts.shifted_row",
+                        own=quoted(headers[beside]),
+                        other=quoted(headers[index]),
+                    ),
+                )
+
+
+def _whole_rows(body: Grid, rows: Mask) -> Cells:
+    """Each given row's cells, joined into one text. Other rows' entries mean nothing."""
+    parts = [cells.values.take(cells.codes[rows]) for cells in body.columns]
+    texts = pc.utf8_rtrim(pc.binary_join_element_wise(*parts, " | "), " |")
+    return Cells(np.maximum(np.cumsum(rows) - 1, 0), texts, np.zeros(len(texts), bool))
+
+
+def _past_last_header(body: Grid, named: int) -> Mask:
+    """Rows with what looks like the last column's value in the unnamed column after it."""
+    rows = len(body.row_numbers)
+    if named == len(body.columns):
+        return np.zeros(rows, bool)
+    last, spill = body.columns[named - 1 : named + 1]
+    if 2 * spill.count(~spill.blank) > rows:
+        return np.zeros(rows, bool)
+    figure = ~last.lettered & ~last.blank
+    displaced = last.rows(figure) & (last.count(figure) < last.count(last.lettered))
+    return spill.rows(~spill.blank) & (spill.rows(~spill.lettered) | displaced)
+
+
+def _shifted_from(cells: Cells, beside: Cells) -> Mask:
+    """Rows where a column of numbers holds a word that is usual in the column `beside` it.
+
+    A row does not count if its cell in `beside` is a usual one too.
+    """
+    nothing = np.zeros(len(cells.codes), bool)
+    if not cells.lettered.any():
+        return nothing
+    odd = cells.lettered & ~cells.words_in(_NO_VALUE)
+    figures = cells.count(~cells.lettered & ~cells.blank)
+    if figures < 2 or not 0 < cells.count(odd) <= max(1, figures / 10):
+        return nothing
+    own, theirs = _frequencies(cells, odd), _frequencies(beside, beside.lettered)
+    strays = [word for word, count in own.items() if theirs.get(word, 0) > count]
+    if not strays:
+        return nothing
+    usual = [word for word, count in theirs.items() if count > cells.count(odd)]
+    in_order = beside.rows(beside.words_in(pa.array(usual, pa.string())))
+    return cells.rows(cells.words_in(pa.array(strays))) & ~in_order
+
+
+def _frequencies(cells: Cells, chosen: Mask) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for text, count in zip(cells.texts(chosen), cells.counts[chosen].tolist(), strict=True):
+        found[text.lower()] = found.get(text.lower(), 0) + count
+    return found
+
+
+def value_key(text: str) -> str:
+    """What a cell and a value in the settings share when they mean the same."""
+    return name_key(re.sub(r"^(\d+)\.0$", r"\1", text))
+
+
+def apply_where(table: SheetTable, source: Source, ledger: Ledger) -> None:
+    had_rows = ledger.kept.any()
+    for name, values in source.where.items():
+        cells, wanted = table.body.columns[table.find(name) or 0], set(map(value_key, values))
+        patterns = [own.replace("[", "[[]") for own in wanted if "*" in own or "?" in own]
+        keys = map(value_key, cells.values.to_pylist())
+        other = np.array(
+            [k not in wanted and not any(fnmatchcase(k, p) for p in patterns) for k in keys], bool
+        )
+        wording = partial(_left_out_by_where, name, values)
+        ledger.filter(cells.rows(other), "filtered_by_where", wording)
+    if had_rows and not ledger.kept.any():
+        ledger.note("nothing_passes_where", message("read_layouts.nothing_passes_where"), "warning")
+
+
+def _left_out_by_where(header: str, values: Iterable[str], count: int) -> str:
+    wanted = either(map(quoted, values))
+    return message("read_layouts.filtered_by_where", count=count, header=header, values=wanted)
+
+
+def fill_down(body: Grid, kind: str, columns: Columns, plan: Source, data_rows: Mask) -> Grid:
+    """Repeats merged cells, and those of `fill_down`. A merged amount counts once."""
+    filled, every = list(body.columns), np.ones(len(data_rows), bool)
+    for index in body.merged.keys() - _amounts(kind, columns):
+        merged = np.isin(body.row_numbers, body.merged[index])
+        filled[index] = filled[index].filled_down(merged, every)
+    # The larger pieces of a date are usually written once, in their first row.
+    larger = [role for role in DATE_PIECES if role in columns][1:]
+    for role in (*plan.fill_down, *larger):
+        for index in columns.get(role, ()):
+            filled[index] = filled[index].filled_down(every, data_rows)
+    return replace(body, columns=filled)

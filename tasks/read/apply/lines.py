@@ -1,0 +1,208 @@
+"""From a sheet and a plan to the table's accepted and rejected rows."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from ....messages import message
+from ....schemas.errors import UnreadableFile
+from ....schemas.inputs import EVENT_KINDS, INPUTS, LINE_TABLES, METER_COLUMNS
+from ....schemas.roles import DATE_PIECES, JOURNAL_KINDS, ROLES
+from ....schemas.settings.sources import Source
+from ..cells.columns import flags, parse_columns
+from ..cells.parsed import Parsed, Surroundings
+from ..cells.units import usage_unit
+from ..grid import Grid, Indices, Mask, matches
+from ..ledger import Ledger
+from ..sheet import Sheet, SheetForm
+from ..vocabulary import USAGE_COLUMNS, says
+from .body import apply_where, drop_non_data, fill_down, reject_shifted
+from .columns import prepare, spread_spans, ticks_spelt_out, translated
+from .extra_columns import attributes, other_cells
+from .layouts import LAYOUTS
+from .pieces import whole_columns
+from .rows import Rows, convert_usage
+from .rules import apply_rules
+from .table import Columns, SheetTable, header_index, table_of
+
+NO_ROWS = np.zeros(0, int)
+
+
+def apply(grid: Grid, plan: Source, file: str, taken: Indices = NO_ROWS) -> list[Sheet]:
+    """The lines of each kind that the table holds, less the rows that another plan has `taken`."""
+    grid = grid.cut(plan.range) if plan.range else grid
+    first = header_index(grid, plan.header_row) if plan.header_row else 0
+    saved = table_of(grid, first, plan.header_rows or 1, file, shares_sheet=bool(plan.table))
+    if not (table := LAYOUTS[plan.layout or "rows"](saved, False)):
+        raise UnreadableFile(message("read_layouts.other_layout", layout=plan.layout))
+    kinds = filter(None, (plan.kind or plan.holds, plan.also_holds))
+    return [_lines(table, kind, plan, taken) for kind in kinds]
+
+
+def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
+    columns = {role: own for role, own in table.columns_of(plan).items() if role in ROLES[kind]}
+    ledger = table.ledger.copy()
+    table, unfiltered = _records(table, kind, columns, plan, taken, ledger)
+    given = whole_columns(table, columns, plan)
+    headers = {role: header for role, (_, header) in given.items()}
+    own = {role: cells for role, (cells, _) in given.items()}
+    cells = prepare(kind, own, headers.get("cost", ""), plan, ledger)
+    year = int(stated) if (stated := plan.constants.get("year", "")).isdecimal() else None
+    by_month = spread_spans(kind, cells, year)
+    if by_month is not None and kind in EVENT_KINDS:
+        ledger.note_rows(
+            by_month, "month_only", lambda count: message("read_rows.month_only", count=count)
+        )
+    whole = (
+        {role: unfiltered.columns[own[0]] for role, own in columns.items()} if unfiltered else {}
+    )
+    around = Surroundings(table.body.delimiter == ",", year, table.body.counts_from_1904, whole)
+    parsed = parse_columns(kind, cells, headers, plan, ledger, around)
+    rows = Rows(parsed, ledger)
+    if ages := [column for column in USAGE_COLUMNS if column in parsed]:
+        convert_usage(rows, usage_unit(headers, plan), ages)
+    apply_rules(kind, rows)
+    rows.values |= _facts(table, kind, columns, plan, parsed, by_month)
+    return Sheet(
+        table.body.sheet,
+        kind,
+        _accepted(kind, rows, table.body.cell_numbers),
+        ledger.rejected(),
+        ledger.rows_filtered,
+        tuple(ledger.notices),
+        form=replace(form_of(table), columns=_origins(table, kind, columns, plan, parsed)),
+        spelling=_spelling(parsed),
+        unread_values=dict(ledger.unread_values),
+    )
+
+
+def form_of(table: SheetTable) -> SheetForm:
+    grid = table.above
+    header_row = int(grid.row_numbers[table.n_titles]) or None
+    return SheetForm(grid.format, grid.encoding, grid.delimiter, header_row)
+
+
+def _records(
+    table: SheetTable, kind: str, columns: Columns, plan: Source, taken: Indices, ledger: Ledger
+) -> tuple[SheetTable, Grid | None]:
+    """The table with only the rows to parse; and all the data rows, if the plan leaves some out."""
+    drop_non_data(table, kind, columns, ledger)
+    reject_shifted(table, ledger)
+    table = replace(table, body=fill_down(table.body, kind, columns, plan, ledger.kept))
+    unfiltered = table.body.take(ledger.kept) if plan.where or len(taken) else None
+    ledger.withdraw(taken)
+    apply_where(table, plan, ledger)
+    if kind == "failures" and (plan.also_holds or "failed" in columns):
+        unfiltered, quiet = table.body.take(ledger.kept), ~failure_rows(table, columns, plan)
+        if plan.also_holds:  # those rows count as work
+            ledger.withdraw(ledger.row_numbers[quiet])
+        ledger.filter(
+            quiet, "no_failure", lambda count: message("read_rows.no_failure", count=count)
+        )
+    return replace(table, body=ledger.compact(table.body)), unfiltered
+
+
+def failure_rows(table: SheetTable, columns: Columns, plan: Source) -> Mask:
+    """In a log of every day, the rows that are flagged, or that give a fault or hours of repair."""
+    body = table.body.columns
+    if "failed" in columns:
+        cells = ticks_spelt_out(translated("failed", body[columns["failed"][0]], plan))
+        return cells.rows(
+            flags(cells, outcomes=True).fill_null(False).to_numpy(zero_copy_only=False)
+        )
+    found = np.zeros(len(table.body.row_numbers), bool)
+    for index in columns.get("repair_hours", ()):
+        found |= body[index].rows(matches(body[index].values, "[1-9]"))
+    for cells in (body[i] for role in ("note", "component") for i in columns.get(role, ())):
+        worded = matches(cells.values, r"\pL{4}")
+        worded[worded] = [not says(text, "nothing") for text in cells.texts(worded)]
+        found |= cells.rows(worded)
+    return found
+
+
+def _facts(
+    table: SheetTable,
+    kind: str,
+    columns: Columns,
+    plan: Source,
+    parsed: dict[str, Parsed],
+    by_month: Mask | None,
+) -> dict[str, pa.Array]:
+    """The columns of LINE_TABLES that no file has."""
+    facts = {
+        f"{meter}_typed": parsed[meter].cells.by_row()
+        for meter in METER_COLUMNS.values()
+        if meter in parsed and parsed[meter].is_converted
+    }
+    if kind == "machines":
+        facts["attributes"] = attributes(table, columns, plan)
+    elif kind in JOURNAL_KINDS:
+        none = np.zeros(len(table.body.row_numbers), bool)
+        facts["kind_is_set"] = pa.array(none | bool(plan.kind))
+        facts["day_is_unknown"] = pa.array(none if by_month is None else by_month)
+        if "quantity" in parsed:
+            cells = parsed["quantity"].cells
+            is_unknown = parsed["quantity"].by_row().is_null().to_numpy(zero_copy_only=False)
+            facts["quantity_is_unread"] = pa.array(is_unknown & cells.rows(~cells.blank))
+        if hashes := other_cells(table.body, columns):
+            facts["other_cells"] = hashes
+    return facts
+
+
+def _spelling(parsed: dict[str, Parsed]) -> dict[str, bool | str]:
+    """The order of day and month, and the decimal mark, where all the columns agree on them."""
+    found = {"day_first": set(), "decimal": set()}
+    for column in parsed.values():
+        for setting, values in column.spelling.items():
+            found[setting] |= values
+    return {
+        setting: own.pop() for setting, own in found.items() if len(own) == 1 and None not in own
+    }
+
+
+def _origins(
+    table: SheetTable, kind: str, columns: Columns, plan: Source, parsed: dict[str, Parsed]
+) -> tuple[tuple[str, str, str], ...]:
+    """Each column that was read, where it came from, and how it was read."""
+
+    def named(separator: str, *roles: str) -> str:
+        return separator.join(table.names[i] for role in roles for i in columns.get(role, ()))
+
+    made = {
+        "date": named(" + ", "date") or named(" + ", *DATE_PIECES),
+        "started_at": named(" + ", "started_at", "start_time"),
+        "ended_at": named(" + ", "ended_at", "end_time"),
+        "cost": named(" + ", "cost") or named(" × ", "unit_price", "quantity"),
+    }
+    derived = {"date": "(started_at)", "date_from": "(date)", "currency": "(cost)"}
+    derived |= {"usage_to": "(usage)"} | dict.fromkeys(plan.constants, message("read.constant"))
+    return tuple(
+        (
+            name,
+            made.get(name) or named(" | ", name) or derived[name],
+            ", ".join(parsed[name].remarks),
+        )
+        for name in INPUTS[kind].column_names
+        if name in parsed
+    )
+
+
+def _accepted(kind: str, rows: Rows, cell_numbers: Indices | None) -> pa.Table:
+    kept = rows.ledger.kept
+    columns = {"row_number": pa.array(rows.ledger.row_numbers[kept].astype(np.int64))}
+    fields = list(LINE_TABLES[kind].arrow_schema())
+    # Absent columns share one buffer. Unlike pa.nulls, NumPy's zeros need no filling.
+    length = len(columns["row_number"])
+    zeros = pa.py_buffer(np.zeros(length + 1, np.int64))
+    for field in fields:
+        values = rows.values.pop(field.name, None)
+        if values is None:
+            buffers = [zeros] * field.type.num_buffers
+            columns[field.name] = pa.Array.from_buffers(field.type, length, buffers, length)
+        else:
+            columns[field.name] = values if kept.all() else values.filter(kept)
+    accepted = pa.table(columns, schema=pa.schema([("row_number", pa.int64()), *fields]))
+    if cell_numbers is None:
+        return accepted
+    return accepted.append_column("cell_number", pa.array(cell_numbers[kept], pa.int16()))

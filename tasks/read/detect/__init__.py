@@ -1,0 +1,1 @@
+"""Works out the plan of each table, from a sample of its cells and from its headers."""

@@ -1,0 +1,302 @@
+"""The questions about a table: what it waits for, what was guessed, and what may be unread."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from ....messages import message
+from ....schemas.inputs import INPUTS, METER_COLUMNS, USAGE_LOG_COLUMNS
+from ....schemas.questions import IGNORE, NONE, SEVERAL, YES_NO, Question, QuestionKind
+from ....schemas.roles import DATE_PIECES, JOURNAL_KINDS
+from ..cells.columns import flags
+from ..vocabulary import STOP_TIMES
+from ..wording import quoted, quoted_list
+from .by_header import OWN_NAME
+from .by_rows import are_alike
+from .draft import Draft
+from .fits import Candidate
+from .kinds import tells_of_repairs
+from .profile import Profile
+from .survey import CLEAR, LIKELY, POSSIBLE
+
+# What a row is worth in each sort of question. They are ranked by that times the table's rows.
+WAITING, KIND, KEY, GUESSED, UNREAD = 10, 5, 4, 2, 2
+_CLEAR_LEAD = 0.25
+_SHOWN_COLUMNS = 4
+_DATES = ("constants.date", "constants.month")
+_KEYS = ("machine_id", "date", "usage", "usage_from", "failed", "suspended", *DATE_PIECES)
+# The doubt that marks what rests on a guess about each role. Sums of money carry no status.
+_DOUBTS = {
+    **dict.fromkeys(
+        (*_KEYS, *USAGE_LOG_COLUMNS, "work_type", "record_id", "count"), "unsure_reading"
+    ),
+    **dict.fromkeys(
+        (*STOP_TIMES, "started_at", "ended_at", "start_time", "end_time"), "unsure_downtime"
+    ),
+    **dict.fromkeys(
+        ("component", "quantity", "cohort", "commissioned_on", "entry"), "unsure_lives"
+    ),
+}
+
+
+def ask(
+    kind: QuestionKind,
+    about: Sequence[str],
+    choices: Sequence[str],
+    assumed: str | None,
+    text: str,
+    share: float,
+    doubt: str | None = None,
+) -> Question:
+    """`share` is of the table's rows, for now: files.py knows how many there are."""
+    return Question(
+        kind=kind, about=tuple(about), choices=tuple(choices), assumed=assumed, text=text,
+        expects=None if choices else "date" if about[0] in _DATES else "number",
+        rows_at_stake=share, doubt=doubt,
+    )  # fmt: skip
+
+
+def blocking_questions(draft: Draft) -> list[Question]:
+    """What must be answered before the table can be read at all."""
+    if not draft.is_kind_likely:
+        return [kind_question(draft, None)]
+    found = []
+    for roles in draft.fit.missing:
+        still_open = [role for role in roles if role not in draft.block.columns]
+        if still_open and not set(still_open) <= {*DATE_PIECES}:
+            role = max(still_open, key=lambda role: _best_free(draft, role))
+            found.append(_column_question(draft, role, None, WAITING))
+        elif roles[0] in ("date", *DATE_PIECES):
+            text = message(f"questions.fact.no_{roles[0]}")
+            found.append(ask("fact", [f"constants.{roles[0]}"], (), None, text, WAITING))
+        else:
+            found.append(kind_question(draft, None))
+    return found or _coded_outcomes(draft)
+
+
+def _best_free(draft: Draft, role: str) -> float:
+    free = (own.score for own in draft.candidates(role) if own.column in draft.unread)
+    return max(free, default=0)
+
+
+def _coded_outcomes(draft: Draft) -> list[Question]:
+    """Where outcomes are coded as 1 and 2, say, not even the 1 can be trusted."""
+    column = draft.column("failed")
+    if not column or column.content != "figures" or draft.kind not in ("lifetimes", "histories"):
+        return []
+    cells, unread = column.cells, flags(column.cells).is_null().to_numpy(zero_copy_only=False)
+    unread &= [not draft.is_explained("failed", text) for text in cells.values.to_pylist()]
+    if cells.count(unread & column.filled) <= max(1, column.n_rows / 5):
+        return []
+    texts = (text for text in cells.texts(column.filled) if not draft.is_explained("failed", text))
+    return [
+        value_question("failed", column.name, text, YES_NO, None, WAITING)
+        for text in islice(texts, 6)
+    ]
+
+
+def open_questions(draft: Draft) -> Iterator[Question]:
+    """What was guessed so that the table could be read, and what may have been missed."""
+    if not draft.is_kind_sure:
+        yield kind_question(draft, draft.kind)
+    asked = [role for role in draft.chosen if _is_unsure(draft, role)]
+    for role in asked:
+        assumed = SEVERAL.join(own.column.name for own in draft.chosen[role])
+        yield _column_question(
+            draft, role, assumed, KEY if role in _KEYS else GUESSED, _DOUBTS.get(role)
+        )
+    titles = draft.survey.table.titles
+    is_titled = any(
+        guess.name == "machine_id" for guess in draft.guesses if guess.setting == "constants"
+    )
+    is_doubtful = not titles.machine_is_clear or _best_free(draft, "machine_id") > LIKELY
+    if is_titled and is_doubtful and not draft.overrides.origin("columns", "machine_id"):
+        yield _column_question(draft, "machine_id", NONE, KEY, "unsure_reading")
+    for role, score in _unread_roles(draft).items():
+        # Designs that are pooled, and services that count as failures, make a wrong figure.
+        is_harmful = role == "cohort" or (role == "work_type" and not tells_of_repairs(draft.fit))
+        yield _column_question(
+            draft, role, NONE, UNREAD * score, _DOUBTS[role] if is_harmful else None
+        )
+    yield from _value_questions(draft)
+    yield from _fact_questions(draft)
+
+
+def _is_unsure(draft: Draft, role: str) -> bool:
+    chosen = draft.chosen[role]
+    best = max(chosen, key=lambda own: own.score)
+    if role in draft.block.columns or (
+        best.header_score >= OWN_NAME and not rivals_of(draft, role)
+    ):
+        return False
+    if role in ("started_at", "start_time") and {"ended_at", "end_time"} & draft.chosen.keys():
+        return False  # the question about the end settles the pair
+    if role == "record_id" and best.column.n_different == best.column.n_filled:
+        return False  # it joins no rows
+    if role == "note":
+        return best.score < CLEAR and best.reason == "cells" and best.column.n_words < 3
+    is_blank = best.column.content == "blank"
+    return (best.score < CLEAR and not is_blank) or any(
+        not are_alike(own.column, best.column) or role not in ("machine_id", "record_id", "model")
+        for own in rivals_of(draft, role)
+    )
+
+
+def rivals_of(draft: Draft, role: str) -> list[Candidate]:
+    """The unread columns that have nearly as good a claim to the role."""
+    least = max(own.score for own in draft.chosen[role]) - _CLEAR_LEAD
+    return [
+        own
+        for own in draft.candidates(role)
+        if own.score > max(least, LIKELY) and own.column in draft.unread and own.column.n_filled
+    ]
+
+
+def _unread_roles(draft: Draft) -> dict[str, float]:
+    """For each column that is not read, the open role that it fits best."""
+    roles = [
+        role
+        for role in draft.roles
+        if role not in (*draft.chosen, *draft.block.columns, "machine_id")
+    ]
+    roles += ["machine_id"] * (
+        draft.kind == "lifetimes" and "machine_id" not in (*draft.chosen, *draft.block.columns)
+    )
+    is_timed = draft.fit.has("repair_hours") or draft.fit.has("duration_hours")
+    roles = [
+        role for role in roles if role != "started_at" and (role != "ended_at" or not is_timed)
+    ]
+    # A tidy file's further columns are the user's own, unless they are very like one of ours.
+    is_tidy = all(own[0].header_score >= OWN_NAME for own in draft.chosen.values())
+    found: dict[str, float] = {}
+    for column in draft.unread:
+        fitting = (own for role in roles for own in draft.candidates(role) if own.column is column)
+        best = max(fitting, key=lambda own: own.score, default=None)
+        if best and column.n_filled and best.score > (0.4 if is_tidy else POSSIBLE):
+            found[best.role] = max(best.score, found.get(best.role, 0))
+    return found
+
+
+def _looks_like(draft: Draft) -> str:
+    return message("questions.looks_like", kind=message(f"questions.kind.{draft.kind}"))
+
+
+def kind_question(draft: Draft, assumed: str | None) -> Question:
+    table, columns = draft.survey.table, list(draft.survey.columns.values())
+    opening = _looks_like(draft) if assumed in INPUTS else message("questions.unknown_kind")
+    text = " ".join([opening, message("questions.which_kind"), _samples(columns[:6], 1)])
+    choices = [*dict.fromkeys([draft.kind, draft.verdict.fit.kind, *draft.verdict.rivals]), IGNORE]
+    share = {None: WAITING, IGNORE: 0.5}.get(assumed, KIND)
+    doubt = "unsure_reading" if assumed in INPUTS else None
+    return ask("table_kind", [table.body.sheet or ""], choices, assumed, text, share, doubt)
+
+
+def _column_question(
+    draft: Draft, role: str, assumed: str | None, share: float, doubt: str | None = None
+) -> Question:
+    fitting = [own.column for own in draft.chosen.get(role, ())]
+    fitting += [
+        own.column
+        for own in draft.candidates(role)
+        if own.column in draft.unread and own.score > 0.09
+    ]
+    choices = [own.name for own in (*fitting, *draft.survey.columns.values())]
+    sums = [
+        own.column for own in draft.candidates(role) if own.column in fitting and own.score > 0.3
+    ]
+    if role == "cost" and len(sums) > 1:
+        choices.insert(1, SEVERAL.join(own.name for own in sorted(sums, key=lambda own: own.index)))
+    sentences = [
+        _looks_like(draft),
+        message(f"questions.role.{role}"),
+        _samples(fitting[:_SHOWN_COLUMNS], 3),
+    ]
+    if role == "machine_id" and draft.kind != "lifetimes":
+        titles = draft.survey.table.titles
+        sentences.append(
+            message("questions.one_machine", machine=quoted(titles.machine or titles.name))
+        )
+    if role == "failed" and draft.kind == "lifetimes":
+        sentences.append(message("questions.all_failed"))
+    first = [assumed] if assumed and assumed != NONE else []
+    choices = list(dict.fromkeys([*first, *choices, NONE]))
+    return ask("column", [role], choices, assumed, " ".join(filter(None, sentences)), share, doubt)
+
+
+def _samples(columns: Sequence[Profile], count: int) -> str:
+    shown = (
+        message("questions.sample", header=quoted(own.name), cells=quoted_list(own.examples(count)))
+        for own in dict.fromkeys(columns)
+        if own.n_filled
+    )
+    return (text := "; ".join(shown)) and f"{text}."
+
+
+def value_question(
+    role: str,
+    header: str,
+    text: str,
+    choices: Sequence[str],
+    assumed: str | None,
+    share: float,
+    doubt: str | None = None,
+) -> Question:
+    sort = role if role in ("failed", "work_type") else "choice" if choices else "number"
+    wording = message(f"questions.value.{sort}", header=quoted(header), value=quoted(text))
+    return ask("value", [role, text], choices, assumed, wording, share, doubt)
+
+
+def _value_questions(draft: Draft) -> Iterator[Question]:
+    if column := draft.column("work_type"):
+        usual = "planned" if draft.kind == "maintenance" else "unplanned"
+        for text in draft.unknown_types:
+            assumed = draft.values.get("work_type", {}).get(text, usual)
+            share = column.share(column.cells.equal_to(text))
+            # Where the lines' own words are read, they tell most of the services.
+            doubt = None if tells_of_repairs(draft.fit) and len(text) > 6 else "unsure_reading"
+            choices = ("planned", "unplanned")
+            question = value_question(
+                "work_type", column.name, text, choices, assumed, GUESSED * share, doubt
+            )
+            yield replace(question, share=share)
+    outcome = draft.chosen.get("failed", [None])[0]
+    if (
+        outcome
+        and outcome.column.is_flag
+        and outcome.reason == "cells"
+        and draft.kind not in JOURNAL_KINDS
+    ):
+        # With no header to say so, a 1 may as well mean that the part survived.
+        raised = outcome.column.cells.texts(
+            flags(outcome.column.cells).fill_null(False).to_numpy(False)
+        )
+        for text in (
+            raised[:1]
+            if "failed" not in draft.block.values and draft.kind != "life_intervals"
+            else ()
+        ):
+            yield value_question(
+                "failed", outcome.column.name, text, YES_NO, "yes", GUESSED, "unsure_reading"
+            )
+
+
+def _fact_questions(draft: Draft) -> Iterator[Question]:
+    for guess in draft.guesses:
+        subject = f"{guess.setting}.{guess.name}"
+        if guess.choices and (column := draft.column(guess.name)):
+            text = message(
+                f"questions.fact.{guess.setting}",
+                header=quoted(column.name),
+                cells=quoted_list(column.examples()),
+            )
+            # A column that is taken to be in its usual unit is asked about last, and marks nothing.
+            is_usual = guess.decided_by == "default"
+            share, doubt = (0.3, None) if is_usual else (GUESSED, _DOUBTS.get(guess.name))
+            about = [subject, column.name]
+            yield ask("fact", about, guess.choices, guess.value or NONE, text, share, doubt)
+        elif subject == "constants.date" and guess.decided_by == "default":
+            column = next(filter(None, map(draft.column, METER_COLUMNS.values())))
+            text = message("questions.fact.day_of_readings", header=quoted(column.name))
+            # Next month's readings are of another day, and so are another question.
+            about = [subject, column.name, f"{column.known.sum():.0f}"]
+            yield ask("fact", about, (), guess.value or NONE, text, 0.5 if guess.value else GUESSED)

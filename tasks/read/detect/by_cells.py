@@ -1,0 +1,321 @@
+"""Finders that judge a column by its own cells, whatever it is called."""
+
+import re
+from collections.abc import Iterator
+
+from ....schemas.inputs import HOURS_A_DAY, INPUTS, METER_COLUMNS, START_COLUMNS
+from ....schemas.names import name_key
+from ....schemas.roles import DATED_KINDS, ROLES
+from ...text.words import is_service_shorthand
+from ..apply.titles import machine_in
+from ..cells.glance import is_running_number
+from ..cells.lives import has_open_bound, has_outcome_marks, outcome_of
+from ..cells.money import currency_in
+from ..vocabulary import (
+    MONTHS,
+    category,
+    is_word,
+    meaning_of,
+    says,
+    split_unit,
+    unit_named,
+)
+from .by_header import AMOUNTS
+from .profile import Profile, line_reader
+from .survey import UNFIT, Proposal, Survey
+
+_DATE_ROLES = ("date", "date_from", "started_at", "ended_at", "commissioned_on", "retired_on")
+_TEXT_ROLES = ("machine_id", "model", "component", "note", "work_type", "cohort", "position")
+_CATEGORIES = {c.name: c.choices for table in INPUTS.values() for c in table.columns if c.choices}
+_METERS = (*METER_COLUMNS.values(), *START_COLUMNS.values())
+_MOST_TYPES = 12
+_SENTENCE = r"\S+\s+\S+\s+\S+\s+\S"
+_CODE = r"^[\w.-]*\d[\w.-]*$"
+
+
+def misfits(column: Profile, _: Survey) -> Iterator[Proposal]:
+    """Roles that the cells cannot have. A listed header is given the benefit of the doubt."""
+    if column.content == "blank":
+        return
+    is_dated, is_wordy = column.content == "dates", column.share_like(r"\d") <= 0.5
+    plain = [*(AMOUNTS if is_dated else ()), *(_TEXT_ROLES if is_dated else ())]
+    plain += () if column.may_be_dates else _DATE_ROLES
+    likely = (
+        list(AMOUNTS) if is_wordy or (column.content == "words" and not column.is_timed) else []
+    )
+    if column.content == "figures" and column.known.max(initial=0) <= HOURS_A_DAY:
+        plain += _METERS if column.n_filled > 3 else ()
+        for kind in DATED_KINDS:
+            is_own = (meaning := meaning_of(column.header, kind)) and not meaning.rank
+            yield from (
+                Proposal(column.index, meter, -1.0, kinds=[kind]) for meter in _METERS if not is_own
+            )
+    if column.is_flag or column.content != "words":
+        likely += ["note", "component"] + ["work_type"] * (
+            column.content != "figures" or column.is_flag
+        )
+    if column.share_like(_SENTENCE) > 0.5:
+        likely.append("component")
+    if column.share_like(_CODE) > 0.8 and column.share_like(r"^.{16}") > 0.8:
+        likely += ["note", "work_type"]
+    if is_running_number(column.cells):
+        likely.append("record_id")
+    if has_outcome_marks(column.cells) or has_open_bound(column.cells):
+        likely = [role for role in likely if not role.startswith("usage")]
+    meanings = {kind: meaning_of(column.header, kind) for kind in INPUTS}
+    for role in {*plain, *likely}:
+        kinds = [
+            kind
+            for kind, listed in meanings.items()
+            if role in ROLES[kind] and (role != "failed" or kind == "life_intervals")
+            if not (
+                listed
+                and listed.column == role
+                and (not listed.rank or (not listed.weak and role not in plain))
+            )
+        ]
+        yield Proposal(column.index, role, UNFIT, kinds=kinds)
+
+
+def dates(column: Profile, survey: Survey) -> Iterator[Proposal]:
+    """A column of dates is the date. Of several, it is the fullest, or the first in time."""
+    if column.content != "dates":
+        return
+    rivals = [own for own in survey.holding("dates") if own is not column]
+    is_first = not any(
+        (own.days < column.days).sum() > (own.days > column.days).sum() for own in rivals
+    )
+    score = 0.6 + 0.1 * is_first - 0.5 * (1 - column.fullness) if rivals else 1.0
+    score += 0.3 * says(column.header, "first_date") - 0.3 * says(column.header, "later_date")
+    yield Proposal(column.index, "date", score)
+    yield Proposal(column.index, "commissioned_on", 0.35)
+    if (listed := meaning_of(column.header, "failures")) and listed.column.endswith("_at"):
+        yield Proposal(column.index, listed.column, 0.5)
+    if rivals:
+        yield Proposal(column.index, "date_from" if is_first else "retired_on", 0.2)
+
+
+def machine_names(column: Profile, survey: Survey) -> Iterator[Proposal]:
+    """A few short names that repeat, often ones that another table has."""
+    if column.content not in ("words", "figures"):
+        return
+    is_figure = column.content == "figures"
+    is_name = (
+        column.is_whole and not column.has_currency and not column.is_timed
+        if is_figure
+        else column.share_like("^.{1,50}$") > 0.8 and column.n_words < 6
+    )
+    is_time = column.share_that(lambda text: text.lower() in MONTHS or says(text, "weekdays")) > 0.8
+    if not is_name or is_time or (column.is_flag and column.n_filled > 3):
+        yield Proposal(column.index, "machine_id", -0.6)
+        return
+    makes = 0 if is_figure else column.share_that(machine_in)
+    shared = column.share_that(lambda text: name_key(text) in survey.others.machines)
+    score = 0.2 - 0.1 * is_figure + 0.3 * (makes > 0.5) + 0.6 * (shared > 0.5)
+    score += 0.15 * (not is_figure and column.share_like(r"\d") > 0.7) - 0.3 * (
+        column.fullness < 0.8
+    )
+    is_few, is_many = column.n_different == 1 < column.n_filled - 3, column.n_different > 7
+    is_unique = column.n_different == column.n_filled
+    repeating = 0.2 * (column.repeats and not is_few) - 0.15 * (is_unique and is_many)
+    yield Proposal(column.index, "machine_id", score + repeating, kinds=(*DATED_KINDS, "histories"))
+    yield Proposal(
+        column.index, "machine_id", score + (0.2 if is_unique else -0.4), kinds=["machines"]
+    )
+    if column.repeats and not is_few:
+        yield Proposal(column.index, "machine_id", min(score, 0.3), kinds=["lifetimes"])
+    if not is_figure:
+        yield Proposal(column.index, "model", 0.2 + 0.15 * (makes > 0.3 or column.repeats))
+
+
+def sizes(column: Profile, _: Survey) -> Iterator[Proposal]:
+    """What figures of this size and form could be."""
+    if not (column.content == "figures" or column.is_timed) or column.is_numbering:
+        return
+    size, is_whole = column.median, column.is_whole
+    if column.has_currency:
+        yield from (Proposal(column.index, role, 1.0) for role in ("cost", "part_cost"))
+        return
+    has_cents = (
+        column.share_like(r"[.,]\d\d$") > 0.3 and len(set(column.known.round(2) * 100 % 25)) > 2
+    )
+    is_count = is_whole and size <= 20 and not column.is_timed
+    scores = {
+        "cost": 0
+        if column.is_timed
+        else 0.55
+        if has_cents and size >= 10
+        else 0.35
+        if size >= 20
+        else 0.2,
+        "repair_hours": 0.55 if column.is_timed else 0.35 if size <= 100 else 0.2 * (size <= 3000),
+        "waiting_hours": 0.35 * (size <= 500) - 0.15,
+        "quantity": 0.35 + 0.05 * (size == 1) if is_count else 0.2 * (size <= 100),
+        "position": 0.2 * is_count,
+        "hours": 0.4 if size <= HOURS_A_DAY else 0.3 * (size <= 5000),
+        "area_ha": 0.25,
+        "distance_km": 0.25,
+        **dict.fromkeys(METER_COLUMNS.values(), 0.2 * (size > HOURS_A_DAY)),
+        "usage": 0
+        if column.is_flag
+        else 0.55
+        if column.n_different > column.n_filled / 3
+        else 0.35,
+        "count": 0.35 * (is_whole and size <= 100 and not column.is_flag),
+        "entry": 0.2,
+        "usage_to": 0.2,
+        "suspended": 0.3 * is_whole,
+        "part_cost": 0.2,
+    }
+    yield from (Proposal(column.index, role, score) for role, score in scores.items())
+    yield Proposal(column.index, "failed", 0.3 * is_whole, kinds=["life_intervals"])
+
+
+def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
+    """Sentences, and words that tell of faults, work or parts."""
+    if column.content != "words" or column.is_flag or says(column.header, "priority"):
+        return
+    listed = meaning_of(column.header, "failures")
+    if (
+        listed.column not in ("note", "component")
+        if listed
+        else says(column.header, "not_a_description")
+    ):
+        return
+    if listed and listed.column == "component" and column.share_like(_SENTENCE) <= 0.5:
+        yield Proposal(column.index, "component", 0.35)
+        return
+    meanings = (
+        meaning_of(own.header, "failures") for own in survey.columns.values() if own is not column
+    )
+    is_described = any(
+        m.column == "component" or (m.column == "note" and not m.weak) for m in meanings if m
+    )
+    is_phrase = column.n_words >= 2 and column.share_that(machine_in) < 0.5
+    names_parts = column.share_that(lambda text: line_reader().read(text).parts) >= 0.4
+    is_bare = names_parts and column.n_words <= 3 and column.share_that(_says_more_than_parts) < 0.2
+    is_ruled_out = survey.block.columns.get("component") == "" or (
+        listed and listed.column == "note"
+    )
+    if is_bare and not is_ruled_out:
+        # Beside a known description, bare names of parts are more often a class or a place.
+        yield Proposal(column.index, "component", 0.35 if is_described else 0.6)
+        yield Proposal(column.index, "note", 0.2)
+    elif tells_of_work(column, phrases_only=is_described) or (names_parts and not is_described):
+        yield Proposal(column.index, "note", 1.0)
+    else:
+        is_prose = column.n_words >= 3 and column.n_different > min(5, column.n_filled / 2)
+        yield Proposal(
+            column.index, "note", 0.55 if is_prose and not is_described else 0.35 * is_phrase
+        )
+        yield Proposal(column.index, "component", 0.1 * (column.n_words <= 3))
+        yield Proposal(column.index, "component", 0.1, kinds=["components"])
+
+
+def _says_more_than_parts(text: str) -> bool:
+    line = line_reader().read(text)
+    return bool(line.action) or line.says in ("planned", "breakdown")
+
+
+def tells_of_work(column: Profile, *, phrases_only: bool = False) -> bool:
+    def tells(text: str) -> bool:
+        # "500 h" alone is a warranty or an interval, and would make services of failures.
+        if is_service_shorthand(text) or (phrases_only and " " not in text):
+            return False
+        line = line_reader().read(text)
+        return bool(line.action and line.parts) or line.says in ("planned", "breakdown")
+
+    return column.share_that(tells) >= 0.4
+
+
+def type_of_work(text: str) -> str | None:
+    """planned or breakdown, for the cell of a type of work in any language that we know."""
+    if said := line_reader().read_work_type(text):
+        return said
+    is_planned = says(text, "planned_type") and not says(text, "negation")
+    is_unplanned = says(text, "unplanned_type") or (says(text, "planned_type") and not is_planned)
+    return "breakdown" if is_unplanned else "planned" if is_planned else None
+
+
+def work_types(column: Profile, _: Survey) -> Iterator[Proposal]:
+    """A few labels, among them a planned and an unplanned one; or a flag that is headed so."""
+    is_headed = is_word(column.header, "planned_flag") or is_word(column.header, "breakdown_flag")
+    if column.is_flag and is_headed:
+        yield Proposal(column.index, "work_type", 2 - UNFIT)
+    if column.content != "words" or column.is_flag or says(column.header, "priority"):
+        return
+    if column.n_different > _MOST_TYPES or column.n_words > 3:
+        return
+    if column.share_that(lambda text: line_reader().read(text).parts) > 0.2:
+        return
+    said = [type_of_work(text) for text in column.texts]
+    # One word alone may mean something else, as "annual" does of a contract.
+    has_both = {"planned", "breakdown"} <= set(said) and 2 * said.count(None) < len(said)
+    marks_services = column.fullness < 1 and all(is_word(t, "planned_flag") for t in column.texts)
+    if has_both or marks_services:
+        yield Proposal(column.index, "work_type", 1.2)
+    elif column.n_different > 1 and column.repeats:
+        is_other = says(column.header, "not_a_description") and not says(column.header, "type")
+        yield Proposal(column.index, "work_type", 0 if is_other else 0.35 + 0.1 * any(said))
+
+
+def categories(column: Profile, survey: Survey) -> Iterator[Proposal]:
+    """Columns whose cells are an input column's own values, such as causes or units."""
+    if column.content == "blank":
+        return
+    for role, choices in _CATEGORIES.items():
+        fitting = column.share_that(lambda t, role=role, own=choices: category(role, t) in own)
+        meaning = meaning_of(
+            column.header, "components" if role in INPUTS["components"].column_names else "failures"
+        )
+        is_trusted = meaning and not meaning.rank and (fitting > 0 or column.n_different < 4)
+        if fitting < 0.5 and not is_trusted:
+            yield Proposal(column.index, role, UNFIT)
+            if (
+                meaning
+                and meaning.column == role in ("cause", "action")
+                and column.content == "words"
+            ):
+                yield Proposal(column.index, "note", 1.0)
+        elif fitting >= 0.8 and column.n_different > 1:
+            yield Proposal(column.index, role, 0.55)
+    if column.share_that(unit_named) > 0.5:
+        yield Proposal(column.index, "unit", 1.0)
+        if column.share_that(lambda text: (own := unit_named(text)) and own.base == "h") > 0.9:
+            yield Proposal(column.index, "time_unit", 1.0)
+    elif column.share_like(r"\d$") > 0.5 or any(  # it numbers the parts, or names the machine
+        split_unit(own.header)[1] for own in survey.holding("figures") if own is not column
+    ):
+        yield Proposal(column.index, "unit", UNFIT)
+        if column.header.lower() == "unit":
+            yield Proposal(column.index, "machine_id", 0.8, "header", ["histories"])
+    if (
+        column.share_that(
+            lambda text: len(text) < 5 and currency_in(text) and not re.search(r"\d", text)
+        )
+        > 0.9
+    ):
+        yield Proposal(column.index, "currency", 1.0)
+
+
+def outcomes(column: Profile, _: Survey) -> Iterator[Proposal]:
+    """Whether each life ended in failure; and the few labels that tell designs apart."""
+    lives = ("lifetimes", "histories")
+    if column.is_flag:
+        yield Proposal(column.index, "failed", 0.55, kinds=lives)
+    elif column.content == "words" and column.share_that(lambda t: outcome_of(t) is not None) > 0.5:
+        yield Proposal(column.index, "failed", 1.0, kinds=lives)
+    elif column.content == "words" and (column.repeats or column.n_filled < 6):
+        yield Proposal(column.index, "failed", 0.2, kinds=lives)
+    elif column.content != "blank" and (column.n_different > 3 or column.content == "dates"):
+        meaning = meaning_of(column.header, "lifetimes")
+        if not meaning or meaning.rank:
+            yield Proposal(column.index, "failed", UNFIT, kinds=lives)
+    if column.content == "words" and column.repeats and 1 < column.n_different <= 8:
+        is_named = column.share_that(lambda text: says(text, "design")) > 0.5
+        yield Proposal(column.index, "cohort", 0.35 + 0.3 * is_named)
+    if has_outcome_marks(column.cells):
+        yield Proposal(column.index, "usage", 0.6, kinds=["lifetimes"])
+
+
+FINDERS = (misfits, dates, machine_names, sizes, descriptions, work_types, categories, outcomes)

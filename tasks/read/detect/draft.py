@@ -1,0 +1,305 @@
+"""A table's plan in the making: its kind and columns, and then their units and words."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....schemas.inputs import METER_COLUMNS, START_COLUMNS
+from ....schemas.questions import NONE, DecidedBy
+from ....schemas.roles import DATED_KINDS, JOURNAL_KINDS, ROLES
+from ..apply.body import value_key
+from ..cells.columns import flags
+from ..cells.lives import outcome_of
+from ..overrides import Overrides
+from ..vocabulary import BASE_UNITS, STOP_TIMES, USAGE_COLUMNS, is_word, suits, tokens, unit_in
+from .by_cells import type_of_work
+from .by_header import AMOUNTS, OWN_NAME
+from .fits import Candidate, fits_of
+from .kinds import choose_kind, failure_roles, has_failures_among_work, meters_in_register
+from .profile import Profile, line_reader
+from .survey import CLEAR, Survey
+
+_MOST_TYPES = 12
+# What a column may be in, by its own unit. Ages have none.
+_UNITS = {
+    "h": ("h", "min", "days"),
+    "ha": ("ha", "acres"),
+    "km": ("km", "miles"),
+    "": ("h", "ha", "km", "cycles", "days", "miles", "acres", "min", "months", NONE),
+}
+_LONGEST_USUAL_STOP_HOURS = 45
+
+
+def _are_minutes(column: Profile) -> bool:
+    return column.is_whole and column.n_filled > 3 and column.median >= _LONGEST_USUAL_STOP_HOURS
+
+
+class Guess(NamedTuple):
+    """A value for a name under a key of the plan. With `choices`, it is unsure, and is asked."""
+
+    setting: str
+    name: str
+    value: Any
+    decided_by: DecidedBy
+    choices: tuple[str, ...] = ()
+
+
+class Draft:
+    """`chosen` has the columns of each role, for the table's kind and for any second one."""
+
+    def __init__(self, survey: Survey, overrides: Overrides) -> None:
+        self.survey, self.overrides, self.block = survey, overrides, survey.block
+        self.fits = fits = fits_of(survey)
+        self.verdict = choose_kind(fits)
+        self.kind = self.block.kind or self.block.holds or self.verdict.fit.kind
+        self.second = self.block.also_holds
+        if self.second is None and not self.block.kind:
+            self.second = self._second_kind()
+        if self.second and self.kind == "failures" and not (self.block.kind or self.block.holds):
+            self.kind, self.second = self.second, self.kind
+        self.fit = fits[self.kind]
+        self.chosen: dict[str, list[Candidate]] = dict(self.fit.chosen)
+        if overrides.origin("columns", "ended_at") == "answer" and {"date", "ended_at"} <= {
+            *self.chosen
+        }:
+            self.chosen.setdefault("started_at", self.chosen["date"])
+        if self.kind == "machines" and self.second:
+            self.chosen |= meters_in_register(fits)
+        elif {self.kind, self.second} == {"operations", "failures"}:
+            work = fits["operations"]
+            stops = failure_roles(fits["failures"]).items()
+            self.chosen = {r: own for r, own in stops if work.is_free(own[0].column)} | work.chosen
+
+    def _second_kind(self) -> str | None:
+        if self.kind == "machines":
+            return "operations" if meters_in_register(self.fits) else None
+        if self.kind in ("operations", "failures") and has_failures_among_work(self.fits):
+            return "failures" if self.kind == "operations" else "operations"
+        return None
+
+    @property
+    def is_kind_given(self) -> bool:
+        return bool(self.block.kind or self.block.holds)
+
+    @property
+    def is_kind_sure(self) -> bool:
+        return (
+            self.is_kind_given
+            or self.verdict.is_sure
+            or (bool(self.second) and self.kind != "machines")
+        )
+
+    @property
+    def is_kind_likely(self) -> bool:
+        return self.is_kind_sure or self.verdict.is_likely
+
+    @property
+    def roles(self) -> list[str]:
+        """Those of its kind, and those that would make it hold a second."""
+        second = {"operations": ["failed"], "machines": list(METER_COLUMNS.values())}
+        return [*ROLES[self.kind], *([] if self.block.kind else second.get(self.kind, []))]
+
+    def candidates(self, role: str) -> list[Candidate]:
+        other = "failures" if self.kind == "operations" else "operations"
+        return (self.fit if role in ROLES[self.kind] else self.fits[other]).candidates(role)
+
+    def column(self, role: str) -> Profile | None:
+        return self.chosen[role][0].column if role in self.chosen else None
+
+    @cached_property
+    def unread(self) -> list[Profile]:
+        used = {own.column.index for each in self.chosen.values() for own in each}
+        used |= {self.survey.table.find(name) for name in self.block.where}
+        return [own for own in self.survey.columns.values() if own.index not in used]
+
+    @cached_property
+    def guesses(self) -> list[Guess]:
+        """All that the plan holds beside the kind and the columns, where nobody has set it."""
+        constants = (Guess("constants", *pair, "title") for pair in self.fit.constants.items())
+        found = (*constants, *self._day_of_readings(), *self._units(), *self._written_once())
+        return [own for own in found if not self.overrides.origin(own.setting, own.name)]
+
+    def _day_of_readings(self) -> Iterator[Guess]:
+        """A register's readings are of the title's day, or else of the last day in the logs."""
+        if self.kind == "machines" and self.second:
+            stated = self.survey.table.titles.period
+            day = stated[1] if stated else self.survey.others.last_day
+            yield Guess("constants", "date", day, "title" if stated else "default")
+
+    def _units(self) -> Iterator[Guess]:
+        for role in filter(AMOUNTS.__contains__, self.chosen):
+            own, column = self.chosen[role][0], self.chosen[role][0].column
+            stated = unit_in(column.header)
+            if role in USAGE_COLUMNS and "unit" in self.block.constants:
+                continue
+            if stated and suits(stated, role) and stated.base not in ("pieces", "money"):
+                # Much of the world says "mileage" of kilometres.
+                is_loose = "mileage" in tokens(column.header) and stated.name == "miles"
+                is_loose &= not {"mi", "miles"} & {*tokens(column.header)}
+                yield Guess("units", role, stated.name, "header", ("miles", "km") * is_loose)
+            elif "time_unit" in self.chosen or column.is_timed:
+                continue
+            elif own.unit:
+                yield Guess("units", role, own.unit, "cells")
+            elif role in STOP_TIMES and own.header_score < OWN_NAME and _are_minutes(column):
+                yield Guess("units", role, "min", "cells", _UNITS["h"])
+            elif (
+                own.header_score <= 0
+                and role in (*BASE_UNITS, "usage")
+                and "unit" not in self.chosen
+            ):
+                # A header that says nothing of the column says nothing of its unit either.
+                base = BASE_UNITS.get(role, "")
+                if (
+                    choices := ()
+                    if role in START_COLUMNS.values() or role == "hour_meter"
+                    else _UNITS.get(base, ())
+                ):
+                    yield Guess("units", role, base, "default", choices)
+
+    def _written_once(self) -> Iterator[Guess]:
+        """A machine or a date that is blank in many rows is written once for those below it."""
+        for role in ("machine_id", "date") if self.kind in DATED_KINDS else ():
+            column = self.column(role)
+            if column and column.n_rows > 5 and 0 < column.fullness < 0.7 and column.ids[0] >= 0:
+                yield Guess("fill_down", role, "yes", "cells", ("yes", "no"))
+
+    @cached_property
+    def values(self) -> dict[str, dict[str, str]]:
+        """What the cells of `failed` and `work_type` mean, where the parser would not know."""
+        found = {"failed": dict(self._outcomes()), "work_type": dict(self._work_types())}
+        return {
+            role: own
+            for role, each in found.items()
+            if (
+                own := {
+                    text: meant for text, meant in each.items() if not self.is_explained(role, text)
+                }
+            )
+        }
+
+    def is_explained(self, role: str, text: str) -> bool:
+        return value_key(text) in map(value_key, self.block.values.get(role, {}))
+
+    def _outcomes(self) -> Iterator[tuple[str, str]]:
+        if not (column := self.column("failed")) or self.kind == "life_intervals":
+            return
+        texts, cells = column.cells.texts(column.filled), column.cells
+        said = {
+            value_key(text): meant for text, meant in self.block.values.get("failed", {}).items()
+        }
+        if (
+            column.is_flag
+            and column.n_different == 2
+            and len(said) == 1
+            and {*said.values()} <= {"yes", "no"}
+        ):
+            # To say what one of two flags means is to say it of both.
+            yield from ((text, "no" if "yes" in said.values() else "yes") for text in texts)
+        for text in cells.texts(
+            column.filled & flags(cells, outcomes=True).is_null().to_numpy(False)
+        )[:200]:
+            if (failed := outcome_of(text)) is not None:
+                yield text, "yes" if failed else "no"
+
+    def _work_types(self) -> Iterator[tuple[str, str]]:
+        if not (column := self.column("work_type")) or self.block.kind:
+            return
+        if column.is_flag and (
+            is_word(column.header, "planned_flag") or is_word(column.header, "breakdown_flag")
+        ):
+            is_planned, answers = (
+                is_word(column.header, "planned_flag"),
+                flags(column.cells).to_pylist(),
+            )
+            are_ticks = column.n_different == 1 and not any(answers)
+            for text, answer in zip(column.cells.values.to_pylist(), answers, strict=True):
+                if (answer := bool(text) if are_ticks else answer) is not None:
+                    yield text, "planned" if answer == is_planned else "unplanned"
+            return
+        for text in self._unlisted_types:
+            if said := type_of_work(text) or self._said_beside(column, text):
+                yield text, "planned" if said == "planned" else "unplanned"
+
+    @cached_property
+    def _unlisted_types(self) -> list[str]:
+        column = self.chosen["work_type"][0].column
+        texts = column.cells.texts(column.filled) if column.n_different <= 3 * _MOST_TYPES else []
+        return [text for text in dict.fromkeys(texts) if not line_reader().read_work_type(text)]
+
+    def _said_beside(self, types: Profile, text: str) -> str | None:
+        """What the descriptions of a type's rows mostly say, where the type is a code."""
+        rows = np.flatnonzero(types.cells.rows(types.cells.equal_to(text)))[:30]
+        notes = [own.column.cells for own in self.chosen.get("note", ())]
+        said = Counter(type_of_work(" | ".join(cells.text(row) for cells in notes)) for row in rows)
+        is_code = len(text) <= 6 and re.fullmatch(r"[A-ZА-ЯІ\d\W]+", text) and len(rows) > 2
+        # Failures are described in every way, so only services can be told like this.
+        return (
+            "planned"
+            if is_code and said["planned"] > max(len(rows) / 2, 4 * said["breakdown"])
+            else None
+        )
+
+    @cached_property
+    def unknown_types(self) -> list[str]:
+        """The types of work whose own words do not say whether they are planned."""
+        if "work_type" not in self.chosen or self.block.kind or self.kind not in JOURNAL_KINDS:
+            return []
+        own = self.chosen["work_type"][0]
+        if own.column.is_flag and "work_type" in self.values:
+            return []
+        unknown = [text for text in self._unlisted_types if not type_of_work(text)]
+        # Under a vague header such as "Category", they may be no types of work at all.
+        is_known = own.header_score >= CLEAR or self.overrides.origin("columns", "work_type")
+        are_codes = all(len(text) <= 6 for text in unknown)
+        if not (
+            is_known
+            or are_codes
+            or len(unknown) < own.column.n_different
+            or own.column.n_different < 5
+        ):
+            return []
+        return [
+            text
+            for text in unknown
+            if not (self.is_explained("work_type", text) or line_reader().read(text).parts)
+        ][:_MOST_TYPES]
+
+    def as_settings(self) -> dict[str, Any]:
+        """The plan's keys for all this, with what was set already."""
+        roles = dict.fromkeys(
+            role for kind in (self.kind, self.second) for role in ROLES.get(kind or "", ())
+        )
+        columns = {
+            role: [own.column.name for own in self.chosen[role]]
+            for role in roles
+            if role in self.chosen
+        }
+        settings: dict[str, Any] = {
+            "holds": self.kind,
+            "columns": {role: own if own[1:] else own[0] for role, own in columns.items()}
+            | self.block.columns,
+        }
+        for setting in ("constants", "units"):
+            guessed = {
+                own.name: own.value
+                for own in self.guesses
+                if own.setting == setting and (own.value or own.name == "failed")
+            }
+            settings[setting] = guessed | getattr(self.block, setting)
+        settings["values"] = {
+            role: self.values.get(role, {}) | self.block.values.get(role, {})
+            for role in (*self.values, *self.block.values)
+        }
+        settings["fill_down"] = self.block.fill_down + [
+            own.name for own in self.guesses if own.setting == "fill_down"
+        ]
+        has_readings = (
+            settings["constants"].get("date") and {*METER_COLUMNS.values()} & columns.keys()
+        )
+        settings["also_holds"] = self.second if self.kind != "machines" or has_readings else None
+        return {setting: value for setting, value in settings.items() if value}

@@ -1,0 +1,298 @@
+"""The one scorer of kinds: how much of a table each explains, and what speaks against that."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ....schemas.inputs import METER_COLUMNS, WORK_COLUMNS
+from ....schemas.questions import DecidedBy
+from ....schemas.roles import DATE_PIECES, DATED_KINDS, JOURNAL_KINDS, REGISTERS
+from ..apply.columns import translated
+from ..apply.lines import failure_rows
+from ..cells.columns import flags
+from ..cells.lives import outcome_of
+from ..vocabulary import kind_named, means_survival, says
+from .by_cells import tells_of_work
+from .by_header import OWN_NAME
+from .fits import OF_STOPS, Fit
+from .survey import CLEAR
+
+# Any kind of log may have these columns, so they count for little.
+_COMMON = frozenset(
+    {
+        "record_id",
+        "note",
+        "ended_at",
+        "action",
+        "quantity",
+        "date_from",
+        "work_type",
+        "start_time",
+        "end_time",
+    }
+)
+_SIDE = frozenset(
+    {"cost", "currency", "aliases", "unit_price", "time_unit", "date", "started_at", *DATE_PIECES}
+)
+_SURE_LEAD, _LIKELY_LEAD = 0.45, 0.15
+# The most that chance may explain of a machine's ages, and the same in a table named lifetimes.
+_CHANCE, _CHANCE_AGAINST_NAME = 0.02, 1e-4
+
+
+class Verdict(NamedTuple):
+    """The likeliest fit. Unless it `is_likely`, the table waits for the user to name its kind."""
+
+    fit: Fit
+    rivals: list[str]
+    decided_by: DecidedBy
+    is_sure: bool
+    is_likely: bool
+
+
+def choose_kind(fits: dict[str, Fit]) -> Verdict:
+    scores = {
+        kind: _explained(fit) + sum(check(fit) for check in _CHECKS) for kind, fit in fits.items()
+    }
+    best, *rivals = sorted(scores, key=lambda kind: -round(scores[kind], 6))
+    fit, named = fits[best], fits[best].survey.table.titles.kind
+    leads = {kind: scores[best] - scores[kind] for kind in rivals}
+    twin_lead = (
+        leads.pop(next(k for k in JOURNAL_KINDS if k != best)) if best in JOURNAL_KINDS else 1
+    )
+    lead = min(leads.values())
+    is_likely = lead >= _LIKELY_LEAD and _has_own_evidence(fit)
+    is_against_name = (
+        named in DATED_KINDS and named != best and not (best == "histories" and named == "failures")
+    )
+    is_close = any(
+        leads[kind] < _SURE_LEAD and _has_own_evidence(fits[kind]) and not fits[kind].missing
+        for kind in leads
+    )
+    is_sure = is_likely and not (is_close or is_against_name)
+    is_sure &= twin_lead >= _SURE_LEAD or is_journal(fit)
+    by_header = sum(own[0].reason == "header" for own in fit.chosen.values())
+    is_sure &= bool(by_header or named or tells_of_repairs(fit)) and not _may_be_ages(fits)
+    decided_by = (
+        "title" if named == best else "header" if 2 * by_header > len(fit.chosen) else "cells"
+    )
+    return Verdict(fit, rivals, decided_by, is_sure, is_likely)
+
+
+def _explained(fit: Fit) -> float:
+    """One for each column that clearly has a role, and one less for each that is lacking."""
+    total = 0.0
+    for role, chosen in fit.chosen.items():
+        is_vague = not chosen[0].is_listed and role != "machine_id"
+        is_side = role in _SIDE or (role == "failed" and fit.kind == "failures")
+        weight = 0.1 if role in _COMMON else 0.02 if is_side else 0.7 if is_vague else 1
+        total += weight * min(fit.score(role), 1)
+    if fit.kind in DATED_KINDS and not any("date" in roles for roles in fit.missing):
+        total += 0.6 if "date" in fit.constants else 1
+        total += 0.5 * any(
+            own.is_listed and kind_named(own.column.header) == fit.kind
+            for own in fit.chosen.get("date", ())
+        )
+    return total + 0.8 * ("machine_id" in fit.constants) - len(fit.missing)
+
+
+def _has_own_evidence(fit: Fit) -> bool:
+    """Whether something points to this kind, beyond columns that any log would have."""
+    if fit.survey.table.titles.kind == fit.kind:
+        return True
+    if fit.kind in JOURNAL_KINDS:
+        return (
+            bool(OF_STOPS & fit.chosen.keys())
+            or max(map(fit.score, ("record_id", "failed"))) >= CLEAR
+        )
+    if fit.kind == "operations":
+        return not any("hours" in roles for roles in fit.missing)
+    if fit.kind == "machines":
+        ids = fit.chosen.get("machine_id")
+        return bool(ids) and (len(fit.chosen) > 1 or ids[0].header_score >= OWN_NAME)
+    return sum(fit.score(role) >= CLEAR for role in fit.chosen) > (fit.kind == "components")
+
+
+def is_journal(fit: Fit) -> bool:
+    """Whether each row says for itself if it is a failure or a service."""
+    if fit.kind != "failures":
+        return False
+    notes = [own for own in fit.chosen.get("note", ()) if own.header_score > 0]
+    return (
+        "work_type" in fit.chosen
+        or tells_of_repairs(fit)
+        or (bool(notes) and fit.survey.n_rows < 5)
+    )
+
+
+def tells_of_repairs(fit: Fit) -> bool:
+    return any(
+        tells_of_work(own.column) or own.column.share_that(lambda text: says(text, "repairs")) > 0.4
+        for own in fit.chosen.get("note", ())
+    )
+
+
+def _named(fit: Fit) -> float:
+    """What the sheet, the file or a title is called. A log is often named after the fleet."""
+    named = fit.survey.table.titles.kind
+    if named == fit.kind:
+        return 0.8 if named in REGISTERS else 1.3
+    return 0.5 * (named in JOURNAL_KINDS and fit.kind in JOURNAL_KINDS)
+
+
+def _tidy(fit: Fit) -> float:
+    """Every header is the very name of one of the kind's columns."""
+    own = [
+        each for chosen in fit.chosen.values() for each in chosen if each.header_score >= OWN_NAME
+    ]
+    return 0.5 * (len(own) == len(fit.survey.columns) > 3 and not fit.missing)
+
+
+def _stops(fit: Fit) -> float:
+    """A log of stops says something of them, and does not have one on every day."""
+    if fit.kind not in JOURNAL_KINDS:
+        return 0
+    headed = (
+        kind_named(own.column.header)
+        for role in ("note", "work_type")
+        for own in fit.chosen.get(role, ())
+    )
+    tells = tells_of_repairs(fit) or not {*JOURNAL_KINDS}.isdisjoint(headed)
+    is_described = (
+        tells
+        or "component" in fit.chosen
+        or max(map(fit.score, ("repair_hours", "duration_hours"))) >= CLEAR
+    )
+    is_described |= "failed" in fit.chosen
+    score = 0.05 * (fit.kind == "failures") + 0.8 * tells - 0.7 * OF_STOPS.isdisjoint(fit.chosen)
+    return score - 2 * (
+        fit.timeline.is_daily and not is_described and bool(fit.survey.holding("figures"))
+    )
+
+
+def _register(fit: Fit) -> float:
+    """A register names each machine once, and a list of parts has no days."""
+    ids, timeline = fit.column("machine_id"), fit.timeline
+    if fit.kind == "machines":
+        return -2 * bool(ids and ids.n_filled > 5 and ids.repeats)
+    return -1.5 * bool(fit.kind == "components" and timeline.date and timeline.machine)
+
+
+def _lives(fit: Fit) -> float:
+    """Lives are seldom dated. Machines' ages rise, and one unfailed row ends each log."""
+    if fit.kind not in ("lifetimes", "histories", "life_intervals"):
+        return 0
+    machine, date = fit.timeline.machine, fit.timeline.date
+    score = -1.0 if date and (not machine or machine.repeats or machine.n_filled < 5) else 0.0
+    if fit.kind == "life_intervals":
+        return score + 0.1
+    if fit.kind == "lifetimes":
+        return score + 0.05
+    is_named_lives = fit.survey.table.titles.kind == "lifetimes"
+    chance = _chance_of_lives(fit)
+    if chance < (_CHANCE_AGAINST_NAME if is_named_lives else _CHANCE):
+        return score + 3
+    is_log = fit.lists_failures and chance <= 1 and not date
+    return score + (1.5 if is_log else -2)
+
+
+def _may_be_ages(fits: dict[str, Fit]) -> bool:
+    return (
+        not fits["lifetimes"].missing
+        and _CHANCE_AGAINST_NAME < _chance_of_lives(fits["histories"]) < 0.1
+    )
+
+
+def _chance_of_lives(fit: Fit) -> float:
+    """How likely it is that lives of parts would fall in the order of a machine's ages.
+
+    It is infinite where the rows cannot be such ages.
+    """
+    machine, ages, outcome = map(fit.column, ("machine_id", "usage", "failed"))
+    if not (machine and ages) or ages.content != "figures":
+        return np.inf if fit.survey.n_rows else 1.0
+    failed = np.ones(ages.n_rows, bool)
+    if outcome:
+        cells = translated("failed", outcome.cells, fit.survey.block)
+        known = flags(cells, outcomes=True, inverted=means_survival(outcome.header)).to_pylist()
+        words = map(outcome_of, cells.values.to_pylist())
+        failed = np.array(
+            [
+                (own if own is not None else word) is not False
+                for own, word in zip(known, words, strict=True)
+            ],
+            bool,
+        )[cells.codes]
+    kept = (machine.ids >= 0) & (ages.figures > 0)
+    ids, usage, failed = (
+        np.unique(machine.ids[kept], return_inverse=True)[1],
+        ages.figures[kept],
+        failed[kept],
+    )
+    if not failed.any():
+        return 1.0
+    failures, closings = np.bincount(ids, failed), np.bincount(ids, ~failed)
+    last_failure, end = np.zeros((2, len(failures)))
+    np.maximum.at(last_failure, ids[failed], usage[failed])
+    np.maximum.at(end, ids[~failed], usage[~failed])
+    is_closed = (closings == 1) & (end >= last_failure)
+    if ((closings == 0) | is_closed).mean() < 0.95:
+        return np.inf
+    log_chance = 0.0
+    if min(is_closed.mean(), is_closed[failures > 0].mean()) >= 0.95:
+        log_chance -= np.log1p(failures[is_closed]).sum()
+    order = np.argsort(ids, kind="stable")
+    rises = (np.diff(usage[order]) >= 0) | (np.diff(ids[order]) > 0)
+    # Lists of lives are often sorted, so rising ages count only beside an end, or a start at 0.
+    if rises.all() and (log_chance or (ages.figures == 0).any() or (np.diff(usage) < 0).any()):
+        log_chance -= np.log(np.maximum(failures, 1)).sum()
+    return float(np.exp(log_chance))
+
+
+_CHECKS: tuple[Callable[[Fit], float], ...] = (_named, _tidy, _stops, _register, _lives)
+
+
+def has_failures_among_work(fits: dict[str, Fit]) -> bool:
+    """Whether a daily log of work says, on some of its days, that the machine failed."""
+    work, stops = fits["operations"], fits["failures"]
+    if work.missing or stops.missing or not stops.survey.n_rows or stops.survey.table.body.merged:
+        return False
+    if stops.score("failed") < CLEAR:
+        # Mere downtime may be rain, and "Work done" may be ploughing.
+        told = [
+            own.column
+            for role in ("repair_hours", "note", "component")
+            for own in stops.chosen.get(role, ())
+        ]
+        if not any(work.score(role) >= CLEAR for role in WORK_COLUMNS.values()) or len(told) < 2:
+            return False
+        is_headed = any(kind_named(own.header) == "failures" for own in told)
+        # A log of failures may stand beside one that is named as a log of work.
+        if stops.score("repair_hours") < CLEAR or not is_headed or stops.survey.table.titles.kind:
+            return False
+    columns = {
+        role: [own.column.index for own in each] for role, each in failure_roles(stops).items()
+    }
+    return 0 < failure_rows(stops.survey.table, columns, stops.survey.block).mean() <= 0.5
+
+
+def failure_roles(stops: Fit) -> dict[str, list]:
+    """The roles of failures in a daily log, where not every text is about a fault."""
+    notes = [
+        own
+        for own in stops.chosen.get("note", ())
+        if kind_named(own.column.header) == "failures" or tells_of_work(own.column)
+    ]
+    return {role: own for role, own in (stops.chosen | {"note": notes}).items() if own}
+
+
+def meters_in_register(fits: dict[str, Fit]) -> dict[str, list]:
+    """The columns of a register that give each machine's latest reading."""
+    work, register = fits["operations"], fits["machines"]
+    return {
+        METER_COLUMNS[unit]: chosen
+        for unit in METER_COLUMNS
+        if (chosen := work.chosen.get(METER_COLUMNS[unit]) or work.chosen.get(WORK_COLUMNS[unit]))
+        if register.is_free(chosen[0].column) and chosen[0].column.median > 24
+        if chosen[0].header_score > 0 or METER_COLUMNS[unit] in work.survey.block.columns
+    }

@@ -1,1 +1,0 @@
-"""Layouts: where a sheet's table is, and what its columns are."""
