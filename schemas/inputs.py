@@ -34,6 +34,9 @@ _TEXT = (
     text("note", "Free text. Several columns of it are joined with a vertical bar"),
     text("work_type", "The type of work in the log's own words, such as Preventive or PM01"),
 )
+_FAILURE_MODE = text(
+    "failure_mode", "How the part failed, in your own words, such as wear or fracture"
+)
 _UNIT = text("unit", "Unit of usage, such as h, ha, km, days or cycles")
 
 
@@ -155,6 +158,7 @@ FAILURES = Table(
         count("units_checked", "Replaceable units pulled to find the fault"),
         *_TEXT,
         *_COST,
+        _FAILURE_MODE,
     ),
     rules=(
         reject_if("ended_at", "before", "started_at"),
@@ -206,6 +210,7 @@ LIFETIMES = Table(
         amount("entry", "Age when observation began, in `unit`; 0 if blank"),
         amount("usage_to", "Given where the part failed between usage and usage_to, in `unit`"),
         text("machine_id", "The machine that carried it; parts that share one are not independent"),
+        _FAILURE_MODE,
     ),
     rules=(
         reject_if("entry", "above", "usage"),

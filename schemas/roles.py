@@ -13,3 +13,6 @@ _PIECES = {"operations": DATE_PIECES, "failures": (*_OF_STOPS, "failed"), "maint
 ROLES = {kind: (*table.column_names, *_PIECES.get(kind, ())) for kind, table in INPUTS.items()}
 # Several columns may share one of these roles: texts are joined, and costs are added.
 JOINED_ROLES = ("note", "cost")
+# A label only sorts the rows. So it has no say in a table's kind or its other columns, and never
+# costs a row. It may share its column with the roles that are listed for it.
+LABELS = {"failure_mode": ("note", "failed")}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ...schemas.inputs import INPUTS, METER_COLUMNS, START_COLUMNS, WORK_COLUMNS
 from ...schemas.names import name_key
+from ...schemas.roles import LABELS
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _LONGEST_HEADER = 120
@@ -111,7 +112,7 @@ def split_unit(header: str) -> tuple[str, Unit | None]:
 @cache
 def _headers(kind: str) -> dict[str, list[Meaning]]:
     found = defaultdict(list)
-    for column in INPUTS[kind].column_names:
+    for column in (name for name in INPUTS[kind].column_names if name not in LABELS):
         shared, own = (_WORDS["headers"][part].get(column, "").split("|") for part in ("any", kind))
         ranked = sorted(filter(None, (column, *shared, *own)), key=lambda word: word[0] == "?")
         for rank, word in enumerate(ranked):

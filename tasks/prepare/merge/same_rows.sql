@@ -4,16 +4,20 @@
 CREATE OR REPLACE TEMP TABLE occurrences AS
 WITH all_lines AS NOT MATERIALIZED (
     SELECT
-        row_key, note, work_type, cost, other_cells,
+        row_key, note, work_type, cost, other_cells, failure_mode,
         struct_pack(*COLUMNS(
             lambda name: name NOT LIKE '%\_typed' ESCAPE '\' AND name NOT IN (
-                'row_key', 'note', 'work_type', 'cost', 'currency', 'other_cells', 'kind_is_set'
+                'row_key', 'note', 'work_type', 'cost', 'currency', 'other_cells', 'kind_is_set',
+                'failure_mode'
             )
         )) AS facts
     FROM (
         FROM ${rows}
         UNION ALL BY NAME
-        SELECT '' AS note, '' AS work_type, 0::DOUBLE AS cost, 0::BIGINT AS other_cells WHERE false
+        SELECT
+            '' AS note, '' AS work_type, 0::DOUBLE AS cost, 0::BIGINT AS other_cells,
+            '' AS failure_mode
+        WHERE false
     )
 ), lines AS (
     -- Rows that merely share a hash part again below.
@@ -43,14 +47,15 @@ SELECT
     row_key,
     first_in_sheet,
     row_number() OVER (
-        PARTITION BY content, occurrence ORDER BY cost IS NULL, length(note) DESC, row_key
+        PARTITION BY content, occurrence
+        ORDER BY cost IS NULL, length(note) DESC, failure_mode IS NULL, row_key
     ) > 1 AS is_duplicate
 FROM (
     SELECT
         *,
         row_number() OVER (PARTITION BY content, sheet_no_of(row_key) ORDER BY row_key) AS occurrence,
         min(row_key) OVER (
-            PARTITION BY facts, note, work_type, cost, other_cells, sheet_no_of(row_key)
+            PARTITION BY facts, note, work_type, cost, other_cells, failure_mode, sheet_no_of(row_key)
         ) AS first_in_sheet
     FROM compared
 );

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from ....messages import message
 from ....schemas.inputs import EVENT_KINDS, INPUTS
+from ....schemas.roles import LABELS
 from ....schemas.settings.sources import Source
 from ....schemas.table import Column
 from ..grid import Cells, Mask, matches, pc
@@ -41,6 +42,7 @@ def parse_columns(
     parsed = _parse_numbers(declared, cells, headers, source, ledger, around)
     parsed |= _parse_dates(declared, cells, headers, source, ledger, around)
     optional = [c for c in declared if kind in EVENT_KINDS and not c.required and c.name != "unit"]
+    optional += [c for c in declared if c.name in LABELS and c not in optional]
     for column in declared:
         own, header = cells[column.name], headers.get(column.name, "")
         if column.type == "boolean":

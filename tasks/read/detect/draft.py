@@ -10,7 +10,7 @@ import numpy as np
 
 from ....schemas.inputs import METER_COLUMNS, START_COLUMNS
 from ....schemas.questions import NONE, DecidedBy
-from ....schemas.roles import DATED_KINDS, JOURNAL_KINDS, ROLES
+from ....schemas.roles import DATED_KINDS, JOURNAL_KINDS, LABELS, ROLES
 from ..apply.body import value_key
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
@@ -73,6 +73,21 @@ class Draft:
             work = fits["operations"]
             stops = failure_roles(fits["failures"]).items()
             self.chosen = {r: own for r, own in stops if work.is_free(own[0].column)} | work.chosen
+        self._add_labels()
+
+    def _add_labels(self) -> None:
+        """Reads a label by its header alone, once every other role has its column."""
+        for role in (LABELS.keys() & ROLES[self.kind]) - self.block.columns.keys():
+            headed = [
+                own
+                for own in self.survey.columns.values()
+                if is_word(own.header, role)
+                or (self.kind == "lifetimes" and is_word(own.header, f"{role}_of_lives"))
+            ]
+            free = [own for own in headed if self.fit.is_free(own)]
+            shared = [own for own in headed if self.fit.is_free(own, but_for=LABELS[role])]
+            for column in (free or shared)[:1]:
+                self.chosen[role] = [Candidate(column, role, OWN_NAME, OWN_NAME)]
 
     def _second_kind(self) -> str | None:
         if self.kind == "machines":

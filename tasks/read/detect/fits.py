@@ -1,13 +1,13 @@
 """A table taken as one kind: the finders' scores added up, and each role given its best column."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from ....schemas.inputs import INPUTS, METER_COLUMNS, START_COLUMNS, USAGE_LOG_COLUMNS, WORK_COLUMNS
 from ....schemas.questions import DecidedBy
-from ....schemas.roles import DATE_PIECES, DATED_KINDS, JOURNAL_KINDS, ROLES
+from ....schemas.roles import DATE_PIECES, DATED_KINDS, JOURNAL_KINDS, LABELS, ROLES
 from ..apply.pieces import currencies_of
 from ..cells.lives import has_open_bound, has_outcome_marks
 from ..vocabulary import is_word, says
@@ -109,8 +109,9 @@ class Fit:
         best = max((own.score for own in self.chosen.get(role, ())), default=0)
         return max(best, 1) if role in self.chosen and role in self._block.columns else best
 
-    def is_free(self, column: Profile) -> bool:
-        return not any(own.column is column for each in self.chosen.values() for own in each)
+    def is_free(self, column: Profile, but_for: Collection[str] = ()) -> bool:
+        taken = (own for role, each in self.chosen.items() if role not in but_for for own in each)
+        return not any(own.column is column for own in taken)
 
     def has(self, role: str) -> bool:
         return role in self.chosen or role in self.constants or role in self._block.constants
@@ -136,7 +137,8 @@ class Fit:
                 continue
             # A document's name holds both its number and its date.
             is_shared = own.role in ("date", "record_id") and own.column.holds_documents
-            if (self.is_free(own.column) or is_shared) and self._joins(own):
+            labels = [label for label, roles in LABELS.items() if own.role in roles]
+            if (self.is_free(own.column, but_for=labels) or is_shared) and self._joins(own):
                 self.chosen[own.role].append(own)
         for role in [role for role, own in self.chosen.items() if not own]:
             del self.chosen[role]
