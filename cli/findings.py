@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ..messages import message
 from ..report.engineering.cohorts import ageing
 from ..report.farm.actions import things_to_do
+from ..report.farm.orders import order_total
 from ..report.farm.overview import headline_figures, season_title
 from ..report.kit.blocks import trouble_of
 from ..report.kit.formats import unit_symbol
@@ -26,6 +27,7 @@ def show_findings(workspace: Workspace) -> None:
         results = Results(connection)
         if not _overview(results):
             _lives(results)
+        _order(results)
         _safety_factors(results)
         _studies(results)
 
@@ -49,6 +51,22 @@ def _overview(results: Results) -> bool:
         worth = action.worth and message("terminal.findings.worth", worth=action.worth)
         say(f"  {number}. {action.headline} {worth}".rstrip())
     return bool(tiles)
+
+
+def _order(results: Results) -> None:
+    """The order's total, and what it rests on."""
+    if results.first("FROM stock_plan WHERE to_order + held_back > 0"):
+        held = results.first("SELECT count(*) AS n FROM stock_plan WHERE held_back > 0").n
+        lines = (
+            order_total(results),
+            held and message("stock.lines_held_back", count=held),
+            results.first("FROM stock_summary").note,
+        )
+        if any(lines):
+            say()
+            say(message("report_farm.order_list"), "bold")
+        for line in filter(None, lines):
+            say(textwrap.fill(line, 96, initial_indent="  ", subsequent_indent="  "))
 
 
 def _table(title: str, records: Records, headers: list[str], rows: Sequence[tuple]) -> None:

@@ -240,7 +240,7 @@ def export(
     if target.resolve().is_relative_to(workspace.logs.resolve()):
         raise UsageError(message("terminal.export_into_logs"))
     with open_results(workspace) as connection:
-        for path in export_results(connection, target, form):
+        for path in export_results(connection, target, form, workspace.root.resolve().name):
             say(str(path))
 
 

@@ -14,6 +14,9 @@ from ..tasks.decide.demand import forecast_demand
 from ..tasks.decide.order_list import make_order_list
 from ..tasks.decide.replacement import plan_replacements
 from ..tasks.decide.spares import choose_spares
+from ..tasks.decide.stock.plan import plan_stock
+from ..tasks.decide.stock.terms import settle_terms
+from ..tasks.decide.stock.use import sum_part_use
 from ..tasks.decide.work_due import find_work_due
 from ..tasks.doubts.mark import mark_estimates
 from ..tasks.doubts.raise_doubts import raise_doubts
@@ -28,6 +31,7 @@ from ..tasks.indicators.trends import find_trends
 from ..tasks.intake.ingest import read_logs
 from ..tasks.prepare.merge.catalogue import list_components
 from ..tasks.prepare.merge.merge import merge_files
+from ..tasks.prepare.removals.facts import gather_part_facts
 from ..tasks.prepare.removals.removals import find_removals
 from ..tasks.prepare.stops.stops import join_stops
 from ..tasks.prepare.stops.text import read_text
@@ -107,6 +111,7 @@ GRAPH = graph_of(
         find_windows,
         count_stops,
         find_machines_in_service,
+        gather_part_facts,
         find_removals,
         build_lives,
         gather_cohorts,
@@ -121,6 +126,9 @@ GRAPH = graph_of(
         choose_spares,
         plan_replacements,
         make_order_list,
+        sum_part_use,
+        settle_terms,
+        plan_stock,
         find_work_due,
         rank_actions,
         raise_doubts,

@@ -99,6 +99,11 @@ def unit_name(unit: str) -> str:
     return message(f"common.unit.{unit}") if f"unit.{unit}" in chapter("common").forms else unit
 
 
+def order_unit_name(unit: str) -> str:
+    """A unit in which parts are ordered. One that a file gave stays as it is."""
+    return message(f"stock.unit.{unit}") if unit in ("pcs", "fills") else unit
+
+
 class Wording(Formatter):
     """Fills a translation's placeholders.
 

@@ -1,7 +1,7 @@
 """The kinds of input. A blank optional cell is read as NULL; defaults are applied later.
 
 A row is rejected at its first bad column, or else at the first of its table's rules that it breaks.
-In EVENT_KINDS, only a required column can do that: any other bad cell is left unknown.
+Only the columns that `costs_the_row` names can do that: any other bad cell is left unknown.
 """
 
 from typing import Any
@@ -38,6 +38,13 @@ _FAILURE_MODE = text(
     "failure_mode", "How the part failed, in your own words, such as wear or fracture"
 )
 _UNIT = text("unit", "Unit of usage, such as h, ha, km, days or cycles")
+_SUPPLY = (
+    text("part_number", "The supplier's number. Models that give the same one share the part"),
+    amount("unit_price", "Price of one, in `currency`"),
+    amount("lead_days", "Time from order to delivery, days"),
+    text("order_unit", "What it is bought by, such as l or kg; pieces if blank"),
+    text("currency", "That of unit_price; if blank, its sign, or else the farm's"),
+)
 
 
 def _quantity(meaning: str) -> Column:
@@ -70,17 +77,34 @@ COMPONENTS = Table(
         text("ambiguity_group", "Shared by components that the control cannot tell apart"),
         amount("mtbf_hours", "Catalogue mean time between failures of one part, h"),
         amount("design_safety_factor", "Mean strength over mean load, as designed"),
-        amount("part_cost", "Cost of a planned replacement of one part, in your currency"),
+        amount(
+            "part_cost", "Whole cost of a planned change, with labour and stop, in your currency"
+        ),
         amount("failure_cost", "Whole cost of one failure, the part included, in your currency"),
         text("aliases", "Other words for it in the logs, split by semicolons"),
         amount("replace_every", "Usage at which it is replaced on a plan, in life_unit"),
         Column(
             "component_type",
             "text",
-            "An assembly is repaired in place and gets no spares; a consumable has only use and "
-            "cost. A part if blank",
+            "An assembly is repaired in place and gets no spares; a consumable is stocked, but has "
+            "no life. A part if blank",
             choices=("part", "assembly", "consumable"),
         ),
+        *_SUPPLY,
+    ),
+)
+
+STOCK = Table(
+    "stock",
+    "What is on the shelf or on order, or a list of prices. A row needs a part_number or a "
+    "component.",
+    (
+        _SUPPLY[0],
+        text("component", "The part's name, as in the components or the logs"),
+        amount("on_hand", "On the shelf, in order_unit"),
+        amount("on_order", "Ordered and not yet delivered, in order_unit"),
+        text("model", "The machine model, where the name alone could mean several parts"),
+        *_SUPPLY[1:],
     ),
 )
 
@@ -248,8 +272,29 @@ INPUTS = {
         LIFETIMES,
         LIFE_INTERVALS,
         HISTORIES,
+        STOCK,
     )
 }
+
+# The optional columns without which a row would mislead. The list is closed: were a new column on
+# it, an old file that has a column of that name for its own ends would lose rows.
+_STRICT_COLUMNS = {
+    "machines": ("commissioned_on", "retired_on"),
+    "components": (
+        *("quantity", "life_unit", "monitored", "mtbf_hours", "design_safety_factor"),
+        *("part_cost", "failure_cost"),
+    ),
+    "operations": ("date_from", *USAGE_LOG_COLUMNS),
+    "lifetimes": ("unit", "count", "entry", "usage_to"),
+    "life_intervals": ("unit",),
+    "histories": ("unit",),
+}
+
+
+def costs_the_row(kind: str, column: Column) -> bool:
+    """Whether a bad cell in this column rejects its row."""
+    return column.required or column.name in _STRICT_COLUMNS.get(kind, ())
+
 
 _TYPED_READINGS = tuple(
     text(f"{meter}_typed", "The reading as it was typed, if its unit was converted")

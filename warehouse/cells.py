@@ -8,15 +8,20 @@ from typing import Any
 _CELL_CHARACTERS = 32_767
 
 
-def write_cell(sheet: Any, row: int, column: int, value: Any, styles: dict[Any, Any]) -> None:
-    if isinstance(value, bool):
-        sheet.write_boolean(row, column, value)
+def write_cell(
+    sheet: Any, row: int, column: int, value: Any, styles: dict[Any, Any], style: Any = None
+) -> None:
+    """`styles` has a format for each type of date, and `style` is that of any other value."""
+    if value is None:
+        sheet.write_blank(row, column, None, style)
+    elif isinstance(value, bool):
+        sheet.write_boolean(row, column, value, style)
     elif isinstance(value, int | float | Decimal) and math.isfinite(value):
-        sheet.write_number(row, column, value)
+        sheet.write_number(row, column, value, style)
     elif isinstance(value, date) and value.year > 1900:
         sheet.write_datetime(row, column, value, styles[type(value)])
     elif (text := str(value)[:_CELL_CHARACTERS]).startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own markup, and write it unescaped.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:])
     else:
-        sheet.write_string(row, column, text)
+        sheet.write_string(row, column, text, style)

@@ -17,21 +17,26 @@ from ..schemas.errors import FieldreadyError
 from .atomic import replacing
 from .cells import write_cell
 from .database import Connection, literal
-from .order_list import order_lines, write_order_list
+from .order_list import farm_name, order_lines, write_order_list
 
 SHEET_ROWS = 1_048_576
 _SHEET_NAME_LENGTH = 31
-_ORDER = {"spares_forecast", "cohorts"}  # the tables behind the order list
 
 
 def export_results(
-    connection: Connection, directory: Path, file_format: Literal["xlsx", "csv", "parquet"]
+    connection: Connection,
+    directory: Path,
+    file_format: Literal["xlsx", "csv", "parquet"],
+    farm: str = "",
 ) -> list[Path]:
-    """Writes every table, and returns the files. None appears before all are complete."""
+    """Writes every table, and returns the files. None appears before all are complete.
+
+    `farm` heads the order, unless the settings name one.
+    """
     query = """SELECT table_name FROM information_schema.tables
         WHERE table_catalog = current_database() AND table_schema = 'main' ORDER BY ALL"""
     tables = [name for (name,) in connection.execute(query).fetchall()]
-    order = order_lines(connection) if file_format == "xlsx" and {*tables} >= _ORDER else []
+    order = order_lines(connection) if file_format == "xlsx" and "stock_plan" in tables else []
     stems = ["results", *(["order_list"] if order else [])] if file_format == "xlsx" else tables
     targets = [directory / f"{stem}.{file_format}" for stem in stems]
     try:
@@ -40,7 +45,7 @@ def export_results(
             if file_format == "xlsx":
                 _write_workbook(connection, tables, drafts[0])
                 if order:
-                    write_order_list(order, drafts[1])
+                    write_order_list(order, farm_name(connection) or farm, drafts[1])
             else:
                 write = _write_csv if file_format == "csv" else _write_parquet
                 for table, draft in zip(tables, drafts, strict=True):

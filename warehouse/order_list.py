@@ -1,63 +1,77 @@
-"""The order list as a workbook, to send to a supplier."""
+"""The order as a workbook, to send to a supplier."""
 
 import io
+import json
 from collections import defaultdict
+from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ..messages import message
+from ..messages import message, order_unit_name
 from .cells import write_cell
 from .database import Connection
 
+_WIDTHS = {"line": 5, "number": 18, "part": 28, "model": 24, "quantity": 11, "unit": 9}
+_WIDTHS |= {"price": 12, "cost": 13, "currency": 9}
+_HEADER_ROW, _COST = 4, list(_WIDTHS).index("cost")
+_A4 = 9
+
 
 def order_lines(connection: Connection) -> list[tuple[Any, ...]]:
-    """One line for a part of a model, even if its cohorts are split by an attribute."""
-    columns = connection.table("spares_forecast").columns
-    if "to_order" not in columns:  # results that an earlier release has stored
-        return []
     return connection.execute(
-        """
-        SELECT coalesce(c.component, cohort), nullif(c.model, 'unknown'), sum(to_order), unit_price,
-            sum(order_cost), currency, sum(used_last_year), bool_or(status <> 'ok')
-        FROM spares_forecast JOIN cohorts AS c USING (cohort)
-        WHERE to_order > 0 GROUP BY ALL ORDER BY 2, 1, 4
-        """
+        "SELECT part_number, component, models, to_order, order_unit, unit_price, order_cost,"
+        " currency FROM stock_plan WHERE to_order > 0 ORDER BY models, component, part"
     ).fetchall()
 
 
-def write_order_list(lines: list[tuple[Any, ...]], draft: Path) -> None:
+def farm_name(connection: Connection) -> str | None:
+    """As the settings gave it when the results were made."""
+    found = connection.execute("SELECT settings FROM runs WHERE is_current").fetchone()
+    return json.loads(found[0] or "{}").get("farm_name") if found else None
+
+
+def write_order_list(lines: list[tuple[Any, ...]], farm: str, draft: Path) -> None:
     """The costs are formulas, so that they follow a corrected quantity or price."""
     from xlsxwriter import Workbook
 
-    widths = {"part": 30, "model": 22, "quantity": 12, "price": 13, "cost": 14, "currency": 10}
-    widths |= {"used_last_year": 16, "remark": 50}
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         sheet: Any = book.add_worksheet(message("workspace.order.sheet"))
-        header = book.add_format({"bold": True, "bottom": 1, "text_wrap": True})
-        money = book.add_format({"num_format": "#,##0.00"})
-        total = book.add_format({"num_format": "#,##0.00", "bold": True})
-        for column, (name, width) in enumerate(widths.items()):
-            sheet.set_column(column, column, width, money if name in ("price", "cost") else None)
-            sheet.write_string(0, column, message(f"workspace.order.column.{name}"), header)
+        ruled = {"border": 1, "valign": "top", "text_wrap": True}
+        plain, header = book.add_format(ruled), book.add_format(ruled | {"bold": True})
+        money = book.add_format(ruled | {"num_format": "#,##0.00"})
+        total = book.add_format({"num_format": "#,##0.00", "bold": True, "align": "right"})
+        title = book.add_format({"bold": True, "font_size": 14})
+        sheet.write_string(0, 0, message("workspace.order.title"), title)
+        sheet.write_string(1, 0, message("workspace.order.farm", farm=farm))
+        sheet.write_string(2, 0, message("workspace.order.date", date=date.today()))
+        for column, (name, width) in enumerate(_WIDTHS.items()):
+            sheet.set_column(column, column, width)
+            heading = message(f"workspace.order.column.{name}")
+            sheet.write_string(_HEADER_ROW, column, heading, header)
         totals: dict[str, float] = defaultdict(float)
-        for row, (*cells, is_rough) in enumerate(lines, 1):
-            remark = message("workspace.order.rough") if is_rough else None
-            for column, value in enumerate([*cells, remark]):
-                if value is not None:
-                    write_cell(sheet, row, column, value, {})
-            cost, currency = cells[4:6]
+        for number, (*named, unit, price, cost, currency) in enumerate(lines, 1):
+            row = _HEADER_ROW + number
+            cells = number, *named, unit and order_unit_name(unit), price, None, currency
+            for column, value in enumerate(cells):
+                style = money if column == _COST - 1 else plain
+                write_cell(sheet, row, column, value, {}, style)
+            formula = f'=IF(G{row + 1}="","",E{row + 1}*G{row + 1})'
+            sheet.write_formula(row, _COST, formula, money, "" if cost is None else cost)
             if cost is not None:
-                sheet.write_formula(row, 4, f"=C{row + 1}*D{row + 1}", money, cost)
                 totals[currency or ""] += cost
-        last = len(lines) + 1
-        for row, (currency, cost) in enumerate(totals.items(), last + 1):
-            formula = f"=SUMPRODUCT(--(F2:F{last}=F{row + 1}),E2:E{last})"
-            sheet.write_string(row, 0, message("workspace.order.total"), total)
-            sheet.write_formula(row, 4, formula, total, cost)
-            if currency:
-                write_cell(sheet, row, 5, currency, {})
-        sheet.freeze_panes(1, 0)
-        sheet.set_landscape()
+        first, last = _HEADER_ROW + 2, _HEADER_ROW + 1 + len(lines)
+        is_whole = all(line[-2] is not None for line in lines)
+        label = message("workspace.order.total" if is_whole else "workspace.order.total_priced")
+        for row, (currency, cost) in enumerate(totals.items(), last):
+            formula = f"=SUMPRODUCT(--(I{first}:I{last}=I{row + 1}),H{first}:H{last})"
+            sheet.write_string(row, _COST - 1, label, total)
+            sheet.write_formula(row, _COST, formula, total, cost)
+            write_cell(sheet, row, _COST + 1, currency or None, {})
+        sheet.freeze_panes(_HEADER_ROW + 1, 0)
+        sheet.set_paper(_A4)
         sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(_HEADER_ROW)
+        sheet.print_area(0, 0, last + len(totals) - 1, len(_WIDTHS) - 1)
+        sheet.set_footer("&C&P / &N")
     draft.write_bytes(content.getvalue())

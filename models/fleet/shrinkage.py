@@ -13,6 +13,7 @@ from scipy import special
 
 from ..numerics.arrays import Floats
 from ..numerics.count_limits import tail_of
+from ..numerics.unequal_rates import typical_rates
 
 _VARIATIONS = np.geomspace(0.005, 2, 80)[:, None]
 
@@ -37,18 +38,9 @@ def shrink_rates(failures: ArrayLike, usage: ArrayLike, *, confidence: float = 0
     if len(usage) < 2 or not (np.all(usage > 0) and np.all(failures >= 0) and failures.any()):
         raise ValueError("give two machines or more, each with usage, and one failure at least")
     shape = _VARIATIONS**-2
-    typical = np.full_like(shape, failures.sum() / usage.sum())
-    for _ in range(30):  # the negative binomial's likelihood equation, as a fixed point
-        weight = 1 / (1 + typical * usage / shape)
-        typical = (weight @ failures / (weight @ usage))[:, None]
+    typical, log_likelihood = typical_rates(failures, usage, shape)
     expected = typical * usage
     information = (expected / (1 + expected / shape)).sum(axis=1, keepdims=True)
-    log_likelihood = (
-        special.gammaln(failures + shape)
-        - special.gammaln(shape)
-        - shape * np.log1p(expected / shape)
-        + failures * np.log(expected / (expected + shape))
-    ).sum(axis=1, keepdims=True)
     posterior = special.softmax(log_likelihood + np.log(_VARIATIONS / np.sqrt(information)))
 
     means = typical * (shape + failures) / (shape + expected)

@@ -1,11 +1,12 @@
 """The order list, and the parts that were used."""
 
-from ...messages import message
+from ...messages import message, order_unit_name
 from ..kit.blocks import MOST_ROWS, DataTable, Fold, Section, Text
+from ..kit.formats import day
 from ..kit.names import cohort_name, component_name, known_model
 from ..kit.results import Record, Results
 from ..kit.season import latest_season
-from ..kit.wording import Figure, amount, money, percent, predicted_count, total_cost
+from ..kit.wording import Figure, amount, last_year, money, predicted_count, total_cost
 
 _FORECASTS = """(
     SELECT s.*, c.model AS of_model, c.component AS part,
@@ -16,62 +17,75 @@ _FORECASTS = """(
 
 def order_list(results: Results) -> Section:
     lines = results.rows(
-        f"FROM {_FORECASTS} WHERE component_type IS DISTINCT FROM 'assembly'"
-        " AND (to_order > 0 OR used_last_year > 0)"
-        " ORDER BY to_order DESC NULLS LAST, used_last_year DESC, cohort",
+        "FROM stock_plan WHERE before_season > 0 OR used_last_year > 0"
+        " ORDER BY order_cost DESC NULLS LAST, to_order DESC, used_last_year DESC, part",
         most=MOST_ROWS,
     )
-    order, failures = message("report_farm.order"), message("report_labels.failures_expected")
+    order = results.first("FROM stock_summary")
     columns = {
-        message("report_labels.part"): _part,
-        order: lambda r: amount(r.to_order),
-        message("report_farm.used_last_year"): lambda r: amount(r.used_last_year),
-        message("report_farm.price"): lambda r: money(r.unit_price, r.currency, exact=True),
-        message("report_farm.cost"): lambda r: money(r.order_cost, r.currency),
-        failures: lambda r: predicted_count(r, "expected_failures"),
-        message("report_farm.planned_changes"): lambda r: amount(
-            round(r.expected_planned or 0) or None
+        message("report_labels.part"): _stocked_part,
+        message("report_farm.order"): _to_order,
+        message("stock.column.order_by"): lambda r: (
+            r.order_by and Figure(day(r.order_by), key=r.order_by.toordinal())
         ),
+        message("report_farm.price"): lambda r: money(r.unit_price, r.currency, exact=True),
+        message("report_farm.cost"): lambda r: money(r.order_cost or None, r.currency),
+        message("stock.column.on_hand"): lambda r: _held(r.on_hand, r.on_order),
+        message("stock.column.before_season"): lambda r: amount(r.before_season),
+        message("stock.column.keep"): lambda r: amount(r.keep),
+        message("report_farm.used_last_year"): lambda r: amount(r.used_last_year),
     }
     title = message("report_farm.order_list")
-    table = DataTable(
-        title,
-        lines,
-        columns,
-        source="spares_forecast",
-        sorted_by=order,
-        rows_shown=20,
-    )
-    table.footer = "" if lines.left_out else _total(lines)
-    lead = ""
-    if any(r.to_order for r in lines):
-        chance = percent(lines[0].service_level, 4)
-        lead = message("report_farm.order_lead", chance=chance, count=lines[0].horizon_days or 0)
-        if any(r.price_source == "past_lines" for r in lines):
-            lead += " " + message("report_farm.past_prices")
+    table = DataTable(title, lines, columns, source="stock_plan", rows_shown=20)
+    table.footer = order_total(results)
+    lead = [message("report_farm.order_lead")] if lines else []
+    if lines and all(r.on_hand is None for r in lines):
+        lead.append(message("stock.shelf_unknown"))
+    if any(r.price_source == "past_lines" for r in lines):
+        lead.append(message("report_farm.past_prices"))
     return Section(
         title if lines else message("report_farm.parts"),
         table,
-        Text(message("report_farm.order_export") if lead else "", "help"),
+        Text(order.note if lines else "", "aside"),
+        Text(message("report_farm.order_export") if any(r.to_order for r in lines) else "", "help"),
         _assemblies(results),
         _parts_used(results),
-        lead=lead,
+        lead=" ".join(lead),
         anchor="order",
     )
+
+
+def order_total(results: Results) -> str:
+    """The order's total, with last year's spend. Nothing if no line has a price."""
+    lines = results.rows("SELECT order_cost, currency FROM stock_plan WHERE to_order > 0")
+    if not (total := total_cost(lines)):
+        return ""
+    text = message("report_farm.total", money=total)
+    if unpriced := sum(r.order_cost is None for r in lines):
+        text = message("report_farm.total_without", money=total, count=unpriced)
+    return f"{text}. {last_year(results.first('FROM stock_summary'))}".strip()
+
+
+def _stocked_part(line: Record) -> Figure:
+    return Figure(line.component, " · ".join(filter(None, (line.part_number, line.models))))
+
+
+def _to_order(line: Record) -> Figure:
+    if line.held_back:
+        return amount(0)._replace(detail=message("stock.held", count=line.held_back))
+    unit = line.order_unit if line.to_order and line.order_unit != "pcs" else None
+    return amount(line.to_order)._replace(detail=order_unit_name(unit) if unit else "")
+
+
+def _held(on_hand: float | None, on_order: float | None) -> Figure:
+    coming = message("stock.on_order", quantity=amount(on_order, digits=6)) if on_order else ""
+    return amount(on_hand or 0.0 if coming else on_hand, digits=6)._replace(detail=coming)
 
 
 def _part(forecast: Record) -> Figure:
     if forecast.is_split or not forecast.part:
         return Figure(cohort_name(forecast.cohort))
     return Figure(forecast.part, known_model(forecast.of_model))
-
-
-def _total(lines: list[Record]) -> str:
-    if not (total := total_cost(lines)):
-        return ""
-    if unpriced := sum(bool(r.to_order) and r.order_cost is None for r in lines):
-        return message("report_farm.total_without", money=total, count=unpriced)
-    return message("report_farm.total", money=total)
 
 
 def _assemblies(results: Results) -> Fold:

@@ -3,8 +3,8 @@
 from ...messages import message
 from ..kit.blocks import MOST_ROWS, DataTable, Fold, Text
 from ..kit.names import cohort_name
-from ..kit.results import Results
-from ..kit.wording import estimate, in_words, listed, money
+from ..kit.results import Record, Results
+from ..kit.wording import Figure, estimate, in_words, listed, money
 
 _NAMES_LISTED = 20
 
@@ -20,7 +20,7 @@ def replacement(results: Results) -> Fold:
         message("report_labels.part"): lambda r: cohort_name(r.cohort),
         saving: lambda r: estimate(r, "saving", "%"),
         message("report_labels.replace_at"): lambda r: estimate(r, "replacement_age", r.unit),
-        message("report_labels.cost_if_planned"): lambda r: money(r.part_cost, currency),
+        message("report_labels.cost_if_planned"): lambda r: _planned_cost(r, currency),
         message("report_labels.cost_of_a_failure"): lambda r: money(r.failure_cost, currency),
     }
     reasons = _reasons(results)
@@ -32,6 +32,12 @@ def replacement(results: Results) -> Fold:
         lead=message("report_farm.about.replacement"),
         anchor="replacement",
     )
+
+
+def _planned_cost(plan: Record, currency: str | None) -> Figure:
+    fitting = plan.fitting_cost and money(plan.fitting_cost, currency)
+    detail = message("stock.with_fitting", money=fitting) if fitting else ""
+    return money(plan.part_cost, currency)._replace(detail=detail)
 
 
 def _reasons(results: Results) -> list[Text]:

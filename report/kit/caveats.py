@@ -26,7 +26,7 @@ _COHORT_KEYS = {"shape_unknown": "shape", "no_horizon": "horizon"}
 _COMPONENT_COLUMNS = {
     "quantity_unknown": ["quantity"],
     "settings_in_other_unit": ["life_unit"],
-    "no_costs": ["part_cost", "failure_cost"],
+    "no_costs": ["unit_price", "failure_cost"],
 }
 
 

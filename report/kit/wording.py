@@ -89,6 +89,13 @@ def total_cost(lines: Iterable[Record]) -> str:
     return " + ".join(money(total, currency).text for currency, total in sorted(totals.items()))
 
 
+def last_year(order: Record) -> str:
+    """What to set beside the order's total, from the row of `stock_summary`."""
+    sums = {"parts": order.parts_last_year, "spent": order.spent_last_year}
+    known = {name: money(cost, order.currency) for name, cost in sums.items() if cost}
+    return message(f"stock.last_year.{'_'.join(known)}", **known) if known else ""
+
+
 def estimate(
     record: Record, column: str, unit: str | None = None, *, decimals: int | None = None
 ) -> Figure:

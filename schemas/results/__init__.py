@@ -1,13 +1,13 @@
 """The published tables, by the chapter of the reference that describes them."""
 
-from . import cohort_estimates, control, costs, fleet, questions, readiness, records, studies
+from . import cohort_estimates, control, costs, fleet, questions, readiness, records, stock, studies
 from .doubts import DOUBTS, markable
 from .text import TEXT_READINGS
 
 _AS_COMPUTED = {
     "Machines and lives": fleet.TABLES,
     "Part life and spares": cohort_estimates.TABLES,
-    "Money and work due": costs.TABLES,
+    "Money and work due": (*stock.TABLES, *costs.TABLES),
     "Readiness and trends": readiness.TABLES,
     "Built-in control": control.TABLES,
     "Design studies": studies.TABLES,

@@ -31,12 +31,12 @@ SPARES_FORECAST = Table(
             "used_last_year",
             "Parts replaced, or assemblies repaired, in the 365 days up to the day of the results",
         ),
-        count("to_order", "stock and expected_planned, rounded up, parts"),
+        count("to_order", "stock and expected_planned, rounded up, parts. Order by stock_plan"),
         amount("unit_price", "Price of one part, in currency"),
         Column(
             "price_source",
             "text",
-            "The components' part_cost, or the median of the last five lines of this part alone",
+            "As it was given, or the median of the last five lines of this part alone",
             choices=("catalogue", "past_lines"),
         ),
         amount("order_cost", "to_order at that price, in currency"),
@@ -62,6 +62,7 @@ REPLACEMENT_PLANS = Table(
         amount("planned_cost_rate", "Cost of one position under the plan, currency per `unit`"),
         amount("unplanned_cost_rate", "Its cost when run to failure, currency per `unit`"),
         *status_and_note(*FIT_TROUBLES, "no_wear_out", "no_costs", "no_saving"),
+        amount("fitting_cost", "Labour and stop within part_cost, where only a price was given"),
     ),
     key=("cohort",),
     example_query="SELECT cohort, replacement_age, unit, saving FROM replacement_plans "

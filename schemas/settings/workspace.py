@@ -86,11 +86,26 @@ class Settings(FailureLogSpan, StudySettings):
     horizon_days: Annotated[int, Field(ge=1, le=3650)] = 365
     """How far ahead the spares forecast looks, days."""
     service_level: OpenProbability = 0.95
-    """Chance with which the stock of spares should last the horizon."""
+    """Chance with which the stock of the spares forecast should last the horizon; and in the stock
+    plan, that of a part with no price should last its lead time."""
     currency: Annotated[str, Field(min_length=1, max_length=20)] | None = None
     """Currency of the costs that name none, such as UAH. Different currencies are never added."""
     downtime_cost_per_hour: Positive | None = None
-    """What an hour of an unplanned stop costs, in that currency. If not set, it is not counted."""
+    """What an hour of an unplanned stop costs, in that currency. If not set, it is left out of the
+    sums, and the stock plan assumes one."""
+    labour_cost_per_hour: Annotated[float, Field(ge=0, le=1e12)] | None = None
+    """What an hour of the workshop's work on a planned change costs. If not set, one is assumed."""
+    holding_rate: Annotated[float, Field(ge=0.001, le=10)] = 0.2
+    """What a year on the shelf costs, as a share of the price: interest, space and waste."""
+    delivery_cost: Annotated[float, Field(ge=0, le=1e12)] | None = None
+    """What one more delivery costs, in that currency. If not set, one is assumed."""
+    lead_days: Annotated[float, Field(ge=0, le=3650)] | None = None
+    """Days from order to delivery, for a part that has no figure of its own. If not set, it is
+    learnt from the logged waits, or else is 14."""
+    stock_budget: Annotated[float, Field(ge=0, le=1e15)] | None = None
+    """The most that the order may cost, in that currency."""
+    farm_name: Annotated[str, Field(min_length=1, max_length=200)] | None = None
+    """The buyer's name on the order sheet; by default, that of the workspace's folder."""
     earliest_date: date | None = None
     """Rows dated earlier are rejected; by default, a few rows that lie years before the rest."""
     latest_date: date | None = None

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from ...messages import message
 from ...report.kit.names import NO_COMPONENT, cohort_name, known_model, part_name
 from ...report.kit.results import Queries
-from ...report.kit.season import DOWNTIME, Season, latest_season, sums
-from ...report.kit.wording import amount, estimate, hours, listed, money, total_cost
+from ...report.kit.season import DOWNTIME, Season, latest_season
+from ...report.kit.wording import amount, estimate, hours, last_year, listed, money, total_cost
 from ...schemas.results import RESULTS
 from ...schemas.results.costs import ACTIONS
 from ...schemas.settings import Settings
@@ -16,7 +16,7 @@ from ..engine.step import Inputs, Outputs, step
 _READS = (
     *("machines", "stops", "observation_windows", "rejected_rows", "cohorts", "part_usage"),
     *("model_readiness", "machine_ranking", "failure_trends", "group_effects"),
-    *("spares_forecast", "replacement_plans", "work_due"),
+    *("spares_forecast", "replacement_plans", "work_due", "stock_plan", "stock_summary"),
 )
 _SETTINGS = ("currency", "season_start", "downtime_cost_per_hour")
 
@@ -162,29 +162,31 @@ def _overdue(results: Queries, _season: Season | None) -> Iterator[_Action]:
         yield _Action("overdue", first.machine_id, headline, evidence)
 
 
-def _order(results: Queries, season: Season | None) -> Iterator[_Action]:
+def _order(results: Queries, _season: Season | None) -> Iterator[_Action]:
     lines = results.rows(
-        "SELECT s.*, c.component AS part FROM spares_forecast AS s JOIN cohorts AS c USING (cohort)"
-        " WHERE to_order > 0 ORDER BY order_cost DESC NULLS LAST, to_order DESC, cohort"
+        "FROM stock_plan WHERE to_order + held_back > 0"
+        " ORDER BY order_cost DESC NULLS LAST, to_order DESC, part"
     )
-    if not (firm := [r for r in lines if r.status == "ok"]):
+    if not (firm := [r for r in lines if r.to_order]):
         return
-    parts = [
-        message("report_findings.quantity_of", count=r.to_order, part=r.part or r.cohort)
-        for r in firm
-    ]
-    evidence = [message("report_findings.order_largest", parts=listed(parts[:2]))]
-    if rough := len(lines) - len(firm):
-        evidence.append(message("report_findings.order_rough", count=rough))
-    waited = sum(r.waiting or 0 for r in sums(results, season.name, None)) if season else 0
-    if waited:
-        evidence.append(message("report_findings.order_waiting", hours=hours(waited)))
+    order = results.first("FROM stock_summary")
     headline = message("report_findings.order", count=len(firm))
     if total := total_cost(firm):
         code = "priced" if all(r.order_cost for r in firm) else "partly_priced"
         headline = message(f"report_findings.order_at.{code}", count=len(firm), money=total)
-    worth = _at_stake(waited * _hourly_cost(results), results.currency, waited)
-    yield _Action("order", firm[0].cohort, headline, " ".join(evidence), *worth)
+    parts = [
+        message("report_findings.quantity_of", count=r.to_order, part=r.component) for r in firm[:2]
+    ]
+    evidence = [message("report_findings.order_largest", parts=listed(parts)), last_year(order)]
+    if held := len(lines) - len(firm):
+        evidence.append(message("stock.lines_held_back", count=held))
+    saved = order.downtime_saved_hours or 0
+    net = max(saved * order.downtime_cost_per_hour - (order.holding_cost or 0), 0)
+    # With no price, the cost of holding is unknown, and so is the gain.
+    worth = _at_stake(net if total else None, order.currency, saved if net else 0)
+    if worth[0]:
+        evidence.append(message("report_findings.order_waiting", hours=hours(saved)))
+    yield _Action("order", firm[0].part, headline, " ".join(filter(None, evidence)), *worth)
 
 
 def _costliest_part(results: Queries, season: Season | None) -> Iterator[_Action]:

@@ -9,34 +9,11 @@ WITH last_year AS (
     SELECT cohort, model, component, coalesce(sum(n_used), 0)::BIGINT AS used_last_year
     FROM machine_parts LEFT JOIN last_year USING (machine_no, component)
     GROUP BY ALL
-), priced_lines AS (
-    -- Only a line of one part says what that part costs.
-    SELECT
-        model, component, date, row_key, currency, cost / coalesce(quantity, 1) AS price
-    FROM (FROM line_parts QUALIFY count(*) OVER (PARTITION BY row_key) = 1)
-    JOIN stop_lines USING (row_key)
-    JOIN fleet USING (machine_no)
-    WHERE cost > 0 AND action = 'replaced'
-    WINDOW latest AS (PARTITION BY model, component ORDER BY date DESC, row_key DESC)
-    QUALIFY row_number() OVER latest <= 5 AND currency IS NOT DISTINCT FROM first_value(currency) OVER latest
-), paid AS (
-    SELECT model, component, median(price) AS price_paid, min(currency) AS currency_paid
-    FROM priced_lines GROUP BY ALL
 ), described AS (
     SELECT
-        cohort, used_last_year, component_type,
-        coalesce(nullif(part_cost, 0), round(price_paid, 2)) AS price,
-        CASE
-            WHEN part_cost > 0 THEN coalesce(
-                $currency::VARCHAR, (SELECT sole_currency(cost, currency) FROM stop_lines)
-            )
-            ELSE currency_paid
-        END AS price_currency,
-        CASE WHEN part_cost > 0 THEN 'catalogue' WHEN price_paid > 0 THEN 'past_lines' END AS price_source
-    FROM used
-    JOIN model_parts USING (model, component)
-    LEFT JOIN catalogue USING (model, component)
-    LEFT JOIN paid USING (model, component)
+        cohort, used_last_year, component_type, unit_price AS price, currency AS price_currency,
+        if(price_source = 'past_lines' OR price IS NULL, price_source, 'catalogue') AS price_source
+    FROM used JOIN model_parts USING (model, component) LEFT JOIN part_terms USING (model, component)
 )
 SELECT
     spares.* REPLACE (

@@ -16,13 +16,15 @@ from ..estimate.gather import EVIDENCE, evidence_of
 from ..estimate.stored_model import StoredModel
 from ..prepare.merge.tables import CATALOGUE
 from ..tables import unmarked
+from .stock.tables import PART_TERMS
 
 
 @step(
     "steps.plan_replacements",
     reads=[
         unmarked(COHORT_MODELS),
-        CATALOGUE.only("model", "component", "part_cost", "failure_cost"),
+        CATALOGUE.only("model", "component", "failure_cost"),
+        PART_TERMS.only("model", "component", "planned_cost", "fitting_cost"),
         *EVIDENCE,
     ],
     settings=["confidence"],
@@ -31,9 +33,10 @@ from ..tables import unmarked
 )
 def plan_replacements(tables: Inputs, run: Run) -> Outputs:
     models = tables.frame(
-        "SELECT models.*, part_cost, failure_cost FROM unmarked_cohort_models AS models"
-        " JOIN cohort_options USING (cohort) LEFT JOIN catalogue USING (model, component)"
-        " ORDER BY cohort"
+        "SELECT models.*, planned_cost AS part_cost, fitting_cost, failure_cost"
+        " FROM unmarked_cohort_models AS models JOIN cohort_options USING (cohort)"
+        " LEFT JOIN catalogue USING (model, component)"
+        " LEFT JOIN part_terms USING (model, component) ORDER BY cohort"
     )
     # Only the limits of a plan need the lives, and only a part with both costs can have one.
     priced = models.query("part_cost > 0 and failure_cost > 0")["cohort"]
@@ -67,6 +70,7 @@ def _plan_rows(stored: StoredModel) -> TableRows:
     row = {
         "distribution": stored.model.distribution,
         "part_cost": part_cost,
+        "fitting_cost": stored.row.get("fitting_cost"),
         "failure_cost": failure_cost,
         "replacement_age": plan.age,
         "saving": plan.saving,

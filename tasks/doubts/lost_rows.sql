@@ -10,7 +10,7 @@ CREATE TEMP TABLE lost_rows AS
         WHERE outcome = 'rejected' AND column_name IN ('date', 'hours', 'area_ha', 'distance_km', 'unit')
     )
     JOIN sheets ON sheet_no = sheet_no_of(row_key)
-    WHERE kind NOT IN ('machines', 'components');
+    WHERE kind NOT IN ('machines', 'components', 'stock');
 
 CREATE TEMP TABLE doubted_kinds AS
     SELECT kind FROM lost_rows UNION SELECT kind FROM unsure_sheets JOIN sheets USING (sheet_no);

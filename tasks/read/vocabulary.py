@@ -26,7 +26,9 @@ BASE_UNITS = {
     **dict.fromkeys((*STOP_TIMES, "mtbf_hours"), "h"),
     **dict.fromkeys(("quantity", "failed_quantity", "units_checked"), "pieces"),
     **dict.fromkeys(("count", "failed", "suspended"), "pieces"),
-    **dict.fromkeys(("part_cost", "failure_cost", "cost"), "money"),
+    **dict.fromkeys(("part_cost", "failure_cost", "cost", "unit_price"), "money"),
+    **dict.fromkeys(("on_hand", "on_order"), "pieces"),
+    "lead_days": "days",
 }
 
 
@@ -266,7 +268,7 @@ def kind_named(name: str) -> str | None:
     """The kind that the name of a sheet, file or folder points to."""
     kinds = {kind for kind, text in _WORDS["names"].items() if _is_named(name, text)}
     # In "fleet failures" or "repair hours", the other word only says whose or what.
-    for general in ("machines", "components", "operations"):
+    for general in ("machines", "components", "stock", "operations"):
         if len(kinds) > 1:
             kinds.discard(general)
     return kinds.pop() if len(kinds) == 1 else None

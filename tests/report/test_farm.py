@@ -64,22 +64,23 @@ def test_currencies_are_never_added(farm, tmp_path):
     assert "Downtime by machine" in text
 
 
-def test_a_small_farm_gets_an_order_list_but_is_not_told_to_rely_on_it(farm):
+def test_a_small_farm_gets_an_order_with_its_total_and_what_was_assumed(farm):
     source = read(farm.report)
-    [(quantity,)] = rows(farm, "SELECT to_order FROM spares_forecast WHERE cohort LIKE '%belt'")
+    [(quantity,)] = rows(farm, "SELECT to_order FROM stock_plan WHERE component = 'belt'")
     order, repairs = section(source, "order").split("Repairs to expect")
-    assert re.search(rf"belt [a-z ]+(\d )+{quantity} 2 110 UAH {quantity * 110:,} UAH", order)
+    assert re.search(rf"belt {quantity} \d+ \w+ 2025 110 UAH {quantity * 110:,} UAH", order)
+    assert "these parts cost 280 UAH, and all repairs and services 9,300 UAH." in order
+    assert "Delivery times come from the logged waits" in order
     assert not re.search(r"engine [a-z ]*\d", order.split("Total")[0])
     assert "engine" in repairs
-    assert "kinds of spare part" not in section(source, "overview")
     assert "costliest repeated failure: belt. 2 failed in 2025, and 230 UAH" in words(source)
 
 
 def test_each_caveat_is_said_once_with_its_cohorts_and_the_line_that_settles_it(farm):
     source = read(farm.report)
     assert words(source).count("The part's quantity is assumed.") == 1
-    assert re.search(r"quantity is assumed\..*? Concerns: belt, hose and engine\.", words(source))
-    assert "unknown,belt,…,part\nunknown,hose,…,part\nunknown,engine,…,assembly" in source
+    assert re.search(r"quantity is assumed\..*? Concerns: engine, belt and hose\.", words(source))
+    assert "unknown,engine,…,assembly\nunknown,belt,…,part\nunknown,hose,…,part" in source
     said = re.findall(r'<li id="note-(\d+)".*?<span>(.*?)</span>', source)
     assert len({text for _, text in said}) == len(said) > 2
     assert set(re.findall(r'href="#note-(\d+)"', source)) == {number for number, _ in said}
@@ -100,9 +101,7 @@ def test_the_things_to_do_are_few_and_ranked_by_their_worth(demo):
     assert "Find out why Combine 4 fails so often." in text
     assert "Catch up on overdue work: Sprayer 2." in text
     [(kinds, cost)] = rows(
-        demo,
-        "SELECT count(*), sum(order_cost) FROM spares_forecast"
-        " WHERE status = 'ok' AND to_order > 0",
+        demo, "SELECT count(*), sum(order_cost) FROM stock_plan WHERE to_order > 0"
     )
     assert f"Order {kinds} kinds of spare part, for {cost:,.0f} EUR." in text
 

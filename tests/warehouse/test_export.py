@@ -78,20 +78,24 @@ def test_the_order_list_is_a_workbook_of_its_own(tmp_path):
     results = connect()
     results.execute(
         """
-        CREATE TABLE cohorts AS FROM (VALUES
-            ('M/belt/sand', 'M', '=belt'), ('M/belt/loam', 'M', '=belt'),
-            ('M/engine', 'M', 'engine'), ('unknown/hose', 'unknown', 'hose')
-        ) AS t(cohort, model, component);
-        CREATE TABLE spares_forecast AS FROM (VALUES
-            ('M/belt/sand', 3, 10::DOUBLE, 30::DOUBLE, 'EUR', 2, 'ok'),
-            ('M/belt/loam', 1, 10, 10, 'EUR', 0, 'ok'),
-            ('M/engine', NULL, NULL, NULL, NULL, 1, 'ok'),
-            ('unknown/hose', 2, 400, 800, 'UAH', 1, 'too_few_failures')
-        ) AS t(cohort, to_order, unit_price, order_cost, currency, used_last_year, status)
+        CREATE TABLE runs AS SELECT true AS is_current, '{"farm_name": "=Willow"}' AS settings;
+        CREATE TABLE stock_plan AS FROM (VALUES
+            ('M/belt', '007', '=belt', 'M; N', 4, 'pcs', 10::DOUBLE, 40::DOUBLE, 'EUR'),
+            ('M/pump', NULL, 'pump', 'M', 0, 'pcs', 900, 0, 'EUR'),
+            ('N/oil', NULL, 'oil', 'N', 60, 'l', NULL, NULL, NULL),
+            ('unknown/hose', NULL, 'hose', NULL, 2, 'pcs', 400, 800, 'UAH')
+        ) AS t(
+            part, part_number, component, models, to_order, order_unit, unit_price, order_cost,
+            currency
+        )
         """
     )
-    _, path = export_results(results, tmp_path, "xlsx")
-    _, belt, hose, _, *totals = openpyxl.load_workbook(path, data_only=True).active.values
-    assert belt == ("=belt", "M", 4, 10, 40, "EUR", 2, None)
-    assert (hose[:5], "rough" in hose[-1]) == (("hose", None, 2, 400, 800), True)
-    assert [total[4:6] for total in totals] == [(40, "EUR"), (800, "UAH")]
+    _, path = export_results(results, tmp_path, "xlsx", "folder")
+    sheet = openpyxl.load_workbook(path, data_only=True).active
+    title, farm, day, _, _, belt, oil, hose, *totals = sheet.values
+    assert (title[0], farm[0]) == ("Order for spare parts", "From: =Willow")
+    assert day[0].startswith("Date: 2")
+    assert belt == (1, "007", "=belt", "M; N", 4, "pcs", 10, 40, "EUR")
+    assert (oil[2:7], hose[2:5]) == (("oil", "N", 60, "l", None), ("hose", None, 2))
+    assert [total[7:] for total in totals] == [(40, "EUR"), (800, "UAH")]
+    assert (sheet.print_title_rows, sheet.print_area) == ("$5:$5", "'Order'!$A$1:$I$10")

@@ -27,8 +27,8 @@ SELECT
     model,
     component,
     catalogue.row_key,
-    catalogue.quantity AS listed_quantity,
-    greatest(catalogue.quantity, positions_named, if(listed_quantity IS NULL, most_at_once, 1), 1)
+    coalesce(answered_quantity, catalogue.quantity) AS listed_quantity,
+    greatest(listed_quantity, positions_named, if(listed_quantity IS NULL, most_at_once, 1), 1)
         AS quantity,
     life_unit,
     coalesce(own.n_machines, 0) AS n_in_life_unit,
@@ -41,6 +41,7 @@ SELECT
     design_safety_factor
 FROM catalogue
 FULL JOIN seen USING (model, component)
+LEFT JOIN answered_quantities USING (model, component)
 JOIN model_units USING (model)
 LEFT JOIN (SELECT * RENAME (unit AS life_unit) FROM logged) AS own USING (model, life_unit)
 LEFT JOIN logged AS usual USING (model, unit);
@@ -77,12 +78,12 @@ INSERT INTO pending_notices (code, subject, row_key, message)
 -- A part that is not listed also raises a doubt, which has the warning.
 INSERT INTO pending_notices (level, code, subject, row_key, message)
     SELECT
-        if(row_key IS NULL, 'info', 'warning'),
+        if(coalesce(row_key, listed_quantity) IS NULL, 'info', 'warning'),
         'quantity_assumed',
         model || '/' || component,
         row_key,
         CASE
-            WHEN row_key IS NULL THEN message(
+            WHEN coalesce(row_key, listed_quantity) IS NULL THEN message(
                 'prepare.quantity_assumed', {component: component, quantity: quantity}
             )
             ELSE message(
@@ -90,7 +91,7 @@ INSERT INTO pending_notices (level, code, subject, row_key, message)
             )
         END
     FROM model_parts
-    WHERE row_key IS NULL OR quantity > coalesce(listed_quantity, 1);
+    WHERE coalesce(row_key, listed_quantity) IS NULL OR quantity > coalesce(listed_quantity, 1);
 
 INSERT INTO pending_notices (code, subject, row_key, message)
     SELECT

@@ -15,6 +15,7 @@ from ..merge.tables import CATALOGUE, FLEET
 from ..stops.tables import LOG_FACTS, STOP_PARTS
 from ..usage.tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS
 from ..windows.tables import IN_SERVICE, WINDOWS
+from .facts import ANSWERED_QUANTITIES
 from .tables import MACHINE_LEVELS, MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
 
 UNKNOWN_LEVEL = "unknown"
@@ -26,7 +27,11 @@ MOST_AT_ONCE = 1000
     "steps.find_removals",
     reads=[
         FLEET,
-        CATALOGUE.without("part_cost", "failure_cost"),
+        CATALOGUE.only(
+            *("row_key", "model", "component", "quantity", "life_unit", "component_type"),
+            *("replace_every", "design_safety_factor"),
+        ),
+        ANSWERED_QUANTITIES,
         STOP_PARTS,
         MACHINE_USAGE,
         EVENT_USAGE,

@@ -50,6 +50,7 @@ SELECT
     since - coalesce(commissioned_on, since) AS start_usage,
     until - coalesce(commissioned_on, since) AS end_usage,
     $horizon_days AS horizon_usage,
+    365 AS yearly_usage,
     false AS from_operations,
     until - since AS work_logged
 FROM watched

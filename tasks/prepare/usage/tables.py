@@ -8,7 +8,7 @@ MACHINE_USAGE = working(
     "The span of each machine's usage log, in each unit",
     integer="machine_no first_day last_day",
     text="unit",
-    real="start_usage end_usage horizon_usage days_a_record work_logged assumed_usage",
+    real="start_usage end_usage horizon_usage yearly_usage days_a_record work_logged assumed_usage",
     boolean="from_operations has_meter",
 )
 USAGE_PERIODS = working(

@@ -46,6 +46,7 @@ class UnitLog:
         start, end = self._start_age(self.number), self._age(self.number, self.last_day, 1)
         self._compare_meter_with_work(end - start)
         records = self.log.count_records(self.number)
+        ahead = {days: self._usage_ahead(today, days) for days in {horizon_days, _YEAR}}
         return pd.DataFrame(
             {
                 "machine_no": self.number,
@@ -53,7 +54,8 @@ class UnitLog:
                 "last_day": self.last_day,
                 "start_usage": start,
                 "end_usage": end,
-                "horizon_usage": np.round(self._usage_ahead(today, horizon_days), _DECIMALS),
+                "horizon_usage": np.round(ahead[horizon_days], _DECIMALS),
+                "yearly_usage": np.round(ahead[_YEAR], _DECIMALS),
                 "from_operations": self.machines["from_operations"].to_numpy(),
                 "has_meter": self.log.has_meter[self.number],
                 "days_a_record": (self.last_day - self.first_day) / np.maximum(records - 1, 1),
@@ -148,7 +150,7 @@ class UnitLog:
         usual = np.sum(done, axis=0, where=np.array(seen)) / np.where(is_new, np.nan, years_seen)
         models = self.machines["model"]
         peers = pd.Series(usual).groupby(models.to_numpy()).transform("median").to_numpy()
-        for model in set(models[is_new & np.isnan(peers)]):
+        for model in set(models[is_new & np.isnan(peers)]) if horizon_days == _YEAR else ():
             text = message("prepare.short_usage_history", model=model, unit=self.unit)
             if model == "unknown":
                 text = message("prepare.short_usage_history_unknown", unit=self.unit)

@@ -7,6 +7,7 @@ CREATE TABLE machine_usage (
     start_usage DOUBLE,
     end_usage DOUBLE,
     horizon_usage DOUBLE,
+    yearly_usage DOUBLE,  -- expected of the year ahead
     from_operations BOOLEAN,
     has_meter BOOLEAN,
     days_a_record DOUBLE,  -- the mean time between its rows of work or readings

@@ -49,11 +49,17 @@ def prepare(
         if typed:
             reason = message("read_cells.interval_without_end")
             ledger.reject(intervals_without_end(typed, prepared), "failed", typed, reason)
-    if "cost" in given and not (signs := currencies(prepared["cost"], cost_header)).blank.all():
+    money = money_column(kind)
+    if money in given and not (signs := currencies(prepared[money], cost_header)).blank.all():
         prepared["currency"] = (
             prepared["currency"].or_else(signs) if "currency" in prepared else signs
         )
     return prepared
+
+
+def money_column(kind: str) -> str:
+    """The column whose signs give a row's currency."""
+    return "cost" if "cost" in INPUTS[kind].column_names else "unit_price"
 
 
 def ticks_spelt_out(cells: Cells) -> Cells:

@@ -18,7 +18,7 @@ from ..ledger import Ledger
 from ..sheet import Sheet, SheetForm
 from ..vocabulary import USAGE_COLUMNS, says
 from .body import apply_where, drop_non_data, fill_down, reject_shifted
-from .columns import prepare, spread_spans, ticks_spelt_out, translated
+from .columns import money_column, prepare, spread_spans, ticks_spelt_out, translated
 from .extra_columns import attributes, other_cells
 from .layouts import LAYOUTS
 from .pieces import whole_columns
@@ -44,10 +44,10 @@ def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
     columns = {role: own for role, own in table.columns_of(plan).items() if role in ROLES[kind]}
     ledger = table.ledger.copy()
     table, unfiltered = _records(table, kind, columns, plan, taken, ledger)
-    given = whole_columns(table, columns, plan)
+    given = whole_columns(table, kind, columns, plan)
     headers = {role: header for role, (_, header) in given.items()}
     own = {role: cells for role, (cells, _) in given.items()}
-    cells = prepare(kind, own, headers.get("cost", ""), plan, ledger)
+    cells = prepare(kind, own, headers.get(money_column(kind), ""), plan, ledger)
     year = int(stated) if (stated := plan.constants.get("year", "")).isdecimal() else None
     by_month = spread_spans(kind, cells, year)
     if by_month is not None and kind in EVENT_KINDS:
@@ -175,7 +175,7 @@ def _origins(
         "ended_at": named(" + ", "ended_at", "end_time"),
         "cost": named(" + ", "cost") or named(" × ", "unit_price", "quantity"),
     }
-    derived = {"date": "(started_at)", "date_from": "(date)", "currency": "(cost)"}
+    derived = {"date": "(started_at)", "date_from": "(date)", "currency": f"({money_column(kind)})"}
     derived |= {"usage_to": "(usage)"} | dict.fromkeys(plan.constants, message("read.constant"))
     return tuple(
         (

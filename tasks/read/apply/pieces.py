@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from ....schemas.roles import DATE_PIECES
+from ....schemas.roles import DATE_PIECES, ROLES
 from ....schemas.settings.sources import Source
 from ..cells.glance import figures, is_date, is_figure
 from ..cells.money import currency_in
@@ -23,13 +23,14 @@ Whole = tuple[Cells, str]
 _DATE_IN_WORDS = r"\pL{3}.* (\d\d?[./]\d\d?[./]\d\d|\d{4}-\d\d-\d\d)"
 
 
-def whole_columns(table: SheetTable, columns: Columns, plan: Source) -> dict[str, Whole]:
+def whole_columns(table: SheetTable, kind: str, columns: Columns, plan: Source) -> dict[str, Whole]:
     """Each role's cells, with the pieces joined into the column that they make."""
     body = table.body.columns
     found = {role: (body[own[0]], table.label(own[0])) for role, own in columns.items()}
     if len(texts := columns.get("note", [])) > 1:
         found["note"] = _joined([body[index] for index in texts]), ""
-    if len(columns.get("cost", [])) > 1 or ("unit_price" in columns and "cost" not in columns):
+    is_priced = "unit_price" in columns and "cost" not in columns and "cost" in ROLES[kind]
+    if len(columns.get("cost", [])) > 1 or is_priced:
         found["cost"] = _cost(table, columns, plan.decimal)
     if "date" in found:
         found["date"] = dates_in_words(found["date"][0]), found["date"][1]

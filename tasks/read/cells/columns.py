@@ -7,8 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ....messages import message
-from ....schemas.inputs import EVENT_KINDS, INPUTS
-from ....schemas.roles import LABELS
+from ....schemas.inputs import INPUTS, costs_the_row
 from ....schemas.settings.sources import Source
 from ....schemas.table import Column
 from ..grid import Cells, Mask, matches, pc
@@ -36,13 +35,12 @@ def parse_columns(
 ) -> dict[str, Parsed]:
     """Parses every column, and rejects each row at the first cell that is at fault.
 
-    A failure or a service is kept despite a bad optional cell, which is left unknown.
+    A bad cell that does not cost its row is left unknown.
     """
     declared = [column for column in INPUTS[kind].columns if column.name in cells]
     parsed = _parse_numbers(declared, cells, headers, source, ledger, around)
     parsed |= _parse_dates(declared, cells, headers, source, ledger, around)
-    optional = [c for c in declared if kind in EVENT_KINDS and not c.required and c.name != "unit"]
-    optional += [c for c in declared if c.name in LABELS and c not in optional]
+    optional = [c for c in declared if not costs_the_row(kind, c)]
     for column in declared:
         own, header = cells[column.name], headers.get(column.name, "")
         if column.type == "boolean":

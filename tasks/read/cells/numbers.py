@@ -132,7 +132,7 @@ class Numbers:
     def _assume(self, ambiguous: Mask, comma_separated: bool, ledger: Ledger) -> str | None:
         if comma_separated and not (ambiguous & self._matches(",")).any():
             return "."
-        if self.column == "cost":  # no price has three decimals
+        if self.column in ("cost", "unit_price"):  # no price has three decimals
             return "." if (ambiguous & self._matches(",")).any() else ","
         is_meter = self.column in METER_COLUMNS.values()  # no meter has three decimals either
         if is_meter and comma_separated and not (ambiguous & self._matches(r"\.")).any():

@@ -171,7 +171,7 @@ class Fit:
         }
         if not {"repair_hours", "duration_hours"} & chosen.keys():
             needless.add("time_unit")
-        if not {"quantity", "component", "note"} & chosen.keys():
+        if not {"quantity", "component", "note", "part_number"} & chosen.keys():
             needless.add("unit_price")
         if not {"started_at", "start_time"} & chosen.keys():
             needless |= {"ended_at", "end_time"} - {
@@ -268,6 +268,8 @@ class Fit:
                 needs.append(("year",))
         if self.kind == "operations":
             needs.append(USAGE_LOG_COLUMNS)
+        if self.kind == "stock":
+            needs.append(("component", "part_number"))
         return [
             tuple(role for role in roles if role in ROLES[self.kind])
             for roles in needs

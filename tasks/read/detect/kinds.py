@@ -7,12 +7,12 @@ import numpy as np
 
 from ....schemas.inputs import METER_COLUMNS, WORK_COLUMNS
 from ....schemas.questions import DecidedBy
-from ....schemas.roles import DATE_PIECES, DATED_KINDS, JOURNAL_KINDS, REGISTERS
+from ....schemas.roles import DATE_PIECES, DATED_KINDS, JOURNAL_KINDS, REGISTERS, ROLES
 from ..apply.columns import translated
 from ..apply.lines import failure_rows
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
-from ..vocabulary import kind_named, means_survival, says
+from ..vocabulary import kind_named, meaning_of, means_survival, says
 from .by_cells import tells_of_work
 from .by_header import OWN_NAME
 from .fits import OF_STOPS, Fit
@@ -178,6 +178,25 @@ def _register(fit: Fit) -> float:
     return -1.5 * bool(fit.kind == "components" and timeline.date and timeline.machine)
 
 
+def _stock(fit: Fit) -> float:
+    """A list of stock or of prices says so, and tells neither of machines nor of their make-up."""
+    if fit.kind != "stock":
+        return 0
+
+    def listed(kind: str) -> set[str]:
+        meanings = (meaning_of(own.header, kind) for own in fit.survey.columns.values())
+        return {meaning.column for meaning in meanings if meaning and not meaning.weak}
+
+    own, of_journal = listed("stock"), listed("failures")
+    is_counted = bool({"on_hand", "on_order"} & own) or fit.survey.table.titles.kind == "stock"
+    is_priced = "unit_price" in own and not ({"quantity", "cost"} & of_journal or "model" in own)
+    is_dated = fit.timeline.date and (not is_counted or "note" in of_journal)
+    is_make_up = "model" in own and listed("components") - {*ROLES["stock"], "quantity"}
+    is_make_up = is_make_up or {"model", "quantity"} <= listed("components")
+    is_other = "machine_id" in of_journal or is_dated or is_make_up
+    return 1.5 if (is_counted or is_priced) and not is_other else -5
+
+
 def _lives(fit: Fit) -> float:
     """Lives are seldom dated. Machines' ages rise, and one unfailed row ends each log."""
     if fit.kind not in ("lifetimes", "histories", "life_intervals"):
@@ -249,7 +268,7 @@ def _chance_of_lives(fit: Fit) -> float:
     return float(np.exp(log_chance))
 
 
-_CHECKS: tuple[Callable[[Fit], float], ...] = (_named, _tidy, _stops, _register, _lives)
+_CHECKS: tuple[Callable[[Fit], float], ...] = (_named, _tidy, _stops, _register, _stock, _lives)
 
 
 def has_failures_among_work(fits: dict[str, Fit]) -> bool:

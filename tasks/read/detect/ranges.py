@@ -59,7 +59,9 @@ def _roles(names: Row, source: Source) -> set[str]:
         roles = named | {meaning.column for meaning in meanings}
         if kind in DATED_KINDS:
             found |= {"date", "machine_id"} & roles
-        elif sum(not meaning.weak for meaning in meanings) > 1:
+        elif sum(not meaning.weak for meaning in meanings) > 1 and (
+            kind != "stock" or "on_hand" in roles
+        ):
             found |= (
                 {"undated"} if all(c.name in roles for c in table.columns if c.required) else set()
             )

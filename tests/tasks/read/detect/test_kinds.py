@@ -14,8 +14,8 @@ SAME_IN_THREE_LANGUAGES = {
         "Инв. №;Модель;Дата ввода в эксплуатацию\nA;K;20.05.2020 г.",
     ],
     "components": [
-        "model;component;quantity;life_unit;monitored;part_cost\nK;x;20;ha;true;12.5",
-        "Model;Part;Qty;Life unit;Monitored?;Part cost ($)\nK;x;20;Hectares;Yes;$12.50",
+        "model;component;quantity;life_unit;monitored;unit_price\nK;x;20;ha;true;12.5 UAH",
+        "Model;Part;Qty;Life unit;Monitored?;Price (UAH)\nK;x;20;Hectares;Yes;₴12.50",
         "Модель;Деталь;Кількість, шт.;Одиниця ресурсу;Контролюється;Ціна, грн\nK;x;20;га;так;12,5",
         "Модель;Узел;Кол-во;Единица ресурса;Контролируется;Цена\nK;x;20;ГА;да;12,50 грн",
     ],
@@ -59,6 +59,12 @@ SAME_IN_THREE_LANGUAGES = {
         "machine_id,usage,failed,repair_hours\nA,10,true,2",
         "Машина;Вік машини;Відмова;Час ремонту\nA;10;так;2",
         "Машина;Возраст машины;Отказ;Время ремонта\nA;10;да;2",
+    ],
+    "stock": [
+        "part_number;component;on_hand;on_order\nB-12;x;4;1",
+        "Part No.;Item;Qty on hand;On order\nB-12;x;4;1",
+        "Артикул;Найменування;Залишок, шт.;Замовлено\nB-12;x;4;1",
+        "Каталожный номер;Наименование;Остаток;В пути\nB-12;x;4;1",
     ],
 }
 

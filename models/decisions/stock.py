@@ -1,0 +1,119 @@
+"""Stock that pays: each level weighs the cost of holding a part against that of waiting for it.
+
+Every array has one entry a part. Demand is counted in lots, and is negative binomial.
+docs/stock.md has the rule.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..numerics.arrays import Floats
+from ..numerics.unequal_rates import typical_rates
+
+MONTH_DAYS = 30.4
+# The shapes that the gamma prior may have, and how far their logarithm strays from the usual one.
+_PRIOR_SHAPES = np.geomspace(0.15, 5, 40)[:, None]
+_USUAL_SHAPE, _SHAPE_SPREAD = 0.6, 0.5
+_DEAREST_HOLDING = 1e9
+
+
+class Prior(NamedTuple):
+    """How a farm's parts differ: a gamma distribution of their failures a position-hour."""
+
+    shape: float
+    mean: Floats | float
+
+    def updated(self, failures: Floats, position_hours: Floats) -> tuple[Floats, Floats]:
+        """Each part's rate, and the shape of what is known about it."""
+        shape = self.shape + failures
+        return shape * self.mean / (self.shape + self.mean * position_hours), shape
+
+
+def fit_prior(failures: Floats, position_hours: Floats) -> Prior:
+    """The likeliest prior. Its mean is 0 where nothing has failed."""
+    failures, hours = (each[position_hours > 0] for each in (failures, position_hours))
+    if not failures.any():
+        return Prior(_USUAL_SHAPE, 0.0)
+    means, support = typical_rates(failures, hours, _PRIOR_SHAPES)
+    best = np.argmax(support - (np.log(_PRIOR_SHAPES / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2 / 2)
+    return Prior(float(_PRIOR_SHAPES[best, 0]), float(means[best, 0]))
+
+
+def across_years(shape: Floats, variation: Floats) -> Floats:
+    """The shape of next year's rate, where years differ by this coefficient of variation."""
+    return 1 / (1 / shape + variation**2 + variation**2 / shape)
+
+
+@dataclass(frozen=True)
+class LotDemand:
+    """The lots that breakdowns will use: in a year, and over the lead time in the busiest month."""
+
+    shape: Floats
+    in_a_year: Floats
+    in_lead_time: Floats
+    waiting_hours: Floats
+    """The yearly hours of work of a machine that waits for the part."""
+
+    @classmethod
+    def of(
+        cls, shape: Floats, rate: Floats, hours: Floats, squares: Floats, lead_days: Floats
+    ) -> LotDemand:
+        """`hours` and `squares` have a column for each month: sums over the part's positions of
+        their machines' hours, and of the squares of those.
+        """
+        peak = hours.max(axis=1)
+        waiting_hours = squares.sum(axis=1) / np.maximum(peak, 1e-300)
+        in_lead_time = rate * peak * lead_days / MONTH_DAYS
+        return cls(shape, rate * hours.sum(axis=1), in_lead_time, waiting_hours)
+
+    def levels(
+        self, holding: Floats, downtime_cost_per_hour: float, delivery_cost: float
+    ) -> tuple[Floats, Floats]:
+        """The lots to keep, and to have before the season. A lot costs `holding` a year to hold."""
+        risk = holding / (holding + downtime_cost_per_hour * self.waiting_hours)
+        keep = _least_level(self.shape, self.in_lead_time, risk)
+        ahead = _least_level(self.shape, self.in_a_year, holding / (delivery_cost + holding / 2))
+        return keep, keep + ahead
+
+    def levels_at(self, service_level: float) -> tuple[Floats, Floats]:
+        """The same with no price: enough for the lead time, and at least a middling year's use."""
+        keep = _least_level(self.shape, self.in_lead_time, 1 - service_level)
+        return keep, np.maximum(keep, _least_level(self.shape, self.in_a_year, 0.5))
+
+    def hours_lost(self, keep: Floats) -> Floats:
+        """The working hours that are lost in a year for want of each part."""
+        mean, shape = self.in_lead_time, self.shape
+        beyond = _chance_above(keep - 1, shape + 1, mean * (shape + 1) / shape)
+        return self.waiting_hours * (mean * beyond - keep * _chance_above(keep, shape, mean))
+
+
+def holding_rate_within(budget: float, rate: float, cost_at: Callable[[float], float]) -> float:
+    """The least holding rate from `rate` up at which the order fits, or else a prohibitive one."""
+    if cost_at(rate) <= budget:
+        return rate
+    low, high = rate, _DEAREST_HOLDING
+    while high > 1.001 * low:
+        middle = (low * high) ** 0.5
+        low, high = (low, middle) if cost_at(middle) <= budget else (middle, high)
+    return high
+
+
+def _chance_above(level: Floats, shape: Floats, mean: Floats) -> Floats:
+    above = special.betainc(np.maximum(level, 0) + 1, shape, mean / (shape + mean))
+    return np.where(level < 0, 1, above)
+
+
+def _least_level(shape: Floats, mean: Floats, risk: Floats | float) -> Floats:
+    """The least whole number that the demand exceeds with a chance of at most `risk`."""
+    low, high = np.full(len(mean), -1.0), np.ceil(mean + 40 * (1 + mean**0.5 + mean / shape**0.5))
+    while (high - low > np.maximum(1, 1e-9 * high)).any():
+        middle = np.ceil((low + high) / 2)
+        is_enough = _chance_above(middle, shape, mean) <= risk
+        low, high = np.where(is_enough, low, middle), np.where(is_enough, middle, high)
+    return np.abs(high)  # no negative zero

@@ -1,0 +1,218 @@
+"""Chooses each part's levels by cost, and takes off what is on the shelf."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from ....messages import message
+from ....models.decisions.stock import LotDemand, across_years, fit_prior, holding_rate_within
+from ....models.numerics.arrays import Flags, Floats
+from ....report.kit.wording import amount, money
+from ....schemas.results import RESULTS
+from ....schemas.results.doubts import KINDS
+from ....schemas.results.stock import STOCK_PLAN, STOCK_SUMMARY
+from ....schemas.settings import Settings
+from ...engine.step import Inputs, Outputs, step
+from ...prepare.merge.tables import CATALOGUE
+from ...prepare.removals.tables import MACHINE_PARTS
+from ...prepare.usage.tables import MACHINE_USAGE, TODAY
+from ...tables import ASKED
+from ..tables import FAILURE_COUNTS
+from .asking import questions
+from .farm_costs import FarmCosts
+from .tables import FARM_COSTS, LAST_YEAR, MODEL_PACE, PART_TERMS, PART_USE
+
+# A line is far above its history from so many times its busiest year, and so many lots more.
+_FAR_TIMES, _FAR_LOTS = 3, 5
+# One that costs less than so many lost hours is cheaper to buy than to wait for.
+_TRIFLE_HOURS = 10
+_WORKING_MONTH = 0.25  # of the busiest month's work
+# Other doubts are about ages or positions, which a plain rate does not need.
+_DOUBTS_OF_RATES = [code for code, kind in KINDS.items() if {"rates", "forecast"} & {*kind.moves}]
+
+
+@step(
+    "steps.plan_stock",
+    reads=[
+        *(PART_USE, PART_TERMS, MODEL_PACE, FARM_COSTS, LAST_YEAR, TODAY),
+        *(RESULTS["spares_forecast"], FAILURE_COUNTS),
+        CATALOGUE.only("model", "component", "mtbf_hours"),
+        MACHINE_PARTS.only("cohort", "family", "machine_no", "unit", "quantity", "in_service"),
+        MACHINE_USAGE.only("machine_no", "unit", "yearly_usage"),
+    ],
+    settings=["holding_rate", "stock_budget", "service_level", "downtime_cost_per_hour"],
+    writes=[STOCK_PLAN, STOCK_SUMMARY, ASKED],
+)
+def plan_stock(tables: Inputs, settings: Settings) -> Outputs:
+    parts = tables.frame("parts.sql", doubts=_DOUBTS_OF_RATES)
+    if parts.empty:
+        return {STOCK_PLAN: [], STOCK_SUMMARY: []}
+    costs = FarmCosts(**tables.arrow("FROM farm_costs").to_pylist()[0])
+    today, spent, waited = tables.rows(
+        "SELECT (FROM today), sum(spent) FILTER (currency IS NOT DISTINCT FROM $currency::VARCHAR),"
+        " sum(waiting_hours) FROM last_year",
+        currency=costs.currency,
+    )[0]
+    order = _Order(parts, costs, settings)
+    plan = order.lines(today, spent)
+    summary = order.summary(plan, waited) | {"spent_last_year": spent}
+    asked = questions(plan, costs, is_assumed=not settings.downtime_cost_per_hour)
+    return {STOCK_PLAN: plan, STOCK_SUMMARY: [summary], ASKED: [q.as_asked() for q in asked]}
+
+
+class _Order:
+    """The levels of all the parts, in pieces. `parts` are the rows of parts.sql."""
+
+    def __init__(self, parts: pd.DataFrame, costs: FarmCosts, settings: Settings) -> None:
+        self._parts, self._costs, self._settings = parts, costs, settings
+        column = self._column
+        # Lots of this size have both the mean and the variance of the pieces that were used.
+        self._lot = np.maximum(np.round(column("squares") / np.maximum(column("pieces"), 1)), 1)
+        self._hours = np.stack(parts["hours"].tolist())
+        self._demand = self._lot_demand()
+        # Rounded up, except that 4.02 planned parts are 4.
+        self._planned = np.ceil(np.round(column("planned_use"), 1))
+        self._held = np.nan_to_num(column("on_hand")) + np.nan_to_num(column("on_order"))
+        # A price in another currency cannot be set against the farm's costs.
+        is_own = parts["currency"].fillna("") == (costs.currency or "")
+        self._price = np.where(is_own, column("unit_price"), np.nan)
+        self._unpriced = self._demand.levels_at(settings.service_level)
+        self._holding_rate = settings.holding_rate
+        if settings.stock_budget is not None:
+            budget, rate = settings.stock_budget, settings.holding_rate
+            self._holding_rate = holding_rate_within(budget, rate, self._cost_at)
+
+    def _column(self, name: str) -> Floats:
+        return self._parts[name].to_numpy(float, na_value=np.nan)
+
+    def _lot_demand(self) -> LotDemand:
+        column, hours = self._column, self._hours
+        lots, watched = column("pieces") / self._lot, column("watched_hours")
+        is_part = (self._parts["component_type"] == "part").to_numpy(bool)
+        prior = fit_prior(lots[is_part], watched[is_part])
+        listed = 1 / column("mtbf_hours")
+        rate, shape = prior._replace(mean=np.where(listed > 0, listed, prior.mean)).updated(
+            lots, watched
+        )
+        # How often parts fail says nothing of oil.
+        rate = np.where(is_part, rate, lots / np.maximum(watched, 1))
+        yearly = rate * column("by_rate_hours") + column("by_model_pieces") / self._lot
+        shape = 1 / np.maximum(1 / shape, column("rate_variation") ** 2)
+        return LotDemand.of(
+            across_years(shape, column("year_variation")),
+            yearly / np.maximum(hours.sum(axis=1), 1e-9),
+            hours,
+            np.stack(self._parts["monthly_squares"].tolist()),
+            column("lead_days"),
+        )
+
+    def _levels(self, holding_rate: float) -> tuple[Floats, Floats, Floats]:
+        """What to keep, to have before the season, and to order."""
+        holding = holding_rate * np.nan_to_num(self._price, nan=1) * self._lot
+        costs = self._costs.downtime_cost_per_hour, self._costs.delivery_cost
+        lots = np.where(self._price > 0, self._demand.levels(holding, *costs), self._unpriced)
+        keep, before_season = lots * self._lot
+        before_season = np.fmin(before_season + self._planned, np.floor(self._column("most")))
+        to_order = np.ceil(np.round(before_season - self._held, 6)).clip(0)
+        return np.minimum(keep, before_season), before_season, to_order
+
+    def _cost_at(self, holding_rate: float) -> float:
+        return float(np.nansum(self._levels(holding_rate)[2] * self._price))
+
+    def lines(self, today: date, spent_last_year: float | None) -> pd.DataFrame:
+        """The rows of `stock_plan`."""
+        parts = self._parts
+        keep, before_season, wanted = self._levels(self._holding_rate)
+        is_held = self._is_far_above_history(wanted, spent_last_year)
+        to_order = wanted * ~is_held
+        days = zip(self._hours, self._column("lead_days"), self._held < keep, strict=True)
+        is_part = parts["component_type"] == "part"
+        units = pd.Series(np.where(is_part, "pcs", "fills"))
+        units = units.where(is_part | ~parts["has_quantities"])
+        troubles = {
+            "held_back": is_held,
+            "no_failure_log": is_part & (parts["watched_hours"] == 0),
+            "rough_forecast": parts["doubt"].notna(),
+        }
+        status: list[str] = np.select(list(troubles.values()), list(troubles), "ok").tolist()
+        notes = {name: message(f"stock.status.{name}") for name in ("held_back", "no_failure_log")}
+        rows = parts.assign(
+            quantity=parts["listed_quantity"],
+            order_unit=np.where(parts["order_unit"].isna(), units, parts["order_unit"]),
+            lot_size=self._lot,
+            keep=keep,
+            before_season=before_season,
+            to_order=to_order,
+            held_back=wanted - to_order,
+            order_by=pd.to_datetime([_order_by(today, *each) for each in days]).where(wanted > 0),
+            order_cost=np.round(to_order * self._column("unit_price"), 2),
+            expected_use=np.round(self._demand.in_a_year * self._lot, 6),
+            planned_use=np.round(self._column("planned_use"), 6),
+            basis=np.where(parts["by_model"], "life_model", "rate"),
+            status=status,
+            note=[notes.get(own, doubt) for own, doubt in zip(status, parts["doubt"], strict=True)],
+        )
+        return STOCK_PLAN.frame(rows[STOCK_PLAN.column_names])
+
+    def _is_far_above_history(self, wanted: Floats, spent_last_year: float | None) -> Flags:
+        """A line that would take half of last year's money is allowed only one lot more."""
+        is_dear = wanted * self._price > (spent_last_year or np.inf) / 2
+        most = _FAR_TIMES * self._column("most_in_a_year")
+        most = most + np.where(is_dear, 1, _FAR_LOTS) * self._lot
+        is_trifle = wanted * self._price < _TRIFLE_HOURS * self._costs.downtime_cost_per_hour
+        return (wanted > most) & ~is_trifle & np.isnan(self._column("most"))
+
+    def summary(self, plan: pd.DataFrame, waited_last_year: float | None) -> dict[str, object]:
+        """The row of `stock_summary`, less what was spent."""
+        costs, price = self._costs, self._price
+        to_order, keep = (plan[name].to_numpy(float) for name in ("to_order", "keep"))
+        total = round(float(np.nansum(to_order * price)), 2) if (price > 0).any() else None
+        before, after = (
+            self._demand.hours_lost(np.minimum(held, keep) // self._lot)
+            for held in (self._held, self._held + to_order)
+        )
+        # A shelf that nobody has counted is seldom empty. Only the logged waits say what it lacks.
+        is_counted = plan["on_hand"].notna().to_numpy() | bool(waited_last_year)
+        saved = min(float((before - after) @ is_counted), waited_last_year or np.inf)
+        return {
+            "currency": costs.currency,
+            "order_cost": total,
+            "parts_last_year": None
+            if total is None
+            else round(float(np.nansum(self._column("used_last_year") * price)), 2),
+            "downtime_saved_hours": round(max(saved, 0), 2) if is_counted.any() else None,
+            "holding_cost": total and round(total * self._settings.holding_rate, 2),
+            "holding_rate": self._holding_rate,
+            "downtime_cost_per_hour": costs.downtime_cost_per_hour,
+            "delivery_cost": costs.delivery_cost,
+            "note": " ".join(self._assumptions(plan, total)) or None,
+        }
+
+    def _assumptions(self, plan: pd.DataFrame, total: float | None) -> list[str]:
+        settings, costs, said = self._settings, self._costs, []
+        if total is not None and not settings.downtime_cost_per_hour:
+            hourly = money(costs.downtime_cost_per_hour, costs.currency)
+            said.append(message("stock.assumed.downtime", money=hourly))
+        for source in ("assumed", "waits"):
+            if len(days := plan["lead_days"][plan["lead_source"] == source]):
+                usual = amount(float(days.median()), digits=2)
+                said.append(message(f"stock.assumed.lead.{source}", days=usual))
+        if np.isnan(self._price).any():
+            said.append(message("stock.assumed.no_price", chance=100 * settings.service_level))
+        if settings.stock_budget is not None and self._holding_rate > settings.holding_rate:
+            is_met = self._cost_at(self._holding_rate) <= settings.stock_budget
+            budget = money(settings.stock_budget, costs.currency)
+            said.append(message(f"stock.budget.{'met' if is_met else 'unmet'}", money=budget))
+        return said
+
+
+def _order_by(today: date, hours: Floats, lead_days: float, is_short: bool) -> date:
+    """One lead time before the next season opens; or today, for a part that is short in season."""
+    works, lead = hours >= _WORKING_MONTH * hours.max(), timedelta(int(np.ceil(lead_days)))
+    arrival = today + lead
+    if not (is_short and works[arrival.month - 1]):
+        for month in range(arrival.month, arrival.month + 12):  # counted from 0, so the next one
+            if works[month % 12] and not works[(month - 1) % 12]:
+                return date(arrival.year + month // 12, month % 12 + 1, 1) - lead
+    return today

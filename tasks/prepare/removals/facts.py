@@ -1,0 +1,68 @@
+"""The user's answers about parts, under keys that any spelling of a name finds."""
+
+from ....schemas.names import name_key
+from ....schemas.questions import NONE
+from ....schemas.settings import Settings
+from ....schemas.table import amount, text
+from ...engine.step import Inputs, Outputs, step
+from ...intake.tables import ANSWERS
+from ...tables import working
+from ..merge.tables import CATALOGUE, FLEET
+from ..stops.tables import STOP_PARTS
+
+PART_FACTS = working(
+    "part_facts",
+    "Each answer whose `about` is a column and then a part",
+    text("fact", "The column"),
+    text("subject", "The name_key of model/component, or of a part number"),
+    text("choice", "As it was given"),
+    amount("number", "The same, if it is a number"),
+)
+ANSWERED_QUANTITIES = working(
+    "answered_quantities",
+    "The positions on one machine, where an answer gives them",
+    text="model component",
+    integer="answered_quantity",
+)
+_MOST_POSITIONS = 100_000
+
+
+@step(
+    "steps.gather_part_facts",
+    reads=[
+        ANSWERS,
+        FLEET.only("machine_no", "model"),
+        CATALOGUE.only("model", "component", "quantity"),
+        STOP_PARTS.only("machine_no", "component"),
+    ],
+    settings=["group_by"],
+    writes=[PART_FACTS, ANSWERED_QUANTITIES],
+)
+def gather_part_facts(tables: Inputs, settings: Settings) -> Outputs:
+    """The quantities stand apart, so that a new price does not trace the lives again."""
+    answers = tables.rows(
+        "SELECT about, choice, try_cast(choice AS DOUBLE) FROM answers"
+        " WHERE kind = 'fact' AND len(about) > 1 AND choice <> $none",
+        none=NONE,
+    )
+    facts, quantities = [], {}
+    for (fact, subject, *listed), choice, number in answers:
+        for attribute in settings.group_by:  # a cohort stands for its whole family
+            subject = subject.partition(f"/{attribute}=")[0]
+        number = number if number is not None and 0 <= number < 1e15 else None
+        if fact == "quantity" and number and 1 <= number <= _MOST_POSITIONS:
+            # An answer overrules a file only where it was asked about that very figure.
+            quantities[name_key(subject), *listed] = round(number)
+        facts.append(
+            {"fact": fact, "subject": name_key(subject), "choice": choice, "number": number}
+        )
+    parts = quantities and tables.rows(
+        "FROM (SELECT DISTINCT model, component FROM stop_parts JOIN fleet USING (machine_no))"
+        " FULL JOIN catalogue USING (model, component) ORDER BY ALL"
+    )
+    answered = [
+        {"model": model, "component": component, "answered_quantity": quantities[key]}
+        for model, component, listed in parts or ()
+        if (key := (name_key(f"{model}/{component}"), *[str(listed)] * bool(listed))) in quantities
+    ]
+    return {PART_FACTS: facts, ANSWERED_QUANTITIES: answered}
