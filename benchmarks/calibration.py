@@ -12,6 +12,7 @@ import calibrate_lives
 import calibrate_logs
 import calibrate_spares
 import text_accuracy
+import unseen_books
 from tables import print_table
 
 REPEATS = 2000
@@ -34,6 +35,7 @@ SECTIONS = {
     "spares": calibrate_spares.print_back_test,
     "logs": calibrate_logs.main,
     "text": text_accuracy.main,
+    "books": unseen_books.main,
 }
 
 if __name__ == "__main__":
