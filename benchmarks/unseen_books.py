@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import pyarrow as pa
+from tables import print_table
 
 from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.schemas.inputs import METER_COLUMNS, WORK_COLUMNS
@@ -27,7 +28,6 @@ from fieldready.tasks.tables import ASKED
 from fieldready.warehouse.answers import record_answer
 from fieldready.warehouse.run_log import RunRecord
 from fieldready.warehouse.workspace import Workspace
-from tables import print_table
 from truthful_user import Truth, true_choice
 
 BOOKS = Path(__file__).with_name("books")
@@ -41,7 +41,8 @@ _TOTALS = {
     "machines": "SELECT count(*) FROM fleet",
     "failures": "SELECT count(*) FROM stops WHERE NOT planned",
     "services": "SELECT count(*) FROM stops WHERE planned",
-    "downtime_hours": "SELECT sum(downtime_hours) FROM stops WHERE NOT planned",
+    "downtime_hours": "SELECT sum(downtime_hours + coalesce(waiting_hours, 0)) FROM stops"
+    " WHERE NOT planned",
     "cost": "SELECT sum(cost) FROM stops",
     "first_date": "SELECT min(date)::VARCHAR FROM stops",
     "last_date": "SELECT max(date)::VARCHAR FROM stops",
@@ -52,9 +53,9 @@ _TOTALS = {
     "components": "SELECT count(*) FROM catalogue",
     **{
         work: f"""SELECT sum(done) FROM (
-            SELECT coalesce(sum({work}), max({METER_COLUMNS[unit]}) - min({METER_COLUMNS[unit]})) AS done
+            SELECT coalesce(sum({work}), max({meter}) - min({meter})) AS done
             FROM operations GROUP BY machine_no)"""
-        for unit, work in WORK_COLUMNS.items()
+        for work, meter in zip(WORK_COLUMNS.values(), METER_COLUMNS.values(), strict=True)
     },
 }
 _READ = ("fleet", "stops", "lifetimes", "life_intervals", "catalogue", "operations")
@@ -80,7 +81,9 @@ def _reading(workspace: Workspace, names: list[str]) -> tuple[dict[str, Any], li
         totals.update({name: tables.value(_TOTALS[name]) for name in names})
 
     settings, answers, files = scan_when_readable(workspace, (), print)
-    run = Run(workspace, settings, answers, RunRecord("command", False, "", None), files, Workers().map)
+    run = Run(
+        workspace, settings, answers, RunRecord("command", False, "", None), files, Workers().map
+    )
     with workspace.locked():
         for each in (*leading_to(*writers.values()), add_up):
             run.perform(each)
@@ -100,7 +103,11 @@ def _table_of(question: Question, tables: list[Truth]) -> Truth:
     """Of the file's tables, the one that has the most of the question's headers."""
 
     def likeness(table: Truth) -> tuple[int, bool]:
-        named = [own for each in table.get("columns", {}).values() for own in ([each] if isinstance(each, str) else each)]
+        named = [
+            own
+            for each in table.get("columns", {}).values()
+            for own in ([each] if isinstance(each, str) else each)
+        ]
         shared = {*map(name_key, named)} & {*map(name_key, question.headers)}
         return question.kind == "table_kind" and table["sheet"] == question.about[0], len(shared)
 

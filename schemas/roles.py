@@ -8,7 +8,12 @@ REGISTERS = ("machines", "components")
 
 DATE_PIECES = ("day", "week", "month", "quarter", "year")  # the finest first
 _OF_STOPS = ("year", "month", "day", "start_time", "end_time", "time_unit", "unit_price")
-_PIECES = {"operations": DATE_PIECES, "failures": (*_OF_STOPS, "failed"), "maintenance": _OF_STOPS}
+_PIECES = {
+    "histories": ("count",),
+    "operations": DATE_PIECES,
+    "failures": (*_OF_STOPS, "failed"),
+    "maintenance": _OF_STOPS,
+}
 
 ROLES = {kind: (*table.column_names, *_PIECES.get(kind, ())) for kind, table in INPUTS.items()}
 # Several columns may share one of these roles: texts are joined, and costs are added.

@@ -10,13 +10,13 @@ from ...messages import message
 from ...schemas.errors import UnreadableFile
 from ...schemas.inputs import EXAMPLES_MARK, INPUTS
 from ...schemas.notice import Notice
-from ...schemas.questions import IGNORE, NONE, YES_NO, Answer, Decision, Question
+from ...schemas.questions import NONE, YES_NO, Answer, Question
 from ...schemas.settings.sources import Source
 from .apply.lines import NO_ROWS, apply
 from .cells.parsed import AmbiguousConvention
 from .detect.asking import GUESSED, KIND, WAITING, ask, value_question
 from .detect.plans import Detection, detect
-from .detect.summaries import find_summaries
+from .detect.summaries import settle_summaries
 from .formats.machine_files import read_machine_file
 from .formats.opening import open_sheets
 from .grid import Grid, Indices
@@ -82,9 +82,7 @@ def read_sheets(
         if shown != _NO_OTHERS:
             reader = replace(reader, others=together([others, shown]))
             read |= {sheet: reader.read(sheet, loaders[sheet]) for sheet in unsure}
-    sheets = [table for own in read.values() for table in own]
-    for place, sums_agree in find_summaries(sheets).items():
-        sheets[place] = _unless_summary(sheets[place], sums_agree, name)
+    sheets = settle_summaries([table for own in read.values() for table in own], name)
     for source in sources:
         if sheets and None not in loaders and not any(map(source.covers_sheet, loaders)):
             text = message("read.no_such_sheet", sheet=source.sheet)
@@ -204,28 +202,3 @@ def _unread_values(sheet: Sheet) -> Iterator[Question]:
         choices = YES_NO if columns[role].type == "boolean" else columns[role].choices
         weight = KIND if columns[role].required else GUESSED / 2
         yield value_question(role, headers[role], text, choices, NONE, weight * n_rows)
-
-
-def _unless_summary(sheet: Sheet, sums_agree: bool, file: str) -> Sheet:
-    """Leaves out a table that sums up others, and asks about one whose sums differ."""
-    if not (sheet.plan and sheet.rows and sheet.kind) or sheet.plan.summary is not None:
-        return sheet
-    decided = Decision("summary", str(sums_agree).lower(), "cells", (str(not sums_agree).lower(),))
-    settled = {
-        "plan": sheet.plan.model_copy(update={"summary": sums_agree}),
-        "decisions": (*sheet.decisions, decided),
-    }
-    if sums_agree:
-        return replace(
-            skipped(sheet.name, "summary"), form=sheet.form, headers=sheet.headers, **settled
-        )
-    text, choices, stake = (
-        message("questions.sums_differ"),
-        (sheet.kind, IGNORE),
-        KIND * len(sheet.rows),
-    )
-    question = ask(
-        "table_kind", [sheet.name or ""], choices, sheet.kind, text, stake, "unsure_reading"
-    )
-    question = replace(question, headers=sheet.headers, source_file=file)
-    return replace(sheet, questions=(question, *sheet.questions), **settled)

@@ -229,6 +229,13 @@ class Grid:
     def between(self, start: int, stop: int | None) -> Grid:
         return self._rows(slice(start, stop))
 
+    def repeated(self, times: Indices) -> Grid:
+        """With each row so many times."""
+        rows = np.repeat(np.arange(len(times)), times)
+        return replace(
+            self._rows(rows), cell_numbers=np.arange(len(rows)) - (np.cumsum(times) - times)[rows]
+        )
+
     def _rows(self, rows: Any) -> Grid:
         return replace(
             self,

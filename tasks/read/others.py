@@ -14,10 +14,15 @@ _SAMPLED_ROWS = 2_000
 
 @dataclass(frozen=True)
 class Others:
-    """`machines` are name keys. `day_first` is by the tables' headers, and "" is for any table."""
+    """Machines are given by their name keys.
+
+    `last_hours` has each one's last day with an hour meter's reading, and that reading. `day_first`
+    is by the tables' headers, and "" is for any table.
+    """
 
     machines: tuple[str, ...] = ()
     last_day: str = ""
+    last_hours: dict[str, tuple[str, float]] = field(default_factory=dict)
     day_first: dict[str, bool] = field(default_factory=dict)
 
 
@@ -26,9 +31,20 @@ def learnt_from(sheet: Sheet) -> Others:
         return Others()
     rows, order = sheet.rows, sheet.spelling.get("day_first")
     names = rows["machine_id"][:_SAMPLED_ROWS].unique() if "machine_id" in rows.column_names else []
+    is_dated, last_hours = sheet.kind in DATED_KINDS, {}
+    if is_dated and rows["hour_meter"].null_count < len(rows):
+        read = rows[-_SAMPLED_ROWS:].select(["machine_id", "date", "hour_meter"]).drop_null()
+        last = read.group_by("machine_id", use_threads=False).aggregate(
+            [("date", "max"), ("hour_meter", "max")]
+        )
+        last_hours = {
+            name_key(name): (str(day), hours)
+            for name, day, hours in zip(*last.to_pydict().values(), strict=True)
+        }
     return Others(
         tuple(sorted({name_key(str(name)) for name in names if name.is_valid})),
-        str(pc.max(rows["date"])) if sheet.kind in DATED_KINDS else "",
+        str(pc.max(rows["date"])) if is_dated else "",
+        last_hours,
         {} if order is None else {headers_key(sheet.headers): bool(order)},
     )
 
@@ -41,5 +57,12 @@ def together(each: Iterable[Others], *, one_file: bool = False) -> Others:
     return Others(
         tuple(sorted({name for own in each for name in own.machines})),
         max((own.last_day for own in each), default=""),
+        dict(
+            sorted(
+                (name, (day, hours))
+                for own in each
+                for name, (day, hours) in own.last_hours.items()
+            )
+        ),
         {headers: own.pop() for headers, own in orders.items() if len(own) == 1},
     )

@@ -11,9 +11,10 @@ from ....schemas.inputs import EVENT_KINDS, INPUTS, LINE_TABLES, METER_COLUMNS
 from ....schemas.roles import DATE_PIECES, JOURNAL_KINDS, ROLES
 from ....schemas.settings.sources import Source
 from ..cells.columns import flags, parse_columns
+from ..cells.glance import figures
 from ..cells.parsed import Parsed, Surroundings
 from ..cells.units import usage_unit
-from ..grid import Grid, Indices, Mask, matches
+from ..grid import Grid, Indices, Mask, matches, pc
 from ..ledger import Ledger
 from ..sheet import Sheet, SheetForm
 from ..vocabulary import USAGE_COLUMNS, says
@@ -26,6 +27,7 @@ from .rows import Rows, convert_usage
 from .rules import apply_rules
 from .table import Columns, SheetTable, header_index, table_of
 
+_MOST_AT_ONE_AGE = 1_000
 NO_ROWS = np.zeros(0, int)
 
 
@@ -37,7 +39,28 @@ def apply(grid: Grid, plan: Source, file: str, taken: Indices = NO_ROWS) -> list
     if not (table := LAYOUTS[plan.layout or "rows"](saved, False)):
         raise UnreadableFile(message("read_layouts.other_layout", layout=plan.layout))
     kinds = filter(None, (plan.kind or plan.holds, plan.also_holds))
-    return [_lines(table, kind, plan, taken) for kind in kinds]
+    sheets = [_lines(table, kind, plan, taken) for kind in kinds]
+    if [sheet.kind for sheet in sheets] == ["machines", "operations"]:
+        sheets[1] = _from_new(*sheets)
+    return sheets
+
+
+def _from_new(register: Sheet, readings: Sheet) -> Sheet:
+    """Adds to a register's readings one of 0 on the day that each machine entered service."""
+    if not (register.rows and (rows := readings.rows)):
+        return readings
+    places = pc.index_in(rows["row_number"], register.rows["row_number"])
+    entered = register.rows["commissioned_on"].take(places)
+    zeros = {name: pc.multiply(rows[name], 0.0) for name in METER_COLUMNS.values()} | {
+        "date": entered
+    }
+    first = pa.table([zeros.get(name, rows[name]) for name in rows.column_names], rows.schema)
+    first = first.filter(pc.less(entered, rows["date"]))
+    numbered = (
+        own.append_column("cell_number", pa.repeat(pa.scalar(number, pa.int16()), len(own)))
+        for number, own in enumerate((first, rows))
+    )
+    return replace(readings, rows=pa.concat_tables(numbered))
 
 
 def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
@@ -100,7 +123,12 @@ def _records(
         ledger.filter(
             quiet, "no_failure", lambda count: message("read_rows.no_failure", count=count)
         )
-    return replace(table, body=ledger.compact(table.body)), unfiltered
+    body = ledger.compact(table.body)
+    if kind == "histories" and "count" in columns:  # several failures at one age
+        counts = np.nan_to_num(figures(body.columns[columns["count"][0]])).clip(1, _MOST_AT_ONE_AGE)
+        body = body.repeated(counts.astype(int))
+        ledger.restart(body.row_numbers)
+    return replace(table, body=body), unfiltered
 
 
 def failure_rows(table: SheetTable, columns: Columns, plan: Source) -> Mask:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import PurePosixPath
 from typing import TypeVar
 
@@ -74,7 +74,7 @@ def titles_of(
     stem = path.stem.replace("_", " ")
     titled = _first(map(labelled_machine, rows)) or _first(map(machine_in, titles))
     named = machine_in(sheet or "")
-    vague = _numbered_name(sheet or "") or _first(map(_leading_code, titles))
+    vague = _numbered_name(sheet or "") or _first(map(_code_in, titles))
     machine, rival = titled or named or machine_in(stem), None
     # Sheets are made by copying, and the title is then easily left as it was.
     if titled and named and not shares_sheet and not _numbers(named) <= _numbers(titled):
@@ -106,10 +106,16 @@ def kind_in_name(file: str, sheet: str | None = None) -> str | None:
     return _first(map(kind_named, (sheet or "", path.stem, *reversed(path.parent.parts))))
 
 
-def _leading_code(title: str) -> str | None:
-    """The plate or fleet number in a title such as "KLM204T - Boxer van"."""
-    found = re.match(r"(?=[\w-]*\d)(?=[\w-]*[^\W\d])[\w-]{3,12}(?= [-–—/|(] ?\w|, \w)", title)
-    return _numbered_name(found[0]) if found else None
+def _code_in(title: str) -> str | None:
+    """The name in "KLM204T - Boxer van", or after a word for a machine in "Lorry DAF XF 105"."""
+    if found := re.match(r"(?=[\w-]*\d)(?=[\w-]*[^\W\d])[\w-]{3,12}(?= [-–—/|(] ?\w|, \w)", title):
+        return _numbered_name(found[0])
+    words = title.split()
+    nouns = [at for at, word in enumerate(words) if "machine_id" in roles_in_words(word)]
+    name = (
+        list(takewhile(lambda word: not _is_filler(word), words[nouns[0] + 1 :])) if nouns else []
+    )
+    return _numbered_name(" ".join(name)) if len(name) <= 5 else None
 
 
 def _first(found: Iterable[T | None]) -> T | None:

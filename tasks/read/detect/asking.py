@@ -166,13 +166,22 @@ def _unread_roles(draft: Draft) -> dict[str, float]:
     roles = [
         role for role in roles if role != "started_at" and (role != "ended_at" or not is_timed)
     ]
+    if "component" not in draft.chosen:
+        roles = [role for role in roles if role != "position"]
+    # Where the lines' own words tell the services, only a column that is like types is asked about.
+    least = {"work_type": 0.4} if tells_of_repairs(draft.fit) else {}
     # A tidy file's further columns are the user's own, unless they are very like one of ours.
     is_tidy = all(own[0].header_score >= OWN_NAME for own in draft.chosen.values())
     found: dict[str, float] = {}
     for column in draft.unread:
         fitting = (own for role in roles for own in draft.candidates(role) if own.column is column)
         best = max(fitting, key=lambda own: own.score, default=None)
-        if best and column.n_filled and best.score > (0.4 if is_tidy else POSSIBLE):
+        is_constant = column.n_different < 2 and column.n_filled not in range(1, 6)
+        if (
+            best
+            and not is_constant
+            and best.score > (0.4 if is_tidy else least.get(best.role, POSSIBLE))
+        ):
             found[best.role] = max(best.score, found.get(best.role, 0))
     return found
 

@@ -194,12 +194,21 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
     is_phrase = column.n_words >= 2 and column.share_that(machine_in) < 0.5
     names_parts = column.share_that(lambda text: line_reader().read(text).parts) >= 0.4
     is_bare = names_parts and column.n_words <= 3 and column.share_that(_says_more_than_parts) < 0.2
+    yield Proposal(
+        column.index,
+        "component",
+        0.3 * is_bare + 0.3 * is_word(column.header, "item"),
+        kinds=["components"],
+    )
     is_ruled_out = survey.block.columns.get("component") == "" or (
         listed and listed.column == "note"
     )
     if is_bare and not is_ruled_out:
+        is_fuel = (
+            column.n_different < 3 < column.n_filled and column.share_that(_is_consumable) > 0.8
+        )
         # Beside a known description, bare names of parts are more often a class or a place.
-        yield Proposal(column.index, "component", 0.35 if is_described else 0.6)
+        yield Proposal(column.index, "component", 0.35 if is_described or is_fuel else 0.6)
         yield Proposal(column.index, "note", 0.2)
     elif tells_of_work(column, phrases_only=is_described) or (names_parts and not is_described):
         yield Proposal(column.index, "note", 1.0)
@@ -215,6 +224,10 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
 def _says_more_than_parts(text: str) -> bool:
     line = line_reader().read(text)
     return bool(line.action) or line.says in ("planned", "breakdown")
+
+
+def _is_consumable(text: str) -> bool:
+    return any(own.part.component_type == "consumable" for own in line_reader().read(text).parts)
 
 
 def tells_of_work(column: Profile, *, phrases_only: bool = False) -> bool:

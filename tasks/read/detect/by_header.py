@@ -99,7 +99,7 @@ def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
     ):
         scores[role] = scores.get(role, 0) + score
     is_other_measure = survey.table.is_rebuilt and says(header, "not_usage")
-    for role in AMOUNTS:
+    for role in (*AMOUNTS, "position"):
         if is_other_measure or (unit and not suits(unit, role) and role != "failed"):
             scores[role] = UNFIT
         elif (
@@ -108,6 +108,8 @@ def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
             and not ("meter" in said and role in METER_COLUMNS.values())
         ):
             scores[role] = scores.get(role, 0) - 0.6
+    if is_word(header, "unit_price") or said & {"cost", "repair_hours", "quantity"}:
+        scores |= {role: -0.3 for role in AMOUNTS if role not in scores and role != "part_cost"}
     if said & {"commissioned_on", "retired_on"} or says(header, "purchase"):
         scores["date"] = -0.6
     meanings = {kind: meaning_of(header, kind) for kind in INPUTS}

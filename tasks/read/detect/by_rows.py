@@ -10,8 +10,8 @@ from ....schemas.roles import JOURNAL_KINDS
 from ..apply.columns import ticks_spelt_out
 from ..cells.columns import flags
 from ..cells.lives import has_open_bound, has_outcome_words
-from ..vocabulary import BASE_UNITS, is_word, meaning_of, says, unit_in
-from .by_header import LISTED
+from ..vocabulary import BASE_UNITS, is_word, meaning_of, roles_in_words, says, unit_in
+from .by_header import AMOUNTS, LISTED
 from .profile import Profile
 from .survey import UNFIT, Proposal, Survey, Timeline
 
@@ -89,6 +89,10 @@ def readings_before_and_after(survey: Survey, timeline: Timeline) -> Iterator[Pr
             yield Proposal(start.index, START_COLUMNS[unit], 0.9, kinds=["operations"])
             yield Proposal(start.index, METER_COLUMNS[unit], -0.5, kinds=["operations"])
             yield Proposal(end.index, METER_COLUMNS[unit], 0.3, kinds=["operations"])
+            for own in _amounts(survey):
+                if _mostly(np.isclose(own.figures, work, atol=0.06), own.figures, work):
+                    yield Proposal(start.index, START_COLUMNS[unit], 0.5, kinds=["operations"])
+                    yield Proposal(own.index, WORK_COLUMNS[unit], 1.0)
 
 
 def daily_work(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
@@ -128,7 +132,9 @@ def starts_and_ends(survey: Survey, _: Timeline) -> Iterator[Proposal]:
             elif content == "clocks":
                 score = 0.7 + 0.3 * is_headed
             elif start.has_times and end.has_times and np.nanmedian(hours) < 72:
-                score = 0.9 if is_headed else 0.72
+                score = (
+                    0.72 + 0.18 * is_headed + 0.3 * ("repair_hours" in roles_in_words(end.header))
+                )
             else:
                 score = 0.25
             pairs.append((score, -np.nanmedian(hours), start, end, duration))
@@ -139,7 +145,7 @@ def starts_and_ends(survey: Survey, _: Timeline) -> Iterator[Proposal]:
             Proposal(own.index, role, score) for own, role in zip((start, end), roles, strict=True)
         )
         for own in (start, end) if content == "clocks" else ():
-            yield Proposal(own.index, "repair_hours", -0.5)
+            yield from (Proposal(own.index, role, -0.5) for role in AMOUNTS)
         if content == "dates" and score > 0.5:  # the start then gives the day
             for own in survey.holding("dates"):
                 meaning = meaning_of(own.header, "failures")

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....schemas.inputs import METER_COLUMNS, START_COLUMNS
+from ....schemas.names import name_key
 from ....schemas.questions import NONE, DecidedBy
 from ....schemas.roles import DATED_KINDS, JOURNAL_KINDS, LABELS, ROLES
 from ..apply.body import value_key
+from ..apply.titles import days_in
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
 from ..overrides import Overrides
@@ -31,6 +33,7 @@ _UNITS = {
     "km": ("km", "miles"),
     "": ("h", "ha", "km", "cycles", "days", "miles", "acres", "min", "months", NONE),
 }
+_BUSY_DAY_HOURS = 12
 _LONGEST_USUAL_STOP_HOURS = 45
 
 
@@ -139,11 +142,30 @@ class Draft:
         return [own for own in found if not self.overrides.origin(own.setting, own.name)]
 
     def _day_of_readings(self) -> Iterator[Guess]:
-        """A register's readings are of the title's day, or else of the last day in the logs."""
-        if self.kind == "machines" and self.second:
-            stated = self.survey.table.titles.period
-            day = stated[1] if stated else self.survey.others.last_day
+        """A register's readings are of the day in their header or title, or else a late one."""
+        meters = [own for own in map(self.column, METER_COLUMNS.values()) if own]
+        if self.kind == "machines" and self.second and meters:
+            stated = days_in(meters[0].header) or self.survey.table.titles.period
+            day = stated[-1] if stated else self._first_possible_day()
             yield Guess("constants", "date", day, "title" if stated else "default")
+
+    def _first_possible_day(self) -> str:
+        """The other logs' last day, or the first by which the hour meters could have got so far."""
+        others, machines, hours = (
+            self.survey.others,
+            self.column("machine_id"),
+            self.column("hour_meter"),
+        )
+        days = [others.last_day]
+        for row, reading in enumerate(hours.figures) if machines and hours else ():
+            day, last = others.last_hours.get(
+                name_key(machines.cells.text(row)) if machines else "", ("", np.inf)
+            )
+            if 0 < reading - last < 10_000:
+                days.append(
+                    str(np.datetime64(day) + int(np.ceil((reading - last) / _BUSY_DAY_HOURS)))
+                )
+        return max(days)
 
     def _units(self) -> Iterator[Guess]:
         for role in filter(AMOUNTS.__contains__, self.chosen):

@@ -206,13 +206,30 @@ def _lives(fit: Fit) -> float:
     if fit.kind == "life_intervals":
         return score + 0.1
     if fit.kind == "lifetimes":
-        return score + 0.05
+        return 2.0 if date and _tells_results(fit) else score + 0.05
+    if date:
+        return -3.0
     is_named_lives = fit.survey.table.titles.kind == "lifetimes"
     chance = _chance_of_lives(fit)
     if chance < (_CHANCE_AGAINST_NAME if is_named_lives else _CHANCE):
         return score + 3
-    is_log = fit.lists_failures and chance <= 1 and not date
+    is_log = fit.lists_failures and chance <= 1
     return score + (1.5 if is_log else -2)
+
+
+def _tells_results(fit: Fit) -> bool:
+    """Whether a column that is headed as a result has both damage and soundness in words."""
+    if (
+        not (chosen := fit.chosen.get("failed"))
+        or fit.timeline.is_daily
+        or "usage" not in fit.chosen
+    ):
+        return False
+    results = chosen[0].column
+    shares = (
+        results.share_that(lambda text, end=end: outcome_of(text) is end) for end in (True, False)
+    )
+    return chosen[0].header_score > 0 and results.n_words < 5 and min(shares) > 0.05
 
 
 def _may_be_ages(fits: dict[str, Fit]) -> bool:

@@ -1,46 +1,66 @@
-"""Finds a workbook's tables that only sum up its other tables, and would count twice."""
+"""Finds a workbook's tables that sum up its other tables, so that no work counts twice."""
 
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
+import pyarrow as pa
+
+from ....messages import message
 from ....schemas.inputs import WORK_COLUMNS
+from ....schemas.notice import Notice
+from ....schemas.questions import IGNORE, Decision
 from ..grid import pc
-from ..sheet import Sheet
+from ..sheet import Sheet, skipped
 from ..vocabulary import is_notes_or_summary
-
-Period = tuple[date, date, float, int]
-"""A row's first and last day, its amount of work, and its sheet's place in the file."""
+from .asking import KIND, ask
 
 _AGREEMENT = 0.02
 
 
-def find_summaries(sheets: Sequence[Sheet]) -> dict[int, bool]:
-    """The places of tables whose periods hold other tables' rows, and whether the sums agree.
+class _Work(NamedTuple):
+    """One row's work in one measure. `place` is its table's among the file's."""
 
-    Only a table that takes its dates from its headers or title can be one.
-    """
+    first: date
+    last: date
+    amount: float
+    place: int
+    row: int
+    measure: str
+    machine: str
+
+
+def settle_summaries(sheets: Sequence[Sheet], file: str) -> list[Sheet]:
+    """Only a table that takes its dates from its headers or title can be a summary."""
+    settled = list(sheets)
     places = [place for place, sheet in enumerate(sheets) if _is_dated_by_headings(sheet)]
-    work: dict[tuple[str, str], list[Period]] = defaultdict(list)
-    for place, sheet in enumerate(sheets if places else ()):
-        for subject, period in _work(sheet, place):
-            work[subject].append(period)
-    for periods in work.values():
-        periods.sort()
-    found: dict[int, bool] = {}
+    by_table = [list(_work(sheet, place)) for place, sheet in enumerate(sheets if places else ())]
+    by_subject: dict[tuple[str, str], list[_Work]] = defaultdict(list)
+    for own in sorted(own for table in by_table for own in table):
+        by_subject[own.machine, own.measure].append(own)
     for place in places:
         sheet = sheets[place]
-        sums = [(own[2], *_within(work[subject], own)) for subject, own in _work(sheet, place)]
         is_named = is_notes_or_summary(sheet.name or "")
-        if sums and all(finer or (is_named and same) for _, finer, same in sums):
+        held = {
+            own: _within(by_subject[own.machine, own.measure], own, is_named)
+            for own in by_table[place]
+        }
+        if held and all(held.values()):
             agree = (
-                abs((finer or same) - own) <= 0.51 + _AGREEMENT * own for own, finer, same in sums
+                abs(inner - own.amount) <= 0.51 + _AGREEMENT * own.amount
+                for own, inner in held.items()
             )
-            found[place] = sum(agree) >= 0.9 * len(sums)
+            settled[place] = (
+                _as_summary(sheet) if sum(agree) >= 0.9 * len(held) else _in_part(sheet, held, file)
+            )
         elif is_named and any(_is_log_like(other, sheet) for other in sheets):
-            found[place] = not sums
-    return found
+            settled[place] = _in_part(sheet, held, file) if held else _as_summary(sheet)
+        elif any(held.values()):
+            settled[place] = _in_part(sheet, held, file)
+    return settled
 
 
 def _is_dated_by_headings(sheet: Sheet) -> bool:
@@ -50,36 +70,82 @@ def _is_dated_by_headings(sheet: Sheet) -> bool:
 
 
 def _is_log_like(other: Sheet, sheet: Sheet) -> bool:
-    return (
-        other.kind == sheet.kind and bool(other.rows) and not is_notes_or_summary(other.name or "")
-    )
+    is_log = not is_notes_or_summary(other.name or "")
+    return other.kind == sheet.kind and bool(other.rows) and is_log
 
 
-def _work(sheet: Sheet, place: int) -> Iterator[tuple[tuple[str, str], Period]]:
-    """Each row with work in it, by its machine and measure."""
-    if not sheet.rows or sheet.kind != "operations":
+def _work(sheet: Sheet, place: int) -> Iterator[_Work]:
+    if not (rows := sheet.rows) or sheet.kind != "operations":
         return
-    for measure in WORK_COLUMNS.values():
-        own = sheet.rows.filter(pc.greater(sheet.rows[measure], 0))
+    for measure in (own for own in WORK_COLUMNS.values() if rows[own].null_count < len(rows)):
         columns = (
-            own["machine_id"],
-            pc.coalesce(own["date_from"], own["date"]),
-            own["date"],
-            own[measure],
+            pc.coalesce(rows["date_from"], rows["date"]),
+            rows["date"],
+            rows[measure],
+            rows["machine_id"],
         )
-        for machine, first, last, amount in zip(*(c.to_pylist() for c in columns), strict=True):
-            yield (machine, measure), (first, last, amount, place)
+        for row, (first, last, amount, machine) in enumerate(
+            zip(*(own.to_pylist() for own in columns), strict=True)
+        ):
+            if amount:
+                yield _Work(first, last, amount, place, row, measure, machine)
 
 
-def _within(periods: list[Period], own: Period) -> tuple[float, float]:
-    """The work of other tables in shorter periods within this one, and in just the same period."""
+def _within(work: list[_Work], period: _Work, or_same: bool) -> float:
+    """The work of other tables in shorter periods within this one, or else in the same period."""
     finer = same = 0.0
-    for index in range(bisect_left(periods, own[:1]), len(periods)):
-        first, last, amount, place = periods[index]
-        if first > own[1]:
+    for index in range(bisect_left(work, period[:1]), len(work)):
+        if (own := work[index]).first > period.last:
             break
-        if place != own[3] and (first, last) == own[:2]:
-            same += amount
-        elif place != own[3] and last <= own[1]:
-            finer += amount
-    return finer, same
+        if own.place != period.place and own[:2] == period[:2]:
+            same += own.amount
+        elif own.place != period.place and own.last <= period.last:
+            finer += own.amount
+    return finer or same * or_same
+
+
+def _decided(sheet: Sheet, *, is_summary: bool) -> Sheet:
+    value, other = ("true", "false") if is_summary else ("false", "true")
+    plan = sheet.plan and sheet.plan.model_copy(update={"summary": is_summary})
+    decisions = (*sheet.decisions, Decision("summary", value, "cells", (other,)))
+    return replace(sheet, plan=plan, decisions=decisions)
+
+
+def _as_summary(sheet: Sheet) -> Sheet:
+    if not sheet.plan or sheet.plan.summary is not None:
+        return sheet
+    sheet = _decided(sheet, is_summary=True)
+    kept = {name: getattr(sheet, name) for name in ("plan", "decisions", "form", "headers")}
+    return replace(skipped(sheet.name, "summary"), **kept)
+
+
+def _in_part(sheet: Sheet, held: dict[_Work, float], file: str) -> Sheet:
+    """A table whose sums differ from the finer rows gives only the work that those lack."""
+    if not (rows := sheet.rows) or not sheet.plan:
+        return sheet
+    for measure in {own.measure for own in held}:
+        rest = {
+            own.row: max(own.amount - inner, 0)
+            for own, inner in held.items()
+            if own.measure == measure
+        }
+        amounts = [rest.get(row, amount) for row, amount in enumerate(rows[measure].to_pylist())]
+        rows = rows.set_column(
+            rows.column_names.index(measure), measure, pa.array(amounts, pa.float64())
+        )
+    notice = Notice("finer_rows", message("read.finer_rows"), "info", sheet=sheet.name)
+    is_open, sheet = sheet.plan.summary is None, replace(sheet.noting(notice), rows=rows)
+    if not is_open:
+        return sheet
+    about, text = [sheet.name or ""], message("questions.sums_differ")
+    question = ask(
+        "table_kind",
+        about,
+        ("operations", IGNORE),
+        "operations",
+        text,
+        KIND * len(rows),
+        "unsure_reading",
+    )
+    question = replace(question, headers=sheet.headers, source_file=file)
+    return replace(_decided(sheet, is_summary=False), questions=(question, *sheet.questions))
