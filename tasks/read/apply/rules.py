@@ -20,6 +20,7 @@ from ..cells.dates import NO_DAY
 from ..grid import Mask, pc
 from .rows import Rows
 
+LONGEST_NIGHT_HOURS = 14
 _SAMPLED_ROWS = 20_000
 
 
@@ -129,13 +130,17 @@ def _date_bare_times(rows: Rows) -> None:
 
 
 def _put_on_its_day(rows: Rows, name: str, day_from: str) -> None:
-    """Gives a bare time of day the date of its row."""
+    """Gives a bare time of day the date of its row, or for the end of a night, the next."""
     moments = rows.numbers(name)
     bare = moments < np.datetime64("1000")
     if bare.any():
         days = rows.numbers(day_from).astype("datetime64[D]")
         days = np.where(np.isnat(days), rows.numbers("date"), days)
         moments = np.where(bare, days + (moments - np.datetime64(NO_DAY)), moments)
+        if day_from == "started_at":
+            next_day = moments + np.timedelta64(1, "D")
+            is_night = next_day - rows.numbers(day_from) <= np.timedelta64(LONGEST_NIGHT_HOURS, "h")
+            moments = np.where(bare & is_night, next_day, moments)
         rows.values[name] = pa.array(moments, pa.timestamp("us"))
 
 

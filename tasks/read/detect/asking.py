@@ -173,15 +173,14 @@ def _unread_roles(draft: Draft) -> dict[str, float]:
     # A tidy file's further columns are the user's own, unless they are very like one of ours.
     is_tidy = all(own[0].header_score >= OWN_NAME for own in draft.chosen.values())
     found: dict[str, float] = {}
-    for column in draft.unread:
-        fitting = (own for role in roles for own in draft.candidates(role) if own.column is column)
-        best = max(fitting, key=lambda own: own.score, default=None)
-        is_constant = column.n_different < 2 and column.n_filled not in range(1, 6)
-        if (
-            best
-            and not is_constant
-            and best.score > (0.4 if is_tidy else least.get(best.role, POSSIBLE))
-        ):
+    for column in (own for own in draft.unread if own.n_filled):
+        fitting = (
+            own
+            for role in roles
+            for own in draft.candidates(role)
+            if own.column is column and own.score > (0.4 if is_tidy else least.get(role, POSSIBLE))
+        )
+        if best := max(fitting, key=lambda own: own.score, default=None):
             found[best.role] = max(best.score, found.get(best.role, 0))
     return found
 

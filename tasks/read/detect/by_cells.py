@@ -29,6 +29,7 @@ _TEXT_ROLES = ("machine_id", "model", "component", "note", "work_type", "cohort"
 _CATEGORIES = {c.name: c.choices for table in INPUTS.values() for c in table.columns if c.choices}
 _METERS = (*METER_COLUMNS.values(), *START_COLUMNS.values())
 _MOST_TYPES = 12
+_MOST_HOURS = 25_000  # that an hour meter usually shows
 _SENTENCE = r"\S+\s+\S+\s+\S+\s+\S"
 _CODE = r"^[\w.-]*\d[\w.-]*$"
 
@@ -153,9 +154,9 @@ def sizes(column: Profile, _: Survey) -> Iterator[Proposal]:
         "quantity": 0.35 + 0.05 * (size == 1) if is_count else 0.2 * (size <= 100),
         "position": 0.2 * is_count,
         "hours": 0.4 if size <= HOURS_A_DAY else 0.3 * (size <= 5000),
-        "area_ha": 0.25,
-        "distance_km": 0.25,
+        **dict.fromkeys(("area_ha", "distance_km"), 0.25 if size <= _MOST_HOURS else 0.195),
         **dict.fromkeys(METER_COLUMNS.values(), 0.2 * (size > HOURS_A_DAY)),
+        "odometer": 0.36 if size > _MOST_HOURS and is_whole else 0.2 * (size > HOURS_A_DAY),
         "usage": 0
         if column.is_flag
         else 0.55
@@ -241,6 +242,10 @@ def tells_of_work(column: Profile, *, phrases_only: bool = False) -> bool:
     return column.share_that(tells) >= 0.4
 
 
+def tells_of_repairs(column: Profile) -> bool:
+    return tells_of_work(column) or column.share_that(lambda text: says(text, "repairs")) > 0.4
+
+
 def type_of_work(text: str) -> str | None:
     """planned or breakdown, for the cell of a type of work in any language that we know."""
     if said := line_reader().read_work_type(text):
@@ -267,6 +272,9 @@ def work_types(column: Profile, _: Survey) -> Iterator[Proposal]:
     marks_services = column.fullness < 1 and all(is_word(t, "planned_flag") for t in column.texts)
     if has_both or marks_services:
         yield Proposal(column.index, "work_type", 1.2)
+    elif all(said) and column.n_words < 2 and column.n_filled > 3:
+        yield Proposal(column.index, "work_type", 0.6)
+        yield Proposal(column.index, "note", -0.5)
     elif column.n_different > 1 and column.repeats:
         is_other = says(column.header, "not_a_description") and not says(column.header, "type")
         yield Proposal(column.index, "work_type", 0 if is_other else 0.35 + 0.1 * any(said))

@@ -92,6 +92,8 @@ def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
         scores["commissioned_on"] = 0.3
     if says(header, "labour") and unit and unit.base == "h":
         scores.setdefault("repair_hours", 0.1)
+    if says(header, "cost_shares") and not unit and "cost" not in said:
+        scores["cost"] = 0.25
     if currency_in(header) and not speaks_against(header, "cost"):
         scores["cost"] = WORD
     for role, score in (

@@ -8,9 +8,11 @@ import numpy as np
 from ....schemas.inputs import METER_COLUMNS, START_COLUMNS, WORK_COLUMNS
 from ....schemas.roles import JOURNAL_KINDS
 from ..apply.columns import ticks_spelt_out
+from ..apply.rules import LONGEST_NIGHT_HOURS
 from ..cells.columns import flags
 from ..cells.lives import has_open_bound, has_outcome_words
 from ..vocabulary import BASE_UNITS, is_word, meaning_of, roles_in_words, says, unit_in
+from .by_cells import tells_of_repairs
 from .by_header import AMOUNTS, LISTED
 from .profile import Profile
 from .survey import UNFIT, Proposal, Survey, Timeline
@@ -102,6 +104,17 @@ def daily_work(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
             yield Proposal(column.index, "hours", 0.15)
 
 
+def hours_beside_repairs(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
+    """Where most rows tell of a repair, a few hours are its length, and not the day's work."""
+    if timeline.is_daily or not any(
+        own.fullness > 0.7 and tells_of_repairs(own) for own in survey.holding("words")
+    ):
+        return
+    for column in _amounts(survey):
+        if (unit := unit_in(column.header)) and unit.base == "h" and column.median <= 24:
+            yield Proposal(column.index, "repair_hours", 0.1)
+
+
 def failure_flags(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
     """In a log of every day, a flag that is seldom raised marks the failures."""
     for column in (own for own in survey.columns.values() if own.is_flag):
@@ -121,6 +134,8 @@ def starts_and_ends(survey: Survey, _: Timeline) -> Iterator[Proposal]:
         pairs = []
         for start, end in permutations(survey.holding(content)[:_MOST_COMPARED], 2):
             hours = (end.days - start.days) * 24
+            if content == "clocks":  # a night's stop ends on the next day
+                hours = np.where(hours + 24 <= LONGEST_NIGHT_HOURS, hours + 24, hours)
             if not (_mostly(hours >= 0, hours) and (hours > 0).any()):
                 continue
             if says(start.header, "later_date") or unit_in(start.header) or unit_in(end.header):
@@ -276,6 +291,7 @@ FINDERS = (
     meters,
     readings_before_and_after,
     daily_work,
+    hours_beside_repairs,
     failure_flags,
     starts_and_ends,
     totals,

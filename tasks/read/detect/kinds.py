@@ -13,7 +13,7 @@ from ..apply.lines import failure_rows
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
 from ..vocabulary import kind_named, meaning_of, means_survival, says
-from .by_cells import tells_of_work
+from . import by_cells
 from .by_header import OWN_NAME
 from .fits import OF_STOPS, Fit
 from .survey import CLEAR
@@ -126,10 +126,7 @@ def is_journal(fit: Fit) -> bool:
 
 
 def tells_of_repairs(fit: Fit) -> bool:
-    return any(
-        tells_of_work(own.column) or own.column.share_that(lambda text: says(text, "repairs")) > 0.4
-        for own in fit.chosen.get("note", ())
-    )
+    return any(by_cells.tells_of_repairs(own.column) for own in fit.chosen.get("note", ()))
 
 
 def _named(fit: Fit) -> float:
@@ -206,7 +203,7 @@ def _lives(fit: Fit) -> float:
     if fit.kind == "life_intervals":
         return score + 0.1
     if fit.kind == "lifetimes":
-        return 2.0 if date and _tells_results(fit) else score + 0.05
+        return 2.5 if date and _tells_results(fit) else score + 0.05
     if date:
         return -3.0
     is_named_lives = fit.survey.table.titles.kind == "lifetimes"
@@ -317,7 +314,7 @@ def failure_roles(stops: Fit) -> dict[str, list]:
     notes = [
         own
         for own in stops.chosen.get("note", ())
-        if kind_named(own.column.header) == "failures" or tells_of_work(own.column)
+        if kind_named(own.column.header) == "failures" or by_cells.tells_of_work(own.column)
     ]
     return {role: own for role, own in (stops.chosen | {"note": notes}).items() if own}
 

@@ -75,7 +75,7 @@ def _by_design(table: SheetTable, ages: list[int], unit: str = "") -> SheetTable
     stacks = {"cohort": [Cells.constant(design, n_rows) for design in designs]}
     if all(index is not None for index in results):
         stacks["result"] = [columns[index] for index in results if index is not None]
-    elif any(results) or not all(_names_design(design) for design in designs):
+    elif any(results) or not any(map(_names_design, designs)):
         return None
     text = message("read_layouts.designs_side_by_side", count=len(designs))
     table.ledger.note("designs_side_by_side", text)

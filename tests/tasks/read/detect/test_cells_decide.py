@@ -1,0 +1,128 @@
+"""Invented tables in which the cells must tell what the headers do not."""
+
+import pytest
+
+DAYS = [f"2025-{month:02}-{day}" for month in range(3, 9) for day in (14, 25)]
+
+
+def journal(headers, *columns):
+    """Twelve rows of two machines, with a cell from each function of the row's number."""
+    rows = [[day, f"T-{n % 2}", *(str(cell(n)) for cell in columns)] for n, day in enumerate(DAYS)]
+    return "\n".join(map(";".join, [headers.split(";"), *rows]))
+
+
+def fault(n):
+    return ("hose burst", "replaced belt", "bearing seized")[n % 3]
+
+
+def test_a_weekday_is_no_date(read):
+    sheet = read("Day,Opened,Implement,Story\nMonday,03/17/2025,Baler,knotter broke\n")
+    assert sheet.of("machine_id", "date") == [("Baler", "2025-03-17")]
+
+
+def test_a_column_that_rises_for_each_machine_is_its_meter(read):
+    text = journal("Qa;Qb;Qc;Qd", fault, lambda n: (4000, 900)[n % 2] + 45 * n)
+    sheet = read(text)
+    assert sheet["hour_meter"][:3] == [4000, 945, 4090]
+    assert sheet.questions["column", "hour_meter"].assumed == "Qd"
+
+
+def test_a_rise_too_fast_for_hours_is_an_odometer(read):
+    text = journal("Date;Machine;Fault;Qd", fault, lambda n: (90_000, 7_000)[n % 2] + 2_000 * n)
+    assert read(text)["odometer"][:2] == [90_000, 9_000]
+
+
+def test_the_time_between_a_start_and_an_end_gives_a_duration_its_unit(read):
+    lines = [f"P-1;2025-05-{n + 10} 08:00;2025-05-{n + 10} 09:{n}0;{60 + 10 * n}" for n in range(4)]
+    sheet = read("\n".join(["Asset;Qa;Qb;Qc", *lines]), "failures.csv")
+    assert sheet["repair_hours"] == pytest.approx([1, 7 / 6, 8 / 6, 1.5])
+    assert sheet.questions == {}
+
+
+def test_a_stop_may_run_past_midnight(read):
+    text = "Machine,Date,Start,End,Fault\nP1,2025-01-14,22:30,01:15,belt torn\n"
+    assert read(text).of("ended_at") == [("2025-01-15 01:15:00",)]
+
+
+def test_a_column_that_is_the_sum_of_two_others_is_the_cost(read):
+    parts, labour = (lambda n: 20.5 + 13 * n * n % 170), (lambda n: 35 + 15 * (n % 4))
+    text = journal(
+        "Date;Machine;Fault;Qa;Qb;Qc", fault, parts, lambda n: parts(n) + labour(n), labour
+    )
+    assert read(text).sheet.plan.columns["cost"] == "Qb"
+
+
+def test_a_journal_in_another_language_needs_no_answer(read):
+    sheet = read(
+        "Nº OT;Fecha;Cód. equipo;Tipo;Descripción;Horas de parada;Importe\n"
+        "1;15/02/2024;TR-01;Preventivo;cambio de aceite;0,5;90,00 €\n"
+        "2;21/02/2024;TR-07;Correctivo;no carga;2;99,64 €\n"
+    )
+    assert sheet.of("machine_id", "work_type", "repair_hours", "cost") == [
+        ("TR-01", "Preventivo", 0.5, 90),
+        ("TR-07", "unplanned", 2, 99.64),
+    ]
+    assert sheet.questions == {}
+
+
+def test_names_that_another_sheet_has_are_machines(read_all, xlsx):
+    book = {
+        "Fleet": [["machine_id", "model"], ["Ann", "K"], ["Bea", "K"]],
+        "Repairs": [["Qa", "Qb", "Date"], ["Joe", "Ann", DAYS[0]], ["Tom", "Bea", DAYS[1]]],
+    }
+    assert read_all(xlsx(book))[1]["machine_id"] == ["Ann", "Bea"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Old design,,New design,\nHours,Result,Hours,Result\n120,cracked,400,no damage\n"
+        "150,broke,380,cracked",
+        "Old design (h),New design (h)\n120,400+\n150,380",
+        "No,Hours Old design,Result,Hours New design,Result\n1,120,F,400,S\n2,150,F,380,F\n3,,,,",
+    ],
+)
+def test_two_designs_side_by_side(read, text):
+    lives = read(text).of("cohort", "usage", "failed")
+    assert sorted((cohort[:3], usage, failed) for cohort, usage, failed in lives) == [
+        ("New", 380, True),
+        ("New", 400, False),
+        ("Old", 120, True),
+        ("Old", 150, True),
+    ]
+
+
+def test_a_dated_test_sheet_is_no_journal(read):
+    sheet = read(
+        "Sample,Rig,Started,Hours on test,Outcome\nG1,1,2025-02-03,578,bearing seized\n"
+        "G2,1,2025-02-17,913,still running\nG3,2,2025-02-19,766,tooth cracked\n"
+    )
+    assert sheet.of("usage", "failed") == [(578, True), (913, False), (766, True)]
+
+
+def test_labels_that_may_be_designs_are_asked_about_and_mark_the_pooled_fit(read):
+    lines = [f"{('Kappa', 'Sigma')[n % 2]},{100 + 37 * n},{n % 3 > 0:d}" for n in range(8)]
+    question = read("\n".join(["Qa,hours,event", *lines])).questions["column", "cohort"]
+    assert (question.assumed, question.choices[0], question.doubt) == ("none", "Qa", "unsure_lives")
+
+
+def test_a_log_of_fuel_gives_readings_and_no_failures(read):
+    text = journal(
+        "Date;Unit;Product;Engine Hrs;Unit Price",
+        lambda n: "diesel",
+        lambda n: 900 + 40 * n,
+        lambda n: 1.4,
+    )
+    assert read(text).kind == "operations"
+
+
+def test_figures_that_could_be_a_downtime_are_asked_about(read):
+    sheet = read(journal("Date;Machine;Fault;Qd", fault, lambda n: 0.5 + n % 4))
+    assert sheet["repair_hours"] == [None] * 12
+    assert sheet.questions["column", "repair_hours"].choices[0] == "Qd"
+
+
+def test_a_long_duration_with_no_unit_is_taken_for_minutes_and_asked_about(read):
+    sheet = read(journal("Date;Machine;Fault;Downtime", fault, lambda n: 60 + 30 * (n % 3)))
+    assert sheet["repair_hours"][:3] == [1, 1.5, 2]
+    assert sheet.questions["fact", "units.repair_hours"].doubt == "unsure_downtime"
