@@ -12,7 +12,7 @@ from ..apply.columns import translated
 from ..apply.lines import failure_rows
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
-from ..vocabulary import kind_named, meaning_of, means_survival, says
+from ..vocabulary import kind_named, meaning_of, means_survival
 from . import by_cells
 from .by_header import OWN_NAME
 from .fits import OF_STOPS, Fit
