@@ -1,4 +1,5 @@
 import subprocess
+import tomllib
 import zipfile
 
 import pytest
@@ -27,6 +28,13 @@ def assert_demo_speaks_ukrainian(command, folder):
     assert done.returncode == 0, done.stderr
     assert "K̄ ≈ 1,07" in done.stdout
     assert "Коефіцієнт готовності" in (folder / "uk" / "report.html").read_text("utf-8")
+
+
+def test_every_folder_of_source_is_listed_for_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
+    folders = {path.parent for layer in LAYERS for path in (ROOT / layer).rglob("*.py")}
+    names = {".".join(["fieldready", *folder.relative_to(ROOT).parts]) for folder in folders}
+    assert names - set(listed["packages"]) == set()
 
 
 def test_the_wheel_holds_every_source_sql_template_and_example_file(wheel):
