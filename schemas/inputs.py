@@ -37,6 +37,7 @@ _TEXT = (
 _FAILURE_MODE = text(
     "failure_mode", "How the part failed, in your own words, such as wear or fracture"
 )
+_PART_NUMBER = text("part_number", "The maker's or supplier's number, which tells parts apart")
 _UNIT = text("unit", "Unit of usage, such as h, ha, km, days or cycles")
 _SUPPLY = (
     text("part_number", "The supplier's number. Models that give the same one share the part"),
@@ -183,6 +184,7 @@ FAILURES = Table(
         *_TEXT,
         *_COST,
         _FAILURE_MODE,
+        _PART_NUMBER,
     ),
     rules=(
         reject_if("ended_at", "before", "started_at"),
@@ -206,6 +208,7 @@ MAINTENANCE = Table(
         Column("ended_at", "timestamp", "When it ended"),
         *_TEXT,
         *_COST,
+        _PART_NUMBER,
     ),
     rules=(reject_if("ended_at", "before", "started_at"),),
 )
@@ -304,6 +307,8 @@ _EVENT_FACTS = (
     Column("kind_is_set", "boolean", "Whether the settings gave the sheet's kind", True),
     Column("day_is_unknown", "boolean", "Only the month was given; date is its 15th", True),
     Column("quantity_is_unread", "boolean", "Its quantity cell could not be read"),
+    text("line_type", "part, labour or supplies, on a line of a work order"),
+    text("parts_used", "The cell that lists the parts used, which is in `note` too"),
     Column("other_cells", "integer", "A hash of the row's cells that no column holds"),
     *_TYPED_READINGS,
 )

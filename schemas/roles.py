@@ -16,6 +16,13 @@ _PIECES = {
 }
 
 ROLES = {kind: (*table.column_names, *_PIECES.get(kind, ())) for kind, table in INPUTS.items()}
+# These tell more of a row's machine or line. They have no say in how the rest is read.
+_OF_MACHINES = ("machine_name", "model")
+SIDE_ROLES = {
+    "machines": ("machine_name",),
+    "operations": _OF_MACHINES,
+    **dict.fromkeys(JOURNAL_KINDS, (*_OF_MACHINES, "line_type", "parts_used")),
+}
 # Several columns may share one of these roles: texts are joined, and costs are added.
 JOINED_ROLES = ("note", "cost")
 # A label only sorts the rows. So it has no say in a table's kind or its other columns, and never

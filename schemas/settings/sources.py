@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from ...messages import message
 from ..inputs import INPUTS
-from ..roles import ROLES
+from ..roles import ROLES, SIDE_ROLES
 from .base import Block
 
 
@@ -122,7 +122,9 @@ class Source(Block):
     @model_validator(mode="after")
     def _known_columns(self) -> Self:
         kinds = [self.kind, self.also_holds or self.kind] if self.kind else INPUTS
-        known = dict.fromkeys(role for kind in kinds for role in ROLES[kind])
+        known = dict.fromkeys(
+            role for kind in kinds for role in (*ROLES[kind], *SIDE_ROLES.get(kind, ()))
+        )
         for key in ("columns", "constants", "values", "units", "fill_down"):
             for name in getattr(self, key):
                 # The register keeps any further column, under the name that it is given here.

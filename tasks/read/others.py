@@ -41,8 +41,10 @@ def learnt_from(sheet: Sheet) -> Others:
             name_key(name): (str(day), hours)
             for name, day, hours in zip(*last.to_pydict().values(), strict=True)
         }
+    known = [str(name) for name in names if name.is_valid]
+    known += [own.label for own in sheet.labels[:_SAMPLED_ROWS] if not own.is_model]
     return Others(
-        tuple(sorted({name_key(str(name)) for name in names if name.is_valid})),
+        tuple(sorted(set(map(name_key, known)))),
         str(pc.max(rows["date"])) if is_dated else "",
         last_hours,
         {} if order is None else {headers_key(sheet.headers): bool(order)},

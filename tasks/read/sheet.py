@@ -1,6 +1,7 @@
 """What reading one table gives. Most sheets, and most files without sheets, hold one."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -17,6 +18,15 @@ REJECTED_SCHEMA = pa.schema(
         ("reason", pa.string()),
     ]
 )
+
+
+class MachineLabel(NamedTuple):
+    """Another name, or a model, that some rows give beside a machine."""
+
+    machine_id: str
+    label: str
+    is_model: bool
+    n_rows: int
 
 
 @dataclass(frozen=True)
@@ -58,6 +68,7 @@ class Sheet:
     decisions: tuple[Decision, ...] = ()
     questions: tuple[Question, ...] = ()
     needs_others: bool = False
+    labels: tuple[MachineLabel, ...] = ()
 
     def noting(self, notice: Notice) -> "Sheet":
         return replace(self, notices=(*self.notices, notice))

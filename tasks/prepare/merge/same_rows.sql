@@ -4,11 +4,11 @@
 CREATE OR REPLACE TEMP TABLE occurrences AS
 WITH all_lines AS NOT MATERIALIZED (
     SELECT
-        row_key, note, work_type, cost, other_cells, failure_mode,
+        row_key, note, work_type, cost, other_cells, failure_mode, part_number,
         struct_pack(*COLUMNS(
             lambda name: name NOT LIKE '%\_typed' ESCAPE '\' AND name NOT IN (
                 'row_key', 'note', 'work_type', 'cost', 'currency', 'other_cells', 'kind_is_set',
-                'failure_mode'
+                'failure_mode', 'part_number', 'parts_used', 'line_type'
             )
         )) AS facts
     FROM (
@@ -16,7 +16,7 @@ WITH all_lines AS NOT MATERIALIZED (
         UNION ALL BY NAME
         SELECT
             '' AS note, '' AS work_type, 0::DOUBLE AS cost, 0::BIGINT AS other_cells,
-            '' AS failure_mode
+            '' AS failure_mode, '' AS part_number
         WHERE false
     )
 ), lines AS (
@@ -28,6 +28,7 @@ WITH all_lines AS NOT MATERIALIZED (
         facts,
         if(count(note) = count(*), list(DISTINCT note ORDER BY note), []) AS notes,
         count(work_type) = count(*) AS all_have_type,
+        count(part_number) = count(*) AS all_have_number,
         count(cost) = count(*) AS all_have_cost
     FROM lines
     GROUP BY facts
@@ -39,6 +40,7 @@ WITH all_lines AS NOT MATERIALIZED (
             facts: lines.facts,
             note: list_min([(length(n), n) FOR n IN notes IF contains(note, n)]),
             work_type: if(all_have_type, work_type, NULL),
+            part_number: if(all_have_number, part_number, NULL),
             cost: if(all_have_cost, cost, NULL)
         } AS content
     FROM lines LEFT JOIN shared ON lines.facts IS NOT DISTINCT FROM shared.facts
@@ -55,7 +57,8 @@ FROM (
         *,
         row_number() OVER (PARTITION BY content, sheet_no_of(row_key) ORDER BY row_key) AS occurrence,
         min(row_key) OVER (
-            PARTITION BY facts, note, work_type, cost, other_cells, failure_mode, sheet_no_of(row_key)
+            PARTITION BY
+                facts, note, work_type, cost, other_cells, failure_mode, part_number, sheet_no_of(row_key)
         ) AS first_in_sheet
     FROM compared
 );

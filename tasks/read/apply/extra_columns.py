@@ -1,6 +1,7 @@
 """What is kept of the columns that no input column takes."""
 
 import json
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ import pyarrow as pa
 
 from ....schemas.roles import ROLES
 from ....schemas.settings.sources import Source
-from ..grid import Grid
+from ..grid import Cells, Grid, Mask
+from ..sheet import MachineLabel
+from ..vocabulary import words
 from .table import Columns, SheetTable
 
 
@@ -31,7 +34,7 @@ def attributes(table: SheetTable, columns: Columns, plan: Source) -> pa.Array:
     names |= {
         own[0]: name
         for name, own in table.columns_of(plan).items()
-        if name not in ROLES["operations"]
+        if name not in (*ROLES["operations"], "machine_name")
     }
     used = {index for own in columns.values() for index in own}
     further = {
@@ -46,3 +49,23 @@ def attributes(table: SheetTable, columns: Columns, plan: Source) -> pa.Array:
     return pa.array(
         [json.dumps(o, ensure_ascii=False, sort_keys=True) for o in objects], pa.string()
     )
+
+
+def machine_labels(
+    body: Grid, machines: Cells | None, beside: Columns, plan: Source, kept: Mask
+) -> Iterator[MachineLabel]:
+    """Each other name and model that the accepted rows give beside a machine."""
+    if not machines:
+        return
+    nothing = {"", *words("blanks"), *words("unknowns")}
+    for role in ("machine_name", "model"):
+        columns = [body.columns[index] for index in beside.get(role, ())]
+        if role in plan.constants and (plan.kind or plan.holds) != "machines":
+            columns.append(Cells.constant(plan.constants[role], len(kept)))
+        for cells in columns:
+            names, labels = machines.values.to_pylist(), cells.values.to_pylist()
+            pairs = machines.codes[kept].astype(np.int64) * len(labels) + cells.codes[kept]
+            for pair, n_rows in zip(*np.unique(pairs, return_counts=True), strict=True):
+                name, label = names[pair // len(labels)], labels[pair % len(labels)]
+                if label.lower() not in nothing and label != name:
+                    yield MachineLabel(name, label, role == "model", int(n_rows))

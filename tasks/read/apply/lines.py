@@ -8,7 +8,7 @@ import pyarrow as pa
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import EVENT_KINDS, INPUTS, LINE_TABLES, METER_COLUMNS
-from ....schemas.roles import DATE_PIECES, JOURNAL_KINDS, ROLES
+from ....schemas.roles import DATE_PIECES, JOURNAL_KINDS, ROLES, SIDE_ROLES
 from ....schemas.settings.sources import Source
 from ..cells.columns import flags, parse_columns
 from ..cells.glance import figures
@@ -20,8 +20,9 @@ from ..sheet import Sheet, SheetForm
 from ..vocabulary import USAGE_COLUMNS, says
 from .body import apply_where, drop_non_data, fill_down, reject_shifted
 from .columns import money_column, prepare, spread_spans, ticks_spelt_out, translated
-from .extra_columns import attributes, other_cells
+from .extra_columns import attributes, machine_labels, other_cells
 from .layouts import LAYOUTS
+from .line_types import with_line_types
 from .pieces import whole_columns
 from .rows import Rows, convert_usage
 from .rules import apply_rules
@@ -67,7 +68,10 @@ def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
     columns = {role: own for role, own in table.columns_of(plan).items() if role in ROLES[kind]}
     ledger = table.ledger.copy()
     table, unfiltered = _records(table, kind, columns, plan, taken, ledger)
-    given = whole_columns(table, kind, columns, plan)
+    beside = {r: own for r, own in table.columns_of(plan).items() if r in SIDE_ROLES.get(kind, ())}
+    given = whole_columns(table, kind, columns | beside, plan)
+    if kind in JOURNAL_KINDS:
+        given = with_line_types(given, kind)
     headers = {role: header for role, (_, header) in given.items()}
     own = {role: cells for role, (cells, _) in given.items()}
     cells = prepare(kind, own, headers.get(money_column(kind), ""), plan, ledger)
@@ -87,6 +91,8 @@ def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
         convert_usage(rows, usage_unit(headers, plan), ages)
     apply_rules(kind, rows)
     rows.values |= _facts(table, kind, columns, plan, parsed, by_month)
+    for role in given.keys() & {"line_type", "parts_used"}:
+        rows.values[role] = pc.if_else(own[role].rows(own[role].blank), None, own[role].by_row())
     return Sheet(
         table.body.sheet,
         kind,
@@ -97,6 +103,9 @@ def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
         form=replace(form_of(table), columns=_origins(table, kind, columns, plan, parsed)),
         spelling=_spelling(parsed),
         unread_values=dict(ledger.unread_values),
+        labels=tuple(
+            machine_labels(table.body, cells.get("machine_id"), beside, plan, ledger.kept)
+        ),
     )
 
 
@@ -208,7 +217,7 @@ def _origins(
     return tuple(
         (
             name,
-            made.get(name) or named(" | ", name) or derived[name],
+            made.get(name) or named(" | ", name) or derived.get(name, "(quantity)"),
             ", ".join(parsed[name].remarks),
         )
         for name in INPUTS[kind].column_names

@@ -32,6 +32,10 @@ def whole_columns(table: SheetTable, kind: str, columns: Columns, plan: Source) 
     is_priced = "unit_price" in columns and "cost" not in columns and "cost" in ROLES[kind]
     if len(columns.get("cost", [])) > 1 or is_priced:
         found["cost"] = _cost(table, columns, plan.decimal)
+    if "machine_id" in found and "machines" not in (kind, plan.holds):
+        for name in (body[index] for index in columns.get("machine_name", ())):
+            if found["machine_id"][0].blank.any():
+                found["machine_id"] = found["machine_id"][0].or_else(name), found["machine_id"][1]
     if "date" in found:
         found["date"] = dates_in_words(found["date"][0]), found["date"][1]
     elif pieces := {role: found[role][0] for role in DATE_PIECES if role in found}:

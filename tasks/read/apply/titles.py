@@ -40,6 +40,7 @@ class Titles:
     years: tuple[int, ...] = ()
     period: tuple[str, str] | None = None
     kind: str | None = None
+    model: str | None = None
 
     @property
     def clear_machine(self) -> str | None:
@@ -97,6 +98,7 @@ def titles_of(
         (None if shares_sheet else kind_in_name(file, sheet))
         or (kind in DATED_KINDS and kind)
         or None,
+        " ".join(filter(None, map(_labelled_model, rows))) or None,
     )
 
 
@@ -126,13 +128,23 @@ def _numbers(name: str) -> set[int]:
     return set(map(int, re.findall(r"[0-9]{1,18}", name)))
 
 
+def _labelled(cells: list[str]) -> Iterator[tuple[str, str]]:
+    """Each piece of a title with the next, as a label and its value may be."""
+    pieces = (p.strip() for cell in cells for p in re.split(r":|[;,](?![^(]*\))", cell))
+    return pairwise(filter(None, pieces))
+
+
+def _labelled_model(cells: list[str]) -> str | None:
+    """As in "Make/Model: Bobcat S650", or "Make: Bobcat" and then "Model: S650"."""
+    pairs = (pair for pair in _labelled(cells) if not meaning_of(pair[1], "machines"))
+    found = [v for label, v in pairs if "model" in roles_in_words(label) and not _numbers(label)]
+    return " ".join(found) or None
+
+
 def labelled_machine(cells: list[str]) -> str | None:
     """As in "Machine: C-07", in one cell or two."""
-    pieces = [
-        p.strip() for cell in cells for p in re.split(r":|[;,](?![^(]*\))", cell) if p.strip()
-    ]
     found = {}
-    for label, value in pairwise(pieces):
+    for label, value in _labelled(cells):
         if meaning_of(value, "machines") or says(value, "all"):
             continue
         if meaning := meaning_of(label, "machines"):

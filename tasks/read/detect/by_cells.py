@@ -58,7 +58,7 @@ def misfits(column: Profile, _: Survey) -> Iterator[Proposal]:
     if column.share_like(_SENTENCE) > 0.5:
         likely.append("component")
     if column.share_like(_CODE) > 0.8 and column.share_like(r"^.{16}") > 0.8:
-        likely += ["note", "work_type"]
+        likely += ["note", "work_type", "component"]
     if is_running_number(column.cells):
         likely.append("record_id")
     if has_outcome_marks(column.cells) or has_open_bound(column.cells):
@@ -222,6 +222,41 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
         yield Proposal(column.index, "component", 0.1, kinds=["components"])
 
 
+def idle_remarks(column: Profile, survey: Survey) -> Iterator[Proposal]:
+    """Beside a description, remarks are read only if they tell of parts or repairs too.
+
+    Nor is one word that stands in every row a description.
+    """
+
+    def tells(text: str) -> bool:
+        line = line_reader().read(text)
+        is_work = line.action in ("replaced", "repaired") or line.says in ("planned", "breakdown")
+        return bool(line.parts) or is_work
+
+    is_remark = is_word(column.header, "remarks")
+    is_stamp = column.n_different == column.n_words == 1 < column.n_filled - 3
+    if column.content != "words" or not (is_remark or is_stamp):
+        return
+    is_described = any(
+        own is not column
+        and own.fullness > 0.9
+        and own.n_different > 1
+        and own.share_that(tells) > 0.4
+        for own in survey.holding("words")
+        if not is_word(own.header, "parts_used") and _may_describe(own.header)
+    )
+    if is_described and is_remark and column.share_that(tells) < 0.25:
+        yield Proposal(column.index, "note", UNFIT)
+        yield Proposal(column.index, "work_type", -0.35)
+    elif is_described and is_stamp and not meaning_of(column.header, "failures"):
+        yield Proposal(column.index, "note", UNFIT)
+
+
+def _may_describe(header: str) -> bool:
+    meaning = meaning_of(header, "failures")
+    return not meaning or meaning.column == "note"
+
+
 def _says_more_than_parts(text: str) -> bool:
     line = line_reader().read(text)
     return bool(line.action) or line.says in ("planned", "breakdown")
@@ -339,4 +374,14 @@ def outcomes(column: Profile, _: Survey) -> Iterator[Proposal]:
         yield Proposal(column.index, "usage", 0.6, kinds=["lifetimes"])
 
 
-FINDERS = (misfits, dates, machine_names, sizes, descriptions, work_types, categories, outcomes)
+FINDERS = (
+    misfits,
+    dates,
+    machine_names,
+    sizes,
+    descriptions,
+    idle_remarks,
+    work_types,
+    categories,
+    outcomes,
+)

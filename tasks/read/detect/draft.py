@@ -18,6 +18,7 @@ from ..cells.columns import flags
 from ..cells.lives import outcome_of
 from ..overrides import Overrides
 from ..vocabulary import BASE_UNITS, STOP_TIMES, USAGE_COLUMNS, is_word, suits, tokens, unit_in
+from .beside import goes_with, side_columns, side_constants
 from .by_cells import type_of_work
 from .by_header import AMOUNTS, OWN_NAME
 from .fits import Candidate, fits_of
@@ -77,6 +78,11 @@ class Draft:
             stops = failure_roles(fits["failures"]).items()
             self.chosen = {r: own for r, own in stops if work.is_free(own[0].column)} | work.chosen
         self._add_labels()
+        self.beside = side_columns(survey, self.kind, self.chosen)
+        for types in self.beside.get("line_type", ()):  # they are no words or types of work
+            for role in self.chosen.keys() - self.block.columns.keys():
+                self.chosen[role] = [own for own in self.chosen[role] if own.column is not types]
+            self.chosen = {role: own for role, own in self.chosen.items() if own}
 
     def _add_labels(self) -> None:
         """Reads a label by its header alone, once every other role has its column."""
@@ -132,12 +138,19 @@ class Draft:
     def unread(self) -> list[Profile]:
         used = {own.column.index for each in self.chosen.values() for own in each}
         used |= {self.survey.table.find(name) for name in self.block.where}
+        machine = self.column("machine_id")
+        for role, each in self.beside.items() if self.kind != "machines" else ():
+            # A name that tells more machines apart than their own column is still its rival.
+            is_name = role == "machine_name" and machine
+            used |= {own.index for own in each if not is_name or goes_with(is_name, own)}
         return [own for own in self.survey.columns.values() if own.index not in used]
 
     @cached_property
     def guesses(self) -> list[Guess]:
         """All that the plan holds beside the kind and the columns, where nobody has set it."""
-        constants = (Guess("constants", *pair, "title") for pair in self.fit.constants.items())
+        machine = (self.fit.constants | self.block.constants).get("machine_id")
+        stated = (*self.fit.constants.items(), *side_constants(self.survey, self.kind, machine))
+        constants = (Guess("constants", *pair, "title") for pair in stated)
         found = (*constants, *self._day_of_readings(), *self._units(), *self._written_once())
         return [own for own in found if not self.overrides.origin(own.setting, own.name)]
 
@@ -202,6 +215,9 @@ class Draft:
         """A machine or a date that is blank in many rows is written once for those below it."""
         for role in ("machine_id", "date") if self.kind in DATED_KINDS else ():
             column = self.column(role)
+            names = self.beside.get("machine_name", ()) if role == "machine_id" else ()
+            if any(own.fullness > 0.9 for own in names):
+                continue
             if column and column.n_rows > 5 and 0 < column.fullness < 0.7 and column.ids[0] >= 0:
                 yield Guess("fill_down", role, "yes", "cells", ("yes", "no"))
 
@@ -316,6 +332,7 @@ class Draft:
             for role in roles
             if role in self.chosen
         }
+        columns |= {role: [own.name for own in each] for role, each in self.beside.items()}
         settings: dict[str, Any] = {
             "holds": self.kind,
             "columns": {role: own if own[1:] else own[0] for role, own in columns.items()}

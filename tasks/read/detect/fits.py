@@ -119,6 +119,7 @@ class Fit:
     def _choose(self) -> None:
         table, titles = self.survey.table, self.survey.table.titles
         named = table.columns_of(self._block)
+        named.pop("parts_used", None)  # it shares its column with the note
         for role in filter(named.__contains__, ROLES[self.kind]):
             self.chosen[role] = [self._candidate(index, role) for index in named[role]]
         # A column that is named for a role of another kind is not free for this one's guesses.

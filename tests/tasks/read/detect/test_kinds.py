@@ -132,7 +132,7 @@ def test_two_headers_for_one_column_are_never_chosen_between_silently(read):
     assert {"hours", "Hours"} <= {*sheet.questions["column", "hours"].choices}
     assert sheet.warnings == ["header_chosen"]
     sheet = read("Machine,Inventory number,date,hours\nCombine,7,2025-05-01,1\n")
-    assert (sheet["machine_id"], sheet.warnings) == (["7"], ["header_chosen"])
+    assert (sheet["machine_id"], sheet.warnings) == (["7"], [])  # the other is its second name
 
 
 def test_downtime_is_read_as_repair_time_with_a_warning(read):
