@@ -8,7 +8,7 @@ import duckdb
 
 from ..messages import speaking, switch_to
 from ..schemas.errors import FieldreadyError
-from ..schemas.questions import Question, Topic, ranked
+from ..schemas.questions import Question, Topic, ranked, topic_behind
 from ..schemas.results.questions import QUESTIONS
 from ..tasks.engine.fingerprints import run_fingerprint
 from ..tasks.engine.parallel import Workers
@@ -65,7 +65,21 @@ def topic_of(workspace: Workspace, question_id: str) -> Topic | None:
         (own for own in read_answers(workspace) if own.question_id == question_id), None
     )
     with workspace.warning_to(lambda _: None):  # of damaged answers, a second time
-        return shown or answered or among(open_questions(workspace))
+        return (
+            shown
+            or answered
+            or _decided(workspace, question_id)
+            or among(open_questions(workspace))
+        )
+
+
+def _decided(workspace: Workspace, question_id: str) -> Topic | None:
+    """The question that would undo a join which was made without asking."""
+    with suppress(FieldreadyError, duckdb.Error), open_results(workspace) as connection:
+        rows = connection.execute("SELECT source, key, value FROM reading_decisions").fetchall()
+        topics = filter(None, (topic_behind(*row) for row in rows))
+        return next((own for own in topics if own.question_id == question_id), None)
+    return None
 
 
 def _published(workspace: Workspace) -> Rows:

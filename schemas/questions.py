@@ -59,7 +59,8 @@ class Topic:
     def question_id(self) -> str:
         """The same from run to run, and for a file of another name."""
         about = () if self.kind == "table_kind" else self.about
-        keys = [list(map(name_key, about)), sorted(map(name_key, self.headers))]
+        in_order = sorted if self.kind.startswith("same_") else list
+        keys = [in_order(map(name_key, about)), sorted(map(name_key, self.headers))]
         return hashlib.sha256(ascii([self.kind, *keys]).encode()).hexdigest()[:8]
 
     def understood(self, typed: str) -> str:
@@ -123,6 +124,20 @@ class Topic:
             if setting == "day_first"
             else choice
         }
+
+
+def topic_behind(source: str, key: str, value: str) -> Topic | None:
+    """What to answer so as to overrule a row of `reading_decisions` that is not about a plan."""
+    topics: dict[str, tuple[QuestionKind, tuple[str, ...]]] = {
+        "machine names": ("same_machine", (value, key)),
+        "component names": ("same_part", (value, key)),
+        "is_machine": ("fact", (source, key)),
+        "newer_version": ("newer_version", (key, value)),
+        "same_repairs": ("same_repairs", (key, value)),
+    }
+    if source not in topics:
+        return None
+    return Topic(kind=topics[source][0], about=topics[source][1], choices=YES_NO)
 
 
 def _is_day(iso: str) -> bool:

@@ -20,6 +20,7 @@ import pytest
 from fieldready.flows.direct import run_directly
 from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.flows.pipeline import recompute
+from fieldready.schemas.questions import Topic
 from fieldready.schemas.results import RESULTS
 from fieldready.tasks.engine.parallel import Workers
 from fieldready.tasks.engine.run import Run
@@ -28,7 +29,7 @@ from fieldready.tasks.intake.scan import scan_logs
 from fieldready.tasks.intake.tables import SHEETS
 from fieldready.tasks.publish.notices import joined_notices
 from fieldready.tasks.tables import GATHERED, PENDING_NOTICES
-from fieldready.warehouse.answers import settings_and_answers
+from fieldready.warehouse.answers import record_answer, settings_and_answers
 from fieldready.warehouse.database import connect, literal, open_results
 from fieldready.warehouse.run_log import RunRecord
 from fieldready.warehouse.workspace import Workspace
@@ -142,6 +143,11 @@ class Stepwise:
 def logs_of(folder, settings="", **csv_texts):
     """As `make_workspace`, ready to be queried step by step."""
     return Stepwise(make_workspace(folder, settings, **csv_texts))
+
+
+def answer(workspace, kind, about, choice):
+    """Records an answer, whether or not its question was asked."""
+    record_answer(workspace, Topic(kind=kind, about=tuple(about)), choice)
 
 
 def _answer(workspace, sql):

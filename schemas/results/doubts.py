@@ -28,6 +28,7 @@ class Kind:
 KINDS = {
     "rows_rejected": Kind(_EVERYTHING, 2),
     "unsure_reading": Kind(_EVERYTHING, 2, has_own_notice=True),
+    "unsure_names": Kind(_EVERYTHING, 2, has_own_notice=True),
     "kind_overrules_words": Kind(_EVERYTHING, 2, has_own_notice=True),
     "unsure_log_start": Kind(_EVERYTHING, 2),
     "silent_season": Kind(_EVERYTHING, 2, has_own_notice=True),

@@ -15,9 +15,27 @@ from ..engine.parallel import Threads
 from ..engine.run import Run
 from ..engine.step import Inputs, Outputs, step
 from ..read.formats.task_folders import bundle
+from ..read.sheet import MachineLabel
 from ..tables import ASKED, DECIDED, PENDING_NOTICES
-from .reader import Reader, Sheets
-from .tables import ANSWERED, ANSWERS, CUTOFF, LINES, SHEETS, UNREAD_ROWS, UNSURE_SHEETS
+from .reader import Reader, Sheets, book_of
+from .tables import (
+    ANSWERED,
+    ANSWERS,
+    CUTOFF,
+    JOIN_ANSWERS,
+    LINES,
+    MACHINE_LABELS,
+    SHEETS,
+    UNREAD_ROWS,
+    UNSURE_SHEETS,
+)
+
+_FACTS_OF_ROWS = {
+    ("fact", "model"),
+    ("fact", "commissioned_on"),
+    ("fact", "is_machine"),
+    ("value", "quantity"),
+}
 
 
 @step(
@@ -30,6 +48,8 @@ from .tables import ANSWERED, ANSWERS, CUTOFF, LINES, SHEETS, UNREAD_ROWS, UNSUR
         UNREAD_ROWS,
         CUTOFF,
         ANSWERS,
+        JOIN_ANSWERS,
+        MACHINE_LABELS,
         ANSWERED,
         UNSURE_SHEETS,
         PENDING_NOTICES,
@@ -77,22 +97,33 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     tables.execute("findings.sql")
     run.record.counts["files"] = len(run.files)
     run.record.counts["files_parsed"] = reader.n_parsed
+    answers = [
+        {"kind": own.kind, "about": list(own.about), "choice": own.choice}
+        for own in sorted(run.answers, key=lambda own: own.question_id)
+        if not own.headers
+    ]
     return found | {
         CUTOFF: {"as_of": pd.Series([run.as_of], dtype="datetime64[us]")},
         ANSWERED: [{"question_id": own.question_id} for own in run.answers],
-        ANSWERS: [
-            {"kind": own.kind, "about": list(own.about), "choice": own.choice}
-            for own in sorted(run.answers, key=lambda own: own.question_id)
-            if not own.headers
+        ANSWERS: answers,
+        JOIN_ANSWERS: [
+            own
+            for own in answers
+            if own["kind"].startswith("same_") or (own["kind"], own["about"][0]) in _FACTS_OF_ROWS
         ],
     }
 
 
 def _findings(sheets: Sheets) -> dict[Table, Any]:
     """Takes the questions and the decisions out of the sheets, as rows of their own tables."""
-    found: dict[Table, Any] = {ASKED: [], DECIDED: [], UNSURE_SHEETS: []}
+    found: dict[Table, Any] = {ASKED: [], DECIDED: [], UNSURE_SHEETS: [], MACHINE_LABELS: []}
     for sheet_no, sheet in enumerate(sheets):
         for table in sheet.pop("findings", ()):
+            book = sheet.setdefault("book", book_of(table["headers"]))
+            found[MACHINE_LABELS] += [
+                MachineLabel(*own)._asdict() | {"book": "" if sheet["kind"] == "machines" else book}
+                for own in table["labels"]
+            ]
             place = {
                 "source": sheet["file"],
                 "sheet": table["sheet"],

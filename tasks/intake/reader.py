@@ -107,6 +107,7 @@ def _findings(sheet: Sheet) -> dict[str, Any]:
         "decisions": list(map(asdict, sheet.decisions)),
         "questions": list(map(asdict, sheet.questions)),
         "needs_others": sheet.needs_others,
+        "labels": sheet.labels,
         "shows": vars(learnt_from(sheet)),
     }
 
@@ -118,3 +119,8 @@ def _headers_in(sheets: Sheets) -> set[str]:
         for own in sheet["findings"]
         if own["headers"]
     }
+
+
+def book_of(headers: Iterable[str]) -> str:
+    """A key that the tables with these headers share, whatever their files are called."""
+    return digest(headers_key(list(headers)))[:12]

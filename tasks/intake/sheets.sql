@@ -12,6 +12,7 @@ CREATE TABLE sheets (
     rows_filtered BIGINT,
     status VARCHAR,
     note VARCHAR,
+    book VARCHAR,
     at_fault BOOLEAN,
     is_ukrainian BOOLEAN
 );

@@ -9,22 +9,24 @@ INSERT INTO set_aside
         CASE fault
             WHEN 'late' THEN message('prepare.too_late', {date: $latest_date::DATE})
             WHEN 'early' THEN message('prepare.too_early', {date: $earliest_date::DATE})
-            WHEN 'uncommissioned' THEN message('prepare.uncommissioned', {date: commissioned_on})
+            WHEN 'uncommissioned' THEN message('prepare.uncommissioned', {date: first_day})
             WHEN 'retired' THEN message('prepare.retired', {date: retired_on})
         END
     FROM (
         SELECT
             dated_rows.*,
-            commissioned_on,
+            coalesce(commissioned_on, told_commissioned_on::DATE) AS first_day,
             retired_on,
             CASE
                 WHEN date > $as_of::DATE THEN 'after_as_of'
                 WHEN date > $latest_date::DATE THEN 'late'
-                WHEN date < commissioned_on THEN 'uncommissioned'
+                WHEN date < first_day THEN 'uncommissioned'
                 WHEN date_from < $earliest_date::DATE THEN 'early'
                 WHEN date_from > retired_on THEN 'retired'
             END AS fault
-        FROM dated_rows LEFT JOIN kept_machines USING (machine_no)
+        FROM dated_rows
+        LEFT JOIN kept_machines USING (machine_no)
+        LEFT JOIN machine_facts USING (machine_no)
     )
     WHERE fault IS NOT NULL;
 

@@ -15,8 +15,8 @@ CREATE TABLE fleet AS
     SELECT
         machine_no,
         name AS machine_id,
-        coalesce(model, named_model, 'unknown') AS model,
-        commissioned_on,
+        coalesce(model, told_model, 'unknown') AS model,
+        coalesce(commissioned_on, told_commissioned_on::DATE) AS commissioned_on,
         retired_on,
         attributes,
         kept_machines.row_key IS NOT NULL AS is_listed,
@@ -34,9 +34,8 @@ CREATE TABLE fleet AS
     ) USING (machine_no)
     JOIN (SELECT DISTINCT name_no AS machine_no, name FROM names WHERE space = 'machine')
     USING (machine_no)
-    LEFT JOIN (SELECT name_no::INTEGER AS machine_no, model::VARCHAR AS named_model FROM named_models)
-    USING (machine_no)
-    WHERE (commissioned_on > $as_of::DATE) IS NOT TRUE;
+    LEFT JOIN machine_facts USING (machine_no)
+    WHERE (coalesce(commissioned_on, told_commissioned_on::DATE) > $as_of::DATE) IS NOT TRUE;
 
 INSERT INTO pending_notices (code, subject, message)
     SELECT

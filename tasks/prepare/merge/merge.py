@@ -6,8 +6,8 @@ from itertools import accumulate
 from ....schemas.inputs import INPUTS
 from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
-from ...intake.tables import CUTOFF, LINES, SHEET_NAMES
-from ...tables import DECIDED, PENDING_NOTICES, SET_ASIDE
+from ...intake.tables import CUTOFF, JOIN_ANSWERS, LINES, MACHINE_LABELS, SHEET_NAMES
+from ...tables import ASKED, DECIDED, PENDING_NOTICES, RAISED_DOUBTS, SET_ASIDE
 from ..names.spellings import unify_names
 from .tables import (
     FAILURES,
@@ -33,7 +33,7 @@ _LINES = LINES | {"components": LINES["components"].only("model", "component")}
 
 @step(
     "steps.merge_files",
-    reads=[SHEET_NAMES, *_LINES.values(), CUTOFF],
+    reads=[SHEET_NAMES, *_LINES.values(), CUTOFF, MACHINE_LABELS, JOIN_ANSWERS],
     settings=["cohorts", "earliest_date", "latest_date"],
     writes=[
         FLEET,
@@ -47,10 +47,12 @@ _LINES = LINES | {"components": LINES["components"].only("model", "component")}
         SET_ASIDE,
         PENDING_NOTICES,
         DECIDED,
+        ASKED,
+        RAISED_DOUBTS,
     ],
 )
 def merge_files(tables: Inputs, settings: Settings) -> Outputs:
-    notices = unify_names(tables, settings)
+    found = unify_names(tables, settings)
     tables.execute("macros.sql")
     tables.execute("accepted.sql")
     _drop_repeats(tables)
@@ -66,7 +68,14 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     for kind in ("failures", "maintenance"):
         if tables.value(f"SELECT bool_or(day_is_unknown) FROM {kind}"):
             tables.execute("month_dates.sql", kind=kind)
-    return {PENDING_NOTICES: notices}
+    shares = dict(found[RAISED_DOUBTS])
+    models = tables.rows("SELECT machine_id, model FROM fleet ORDER BY ALL") if shares else []
+    doubts = [
+        {"code": "unsure_names", "model": model, "machine_id": name, "share": shares[name]}
+        for name, model in models
+        if name in shares
+    ]
+    return found | {RAISED_DOUBTS: doubts}
 
 
 def _drop_repeats(tables: Inputs) -> None:

@@ -6,7 +6,8 @@ SELECT
     space,
     spelling,
     bool_or(is_listed),
-    space = 'machine' AND spelling IN (SELECT machine_id FROM machines_in_use) AS has_usage
+    space = 'machine' AND spelling IN (SELECT machine_id FROM machines_in_use) AS has_usage,
+    coalesce(sum(uses) FILTER (NOT is_listed), 0) AS n_logged
 FROM (
     SELECT 'machine' AS space, machine_id AS spelling, uses, false AS is_listed FROM machines_in_use
     UNION ALL SELECT 'machine', machine_id, 1, true FROM register_lines

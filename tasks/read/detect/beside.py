@@ -3,7 +3,6 @@
 So they cannot change what else is read, and cost no file a row.
 """
 
-import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -65,7 +64,12 @@ def _names_machine(column: Profile, machine: Profile, kind: str) -> bool:
     is_listed = _means(column, kind) == "machine_id"
     is_said = "machine_id" in roles_in_words(column.header) and not _means(column, "machines")
     is_title = kind in ("machines", "operations") and is_word(column.header, "line_item")
-    if not (is_listed or is_said or is_title) or re.search(r"(?i)uni\w*id|[gu]uid", column.header):
+    # "Tractor" beside "Implement" is another machine, however well the two go together.
+    headers = f"{column.header} | {machine.header}"
+    is_other = says(headers, "implements") or (
+        says(headers, "machine_nouns") and not says(headers, "id_header")
+    )
+    if is_other or not (is_listed or is_said or is_title):
         return False
     return goes_with(machine, column) or (is_listed and goes_with(column, machine))
 
