@@ -14,6 +14,7 @@ from ...warehouse.archive import FileHistory
 from ..engine.parallel import Threads
 from ..engine.run import Run
 from ..engine.step import Inputs, Outputs, step
+from ..read.formats.pages import PAGE_CODE, missing_pages
 from ..read.formats.task_folders import bundle
 from ..read.sheet import MachineLabel
 from ..tables import ASKED, DECIDED, PENDING_NOTICES
@@ -95,6 +96,8 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     for kind in LINES:
         tables.execute("lines.sql", kind=kind, stored=parses.rows_query(run.store, kind))
     tables.execute("findings.sql")
+    pages = "DELETE FROM pending_notices WHERE code = $code RETURNING file, subject"
+    found[PENDING_NOTICES] = list(missing_pages(tables.rows(pages, code=PAGE_CODE)))
     run.record.counts["files"] = len(run.files)
     run.record.counts["files_parsed"] = reader.n_parsed
     answers = [

@@ -18,9 +18,10 @@ from ....schemas.names import DEVICE_ATTRIBUTE
 from ....schemas.notice import Notice
 from ..sheet import REJECTED_SCHEMA, Sheet, SheetForm
 
+_FIRST_TO_LAST_LETTER = re.compile(r"\w(?:.*\w)?")
 _PLACEHOLDER = re.compile(
-    r"\W*(?:(.)\1*|0?12345?6?7?8?9?0?|n/?a|none|null|unknown|missing|default|not ?(?:set|available)"
-    r"|.*serial.*|<.*>)?\W*",
+    r"(.)\1*|0?12345?6?7?8?9?0?|n/?a|none|null|unknown|missing|default|not ?(?:set|available)"
+    r"|.*serial.*",
     re.IGNORECASE,
 )
 
@@ -39,7 +40,11 @@ class Device:
 def unless_placeholder(text: str | None) -> str | None:
     """The text, unless it is blank or a maker's placeholder such as 000000 or "missing"."""
     text = " ".join("".join(filter(str.isprintable, text or "")).replace(";", " ").split())
-    return None if _PLACEHOLDER.fullmatch(text) else text
+    # The signs around it are cut off first: within one pattern, a run of them takes cubic time.
+    if not (core := _FIRST_TO_LAST_LETTER.search(text)):
+        return None
+    is_bracketed = "<" in text[: core.start()] and ">" in text[core.end() :]
+    return None if is_bracketed or _PLACEHOLDER.fullmatch(core[0]) else text
 
 
 def parse_xml(file: IO[bytes], name: str, unwanted: Iterable[str] = ()) -> Element:

@@ -4,7 +4,7 @@ import math
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import PurePosixPath
 from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element
@@ -34,6 +34,7 @@ _LIFETIME_TOTALS = (
 )
 _DDIS = {ddi for *_, ddis, _ in (*_TASK_TOTALS.values(), *_LIFETIME_TOTALS) for ddi in ddis}
 _NOT_AVAILABLE = 2**31 - 1
+_CLOCK_ERROR = timedelta(minutes=1)
 _ROOT_ELEMENT, _PLANNED_TIME = "1", "1"
 _UNWANTED = ("PFD", "TZN", "DPD", "DPT", "DOR", "PLN", "LSG", "GGP")
 
@@ -88,12 +89,12 @@ def _sheets(exports: list[Element]) -> list[Sheet]:
     for root in exports:
         sources = dict(_sources(root))
         for task in root.findall("TSK"):
-            for time, device, values in _task_work(task, sources):
-                number += 1
-                if start := _moment(time.get("A")):
+            for spells, device, values in _task_work(task, sources):
+                number, time = number + 1, spells[-1]
+                if _moment(time.get("A")):
                     devices.setdefault(device.name, device)
                     row = {"row_number": number, "machine_id": device.name}
-                    work.append(row | values | _period(start, time, values.get("hours", 0)))
+                    work.append(row | values | _period(spells, values))
                 else:
                     reason = message("machine_files.no_start", task=task.get("B") or task.get("A"))
                     fault = {"column_name": "date", "value": time.get("A"), "reason": reason}
@@ -115,11 +116,16 @@ def _sources(root: Element) -> Iterator[tuple[str | None, _Source]]:
 
 def _task_work(
     task: Element, sources: dict[str | None, _Source]
-) -> Iterator[tuple[Element, Device, dict[str, float]]]:
-    """What each device did in each of the task's times, whose totals run on from the last."""
+) -> Iterator[tuple[list[Element], Device, dict[str, float]]]:
+    """What each device did in each of the task's spells, whose totals run on from the last.
+
+    A spell comes after those just before it that have no totals, since its own may include theirs.
+    """
     times = [time for time in task.findall("TIM") if time.get("D") != _PLANNED_TIME]
     so_far: dict[tuple[str, int], int] = {}
-    for time in sorted(times, key=lambda time: time.get("A", "")):
+    spells: list[Element] = []
+    for time in sorted(times, key=_instant):
+        spells.append(time)
         by_device: dict[Device, dict[str, float]] = {}
         for (device, description), totals in _totals(time, sources).items():
             values = by_device.setdefault(device, {})
@@ -133,7 +139,9 @@ def _task_work(
             for column, ddis, unit in _LIFETIME_TOTALS:
                 if reading := sum(totals.get(ddi, 0) for ddi in ddis):
                     values.setdefault(column, round(reading * unit, 6))
-        yield from ((time, device, values) for device, values in by_device.items() if values)
+        yield from ((spells, device, values) for device, values in by_device.items() if values)
+        if by_device:
+            spells = []
 
 
 def _totals(
@@ -162,11 +170,24 @@ def _moment(text: str | None) -> datetime | None:
     return moment if 1990 <= moment.year < 2200 else None
 
 
-def _period(start: datetime, time: Element, hours: float) -> Row:
-    """Work is booked on the day that it began, unless it is more than a day can hold."""
-    booked = {"date": start.date(), "work_id": start.isoformat(timespec="seconds")}
-    if hours > HOURS_A_DAY:
-        earliest = start + timedelta(days=math.ceil(hours / HOURS_A_DAY) - 1)
-        end = max(_moment(time.get("B")) or earliest, earliest)
-        return booked | {"date_from": start.date(), "date": end.date()}
-    return booked
+def _instant(time: Element) -> datetime:
+    """A spell's start, for putting spells in order whatever their offsets from UTC."""
+    if not _moment(text := time.get("A", "")):
+        return datetime.min.replace(tzinfo=UTC)
+    start = datetime.fromisoformat(text.strip())
+    return start if start.tzinfo else start.replace(tzinfo=UTC)
+
+
+def _period(spells: list[Element], values: dict[str, float]) -> Row:
+    """Work is booked on the day that it began, unless its own spell or a day cannot hold it."""
+    starts = [start for spell in spells if (start := _moment(spell.get("A")))]
+    last_start, end, hours = starts[-1], _moment(spells[-1].get("B")), values.get("hours", 0)
+    fits_last = end and hours and timedelta(hours=hours) <= end - last_start + _CLOCK_ERROR
+    has_work = any(values.get(column) for column in _TASK_TOTALS)
+    start = starts[0] if has_work and not fits_last else last_start
+    first, last = start.date(), last_start.date()
+    if hours > HOURS_A_DAY * ((last - first).days + 1):
+        earliest = first + timedelta(days=math.ceil(hours / HOURS_A_DAY) - 1)
+        last = max(end.date(), earliest) if end else earliest
+    booked = {"date": last, "work_id": start.isoformat(timespec="seconds")}
+    return booked | ({"date_from": first} if first < last else {})

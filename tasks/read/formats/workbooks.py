@@ -46,8 +46,8 @@ class Workbook:
         ranges, faults = self._ods.get(name, ([], {}))
         book, closed = self._book, None
         if self.format == "XLSX":
-            with zipfile.ZipFile(self._path) as archive:
-                xml = archive.read(part := xlsx.sheet_part(archive, name))
+            with xlsx.Package(self._path) as archive:
+                xml = archive.part(part := xlsx.sheet_part(archive, name))
                 faults, ranges = xlsx.cells_without_value(xml), xlsx.merged_cells(xml)
                 if xlsx.is_sparse(xml):
                     closed = xlsx.closed_up(archive, part, xml)
@@ -101,12 +101,12 @@ class Workbook:
             "XLSX": ("xl/workbook.xml", rb"date1904=[\"'](?:1|true)"),
             "ODS": ("content.xml", rb"null-date [^>]*date-value=[\"']1904"),
         }.get(self.format, (None, b""))
-        with zipfile.ZipFile(self._path) as archive:
-            return bool(part and re.search(setting, archive.read(part)))
+        with xlsx.Package(self._path) as archive:
+            return bool(part and re.search(setting, archive.part(part)))
 
     def _check_archive(self) -> str:
-        with zipfile.ZipFile(self._path) as archive:
-            size, names = sum(part.file_size for part in archive.infolist()), archive.namelist()
+        with xlsx.Package(self._path) as archive:
+            size, names = sum(part.file_size for part in archive.infolist()), archive.parts
         limits.refuse_above(limits.UNPACKED_BYTES, size, "read.limit.unpacked_bytes")
         formats = {"xl/workbook.xml": "XLSX", "xl/workbook.bin": "XLSB", "content.xml": "ODS"}
         for part, name in formats.items():

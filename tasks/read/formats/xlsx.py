@@ -4,6 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
+from functools import cached_property
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -50,13 +51,28 @@ class ClosedUp(NamedTuple):
     columns: Indices
 
 
-def sheet_part(archive: zipfile.ZipFile, name: str) -> str:
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+class Package(zipfile.ZipFile):
+    """A workbook's zip. As in Excel, a part's name may have any case and either slash."""
+
+    @cached_property
+    def parts(self) -> dict[str, zipfile.ZipInfo]:
+        return {_plain(entry.filename): entry for entry in self.infolist()}
+
+    def part(self, name: str) -> bytes:
+        return self.read(self.parts[name])
+
+
+def _plain(name: str) -> str:
+    return name.replace("\\", "/").lower()
+
+
+def sheet_part(archive: Package, name: str) -> str:
+    book = ElementTree.fromstring(archive.part("xl/workbook.xml"))
     sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == name)
     link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    links = ElementTree.fromstring(archive.part("xl/_rels/workbook.xml.rels"))
     target = next(node.attrib["Target"] for node in links if node.get("Id") == link)
-    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+    return posixpath.normpath(posixpath.join("/xl", _plain(target))).lstrip("/")
 
 
 def cells_without_value(xml: bytes) -> dict[Place, str]:
@@ -82,7 +98,7 @@ def is_sparse(xml: bytes) -> bool:
     return columns > _ROOMY_COLUMNS or rows * columns > max(_ROOMY_CELLS, 30 * filled)
 
 
-def closed_up(archive: zipfile.ZipFile, part: str, xml: bytes) -> ClosedUp:
+def closed_up(archive: Package, part: str, xml: bytes) -> ClosedUp:
     names, numbers = set(), set()
     for cell in _FILLED_CELL.finditer(xml):
         names.add(cell[1])
@@ -102,10 +118,11 @@ def closed_up(archive: zipfile.ZipFile, part: str, xml: bytes) -> ClosedUp:
 
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as copy:
-        copy.writestr(part, _REFERENCE.sub(renumbered, _EMPTY.sub(b"", xml)))
-        for name in archive.namelist():
+        sheet = _REFERENCE.sub(renumbered, _EMPTY.sub(b"", xml))
+        copy.writestr(archive.parts[part].filename, sheet)
+        for name, entry in archive.parts.items():
             if name != part and name.endswith((".xml", ".rels")) and "worksheets/" not in name:
-                copy.writestr(name, archive.read(name))
+                copy.writestr(entry.filename, archive.read(entry))
     return ClosedUp(content.getvalue(), np.array(rows, int) - 1, np.array(columns, int))
 
 

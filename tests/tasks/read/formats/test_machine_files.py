@@ -8,10 +8,11 @@ import pytest
 
 from commands import call
 from fieldready.schemas.settings import Settings
+from fieldready.tasks.intake.ingest import read_logs
 from fieldready.tasks.intake.scan import scan_logs
 from fieldready.tasks.read import limits
 from fieldready.tasks.read.files import file_problem, read_sheets
-from support import Stepwise, make_workspace, rows, run, shared_data
+from support import Stepwise, case_folder, make_workspace, rows, run, shared_data
 
 DRILL = '<DVC A="DVC-1" B="Drill" D="A00884" E="SN4711"><DET A="DET-1" C="1"/></DVC>'
 WORK = """
@@ -54,6 +55,10 @@ def export_folder(hours):
 def read(folder, name, text):
     (folder / name).write_text(text, encoding="utf-8")
     return read_sheets(folder / name, name, [])
+
+
+def of_case(name, file):
+    return read_sheets(case_folder(name) / "logs" / file, file, [])
 
 
 def real(name):
@@ -191,6 +196,84 @@ def test_more_hours_than_a_day_holds_become_a_period(tmp_path):
     text = task_data(DRILL, task(("2025-04-01T08:00:00", 50)))
     [row] = read(tmp_path, "TASKDATA.XML", text)[0].rows.to_pylist()
     assert (str(row["date_from"]), str(row["date"])) == ("2025-04-01", "2025-04-03")
+
+
+def test_totals_on_the_last_spell_alone_cover_the_spells_before_it():
+    [row] = of_case("isoxml-spells", "last-tim-only/TASKDATA.XML")[0].rows.to_pylist()
+    assert (str(row["date_from"]), str(row["date"]), row["hours"]) == (
+        "2025-05-01",
+        "2025-05-05",
+        40,
+    )
+
+
+def test_work_that_its_own_spell_can_hold_stays_on_that_day(tmp_path):
+    text = (case_folder("isoxml-spells") / "logs/last-tim-only/TASKDATA.XML").read_text()
+    [row] = read(tmp_path, "TASKDATA.XML", text.replace("144000", "25200"))[0].rows.to_pylist()
+    assert (row["date_from"], str(row["date"]), row["hours"]) == (None, "2025-05-05", 7)
+
+
+def test_spells_are_ordered_by_their_instants():
+    assert of_case("isoxml-spells", "offsets/TASKDATA.XML")[0].rows["hours"].to_pylist() == [1, 1]
+
+
+@pytest.mark.parametrize("filler", ["-", "<", "a-", "serial"])
+def test_a_very_long_designator_is_read(tmp_path, filler):
+    drill = DRILL.replace("Drill", filler.replace("<", "&lt;") * 100_000 + "ab")
+    text = task_data(drill, task(("2025-04-01T08:00:00", 3)))
+    assert read(tmp_path, "TASKDATA.XML", text)[0].rows["hours"].to_pylist() == [3]
+
+
+def test_machines_that_share_an_id_are_told_apart_by_their_numbers(tmp_path):
+    shutil.copytree(case_folder("snapshot-same-id") / "logs", tmp_path / "logs")
+    logs = Stepwise(make_workspace(tmp_path))
+    meters = (
+        "SELECT machine_id, hour_meter FROM operations JOIN fleet USING (machine_no) ORDER BY 2"
+    )
+    assert rows(logs, meters) == [("Excavator S12345", 100), ("Excavator S99871", 5000)]
+    assert rows(logs, "SELECT subject FROM notices WHERE code = 'shared_id'") == [("Excavator",)]
+
+
+def reply(hour, links=(), **fleet):
+    machine = {"EquipmentHeader": {"EquipmentID": "EX-7"}, "CumulativeOperatingHours": hour}
+    listed = [{"Rel": relation, "Href": f"Fleet/{page}"} for relation, page in links]
+    return json.dumps({"Links": listed, "Equipment": [machine], **fleet})
+
+
+@pytest.mark.parametrize(
+    ("saved", "missing"), [([1], ["2–5"]), ([2, 5], ["1, 3–4"]), ([1, 2, 3, 4, 5], [])]
+)
+def test_the_pages_that_no_file_holds_are_named(tmp_path, saved, missing):
+    hour = {"Hour": 1, "Datetime": "2025-05-01"}
+    files = {
+        f"{n}.json": reply(hour, [("Next", n + 1) if n < 5 else ("Prev", 4), ("Last", 5)])
+        for n in saved
+    }
+    notices = "SELECT message FROM notices WHERE code LIKE '%page%'"
+    said = rows(Stepwise(workspace_with(tmp_path, files), read_logs), notices)
+    assert [text.split(": ")[1].split(". ")[0] for (text,) in said] == missing
+
+
+def test_half_a_character_costs_only_its_reading():
+    operations, _ = of_case("snapshot-surrogate", "snapshot.json")
+    assert operations.rejected["value"].to_pylist() == ["?"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.json", reply({"Hour": "P1DT13H28M30S"}, SnapshotTime="2025-05-01T10:00:00Z")),
+        (
+            "a.xml",
+            '<Fleet snapshotTime="2025-05-01T10:00:00Z"><Equipment><EquipmentHeader><PIN>P71</PIN>'
+            "</EquipmentHeader><CumulativeOperatingHours><Hour>PT37H28M30S</Hour>"
+            "</CumulativeOperatingHours></Equipment></Fleet>",
+        ),
+    ],
+)
+def test_a_duration_is_hours_and_an_undated_reading_has_the_snapshots_day(tmp_path, name, text):
+    [row] = read(tmp_path, name, text)[0].rows.to_pylist()
+    assert (str(row["date"]), row["hour_meter"]) == ("2025-05-01", 37.475)
 
 
 def test_work_by_a_clock_that_was_never_set_is_rejected(tmp_path):

@@ -249,3 +249,13 @@ def test_a_zip_of_other_files_is_refused(read):
 
     with pytest.raises(UnreadableFile, match="archive"):
         read(_saved(save))
+
+
+@pytest.mark.parametrize("rename", [str.upper, lambda name: name.replace("/", "\\")])
+@pytest.mark.parametrize("stray_row", [3, 900_000])
+def test_a_parts_name_may_have_any_case_and_either_slash(read, xlsx, rename, stray_row):
+    content, renamed = xlsx({"Log": ROWS}, lambda s, _: s.write(stray_row, 60, " ")), io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as book, zipfile.ZipFile(renamed, "w") as copy:
+        for name in book.namelist():
+            copy.writestr(rename(name), book.read(name))
+    assert read(renamed.getvalue(), "log.xlsx").data == read(CSV).data
