@@ -73,11 +73,15 @@ def find_root(
 
 @dataclass(frozen=True)
 class Profile:
-    """A surface, maximised over the nuisance parameter."""
+    """A surface, maximised over the nuisance parameter.
+
+    Where it has several ridges, a `stride` keeps `follow` on the one that it started from.
+    """
 
     surface: Surface
     interest_bounds: Bounds
     nuisance_bounds: Bounds
+    stride: float = math.inf
 
     def at(self, interest: float, start: float, tolerance: float = EXACT) -> Point:
         """The profile at `interest`. The search ends when under `tolerance` is left to gain."""
@@ -101,6 +105,8 @@ class Profile:
 
     def follow(self, point: Point, interest: float, tolerance: float = EXACT) -> Point:
         """The profile at `interest`, reached along the ridge from `point`."""
+        while abs(way := interest - point.interest) > 1.01 * self.stride:
+            point = self.follow(point, point.interest + math.copysign(self.stride, way), ROUGH)
         move = clip(point.drift * (interest - point.interest), (-3, 3))
         return self.at(interest, point.nuisance + move, tolerance)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -115,14 +116,13 @@ class ConfidenceRegion:
         """The flattest and the steepest law."""
         if not self.free_slope:
             return self.law, self.law
-        profile = slope_profile(self._likelihood)
 
-        def edge(score: float) -> Distribution | None:
-            point = profile.limit(self._top, score)
+        def edge(score: float, stride: float) -> Distribution | None:
+            point = replace(slope_profile(self._likelihood), stride=stride).limit(self._top, score)
             return point and self._likelihood.law(point.nuisance, math.exp(point.interest))
 
         score = self.score((0, 1))
-        return edge(-score), edge(score)
+        return edge(-score, math.inf), edge(score, self._likelihood.steep_stride)
 
     def life_limits(self, z: float) -> tuple[Distribution | None, Distribution | None]:
         """The laws that reach `z` soonest and latest."""

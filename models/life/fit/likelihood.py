@@ -35,6 +35,8 @@ class Likelihood:
     log_slopes = _LOG_SLOPES
     slope_penalty = 0.0
     """`terms` has this many times ln b taken off its value."""
+    steep_stride = math.inf
+    """The longest safe step in ln b, on the way to the steepest law."""
 
     def __init__(self, family: type[Distribution], lives: Lives) -> None:
         self.family, self.lives = family, lives
@@ -151,6 +153,9 @@ class HistoryLikelihood(Likelihood):
     """The likelihood of histories. Their known lives keep the exact derivatives."""
 
     log_slopes = _LATTICE_LOG_SLOPES
+    # A steep law fails in waves, which can match the failures at several mean lives. After a leap
+    # among those maxima, rounding would decide which one is found.
+    steep_stride = 0.35
 
     def __init__(self, family: type[Distribution], lives: Histories) -> None:
         super().__init__(family, lives)

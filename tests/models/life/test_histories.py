@@ -10,6 +10,8 @@ from fieldready.models import FailureLog, fit_inverse, fit_life, load_strength_r
 from fieldready.models.fleet.simulation import Part
 from fieldready.models.life.compare.groups import compare_levels
 from fieldready.models.life.data.histories import POOLED, UNAGED, Histories
+from fieldready.models.life.fit.confidence_region import maximise
+from fieldready.models.life.fit.likelihood import likelihood_of
 from fieldready.models.life.laws.distributions import Weibull
 from fieldready.models.life.laws.history_terms import HistoryTerms
 
@@ -65,6 +67,32 @@ def test_the_fit_with_no_positions_has_its_check_values():
     assert (fit.shape.value, fit.scale.value) == pytest.approx((2.5193, 1067.08), rel=1e-3)
     assert fit.log_likelihood == pytest.approx(-143.9788, abs=5e-3)
     assert (fit.estimator, fit.status) == ("no_positions", "weakly_identified")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_steepest_law_is_on_the_highest_of_several_ridges(seed):
+    """Simulated hoses on five machines, jogged by a trifle, against a scan of every level."""
+    failures = {
+        0: [664, 736.6, 851.6, 955.8, 1060.7, 1060.7],
+        1: [908.5],
+        2: [526.5, 981.1, 1412.1, 1644.5, 1998.4],
+        3: [981.8],
+        4: [74.8, 189.1, 687.4],
+    }
+    ends = [1706.4, 1324.3, 2453, 2544.3, 2569.2]
+    usage = np.concatenate(list(failures.values()))
+    usage *= 1 + 1e-4 * np.random.default_rng(seed).normal(size=len(usage))
+    ids = [machine for machine, ages in failures.items() for _ in ages]
+    watched = np.zeros(5)
+    columns = (usage, ends), (usage > 0, watched > 0), (usage, watched), (usage > 0, watched + 2)
+    kinds, hidden_from = np.full(21, POOLED), np.zeros(21)
+    lives = Histories.of(*map(np.concatenate, columns), np.r_[ids, :5], kinds, hidden_from)
+    likelihood = likelihood_of(Weibull, lives)
+    law = maximise(likelihood, 0.95).slope_limits()[1]
+    assert law.slope > 5
+    scanned = max(likelihood.terms(law.slope * y, law.slope)[0] for y in np.arange(-2, 0, 0.05))
+    found = likelihood.terms(law.slope * (law.log_scale - likelihood.origin), law.slope)[0]
+    assert found > scanned - 0.01
 
 
 def test_the_unit_and_the_order_of_rows_do_not_matter():
