@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import reading_speed
 import run_speed
 from tables import print_table
 
@@ -14,6 +15,8 @@ SECTIONS = {
     "fits": lambda _: import_module("weibull_speed").measure(),
     "cohorts": run_speed.thousand_cohorts,
     "fleet": run_speed.large_fleet,
+    "sheets": reading_speed.many_sheets,
+    "journal": reading_speed.large_journal,
     "demo": run_speed.demo,
     "warm": run_speed.warm_runs,
     "service": run_speed.served,
