@@ -322,6 +322,9 @@ def main() -> None:
     except FieldreadyError as error:
         tell(str(error), "red")
         sys.exit(error.exit_code)
+    except MemoryError:
+        tell(message("run.no_memory"), "red")
+        sys.exit(1)
     except OSError as error:
         cause = ": ".join(str(part) for part in (error.filename, error.strerror or error) if part)
         tell(message("terminal.system_error", cause=cause), "red")

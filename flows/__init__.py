@@ -16,3 +16,4 @@ os.environ |= {
 }
 # Its logs go to its UI; the terminal has the product's own messages.
 os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")

@@ -1,12 +1,10 @@
-"""The order of a run, derived from the tables that its steps declare, and its retry policy.
+"""The order of a run, derived from the tables that its steps declare.
 
 Prefect and `--direct` both follow it.
 """
 
 from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
-
-import duckdb
 
 from ..tasks.decide.actions import rank_actions
 from ..tasks.decide.costs import sum_costs
@@ -49,13 +47,6 @@ from ..tasks.tables import GATHERED
 
 Graph = dict[RunStep, list[RunStep]]
 """Each step with the steps whose tables it reads. A step stands after all of those."""
-
-RETRY_DELAYS_SECONDS = (1, 3)
-
-
-def is_transient(error: BaseException | None) -> bool:
-    """Whether a fault may clear by itself: a busy file, or a share or cluster that dropped out."""
-    return isinstance(error, OSError | duckdb.IOException)
 
 
 def graph_of(steps: Iterable[RunStep]) -> Graph:

@@ -1,6 +1,5 @@
 """One run from lock to record, whether or not Prefect runs its steps."""
 
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
@@ -30,6 +29,7 @@ from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
 from ..warehouse.workspace import Workspace
 from .cluster import map_on_cluster
+from .faults import in_plain_words, lacks_memory
 from .webhook import notify_failure
 
 if TYPE_CHECKING:
@@ -113,7 +113,7 @@ def recompute(
             record.warnings.append(text)
 
         def attempt(arrivals: Arrivals) -> RunRecord | None:
-            record.warnings = list(repairs)
+            record.warnings, record.looked_at = list(repairs), now()
             with workspace.warning_to(note_repair):
                 return _attempt(workspace, record, run_steps, progress, arrivals)
 
@@ -161,7 +161,7 @@ def _attempt(
         )
         run_steps(run, progress, arrivals.confirm)
     except Exception as error:
-        if run and isinstance(error, duckdb.Error):
+        if run and isinstance(error, duckdb.Error) and not lacks_memory(error):
             # The store may be what is damaged, and it is only a cache.
             run.close_store()
             workspace.discard_store()
@@ -198,7 +198,7 @@ def _standing_run(workspace: Workspace, new: RunRecord) -> RunRecord | None:
         with replacing(workspace.report) as draft:
             draw(workspace.results, draft)
         last.has_report = True
-    last.checked_at = now()
+    last.checked_at, last.looked_at = now(), new.looked_at
     save_run(workspace, last)
     return last
 
@@ -212,22 +212,9 @@ def _batch_mapper(settings: Settings, files: list[LogFile], workers: Workers) ->
 
 
 def _record_failure(workspace: Workspace, record: RunRecord, error: Exception) -> FieldreadyError:
-    failure = error if isinstance(error, FieldreadyError) else _in_plain_words(workspace, error)
+    failure = in_plain_words(workspace, error)
     record.outcome, record.error, record.finished_at = "failed", str(failure), now()
     notify_failure(workspace, record)
     with suppress(OSError):
         save_run(workspace, record)
     return type(failure)("\n".join([*record.warnings, str(failure)]))
-
-
-def _in_plain_words(workspace: Workspace, error: Exception) -> FieldreadyError:
-    if "No space left" in str(error):
-        return FieldreadyError(message("run.disk_full"))
-    if isinstance(error, OSError | duckdb.IOException):
-        return FieldreadyError(message("run.failed", error=error))
-    details = workspace.private / "last_error.txt"
-    with suppress(OSError):
-        details.write_text("".join(traceback.format_exception(error)), encoding="utf-8")
-    return FieldreadyError(
-        message("run.fault", kind=type(error).__name__, error=error, details=details)
-    )

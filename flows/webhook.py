@@ -1,4 +1,4 @@
-"""Tells the user's webhook of a failed run."""
+"""Tells the user's webhook of a failed run, or of a service in trouble."""
 
 import html
 import json
@@ -8,8 +8,8 @@ from ..messages import message
 from ..schemas.errors import UsageError
 from ..schemas.plain_text import printable
 from ..schemas.settings import load_settings
-from ..warehouse.run_log import RunRecord
-from ..warehouse.service_record import read_service
+from ..warehouse.run_log import RunRecord, Trigger
+from ..warehouse.service_record import kept_webhook
 from ..warehouse.workspace import Workspace
 
 _TIMEOUT_SECONDS = 10
@@ -17,26 +17,40 @@ _TIMEOUT_SECONDS = 10
 
 def notify_failure(workspace: Workspace, record: RunRecord) -> None:
     """Posts a failed run to the webhook, if one is set. If it cannot, the record gets a warning."""
+    text = message("service.webhook.text", folder=workspace.root, error=record.error)
+    if warning := _post(workspace, text, record.error, record.run_id, record.trigger):
+        record.warnings.append(warning)
+
+
+def notify_trouble(workspace: Workspace, trouble: str) -> str | None:
+    """Posts what no run's record has. Returns a warning if the webhook could not be told."""
+    text = message("service.webhook.trouble", folder=workspace.root, error=trouble)
+    return _post(workspace, text, trouble, run_id="", trigger="new_data")
+
+
+def _post(
+    workspace: Workspace, text: str, error: str | None, run_id: str, trigger: Trigger
+) -> str | None:
     if not (url := _webhook_url(workspace)):
-        return
+        return None
     from http.client import HTTPException
     from urllib.request import ProxyHandler, Request, build_opener
 
     from .proxy import proxies_for
 
-    text = message("service.webhook.text", folder=workspace.root, error=record.error)
     body = {
         "text": _without_markup(text),
         "workspace": str(workspace.root),
-        "run_id": record.run_id,
-        "trigger": record.trigger,
-        "error": record.error,
+        "run_id": run_id,
+        "trigger": trigger,
+        "error": error,
     }
     try:
         request = Request(url, json.dumps(body).encode(), {"Content-Type": "application/json"})
         build_opener(ProxyHandler(proxies_for(url))).open(request, timeout=_TIMEOUT_SECONDS).close()
-    except (OSError, ValueError, HTTPException) as error:
-        record.warnings.append(message("service.webhook.unreachable", error=error))
+    except (OSError, ValueError, HTTPException) as fault:
+        return message("service.webhook.unreachable", error=fault)
+    return None
 
 
 def _without_markup(text: str) -> str:
@@ -52,5 +66,4 @@ def _webhook_url(workspace: Workspace) -> str | None:
         return load_settings(workspace.settings).webhook_url
     except (UsageError, OSError):
         # Broken settings are a failure to report, so the service keeps the last good address.
-        service = read_service(workspace)
-        return service and service.webhook_url
+        return kept_webhook(workspace)

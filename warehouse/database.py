@@ -50,6 +50,19 @@ def open_results(workspace: Workspace) -> Connection:
         ) from None
 
 
+def add_what_is_missing(connection: Connection) -> None:
+    """Adds blank tables and columns to results that an earlier release has stored."""
+    from ..schemas.results import RESULTS  # late, so that `query` starts quickly
+
+    query = "SELECT table_name, list(column_name) FROM duckdb_columns() GROUP BY ALL"
+    stored = dict(connection.execute(query).fetchall())
+    for name, table in RESULTS.items():
+        if set(table.column_names) - set(stored.get(name, [])):
+            connection.execute(f"CREATE TEMP TABLE {name} ({column_definitions(table)})")
+            if name in stored:
+                connection.execute(f"INSERT INTO temp.{name} BY NAME FROM results.{name}")
+
+
 def literal(text: str) -> str:
     """`text` as an SQL string, for statements that take no parameters."""
     return "'" + text.replace("'", "''") + "'"

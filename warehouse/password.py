@@ -1,20 +1,14 @@
 """The password of a workspace's service, in a file that only its owner can read."""
 
-import getpass
-import os
 import re
 import secrets
-import subprocess
-import sys
 from contextlib import suppress
-from pathlib import Path
 
 from ..messages import message
 from ..schemas.errors import FieldreadyError
-from .atomic import replacing
+from . import private
 from .workspace import Workspace
 
-_IS_WINDOWS = sys.platform == "win32"
 # Prefect asks for a name and a password as one string.
 _FORM = re.compile(r"fieldready:[\w-]{32,}", re.ASCII)
 
@@ -33,33 +27,12 @@ def read_password(workspace: Workspace) -> str:
 
 def ensure_password(workspace: Workspace) -> str:
     """The password that is there, or a new one if that is damaged or others could have read it."""
+    path = workspace.password
     with suppress(FieldreadyError):
-        if _FORM.fullmatch(password := read_password(workspace)) and _is_private(
-            workspace.password
-        ):
+        if _FORM.fullmatch(password := read_password(workspace)) and private.is_private(path):
             return password
     password = random_password()
-    with replacing(workspace.password) as draft:
-        draft.touch(mode=0o600, exist_ok=False)
-        if _IS_WINDOWS:
-            _restrict_on_windows(draft)
-        draft.write_text(f"{password}\n", "ascii")
-    if not (_IS_WINDOWS or _is_private(workspace.password)):
-        workspace.warn(message("service.login.not_private", path=workspace.password))
+    private.write_private(path, f"{password}\n")
+    if not (private.IS_WINDOWS or private.is_private(path)):
+        workspace.warn(message("service.login.not_private", path=path))
     return password
-
-
-def _is_private(path: Path) -> bool:
-    """Whether only its owner can read the file.
-
-    On Windows the mode does not say, so it is False.
-    """
-    return not _IS_WINDOWS and not path.stat().st_mode & 0o077
-
-
-def _restrict_on_windows(path: Path) -> None:
-    # By its full path, since Windows looks for a program in the working folder first.
-    icacls = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "icacls.exe")
-    command = [icacls, path, "/inheritance:r", "/grant:r", f"{getpass.getuser()}:F"]
-    if subprocess.run(command, capture_output=True).returncode:
-        raise FieldreadyError(message("service.login.not_private", path=path.parent))

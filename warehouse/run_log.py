@@ -32,7 +32,8 @@ def now() -> str:
 class RunRecord:
     """What is kept of a run. Times are ISO 8601 in UTC.
 
-    `checked_at` is when the results were last found current.
+    `checked_at` is when the results were last found current. `looked_at` is when that check, or
+    the run, began to look at the files: no later change is in the results.
     """
 
     trigger: Trigger
@@ -51,6 +52,7 @@ class RunRecord:
     counts: dict[str, NonNegativeInt] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     has_report: bool = True  # false while report.html is still that of earlier results
+    looked_at: str | None = None
 
     def mark_interrupted(self) -> None:
         self.outcome, self.error = "failed", message("workspace.run_interrupted")
@@ -91,7 +93,7 @@ def _record_type() -> TypeAdapter[RunRecord]:
 
 def _check(record: RunRecord, run_id: str) -> None:
     """Raises ValueError for a record whose types are right but whose values cannot be."""
-    moments = (record.started_at, record.finished_at, record.checked_at)
+    moments = (record.started_at, record.finished_at, record.checked_at, record.looked_at)
     times = [datetime.fromisoformat(moment) for moment in moments if moment is not None]
     if record.as_of is not None:
         date.fromisoformat(record.as_of)

@@ -43,6 +43,7 @@ class Workspace:
         self.scratch = self.private / "scratch"
         self.prefect_home = self.private / "prefect"
         self.service = self.private / "service.json"
+        self.webhook = self.private / "webhook"
         self.password = self.private / "password"
         self.damaged = self.private / "damaged"
         self._format = self.private / "format.json"

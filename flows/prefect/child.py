@@ -78,8 +78,11 @@ class Child:
             return sum(process.memory_info().rss for process in self._family())
         return 0
 
-    def stop(self, grace_seconds: float = 0) -> None:
-        """Lets it end by itself for this long, and then kills it with all that it started."""
+    def stop(self, grace_seconds: float = 0) -> int:
+        """Lets it end by itself for this long, and then kills it with all that it started.
+
+        Returns its exit code.
+        """
         family = self._family()
         with suppress(OSError):
             self._input.close()
@@ -88,7 +91,7 @@ class Child:
         for process in family:
             with suppress(psutil.Error):
                 process.kill()
-        self._process.wait()
+        return self._process.wait()
 
     def _family(self) -> list[psutil.Process]:
         if self._process.poll() is None:

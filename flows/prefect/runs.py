@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from uuid import UUID
 
+from prefect import Flow
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowFilter, FlowRunFilter, TaskRunFilter
 from prefect.client.schemas.objects import FlowRun
@@ -31,9 +32,10 @@ def deployment_name(workspace: Workspace, trigger: Trigger) -> str:
     return f"{tag_of(workspace)}-{trigger.replace('_', '-')}"
 
 
-def new_run_of_service(client: SyncPrefectClient, workspace: Workspace) -> FlowRun | None:
-    """Creates a run of the service's deployment for a command, since the UI can cancel only
-    those.
+def new_run_of_command(client: SyncPrefectClient, workspace: Workspace, flow: Flow) -> FlowRun:
+    """It is a run of the service's deployment if there is one, since the UI can cancel only those.
+
+    Only the flow run has tags: for a task that has any, Prefect asks the server before it starts.
     """
     if read_service(workspace):
         with suppress(ObjectNotFound):
@@ -42,7 +44,7 @@ def new_run_of_service(client: SyncPrefectClient, workspace: Workspace) -> FlowR
             return client.create_flow_run_from_deployment(
                 deployment.id, state=Pending(), tags=[COMMAND_TAG]
             )
-    return None
+    return client.create_flow_run(flow, tags=[tag_of(workspace), COMMAND_TAG], state=Pending())
 
 
 def in_states(*types: str) -> dict[str, object]:

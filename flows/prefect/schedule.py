@@ -1,16 +1,46 @@
-"""When the nightly run is due, by the schedule and time zone of the settings."""
+"""When the nightly run is due, by the schedule and time zone of the settings.
 
+Cron parsers disagree, for instance on `5L` and on `0 2 */2 * 1`. So this uses croniter, in the
+release that Prefect carries a copy of.
+"""
+
+import re
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import tzlocal
+from croniter import croniter
 
+from ...messages import message
 from ...schemas.settings import Settings
-from ...schemas.settings.cron import times_after
 from ...warehouse.run_log import read_runs
 from ...warehouse.workspace import Workspace
 
 _GRACE = timedelta(hours=1)
+
+
+def _times_after(schedule: str, wall_time: datetime) -> Iterator[datetime]:
+    return croniter(schedule, wall_time).all_next(datetime)
+
+
+def is_schedule(text: str) -> bool:
+    """Whether five cron fields name a time that will come, with none random or hashed."""
+    if re.search(r"\b[rh]\b", text, re.IGNORECASE):
+        return False
+    try:
+        next(_times_after(text, datetime(2001, 1, 1)))
+    except Exception:  # on odd text, croniter raises far more than its own errors
+        return False
+    return True
+
+
+def schedule_fault(settings: Settings) -> str | None:
+    """Why Prefect cannot run the schedule. The functions below need one that it can."""
+    if is_schedule(settings.schedule):
+        return None
+    remedy = message("settings.schedule")
+    return message("service.bad_schedule", schedule=settings.schedule, remedy=remedy)
 
 
 def timezone_of(settings: Settings) -> str:
@@ -25,7 +55,7 @@ def next_run_after(settings: Settings, moment: datetime) -> datetime:
     a repeated hour.
     """
     zone = ZoneInfo(timezone_of(settings))
-    wall_times = times_after(settings.schedule, moment.astimezone(zone).replace(tzinfo=None))
+    wall_times = _times_after(settings.schedule, moment.astimezone(zone).replace(tzinfo=None))
     instants = (time.replace(tzinfo=zone, fold=0).astimezone(UTC) for time in wall_times)
     return next(instant for instant in instants if instant > moment).astimezone(zone)
 

@@ -21,6 +21,10 @@ _STARTUP_SECONDS = 180
 _SHUTDOWN_SECONDS = 10
 
 
+class ServerDown(FieldreadyError):
+    """The workspace's own server has stopped, or has not started in time."""
+
+
 class Server:
     """A server that runs already."""
 
@@ -64,13 +68,20 @@ class OwnServer(Server):
         self._port = self._receive(_STARTUP_SECONDS)
         if not self._port:
             self.stop()
+            if self._port is None:
+                raise _too_slow()
             raise UsageError(message("service.port_in_use", port=ports[0]))
 
     def _receive(self, seconds: float) -> Any:
         try:
             return self._child.receive(seconds)
         except ChildEnded:
-            raise FieldreadyError(message("service.server_stopped", log=self._log)) from None
+            was_killed = self._child.stop() not in (0, 1)  # and so has left no word in its log
+            raise ServerDown(
+                message("service.server_killed")
+                if was_killed
+                else message("service.server_stopped", log=self._log)
+            ) from None
 
     def is_ready(self, wait_seconds: float = 0) -> bool:
         while not self._is_ready and (news := self._receive(wait_seconds)):
@@ -92,10 +103,14 @@ class OwnServer(Server):
 
     def wait_until_ready(self) -> None:
         if not self.is_ready(_STARTUP_SECONDS):
-            raise FieldreadyError(message("service.server_stopped", log=self._log))
+            raise _too_slow()
 
     def stop(self) -> None:
-        self._child.stop(_SHUTDOWN_SECONDS)
+        self._child.stop(_SHUTDOWN_SECONDS if self._is_ready else 0)
+
+
+def _too_slow() -> ServerDown:
+    return ServerDown(message("service.server_slow", seconds=_STARTUP_SECONDS))
 
 
 @contextmanager

@@ -7,8 +7,7 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
-from ...schemas.results import RESULTS
-from ...warehouse.database import Connection, column_definitions
+from ...warehouse.database import Connection, add_what_is_missing
 
 Record = Any  # a row of a query, with its columns as attributes
 # The share that survives a usage, from: distribution, shape, scale, usage, usage already reached.
@@ -63,7 +62,7 @@ class Results(Queries):
 
     def __init__(self, connection: Connection) -> None:
         super().__init__(connection, {})
-        _add_what_is_missing(connection)
+        add_what_is_missing(connection)
         self.run = self.first("FROM runs WHERE is_current")
         self.settings = json.loads((self.run and self.run.settings) or "{}")
         self.cards: dict[str, str] = {}  # the anchor of each machine that has a card
@@ -73,17 +72,6 @@ class Results(Queries):
         """The doubts that mark any estimate, under their message."""
         rows = self.rows("FROM doubts WHERE is_material ORDER BY code, cohort, machine_id, model")
         return dict(grouped(rows, "message"))
-
-
-def _add_what_is_missing(connection: Connection) -> None:
-    """Adds blank tables and columns to results that an earlier release has stored."""
-    query = "SELECT table_name, list(column_name) FROM duckdb_columns() GROUP BY ALL"
-    stored = dict(connection.execute(query).fetchall())
-    for name, table in RESULTS.items():
-        if set(table.column_names) - set(stored.get(name, [])):
-            connection.execute(f"CREATE TEMP TABLE {name} ({column_definitions(table)})")
-            if name in stored:
-                connection.execute(f"INSERT INTO temp.{name} BY NAME FROM results.{name}")
 
 
 def grouped(records: Iterable[Record], column: str) -> dict[str, list[Record]]:

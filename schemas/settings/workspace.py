@@ -8,7 +8,6 @@ from pydantic import Field, field_validator, model_validator
 
 from ...messages import Language, message
 from .base import Block, OpenProbability, Positive
-from .cron import is_schedule
 from .sources import Source
 from .studies import StudySettings
 
@@ -117,7 +116,10 @@ class Settings(FailureLogSpan, StudySettings):
     login: bool = False
     """Whether the service's Prefect server asks for a password. New workspaces have it on."""
     webhook_url: Annotated[str, Field(pattern=r"^https?://.+")] | None = None
-    """Address that is sent a JSON POST when a run fails."""
+    """Address that is sent a JSON POST when a run fails, or the service falls behind or ends."""
+    max_wait_minutes: Annotated[float, Field(gt=0, le=1e6)] = 15
+    """How long a change to the logs may wait for its run before `status` and the webhook report
+    it. With no service, it applies only if it is set."""
     dask_scheduler: Annotated[str, Field(pattern=r"^\w+://.+")] | None = None
     """Address of a Dask scheduler that fits the cohorts, such as tcp://127.0.0.1:8786."""
     history_days: Annotated[int, Field(ge=1, le=36500)] = 400
@@ -142,7 +144,8 @@ class Settings(FailureLogSpan, StudySettings):
     @field_validator("schedule")
     @classmethod
     def _cron(cls, value: str) -> str:
-        if not is_schedule(value):
+        # Whether Prefect can run it matters to `serve` alone, which checks that.
+        if len(value.split()) != 5:
             raise ValueError(message("settings.schedule"))
         return value
 

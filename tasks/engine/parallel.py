@@ -38,12 +38,13 @@ class Workers:
 
     def __init__(self) -> None:
         self._most = 1 if multiprocessing.current_process().daemon else _cores()
+        self._size = self._most
         self._pool: ProcessPoolExecutor | None = None
 
     def _started(self) -> ProcessPoolExecutor:
         # Spawned, since a fork would copy the locks of DuckDB's and Prefect's threads.
         context = multiprocessing.get_context("spawn")
-        self._pool = self._pool or ProcessPoolExecutor(self._most, context, _follow_parent)
+        self._pool = self._pool or ProcessPoolExecutor(self._size, context, _follow_parent)
         return self._pool
 
     def warm_up(self, module: str) -> None:
@@ -58,6 +59,7 @@ class Workers:
             return list(self._started().map(function, *zip(*batches, strict=True)))
         except BaseException:
             self.close()  # a broken pool must not meet the next attempt
+            self._size = max(self._size // 2, 1)  # which then needs less memory
             raise
 
     def close(self) -> None:

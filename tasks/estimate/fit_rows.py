@@ -81,5 +81,7 @@ def _flat(block: Rows) -> Rows:
 
 
 def not_fitted(error: Exception) -> Rows:
+    if isinstance(error, MemoryError):  # no property of the cohort, so it must not be cached as one
+        raise error
     note = message("life.not_fitted", error_type=type(error).__name__, error=error)
     return {"status": "not_fitted", "note": note}

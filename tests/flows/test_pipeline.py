@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fieldready.cli.simulate import simulate_fleet
-from fieldready.flows import graph, pipeline
+from fieldready.flows import faults, graph, pipeline
 from fieldready.schemas.errors import FieldreadyError
 from fieldready.tasks.engine import parallel
 from fieldready.tasks.engine.step import step
@@ -150,7 +150,7 @@ def test_transient_faults_are_retried_and_bad_data_is_not(tmp_path, monkeypatch,
             raise fault
 
     monkeypatch.setattr(graph, "GRAPH", {fails_once: [], **graph.GRAPH})
-    monkeypatch.setattr(graph, "RETRY_DELAYS_SECONDS", (0, 0))
+    monkeypatch.setattr(faults, "RETRY_DELAYS_SECONDS", (0, 0))
     workspace = small_fleet(tmp_path)
     if attempts == 1:
         with pytest.raises(FieldreadyError, match="bad"):

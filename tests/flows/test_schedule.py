@@ -5,9 +5,9 @@ from itertools import product
 
 import pytest
 
-from fieldready.flows.prefect.schedule import is_overdue, next_run_after
+from commands import call
+from fieldready.flows.prefect.schedule import is_overdue, is_schedule, next_run_after
 from fieldready.schemas.settings import Settings
-from fieldready.schemas.settings.cron import is_schedule
 
 
 def test_the_schedule_keeps_its_time_zone_through_summer_time():
@@ -22,6 +22,18 @@ def test_results_are_overdue_once_a_scheduled_run_is_well_past():
     assert not is_overdue(Settings(), now - timedelta(minutes=50))
     assert is_overdue(Settings(), now - timedelta(hours=27))
     assert is_overdue(Settings(schedule="* * * * *"), now - timedelta(minutes=3))
+
+
+@pytest.mark.parametrize("schedule", ["0 2 * * 5L", "0 2 31 2 *"])
+def test_a_schedule_that_prefect_cannot_run_stops_serve_alone(published, tmp_path, schedule):
+    workspace = published(tmp_path)
+    workspace.settings.write_text(f'schedule = "{schedule}"')
+    refused = call("serve", "-w", tmp_path)
+    assert (refused.returncode, schedule in refused.stderr, "L5" in refused.stderr) == (2, 1, 1)
+    if "5L" in schedule:
+        assert call("run", "--direct", "-w", tmp_path).returncode == 0
+    status = call("status", "-w", tmp_path)
+    assert (status.returncode, schedule in status.stdout) == (0, True)
 
 
 @pytest.mark.slow  # it imports Prefect's server

@@ -7,10 +7,12 @@ import subprocess
 import sys
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import psutil
 import pytest
 
+from commands import Forked
 from fieldready.flows.graph import GRAPH
 from fieldready.flows.prefect.child import Child, ChildEnded, own_process_group
 from fieldready.flows.prefect.same_origin import is_own
@@ -18,6 +20,8 @@ from fieldready.flows.prefect.server_process import listen
 from fieldready.warehouse.run_log import read_runs, save_run
 from serving import is_alive, serving
 from support import count_failures, environment, fieldready, small_fleet, wait_for, write_log
+
+HURRY = "from fieldready.flows.prefect import server; server._STARTUP_SECONDS = 0.001"
 
 
 def test_of_two_services_that_want_one_port_the_second_gets_another():
@@ -113,6 +117,26 @@ def test_killed_commands_take_their_servers_along_and_the_next_closes_their_runs
     tasks = prefect_states(workspace, "task_run")
     assert tasks[-len(GRAPH) :] == ["COMPLETED"] * len(GRAPH)
     assert "RUNNING" not in tasks
+
+
+def test_a_run_whose_server_is_killed_finishes_without_it(installed, tmp_path):
+    workspace = small_fleet(tmp_path)
+    command = [installed, "run", "-w", workspace.root]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment()) as process:
+        assert any(line.startswith(list(GRAPH)[1].title) for line in process.stderr)
+        [server] = psutil.Process(process.pid).children()
+        server.kill()
+        # Each of Prefect's own calls would wait for a minute.
+        _, said = process.communicate(timeout=55)
+    assert (process.returncode, count_failures(workspace)) == (0, 2)
+    assert ("stopped answering" in said, "Error" in said) == (True, False), said
+
+
+def test_a_slow_start_is_told_as_one_and_the_run_goes_on(published, tmp_path):
+    workspace = published(tmp_path)
+    write_log(workspace, "more", "machine_id,date\nA,2025-04-05")
+    code, said = Forked("run", "-w", tmp_path, before=partial(exec, HURRY)).finish()
+    assert (code, "did not start within" in said, count_failures(workspace)) == (0, True, 3)
 
 
 def test_a_service_without_login_comes_back_after_years_to_a_damaged_database(

@@ -132,6 +132,7 @@ def test_strangers_need_the_password_which_only_the_owner_can_read(service):
     assert stat.S_IMODE(service.workspace.password.stat().st_mode) == 0o600
     assert str(service.workspace.password) in service.said
     assert service.password not in service.said + service.workspace.service.read_text()
+    assert "/hook" not in service.workspace.service.read_text()
 
 
 def websocket(service, **options):
@@ -200,15 +201,25 @@ def test_a_flood_and_a_late_file_make_few_runs_in_the_same_worker(service):
     assert service.worker == worker
 
 
-def test_a_schedule_that_prefect_cannot_read_fails_a_run_and_not_the_service(service, hooked):
+def test_wrong_settings_fail_a_run_and_not_the_service(service, hooked):
     workspace = service.workspace
     published = workspace.results.read_bytes()
-    workspace.settings.write_text(service.settings + 'schedule = "0 2 * * 5L"')
+    workspace.settings.write_text(service.settings + 'schedule = "nightly"')
     wait_for(lambda: hooked and last_run(workspace).outcome == "failed", "the webhook")
     assert "five cron fields" in hooked[0]["error"]
     assert workspace.results.read_bytes() == published
     status = call("status", "-w", workspace.root)
     assert (status.returncode != 0, "failed" in status.stdout) == (True, True)
+    workspace.settings.write_text(service.settings + NEVER)
+
+
+def test_a_schedule_that_prefect_cannot_run_is_reported_and_the_old_one_holds(service, hooked):
+    workspace = service.workspace
+    workspace.settings.write_text(service.settings + 'schedule = "0 2 * * 5L"')
+    assert "earlier schedule holds" in wait_for(lambda: hooked, "the webhook")[0]["error"]
+    assert service.deployment("nightly")["schedules"][0]["schedule"]["cron"] == "0 2 29 2 *"
+    status = call("status", "-w", workspace.root)
+    assert (status.returncode, "0 2 * * 5L" in status.stdout) == (1, True)
     workspace.settings.write_text(service.settings + NEVER)
 
 

@@ -10,8 +10,10 @@ import shutil
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 from commands import call
+from fieldready.cli.main import app
 from fieldready.warehouse.workspace import FORMAT_VERSION, Workspace
 from support import count_failures, fieldready, rows, run
 
@@ -40,12 +42,29 @@ def test_results_runs_history_and_archive_all_survive(version, tmp_path):
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_stored_results_are_drawn_and_exported_without_a_new_run(version, tmp_path):
+def test_every_command_works_before_the_first_run(version, tmp_path):
     workspace = stored(version, tmp_path / "farm")
     [(cohort, machine)] = rows(workspace, "SELECT min(cohort), min(machine_id) FROM lives")
-    for command in (["report", cohort, machine], ["export", "out"]):
+    commands = [
+        ["query", "FROM runs"],
+        ["report", cohort, machine],
+        *(["export", "out", "--format", form] for form in ("xlsx", "csv", "parquet")),
+        ["restore", "--list"],
+        ["check", workspace.logs / "failures.csv"],
+        ["questions"],
+    ]
+    # These make a workspace, run it or stay up; or they are tried below.
+    others = {"demo", "init", "simulate", "run", "serve", "open", "shortcut", "status", "answer"}
+    assert {name for name, *_ in commands} >= get_command(app).commands.keys() - others
+
+    status = call("status", "-w", workspace.root)
+    assert (status.stderr, "failures.csv" in status.stdout) == ("", True)
+    assert status.returncode == ("overdue" in status.stdout)
+    unknown = call("answer", "no-such-id", "yes", "-w", workspace.root)
+    assert (unknown.returncode, "no-such-id" in unknown.stderr) == (2, True)
+    for command in commands:
         done = call(*command, "-w", workspace.root, cwd=tmp_path)
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == 0, (command, done.stderr)
     assert "Season by season" in (tmp_path / "cohorts.html").read_text("utf-8")
 
 

@@ -27,8 +27,6 @@ def load(tmp_path, text):
         ("confidence = 95", "confidence = 95: it should be less than 1"),
         ("season_start = '31-12'", "a month and a day"),
         ("schedule = 'nightly'", "five cron fields"),
-        ("schedule = '0 2 31 2 *'", "five cron fields"),
-        ("schedule = '0 2 * * 5L'", "L5"),
         ("timezone = 'Kyiv'", "Europe/Kyiv"),
         ("cv = nan", "finite"),
         ("cv = ", "line 1"),

@@ -1,0 +1,83 @@
+"""A run's connection to its Prefect server, which is given up within seconds if that dies.
+
+Left alone, Prefect's client would try each of its calls again for a minute.
+"""
+
+import asyncio
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import httpx
+from prefect._internal.concurrency.threads import get_global_loop
+from prefect.context import SyncClientContext
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogWorker
+
+_UNANSWERED_ATTEMPTS = 2  # since one may only have met a connection that was being closed
+_ANSWER_SECONDS = 15
+_DRAIN_SECONDS = 10
+_FIRST_BUSY_SECONDS = 0.1
+
+
+class Link:
+    """Within its block, all of Prefect uses its `client`. Once `is_lost`, every call fails."""
+
+    def __init__(self) -> None:
+        self.is_lost = False
+        hooks = {"request": [self._before], "response": [self._after]}
+        self._context = SyncClientContext({"event_hooks": hooks, "timeout": _ANSWER_SECONDS})
+        self.client = self._context.client
+        logging.raiseExceptions = False  # else each log that cannot be sent is told on stderr
+
+    def __enter__(self) -> "Link":
+        self._context.__enter__()
+        return self
+
+    def __exit__(self, *fault: object) -> None:
+        self._context.__exit__(*fault)
+        if self.is_lost:
+            _drop_queues()
+
+    @contextmanager
+    def recording(self) -> Iterator[None]:
+        """A block that only talks to the server, and is abandoned if the server fails."""
+        try:
+            yield
+        except httpx.HTTPError:
+            self.is_lost = True
+
+    def send_queues(self) -> None:
+        """Sends the logs and events now. At exit the server may be gone, and Prefect would wait."""
+        if not self.is_lost:
+            for worker in (APILogWorker, EventsWorker):
+                worker.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
+        _drop_queues()
+
+    def _before(self, request: httpx.Request) -> None:
+        """Called before each attempt. Prefect sends the same object again."""
+        unanswered = request.extensions.get("unanswered", 0)
+        request.extensions["unanswered"] = unanswered + 1
+        self.is_lost = self.is_lost or unanswered >= _UNANSWERED_ATTEMPTS
+        if self.is_lost:
+            raise httpx.TransportError("the server is lost")  # of no kind that Prefect retries
+
+    def _after(self, response: httpx.Response) -> None:
+        marks = response.request.extensions
+        marks["unanswered"] = 0
+        # The database is busy, which passes far sooner than the 2 s that Prefect would wait.
+        if response.status_code == httpx.codes.SERVICE_UNAVAILABLE:
+            marks["pause"] = 4 * marks["pause"] if "pause" in marks else _FIRST_BUSY_SECONDS
+            response.headers.setdefault("Retry-After", str(min(marks["pause"], 5)))
+
+
+def _drop_queues() -> None:
+    """Ends the tasks that send logs and events, for which Prefect has no public way."""
+
+    def cancel() -> None:
+        for task in asyncio.all_tasks():
+            if getattr(task.get_coro(), "__qualname__", "") == "_QueueServiceBase._run":
+                task.cancel()
+
+    if loop := get_global_loop().loop:
+        loop.call_soon_threadsafe(cancel)
