@@ -1,14 +1,12 @@
 """Puts files into logs/, from outside or from the archive. What they replace is archived first."""
 
 import difflib
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
 from ..messages import message
 from ..schemas.errors import FieldreadyError, UsageError
 from ..warehouse.archive import Archive, sha256_of
-from ..warehouse.atomic import replacing
 from ..warehouse.workspace import Workspace
 from .task_data import as_one_file, named_file, restore_folder, version_in_logs
 from .terminal import headings, show_table, tell
@@ -30,7 +28,7 @@ def add_files(workspace: Workspace, files: Sequence[Path], *, replace: bool) -> 
             incoming[file.name] = file
         archive = Archive(workspace)
         for name, file in incoming.items():
-            _put(workspace, archive, file, name)
+            archive.put_in_logs(file, name)
 
 
 def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
@@ -53,7 +51,7 @@ def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
             raise FieldreadyError(message("terminal.restore.damaged", name=name, version=version))
         archived = archive.path(hashes[version - 1])
         if not restore_folder(workspace, archive, archived, name):
-            _put(workspace, archive, archived, name)
+            archive.put_in_logs(archived, name)
     tell(message("terminal.restore.done", version=version, name=name))
 
 
@@ -85,16 +83,3 @@ def _archived_name(archive: Archive, typed: str) -> str:
     if nearest := difflib.get_close_matches(typed, archive.files, n=1, cutoff=0.5):
         raise UsageError(message("terminal.restore.near_name", name=typed, nearest=nearest[0]))
     raise UsageError(message("terminal.restore.unknown_name", name=typed))
-
-
-def _put(workspace: Workspace, archive: Archive, source: Path, name: str) -> None:
-    target, wanted = workspace.logs / name, sha256_of(source)
-    if target.exists():
-        if (present := sha256_of(target)) == wanted:
-            return
-        archive.keep(name, present)
-        archive.save()
-    with replacing(target) as draft:
-        shutil.copyfile(source, draft)
-        if sha256_of(draft) != wanted:
-            raise FieldreadyError(message("terminal.copy_differs", file=source, name=name))

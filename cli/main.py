@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..warehouse.workspace import Workspace
 
 app = typer.Typer(
-    help="From a machine fleet's seasonal logs to reliability results. Start with: fieldready demo",
+    help="From a machine fleet's seasonal logs to reliability results. Start with: fieldready open",
     epilog="Exit codes: 0 done; 1 failed, earlier results untouched; 2 wrong usage or settings; "
     "3 published, but rows or files were rejected.",
     no_args_is_help=True,
@@ -30,6 +30,16 @@ app = typer.Typer(
 )
 
 Where = Annotated[Path, Option("--workspace", "-w", metavar="DIR", help="The workspace.")]
+WhereOrUsual = Annotated[
+    Path | None,
+    Option(
+        "--workspace",
+        "-w",
+        metavar="DIR",
+        file_okay=False,
+        help="By default this folder, if it is a workspace or empty; else ~/fieldready.",
+    ),
+]
 NewFolder = Annotated[Path, Argument(metavar="DIR", file_okay=False, help="The folder to make.")]
 Direct = Annotated[bool, Option("--direct", help="Run the same steps with no Prefect server.")]
 NewLanguage = Annotated[
@@ -106,6 +116,26 @@ def _recompute(
     say()
     say(message("terminal.findings.footer", report=workspace.report))
     return record.exit_code
+
+
+@app.command("open")
+def open_(
+    folder: WhereOrUsual = None,
+    port: Annotated[int, Option(min=0, max=65535, help="By default, any free one.")] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Open the page: from your files to an order, with no more commands."""
+    from .page import open_page, usual_folder
+
+    open_page(_workspace(folder or usual_folder(), new=True), port, in_browser=not no_browser)
+
+
+@app.command()
+def shortcut(folder: WhereOrUsual = None) -> None:
+    """Put an icon on the desktop that opens the page."""
+    from .page import make_shortcut, usual_folder
+
+    make_shortcut(_workspace(folder or usual_folder(), new=True))
 
 
 @app.command()

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from ..flows.questions import open_questions, topic_of
 from ..messages import message
 from ..schemas.errors import UsageError
-from ..schemas.questions import IGNORE, NONE, YES_NO, Question, Topic
+from ..schemas.questions import Question
 from ..schemas.results.questions import QUESTIONS
 from ..warehouse.answers import record_answer, undo_answer
 from ..warehouse.workspace import Workspace
@@ -17,7 +17,6 @@ from .terminal import Progress, say, tell
 Row = Mapping[str, Any]
 
 _MOST_CHOICES = 12
-_PLAIN_CHOICES = (*YES_NO, NONE, IGNORE, "planned", "unplanned")
 
 
 def show_questions(workspace: Workspace, form: Literal["text", "json"]) -> None:
@@ -38,13 +37,6 @@ def show_questions(workspace: Workspace, form: Literal["text", "json"]) -> None:
         say(message("questions.none"))
 
 
-def _in_words(topic: Topic, choice: str) -> str:
-    """A choice as a person would say it. A header stays as it is."""
-    if topic.kind == "table_kind" and choice != IGNORE:
-        return message(f"questions.kind.{choice}")
-    return message(f"questions.choice.{choice}") if choice in _PLAIN_CHOICES else choice
-
-
 def _show(row: Row, *, numbered: bool) -> None:
     question = Question.of_row(row)
     say(" ".join(filter(None, (row["question_id"], question.source_file))), "bold")
@@ -54,15 +46,13 @@ def _show(row: Row, *, numbered: bool) -> None:
     )  # fmt: skip
     if numbered:
         for number, choice in enumerate(shown, 1):
-            say(f"  {number:>3}  {_in_words(question, choice)}")
+            say(f"  {number:>3}  {question.in_words(choice)}")
     elif shown:
         say("  " + message("questions.choices", choices=" | ".join(shown)))
     if question.assumed is None:
         say("  " + message("questions.waits"), "yellow")
     else:
-        say(
-            "  " + message("questions.assumed", choice=_in_words(question, question.assumed)), "dim"
-        )
+        say("  " + message("questions.assumed", choice=question.in_words(question.assumed)), "dim")
     say()
 
 

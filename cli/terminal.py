@@ -1,5 +1,6 @@
 """Prints to the terminal. Users' text stays text: no markup, no control characters."""
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from numbers import Number
@@ -13,6 +14,7 @@ from rich.text import Text
 from ..messages import message
 from ..schemas.plain_text import printable
 
+_SECONDS_A_LINE = 10
 _messages = Console(stderr=True)
 
 
@@ -61,15 +63,17 @@ def show_table(
 
 
 class Progress:
-    """Shows the current step: as a spinner on a terminal, else as one line each."""
+    """Shows the current step: as a spinner on a terminal, else as a line now and then."""
 
     def __init__(self) -> None:
         self._spinner = _messages.status("") if _messages.is_terminal else None
+        self._next_line_at = 0.0
 
     def __call__(self, step: str) -> None:
         if self._spinner:
             self._spinner.update(Text(f"{printable(step)}…"))
-        else:
+        elif time.monotonic() >= self._next_line_at:
+            self._next_line_at = time.monotonic() + _SECONDS_A_LINE
             tell(f"{step}…")
 
     @classmethod

@@ -1,6 +1,7 @@
 """The open questions as the files now stand, whether or not a run has published from them."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
@@ -8,8 +9,10 @@ import duckdb
 
 from ..messages import speaking, switch_to
 from ..schemas.errors import FieldreadyError
-from ..schemas.questions import Question, Topic, ranked, topic_behind
+from ..schemas.log_file import LogFile
+from ..schemas.questions import Answer, Question, Topic, ranked, topic_behind
 from ..schemas.results.questions import QUESTIONS
+from ..schemas.settings import Settings
 from ..tasks.engine.fingerprints import run_fingerprint
 from ..tasks.engine.parallel import Workers
 from ..tasks.engine.run import Run
@@ -22,6 +25,8 @@ from ..warehouse.workspace import Workspace
 from .pipeline import Progress
 
 Rows = list[dict[str, Any]]
+
+_MOST_REHEARSED_BYTES = 3_000_000
 
 
 def open_questions(workspace: Workspace, progress: Progress = lambda _: None) -> Rows:
@@ -38,16 +43,40 @@ def open_questions(workspace: Workspace, progress: Progress = lambda _: None) ->
                 return _published(workspace)
         if (listed := _last_listed(workspace)).get("fingerprint") == fingerprint:
             return listed["questions"]
-        workers = Workers()
-        record = RunRecord("command", False, version("fieldready"), None)
-        run = Run(workspace, settings, answers, record, files, workers.map)
-        try:
+        with _unrecorded_run(workspace, settings, answers, files) as run:
             rows = ranked(_asked(run, progress), (answer.question_id for answer in answers))
-        finally:
-            workers.close()
-            run.close_store()
         write_json(workspace.questions, {"fingerprint": fingerprint, "questions": rows})
         return rows
+
+
+def rehearse(workspace: Workspace) -> None:
+    """Takes the steps short of publishing, so that this process's next run can skip most of them.
+
+    Large logs are left alone, since they are not remembered.
+    """
+    from ..tasks.publish.results import write_results
+    from .graph import leading_to
+
+    with speaking(workspace.language()), workspace.locked():
+        settings, answers, files = scan_when_readable(workspace, (), lambda _: None)
+        if sum(file.size_bytes for file in files) < _MOST_REHEARSED_BYTES:
+            with _unrecorded_run(workspace, settings, answers, files) as run:
+                for step in leading_to(write_results):
+                    run.perform(step)
+
+
+@contextmanager
+def _unrecorded_run(
+    workspace: Workspace, settings: Settings, answers: list[Answer], files: list[LogFile]
+) -> Iterator[Run]:
+    workers = Workers()
+    record = RunRecord("command", False, version("fieldready"), None)
+    run = Run(workspace, settings, answers, record, files, workers.map)
+    try:
+        yield run
+    finally:
+        workers.close()
+        run.close_store()
 
 
 def topic_of(workspace: Workspace, question_id: str) -> Topic | None:

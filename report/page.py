@@ -32,7 +32,7 @@ from .kit.formats import day
 from .kit.results import FittedReliability, Results, ShiftReadiness
 from .kit.wording import number_of, percent
 
-_TEMPLATES = Path(__file__).with_name("templates")
+TEMPLATES = Path(__file__).with_name("templates")
 
 
 def write_report(
@@ -151,14 +151,14 @@ def _scope(results: Results) -> list[str]:
 @cache
 def _template() -> Template:
     environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
+        loader=FileSystemLoader(TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    style, script = ((_TEMPLATES / name).read_text("utf-8") for name in ("report.css", "report.js"))
+    style, script = ((TEMPLATES / name).read_text("utf-8") for name in ("report.css", "report.js"))
     policy = (
         f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
@@ -168,13 +168,13 @@ def _template() -> Template:
         "script": script,
         "policy": policy,
         "message": message,
-        "html_message": _html_message,
+        "html_message": html_message,
     }
     environment.globals.update(constants)
     return environment.get_template("page.html")
 
 
-def _html_message(code: str, **values: object) -> str:
+def html_message(code: str, **values: object) -> str:
     """A message whose wording holds HTML tags. Its values stay text."""
     escaped = {name: v if isinstance(v, int) else escape(str(v)) for name, v in values.items()}
     return message(code, **escaped)

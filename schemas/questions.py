@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from datetime import date
 from typing import Any, Literal, get_args
 
-from ..messages import message
+from ..messages import message, unit_name
 from .names import name_key
 
 DecidedBy = Literal["answer", "setting", "header", "cells", "title", "default"]
@@ -62,6 +62,14 @@ class Topic:
         in_order = sorted if self.kind.startswith("same_") else list
         keys = [in_order(map(name_key, about)), sorted(map(name_key, self.headers))]
         return hashlib.sha256(ascii([self.kind, *keys]).encode()).hexdigest()[:8]
+
+    def in_words(self, choice: str) -> str:
+        """A choice as a person would say it. A header stays as it is."""
+        if self.kind == "table_kind" and choice != IGNORE:
+            return message(f"questions.kind.{choice}")
+        if choice in (*YES_NO, NONE, IGNORE, "planned", "unplanned"):
+            return message(f"questions.choice.{choice}")
+        return unit_name(choice) if self.about[0].startswith("units.") else choice
 
     def understood(self, typed: str) -> str:
         """The choice that the user means, as it is kept. Raises ValueError if there is none."""

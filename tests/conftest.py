@@ -16,6 +16,15 @@ from support import copy_of_source, install, run, small_fleet
 
 # A test that uses one of these, even through another fixture, is marked `slow`.
 SLOW_FIXTURES = {"wheel", "browser", "cluster"}
+BROWSERS = "chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 
 
 @pytest.fixture(scope="session")
@@ -70,6 +79,18 @@ def wheel(built_once):
 def installed(wheel, built_once):
     """The command of a wheel that is installed away from the checkout."""
     return str(built_once("installed", lambda folder: install(wheel, folder)) / "bin/fieldready")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    # Not for the whole session: Playwright's event loop would stay running under other tests.
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects by marker

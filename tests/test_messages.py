@@ -10,7 +10,7 @@ from babel import Locale
 from fieldready.messages import FOLDER, LANGUAGES, chapter, message
 from support import ROOT
 
-LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
+LAYERS = ("cli", "web", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
 TRANSLATED = [language for language in LANGUAGES if language != "en"]
 
 

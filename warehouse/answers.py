@@ -3,7 +3,7 @@
 import json
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 
 from filelock import FileLock
@@ -11,9 +11,11 @@ from filelock import FileLock
 from ..messages import message
 from ..schemas.questions import NONE, Answer, Question, Topic
 from ..schemas.settings import Settings, load_settings
+from ..schemas.settings.sources import Source
 from .atomic import replacing
 from .workspace import Workspace
 
+SET_ASIDE = "set_aside"  # the fact, about a file under logs/, that it is to be left unread
 _OPENING = "[[answer]]"
 _LISTS = ("about", "choices", "headers")
 _NEVER_ASKED = {"webhook_url", "dask_scheduler"}  # they send data elsewhere
@@ -57,25 +59,57 @@ def settings_and_answers(workspace: Workspace) -> tuple[Settings, list[Answer]]:
                 )
             else:
                 settings = settings.model_copy(update={name: value})
+    if aside := files_set_aside(answers):
+        ignored = [Source(match=f"logs/{name}", ignore=True) for name in sorted(aside)]
+        settings = settings.model_copy(update={"sources": [*settings.sources, *ignored]})
     return settings, answers
+
+
+def files_set_aside(answers: Iterable[Answer]) -> set[str]:
+    return {
+        own.about[-1]
+        for own in answers
+        if (own.kind, own.about[0], own.choice) == ("fact", SET_ASIDE, "yes")
+    }
+
+
+def answered_texts(workspace: Workspace) -> dict[str, str]:
+    """Each answered question as it was asked, by id, from the comment in its block."""
+    return dict(re.findall(r"(?m)^# ([0-9a-f]{8}): (.*)$", _text(workspace)))
 
 
 def record_answer(workspace: Workspace, topic: Topic, choice: str) -> Answer:
     """Adds the answer, in place of any earlier one. A choice that does not suit is a ValueError."""
+    change_answers(workspace, [(topic, choice)])
+    return _answer(topic, choice)
+
+
+def undo_answer(workspace: Workspace, question_id: str) -> bool:
+    """Takes an answer back. False if there was none."""
+    return _rewrite(workspace, {question_id: ""})
+
+
+def change_answers(
+    workspace: Workspace, given: Iterable[tuple[Topic, str]], undone: Iterable[str] = ()
+) -> None:
+    """Records some answers and takes others back: all of that, or none."""
+    new = {topic.question_id: _block(topic, choice) for topic, choice in given}
+    _rewrite(workspace, dict.fromkeys(undone, "") | new)
+
+
+def _answer(topic: Topic, choice: str) -> Answer:
     own = {field.name: getattr(topic, field.name) for field in fields(Topic)}
-    answer = Answer(**own, choice=topic.understood(choice))
+    return Answer(**own, choice=topic.understood(choice))
+
+
+def _block(topic: Topic, choice: str) -> str:
+    answer = _answer(topic, choice)
     comment = (
         f"{answer.question_id}: {topic.text}" if isinstance(topic, Question) else answer.question_id
     )
     lines = [_OPENING, "# " + "".join(c if c.isprintable() else " " for c in comment)]
     lines += [f"{key} = {toml_value(value)}" for key in _KEYS if (value := getattr(answer, key))]
-    _rewrite(workspace, answer.question_id, "\n".join(lines) + "\n")
-    return answer
-
-
-def undo_answer(workspace: Workspace, question_id: str) -> bool:
-    """Takes an answer back. False if there was none."""
-    return _rewrite(workspace, question_id, "")
+    return "\n".join(lines) + "\n"
 
 
 def toml_value(value: object) -> str:
@@ -128,22 +162,22 @@ def _parsed(block: str) -> Answer | None:
     return replace(answer, choice=answer.understood(answer.choice))
 
 
-def _rewrite(workspace: Workspace, question_id: str, new: str) -> bool:
-    """Keeps every other block as it is, damaged or not. Tells whether there was one of this id."""
+def _rewrite(workspace: Workspace, new: dict[str, str]) -> bool:
+    """Keeps every other block as it is, damaged or not. Tells whether it had any of these ids."""
 
     def is_replaced(block: str) -> bool:
         try:
-            return bool(answer := _parsed(block)) and answer.question_id == question_id
+            return bool(answer := _parsed(block)) and answer.question_id in new
         except ValueError:
-            return f"\n# {question_id}" in block
+            return any(f"\n# {question_id}" in block for question_id in new)
 
     workspace.check_format()
     workspace.private.mkdir(parents=True, exist_ok=True)
     with FileLock(workspace.private / "answers.lock"):
         blocks = [block for _, block in _blocks(_text(workspace)) if block.strip()]
         kept = [block for block in blocks if not is_replaced(block)]
-        if new or kept != blocks:
-            parts = [*([] if blocks else [message("questions.file_heading")]), *kept, new]
+        if any(new.values()) or kept != blocks:
+            parts = [*([] if blocks else [message("questions.file_heading")]), *kept, *new.values()]
             text = "\n\n".join(filter(None, map(str.strip, parts))) + "\n"
             with replacing(workspace.answers) as draft:
                 draft.write_bytes(text.encode("utf-8", "surrogateescape"))

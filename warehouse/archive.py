@@ -11,7 +11,9 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter
 from typing_extensions import TypedDict
 
-from .atomic import commit, read_json, write_json
+from ..messages import message
+from ..schemas.errors import FieldreadyError
+from .atomic import commit, read_json, replacing, write_json
 from .workspace import Workspace
 
 Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
@@ -99,6 +101,20 @@ class Archive:
             now = datetime.now(UTC).isoformat(timespec="seconds")
             versions.append({"sha256": sha256, "archived_at": now})
         return sha256
+
+    def put_in_logs(self, source: Path, name: str) -> str | None:
+        """Copies a file to logs/`name`. Returns the hash of any other that it archived first."""
+        target, wanted, present = self._workspace.logs / name, sha256_of(source), None
+        if target.exists():
+            if (present := sha256_of(target)) == wanted:
+                return None
+            present = self.keep(name, present)
+            self.save()
+        with replacing(target) as draft:
+            shutil.copyfile(source, draft)
+            if sha256_of(draft) != wanted:
+                raise FieldreadyError(message("terminal.copy_differs", file=source, name=name))
+        return present
 
     def save(self) -> None:
         for index in self._indexes:

@@ -40,6 +40,8 @@ class Workspace:
         self.history = self.private / "history"
         self.store = self.private / "store.duckdb"
         self.questions = self.private / "questions.json"
+        self.previews = self.private / "previews.json"
+        self.last_seen = self.private / "last_seen.json"
         self.scratch = self.private / "scratch"
         self.prefect_home = self.private / "prefect"
         self.service = self.private / "service.json"

@@ -23,6 +23,7 @@ MACHINES = Table(
         Column("logged_to", "date", "Last day of its usage log"),
         amount("start_usage", "Its age on logged_from, in unit"),
         amount("end_usage", "Its age on logged_to, in unit"),
+        Column("is_listed", "boolean", "Whether it has a row in the register"),
     ),
     key=("machine_id",),
 )

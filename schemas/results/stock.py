@@ -50,6 +50,7 @@ STOCK_PLAN = Table(
         ),
         count("used_last_year", "Used in the 365 days up to the day of the results"),
         *status_and_note("held_back", "rough_forecast", "no_failure_log"),
+        count("advised", "What the plan would order. An answer may set to_order otherwise"),
     ),
     key=("part",),
     example_query="SELECT part, part_number, keep, before_season, to_order, order_by, order_cost\n"

@@ -11,6 +11,7 @@ from ...schemas.questions import Question
 from ...schemas.table import Table
 from ...warehouse import parses
 from ...warehouse.archive import FileHistory
+from ...warehouse.previews import save_previews
 from ..engine.parallel import Threads
 from ..engine.run import Run
 from ..engine.step import Inputs, Outputs, step
@@ -90,6 +91,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
         for sheet in _settle(reader, file, versions.get(file.name), last_good.get(file.name))
     ]
     parses.forget_all_but(run.store, reader.keys_used)
+    save_previews(run.workspace, sheets)
     found = _findings(sheets)
     tables.execute("sheets.sql")
     tables.append("sheets", pd.DataFrame(sheets).rename_axis("sheet_no").reset_index())

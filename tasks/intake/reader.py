@@ -106,6 +106,8 @@ def _findings(sheet: Sheet) -> dict[str, Any]:
         "headers": sheet.headers,
         "decisions": list(map(asdict, sheet.decisions)),
         "questions": list(map(asdict, sheet.questions)),
+        "preview": sheet.preview,
+        "last_day": sheet.last_day,
         "needs_others": sheet.needs_others,
         "labels": sheet.labels,
         "shows": vars(learnt_from(sheet)),

@@ -12,7 +12,7 @@ from ...schemas.log_file import LogFile
 from ...schemas.settings import Settings
 from ...warehouse.archive import Archive, sha256_of
 from ...warehouse.workspace import Workspace
-from ..read.formats.machine_signatures import machine_files_among
+from ..read.formats.machine_signatures import MACHINE_SUFFIXES, machine_files_among
 from ..read.formats.task_folders import bundle, companions
 from ..read.limits import FILE_BYTES
 
@@ -46,6 +46,12 @@ def log_paths(workspace: Workspace) -> dict[str, Path]:
 
 def _unreachable(folder: Path) -> OSError:
     return OSError(errno.EIO, message("run.folder_unreachable"), str(folder))
+
+
+def is_log_name(name: str) -> bool:
+    """Whether a file of this name may be read with no setting for it."""
+    suffix = PurePosixPath(name).suffix.lower()
+    return _is_kept(name) and suffix in {*_LOG_SUFFIXES, *MACHINE_SUFFIXES}
 
 
 def _is_kept(name: str) -> bool:

@@ -11,6 +11,7 @@ from ...schemas.results import RESULTS
 from ...schemas.results.fleet import COHORTS
 from ...schemas.results.records import INDICATOR_HISTORY, NOTICES, RUNS
 from ...schemas.table import Table
+from ...warehouse.answers import files_set_aside
 from ...warehouse.atomic import commit
 from ...warehouse.history import read_indicators, save_indicators
 from ...warehouse.publication import building_results, replace_results
@@ -128,7 +129,7 @@ def _warn_of_lost_rows(sheets: pd.DataFrame, run: Run) -> None:
         sha256, rows, before = versions.get(name), int(sizes.get(name, 0)), history.last_rows
         if rows < before and sha256:
             run.warn(message("run.file.lost_rows", name=name, rows=rows, before=before))
-        elif rows < before:
+        elif rows < before and name not in files_set_aside(run.answers):
             run.warn(message("run.file.gone", name=name, before=before))
         history.last_good, history.last_rows = sha256, rows
 

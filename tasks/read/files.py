@@ -168,6 +168,7 @@ class _SheetReader:
             first,
             notices=(*notices, *first.notices),
             form=first.form or found.form,
+            preview=found.preview,
             decisions=tuple(found.decisions(plan)),
             questions=tuple(
                 replace(own, headers=found.headers, source_file=self.file) for own in asked

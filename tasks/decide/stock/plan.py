@@ -9,11 +9,13 @@ from ....messages import message
 from ....models.decisions.stock import LotDemand, across_years, fit_prior, holding_rate_within
 from ....models.numerics.arrays import Flags, Floats
 from ....report.kit.wording import amount, money
+from ....schemas.names import name_key
 from ....schemas.results import RESULTS
 from ....schemas.results.doubts import KINDS
 from ....schemas.results.stock import STOCK_PLAN, STOCK_SUMMARY
 from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
+from ...intake.tables import ANSWERS
 from ...prepare.merge.tables import CATALOGUE
 from ...prepare.removals.tables import MACHINE_PARTS
 from ...prepare.usage.tables import MACHINE_USAGE, TODAY
@@ -37,6 +39,7 @@ _DOUBTS_OF_RATES = [code for code, kind in KINDS.items() if {"rates", "forecast"
     reads=[
         *(PART_USE, PART_TERMS, MODEL_PACE, FARM_COSTS, LAST_YEAR, TODAY),
         *(RESULTS["spares_forecast"], FAILURE_COUNTS),
+        ANSWERS,
         CATALOGUE.only("model", "component", "mtbf_hours"),
         MACHINE_PARTS.only("cohort", "family", "machine_no", "unit", "quantity", "in_service"),
         MACHINE_USAGE.only("machine_no", "unit", "yearly_usage"),
@@ -55,7 +58,11 @@ def plan_stock(tables: Inputs, settings: Settings) -> Outputs:
         currency=costs.currency,
     )[0]
     order = _Order(parts, costs, settings)
-    plan = order.lines(today, spent)
+    chosen = tables.rows(
+        "SELECT about[2], about[3], try_cast(choice AS UINTEGER) AS quantity FROM answers"
+        " WHERE kind = 'fact' AND about[1] = 'to_order' AND len(about) = 3 AND quantity NOT NULL"
+    )
+    plan = order.lines(today, spent, {(name_key(part), n): own for part, n, own in chosen})
     summary = order.summary(plan, waited) | {"spent_last_year": spent}
     asked = questions(plan, costs, is_assumed=not settings.downtime_cost_per_hour)
     return {STOCK_PLAN: plan, STOCK_SUMMARY: [summary], ASKED: [q.as_asked() for q in asked]}
@@ -120,12 +127,19 @@ class _Order:
     def _cost_at(self, holding_rate: float) -> float:
         return float(np.nansum(self._levels(holding_rate)[2] * self._price))
 
-    def lines(self, today: date, spent_last_year: float | None) -> pd.DataFrame:
-        """The rows of `stock_plan`."""
+    def lines(
+        self, today: date, spent_last_year: float | None, chosen: dict[tuple[str, str], int]
+    ) -> pd.DataFrame:
+        """The rows of `stock_plan`.
+
+        `chosen` has the user's quantities by part and advice, so each lapses when that changes.
+        """
         parts = self._parts
         keep, before_season, wanted = self._levels(self._holding_rate)
-        is_held = self._is_far_above_history(wanted, spent_last_year)
-        to_order = wanted * ~is_held
+        advice = zip(parts["part"], wanted, strict=True)
+        own = np.array([chosen.get((name_key(part), f"{n:.0f}"), np.nan) for part, n in advice])
+        is_held = self._is_far_above_history(wanted, spent_last_year) & np.isnan(own)
+        to_order = np.where(np.isnan(own), wanted * ~is_held, own)
         days = zip(self._hours, self._column("lead_days"), self._held < keep, strict=True)
         is_part = parts["component_type"] == "part"
         units = pd.Series(np.where(is_part, "pcs", "fills"))
@@ -144,8 +158,11 @@ class _Order:
             keep=keep,
             before_season=before_season,
             to_order=to_order,
-            held_back=wanted - to_order,
-            order_by=pd.to_datetime([_order_by(today, *each) for each in days]).where(wanted > 0),
+            held_back=wanted * is_held,
+            advised=wanted,
+            order_by=pd.to_datetime([_order_by(today, *each) for each in days]).where(
+                is_held | (to_order > 0)
+            ),
             order_cost=np.round(to_order * self._column("unit_price"), 2),
             expected_use=np.round(self._demand.in_a_year * self._lot, 6),
             planned_use=np.round(self._column("planned_use"), 6),

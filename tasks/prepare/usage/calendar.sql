@@ -119,7 +119,7 @@ INSERT INTO pending_notices (code, subject, row_key, message)
 CREATE TABLE machines AS
     SELECT
         machine_id, model, commissioned_on, retired_on, attributes, unit, start_usage, end_usage,
-        date_of(first_day) AS logged_from, date_of(last_day) AS logged_to
+        date_of(first_day) AS logged_from, date_of(last_day) AS logged_to, is_listed
     FROM fleet JOIN machine_units USING (machine_no)
     LEFT JOIN machine_usage USING (machine_no, unit)
     ORDER BY machine_id;

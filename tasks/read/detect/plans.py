@@ -30,6 +30,7 @@ from .ranges import find_ranges, for_part
 from .survey import CLEAR, POSSIBLE, Survey
 
 _SAMPLED_ROWS = 3_000
+_PREVIEWED_ROWS, _PREVIEWED_CHARACTERS = 4, 120
 _ADDRESS = ("match", "sheet", "table")
 
 
@@ -51,6 +52,7 @@ class Detection:
     skipped: str | None = None  # the code of the reason
     is_plain_kind: bool = False  # which its own columns or name show, and not a default
     needs_others: bool = False
+    preview: tuple[list[str], ...] = ()
 
     def decisions(self, plan: Source) -> Iterator[Decision]:
         """Each value of the plan, which may have been filled in further since."""
@@ -161,10 +163,15 @@ def _detect(
         key: value for key, value in shape.items() if value and key not in block.model_fields_set
     }
     plan = overrides.block.model_copy(update=shape | place)
-    found = Detection(plan, form, headers_of(table), overrides)
+    found = Detection(plan, form, headers_of(table), overrides, preview=_preview(table))
     if plan.ignore:
         return replace(found, skipped="ignored_by_answer")
     return _read_as(found, _draft(table, overrides, others))
+
+
+def _preview(table: SheetTable) -> tuple[list[str], ...]:
+    rows = table.body.head(_PREVIEWED_ROWS)
+    return table.names, *([cell[:_PREVIEWED_CHARACTERS] for cell in row] for row in rows)
 
 
 def _laid_out(

@@ -10,7 +10,7 @@ from ....warehouse.archive import Archive
 from ....warehouse.workspace import Workspace
 from .task_folders import is_main_file
 
-_SUFFIXES = (".xml", ".json", ".zip")
+MACHINE_SUFFIXES = (".xml", ".json", ".zip")
 _HEAD_BYTES = 65_536
 
 Packing = Literal["zip", "task_data", "reply_xml", "reply_json"]
@@ -18,7 +18,7 @@ Packing = Literal["zip", "task_data", "reply_xml", "reply_json"]
 
 def packing_of(path: Path, name: str) -> Packing | None:
     """None if it is no machine's file."""
-    if not name.lower().endswith(_SUFFIXES) or not path.is_file():
+    if not name.lower().endswith(MACHINE_SUFFIXES) or not path.is_file():
         return None
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
@@ -40,7 +40,7 @@ def packing_of(path: Path, name: str) -> Packing | None:
 
 def machine_files_among(paths: Mapping[str, Path], workspace: Workspace) -> set[str]:
     """One that was read before still is one, so that its last good version stands in for it."""
-    names = [name for name in paths if name.lower().endswith(_SUFFIXES)]
+    names = [name for name in paths if name.lower().endswith(MACHINE_SUFFIXES)]
     histories = Archive(workspace).files if names else {}
     read_before = {name for name, history in histories.items() if history.last_good}
     return {name for name in names if name in read_before or _is_machine_file(paths[name], name)}
