@@ -10,6 +10,7 @@ import calibrate_fleet
 import calibrate_histories
 import calibrate_lives
 import calibrate_logs
+import calibrate_modes
 import calibrate_spares
 import text_accuracy
 import unseen_books
@@ -28,6 +29,7 @@ def print_coverage() -> None:
 
 SECTIONS = {
     "coverage": print_coverage,
+    "modes": calibrate_modes.print_coverage,
     "histories": calibrate_histories.print_grid,
     "bias": calibrate_histories.print_bias,
     "shocks": calibrate_histories.print_shocks,

@@ -1,4 +1,4 @@
-"""CPU time of the two largest design studies, as the slowest of several seeded random cases."""
+"""CPU time of the largest design studies, as the slowest of several seeded random cases."""
 
 import time
 from collections.abc import Callable
@@ -7,10 +7,13 @@ from functools import partial
 import numpy as np
 
 from fieldready.models.studies import (
+    Blocker,
     Check,
+    Event,
     Fault,
     Function,
     FunctionGraph,
+    Handler,
     Inspection,
     Module,
     best_programme,
@@ -48,15 +51,55 @@ def random_graph(seed: int, modules_per_function: int) -> FunctionGraph:
     return FunctionGraph([Module(name, rng.uniform(0.8, 0.999)) for name in names], functions)
 
 
+def random_chains(seed: int) -> FunctionGraph:
+    """60 modules with feeders and bypasses, 10 functions, and 30 events that draw freely on all."""
+    rng = np.random.default_rng(seed)
+
+    def some(names: list[str], least: int, most: int) -> list[str]:
+        count = min(int(rng.integers(least, most + 1)), len(names))
+        return [names[n] for n in rng.permutation(len(names))[:count]]
+
+    names = [f"module {m}" for m in range(60)]
+    modules = [
+        Module(
+            name,
+            rng.uniform(0.8, 0.999),
+            fed_by=some(names[:m], 0, 2),
+            fed_by_any=some(names[:m], 2, 2) if rng.random() < 0.2 else [],
+            copies=int(rng.integers(1, 3)),
+        )
+        for m, name in enumerate(names)
+    ]
+    functions = [Function(f"function {f}", some(names, 1, 4)) for f in range(10)]
+    failures = [f"{kind}:{name}" for kind in ("module", "element") for name in names]
+    lost, events = [f"function:{function.name}" for function in functions], []
+    for e in range(30):
+        earlier = [f"event:{event.name}" for event in events]
+        inputs = some(failures, 1, 3) + some(lost, 0, 1) + some(earlier, 0, 2)
+        handlers = [Handler("handler", stops=0.9, needs=some(lost, 0, 1))] * (e % 2)
+        gate = "all" if rng.random() < 0.4 else "any"
+        events.append(
+            Event(f"event {e}", inputs, gate=gate, chance=0.5, cost=100, handlers=handlers)
+        )
+    return FunctionGraph(modules, functions, events=events)
+
+
+def _solve(graph: FunctionGraph) -> None:
+    graph.evaluate()
+    rank_modules(graph, protection=Blocker(stops=0.9, transmits=0.99), handler_stops=0.9)
+
+
 def measure() -> list[tuple[str, str, str]]:
     """The work, its target and what was measured."""
     inspections = [random_inspection(seed, e) for seed, e in enumerate((0, 0.05, 0.2, 0.35))]
     graphs = [random_graph(seed, size) for seed in range(3) for size in (3, 6, 9, 12, 18, 30, 45)]
     search = max(_seconds(partial(best_programme, inspection)) for inspection in inspections)
-    graph = max(_seconds(lambda g=graph: (g.evaluate(), rank_modules(g))) for graph in graphs)
+    graph = max(_seconds(partial(_solve, graph)) for graph in graphs)
+    chains = max(_seconds(partial(_solve, random_chains(seed))) for seed in range(20))
     return [
         ("Best programme for 20 faults and 15 checks", "10 s", f"{search:.1f} s"),
         ("Exact states and ranking of 60 modules and 20 functions", "1 s", f"{graph:.2f} s"),
+        ("The same for 60 modules, 10 functions and 30 events", "2 s", f"{chains:.2f} s"),
     ]
 
 

@@ -12,6 +12,7 @@ from .fleet.control import (
 )
 from .fleet.readiness import Readiness, changing_flow_readiness, cycle_density, estimate_readiness
 from .fleet.recurrence import CumulativeFailures, mean_cumulative_failures
+from .life.compare.modes import ModeFit, ModeFits, fit_modes
 from .life.curves.life_table import LifeTable, grouped_life_table, life_table
 from .life.curves.survival import SurvivalCurve, survival_curve
 from .life.fit.mixture import MixtureFit, fit_mixture
@@ -22,9 +23,11 @@ from .numerics.estimate import Estimate
 from .studies import (
     Blocker,
     Check,
+    Event,
     Fault,
     Function,
     FunctionGraph,
+    Handler,
     Hazard,
     Inspection,
     Layout,
@@ -44,10 +47,12 @@ __all__ = [
     "ControlCoverage",
     "CumulativeFailures",
     "Estimate",
+    "Event",
     "FailureLog",
     "Fault",
     "Function",
     "FunctionGraph",
+    "Handler",
     "Hazard",
     "Inspection",
     "InverseFit",
@@ -57,6 +62,8 @@ __all__ = [
     "LifeTable",
     "MarkovChain",
     "MixtureFit",
+    "ModeFit",
+    "ModeFits",
     "Module",
     "Readiness",
     "ReplacementPlan",
@@ -73,6 +80,7 @@ __all__ = [
     "fit_inverse",
     "fit_life",
     "fit_mixture",
+    "fit_modes",
     "forecast_spares",
     "grouped_life_table",
     "least_completeness",

@@ -27,4 +27,4 @@ SIDE_ROLES = {
 JOINED_ROLES = ("note", "cost")
 # A label only sorts the rows. So it has no say in a table's kind or its other columns, and never
 # costs a row. It may share its column with the roles that are listed for it.
-LABELS = {"failure_mode": ("note", "failed")}
+LABELS = {"failure_mode": ("note", "failed", "work_type")}

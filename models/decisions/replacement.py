@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...messages import message
+from ..life.compare.modes import ModeFits
 from ..life.fit.cohort_model import CohortModel
 from ..life.fit.parametric import LifeFit, is_far_beyond
 from ..life.laws.distributions import Distribution
@@ -45,10 +46,12 @@ class ReplacementPlan:
 
 
 def plan_replacement(
-    fit: LifeFit, *, part_cost: float | None, failure_cost: float | None
+    fit: LifeFit | ModeFits, *, part_cost: float | None, failure_cost: float | None
 ) -> ReplacementPlan:
     """Plan replacement by age. `failure_cost` is the whole cost of a failure, the part included."""
     require_positive_if_given(part_cost=part_cost, failure_cost=failure_cost)
+    if isinstance(fit, ModeFits):
+        return plan_for(fit._model, lambda: fit.pooled, part_cost, failure_cost)
     if fit._is_mean_only and fit.status != "too_few_failures":
         return ReplacementPlan("shape_unknown", message("life.fit.shape_unknown"))
     return plan_for(CohortModel.of(fit), lambda: fit, part_cost, failure_cost)

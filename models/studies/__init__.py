@@ -1,6 +1,7 @@
 """Design studies: redundant structures, inspection programmes, functions and hazards."""
 
 from .blocking import Blocker
+from .events import Event, Handler
 from .functions import Function, FunctionGraph, Hazard, Module
 from .inspections import Inspection
 from .layouts import Layout, Transition
@@ -14,9 +15,11 @@ from .structures import Structure
 __all__ = [
     "Blocker",
     "Check",
+    "Event",
     "Fault",
     "Function",
     "FunctionGraph",
+    "Handler",
     "Hazard",
     "Inspection",
     "Layout",

@@ -1,8 +1,9 @@
-"""A machine as a graph of modules that serve weighted functions and set off hazards."""
+"""A machine as a graph of modules that serve weighted functions and set off hazards and events."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import Literal, get_args
@@ -15,14 +16,18 @@ from ..numerics.guards import (
     require_unique,
 )
 from .blocking import Blocker
-from .shared_modules import all_some_none
+from .events import Event, references_of
+from .failure_logic import FailureLogic
 
 HazardKind = Literal["module", "element", "joint"]
 
 
 @dataclass(frozen=True)
 class Module:
-    """`copies` like elements under load, each of this `reliability`, of which one is enough."""
+    """`copies` like elements under load, each of this `reliability`, of which one is enough.
+
+    It needs all the modules of `fed_by`, and any one of `fed_by_any`.
+    """
 
     name: str
     reliability: float
@@ -31,6 +36,7 @@ class Module:
     copies: int = 1
     blocker: Blocker | None = None
     signals: Collection[str] = ()
+    fed_by_any: Collection[str] = ()
 
     def __post_init__(self) -> None:
         require_probability(**{f"the reliability of {self.name!r}": self.reliability})
@@ -98,7 +104,10 @@ class Hazard:
 
 @dataclass(frozen=True)
 class GraphResult:
-    """A graph over one mission. A joint hazard's cost is shared equally among its modules."""
+    """A graph over one mission. The costs are those of its hazards and its events together.
+
+    `avoidable_costs` has what each event and all that it sets off add to the expected cost.
+    """
 
     sound: float
     degraded: float
@@ -108,15 +117,18 @@ class GraphResult:
     function_probabilities: dict[str, float]
     hazard_probabilities: dict[str, float]
     module_hazard_costs: dict[str, float]
+    event_probabilities: dict[str, float]
+    avoidable_costs: dict[str, float]
 
 
 @dataclass(frozen=True)
 class FunctionGraph:
-    """Modules that fail independently. `sequences` holds all that each function needs."""
+    """Modules that fail independently. `sequences` holds all that each function draws on."""
 
     modules: Sequence[Module]
     functions: Sequence[Function]
     hazards: Sequence[Hazard] = ()
+    events: Sequence[Event] = ()
     sequences: dict[str, list[str]] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -125,29 +137,51 @@ class FunctionGraph:
         require_unique("module", (module.name for module in self.modules))
         require_unique("function", (function.name for function in self.functions))
         require_unique("hazard", (hazard.name for hazard in self.hazards))
-        feeders = {module.name: module.fed_by for module in self.modules}
-        for names in (*feeders.values(), *(x.modules for x in (*self.functions, *self.hazards))):
-            require_known("module", names, feeders)
+        require_unique("event", (event.name for event in self.events))
+        feeders = {module.name: _feeders(module) for module in self.modules}
+        for module in self.modules:
+            require_known("module", module.fed_by, feeders)
+            require_known("module", module.fed_by_any, feeders)
+        for entry in (*self.functions, *self.hazards):
+            require_known("module", entry.modules, feeders)
         for hazard in self.hazards:
             require_unique("module", hazard.modules)
         object.__setattr__(self, "sequences", _sequences(feeders, self.functions))
+        chains = {f"event:{event.name}": references_of(event) for event in self.events}
+        known = [f"{kind}:{name}" for kind in ("module", "element") for name in feeders]
+        known += [*self._weights, *chains]
+        for references in chains.values():
+            require_known("input", references, known)
+        _in_order(chains, "events set each other off")
+
+    @cached_property
+    def _logic(self) -> FailureLogic:
+        return FailureLogic(self)
+
+    @property
+    def _weights(self) -> dict[str, float]:
+        total = sum(function.weight for function in self.functions)
+        return {f"function:{f.name}": f.weight / total for f in self.functions}
+
+    @property
+    def _expected_cost(self) -> float:
+        logic = self._logic
+        return math.fsum(cost * logic.chances[name].true for name, cost in logic.costs.items())
 
     def evaluate(self) -> GraphResult:
-        """The exact chances of the functions, the machine's three states, and the hazards."""
-        modules = {module.name: module for module in self.modules}
-        works = {name: module.works for name, module in modules.items()}
-        functions = {f: math.prod(works[m] for m in needs) for f, needs in self.sequences.items()}
-        hazards = {hazard.name: hazard.probability(modules) for hazard in self.hazards}
-        costs = dict.fromkeys(modules, 0.0)
-        for hazard in self.hazards:
-            for name in hazard.modules:
-                costs[name] += hazard.cost * hazards[hazard.name] / len(hazard.modules)
+        """The exact chances of the functions, the machine's three states, hazards and events."""
+        logic = self._logic
+        chances, of_cost = logic.chances, logic.slopes(logic.costs)
+        output = sum(weight * chances[name].false for name, weight in self._weights.items())
         return GraphResult(
-            *all_some_none(self.sequences.values(), works),
-            *self._output_and_cost(modules),
-            function_probabilities=functions,
-            hazard_probabilities=hazards,
-            module_hazard_costs=costs,
+            *logic.states(),
+            min(output, 1.0),
+            self._expected_cost,
+            {f.name: chances[f"function:{f.name}"].false for f in self.functions},
+            {h.name: chances[f"hazard:{h.name}"].true for h in self.hazards},
+            logic.module_costs(),
+            {e.name: chances[f"event:{e.name}"].true for e in self.events},
+            {e.name: logic.without(of_cost, f"chance:{e.name}") for e in self.events},
         )
 
     def couplings(self) -> dict[tuple[str, str], float]:
@@ -156,32 +190,31 @@ class FunctionGraph:
         If no module lists signals, each uses its own output and those of its feeders.
         """
         listed = any(module.signals for module in self.modules)
-        signals = {m.name: set(m.signals if listed else (m.name, *m.fed_by)) for m in self.modules}
+        signals = {
+            m.name: set(m.signals if listed else (m.name, *_feeders(m))) for m in self.modules
+        }
         return {
             (one, other): len(shared) / len(signals[one] | signals[other])
             for one, other in combinations(signals, 2)
             if (shared := signals[one] & signals[other])
         }
 
-    def _output_and_cost(self, modules: Mapping[str, Module]) -> tuple[float, float]:
-        works = {name: module.works for name, module in modules.items()}
-        output = sum(
-            function.weight * math.prod(works[name] for name in self.sequences[function.name])
-            for function in self.functions
-        )
-        cost = math.fsum(hazard.cost * hazard.probability(modules) for hazard in self.hazards)
-        return output / sum(function.weight for function in self.functions), cost
+
+def _feeders(module: Module) -> list[str]:
+    return [*module.fed_by, *module.fed_by_any]
+
+
+def _in_order(before: Mapping[str, Collection[str]], fault: str) -> list[str]:
+    try:
+        return list(TopologicalSorter({n: sorted(b) for n, b in before.items()}).static_order())
+    except CycleError as error:
+        raise ValueError(f"{fault} in a cycle: {' → '.join(error.args[1])}") from None
 
 
 def _sequences(
     feeders: Mapping[str, Collection[str]], functions: Sequence[Function]
 ) -> dict[str, list[str]]:
-    try:
-        order = list(TopologicalSorter({m: sorted(f) for m, f in feeders.items()}).static_order())
-    except CycleError as error:
-        raise ValueError(
-            f"modules feed each other in a cycle: {' → '.join(error.args[1])}"
-        ) from None
+    order = _in_order(feeders, "modules feed each other")
     upstream: dict[str, set[str]] = {}
     for name in order:
         upstream[name] = {name}.union(*(upstream[feeder] for feeder in feeders[name]))

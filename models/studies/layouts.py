@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, NamedTuple
 
-Event = Literal["failure", "detected_failure", "hidden_failure", "repair"]
+ModuleEvent = Literal["failure", "detected_failure", "hidden_failure", "repair"]
 
 
 class Transition(NamedTuple):
@@ -16,7 +16,7 @@ class Transition(NamedTuple):
 
     source: str
     target: str
-    rate: Event | float
+    rate: ModuleEvent | float
     times: float = 1
 
 
@@ -32,7 +32,7 @@ class Layout:
 
 
 def _numbered(
-    states: list[str], moves: list[tuple[int, int, int, Event]], *, up: int, hidden: list[int]
+    states: list[str], moves: list[tuple[int, int, int, ModuleEvent]], *, up: int, hidden: list[int]
 ) -> Layout:
     """A layout whose states are counted from 1, and whose first `up` states work."""
     transitions = [Transition(states[a - 1], states[b - 1], event, n) for a, b, n, event in moves]

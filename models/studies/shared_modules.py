@@ -1,83 +1,143 @@
-"""The exact chance that all, some or none of several functions work, when they share modules."""
+"""The exact chances of AND and OR gates that share causes, by binary decision diagrams."""
 
-import math
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from functools import lru_cache, reduce
-from operator import and_
-from typing import Any
+from graphlib import TopologicalSorter
+from operator import or_
+from typing import Any, NamedTuple
 
 from ...messages import message
 
 _MOST_NODES = 1_000_000
 
-# A node asks about one module, and leads to an earlier node if it works and another if it fails.
-# Nodes 0 and 1 are the answers false and true.
-_Node = tuple[str, int, int]
-_Sequences = tuple[frozenset[str], ...]
+
+class Gate(NamedTuple):
+    """True if all of its inputs are, or else if any is. An input that is no gate is a *cause*."""
+
+    needs_all: bool
+    inputs: tuple[str, ...]
 
 
-def all_some_none(
-    sequences: Iterable[Collection[str]], reliability: Mapping[str, float]
-) -> tuple[float, float, float]:
-    """The chances that all, some and none work, by a decision diagram of "any function works".
+class Chance(NamedTuple):
+    """Both are kept, and neither taken from 1, so that a tiny one keeps its accuracy."""
 
-    The three are summed apart, and not taken from 1, so that a tiny one keeps its accuracy.
+    true: float
+    false: float
+
+
+class DecisionDiagram(NamedTuple):
+    """One gate, over causes that are independent.
+
+    A node asks about one cause, and leads to an earlier node if it is true and another if not.
+    Nodes 0 and 1 are the answers false and true, and the last is the root.
     """
-    needs = tuple(map(frozenset, sequences))
-    nodes, (any_works, only_some) = _diagram(needs)
-    true, false = [0.0, 1.0], [1.0, 0.0]
-    for module, if_works, if_fails in nodes:
-        works = reliability[module]
-        true.append(works * true[if_works] + (1 - works) * true[if_fails])
-        false.append(works * false[if_works] + (1 - works) * false[if_fails])
-    sound = math.prod(reliability[module] for module in sorted(frozenset().union(*needs)))
-    return sound, min(true[only_some], 1.0), min(false[any_works], 1.0)
+
+    nodes: list[tuple[str, int, int]]
+
+    def chance(self, causes: Mapping[str, Chance]) -> Chance:
+        return Chance(self._values(causes, [0.0, 1.0])[-1], self._values(causes, [1.0, 0.0])[-1])
+
+    def slopes(self, causes: Mapping[str, Chance]) -> dict[str, float]:
+        """The gate's chance by each cause's. It is linear in each, so these hold for any step."""
+        values = self._values(causes, [0.0, 1.0])
+        reached, slopes = [0.0] * (len(values) - 1) + [1.0], defaultdict(float)
+        for cause, if_true, if_false in reversed(self.nodes):
+            here, (true, false) = reached.pop(), causes[cause]
+            slopes[cause] += here * (values[if_true] - values[if_false])
+            reached[if_true] += here * true
+            reached[if_false] += here * false
+        return slopes
+
+    def _values(self, causes: Mapping[str, Chance], values: list[float]) -> list[float]:
+        for cause, if_true, if_false in self.nodes:
+            true, false = causes[cause]
+            values.append(true * values[if_true] + false * values[if_false])
+        values[-1] = min(values[-1], 1.0)
+        return values
 
 
-# The same graph is usually asked for again at once, with other reliabilities.
-@lru_cache(maxsize=1)
-def _diagram(needs: _Sequences) -> tuple[list[_Node], list[int]]:
-    """The nodes, and the roots of "any works" and "some but not all work"."""
+# A graph has two sets of roots, and is usually asked for again at once with other reliabilities.
+@lru_cache(maxsize=2)
+def diagrams_of(
+    named_gates: tuple[tuple[str, Gate], ...], roots: tuple[str, ...]
+) -> dict[str, DecisionDiagram]:
+    """A diagram for each root. Each has its own order of causes, which keeps it narrow."""
     from oxidd.bdd import BDDManager
 
-    order = _order(needs)
+    gates = dict(named_gates)
+    causes = _causes_under(gates)
     manager = BDDManager(inner_node_capacity=1 << 23, apply_cache_capacity=1 << 18, threads=1)
-    variables = dict(zip(order, map(manager.var, manager.add_vars(len(order))), strict=True))
-    any_works, all_work = manager.false(), manager.true()
-    for need in needs:
-        function = reduce(and_, (variables[module] for module in reversed(order) if module in need))
-        any_works, all_work = any_works | function, all_work & function
-        manager.gc()
-        if any_works.node_count() > _MOST_NODES:
-            raise ValueError(message("studies.graph.too_complex"))
-    roots = [any_works, any_works & ~all_work]
-    return _flatten(roots, {manager.false(): 0, manager.true(): 1}, order)
+    variables = list(map(manager.var, manager.add_vars(len(causes) - len(gates))))
+    found, room = {}, _MOST_NODES
+    for root in roots:
+        order = _order(root, gates, causes)
+        try:
+            top = _build(root, gates, dict(zip(order, variables, strict=False)), room)
+        except MemoryError:
+            raise ValueError(message("studies.graph.too_complex")) from None
+        found[root] = _flatten(top, {manager.false(): 0, manager.true(): 1}, order)
+        room -= len(found[root].nodes)
+    return found
 
 
-def _flatten(
-    roots: list[Any], numbers: dict[Any, int], order: list[str]
-) -> tuple[list[_Node], list[int]]:
-    nodes: list[_Node] = []
-    pending = list(roots)
+def _causes_under(gates: Mapping[str, Gate]) -> dict[str, int]:
+    """The causes that each name rests on, as bits."""
+    found: dict[str, int] = {}
+    for name in TopologicalSorter({n: gate.inputs for n, gate in gates.items()}).static_order():
+        inputs = gates[name].inputs if name in gates else ()
+        found[name] = reduce(or_, map(found.__getitem__, inputs)) if inputs else 1 << len(found)
+    return found
+
+
+def _order(root: str, gates: Mapping[str, Gate], causes: Mapping[str, int]) -> list[str]:
+    """The root's causes, always from the input that is nearest completion."""
+    order, waiting, path = [], causes[root], [root]
+    while path:
+        name = path[-1]
+        if not causes[name] & waiting:
+            path.pop()
+        elif name in gates:
+            unfinished = (each for each in gates[name].inputs if causes[each] & waiting)
+            path.append(min(unfinished, key=lambda each: (causes[each] & waiting).bit_count()))
+        else:
+            order.append(name)
+            waiting &= ~causes[name]
+    return order
+
+
+def _build(root: str, gates: Mapping[str, Gate], built: dict[str, Any], room: int) -> Any:
+    pending = [root]
+    while pending:
+        if pending[-1] in built:
+            pending.pop()
+            continue
+        needs_all, inputs = gates[pending[-1]]
+        if missing := [each for each in inputs if each not in built]:
+            pending += missing
+            continue
+        # From the last in the order, so that each step adds to the diagram's top.
+        whole, *others = sorted(map(built.__getitem__, inputs), key=lambda f: -f.node_var())
+        for other in others:
+            whole = whole & other if needs_all else whole | other
+            if (size := whole.node_count()) > room:
+                raise MemoryError
+            if size > _MOST_NODES / 10:
+                whole.manager.gc()
+        built[pending.pop()] = whole
+    return built[root]
+
+
+def _flatten(root: Any, numbers: dict[Any, int], order: list[str]) -> DecisionDiagram:
+    nodes, pending = [], [root]
     while pending:
         node = pending.pop()
         if node in numbers:
             continue
-        works, fails = node.cofactors()
-        if works in numbers and fails in numbers:
+        if_true, if_false = node.cofactors()
+        if if_true in numbers and if_false in numbers:
             numbers[node] = len(numbers)
-            nodes.append((order[node.node_var()], numbers[works], numbers[fails]))
+            nodes.append((order[node.node_var()], numbers[if_true], numbers[if_false]))
         else:
-            pending += (node, works, fails)
-    return nodes, [numbers[root] for root in roots]
-
-
-def _order(needs: _Sequences) -> list[str]:
-    """The modules, always from the function nearest completion, which keeps the diagram narrow."""
-    order: list[str] = []
-    waiting = list(needs)
-    while waiting:
-        nearest = min(waiting, key=len)
-        order += sorted(nearest)
-        waiting = [rest for need in waiting if (rest := need - nearest)]
-    return order
+            pending += (node, if_true, if_false)
+    return DecisionDiagram(nodes)

@@ -52,7 +52,9 @@ class Structure:
             control_failure_rate=self.control_failure_rate,
             false_alarm_rate=self.false_alarm_rate,
         )
-        object.__setattr__(self, "chain", self._chain())
+        layout = self._layout
+        chain = MarkovChain(layout.states, self._rates(), up=layout.up, hidden=layout.hidden)
+        object.__setattr__(self, "chain", chain)
 
     @property
     def mttf_hours(self) -> float:
@@ -97,8 +99,11 @@ class Structure:
                 return above if below is None else float(np.asarray(brentq(margin, below, above)))
         return None
 
-    def _chain(self) -> MarkovChain:
-        layout = LAYOUTS[self.kind] if isinstance(self.kind, str) else self.kind
+    @property
+    def _layout(self) -> Layout:
+        return LAYOUTS[self.kind] if isinstance(self.kind, str) else self.kind
+
+    def _rates(self) -> dict[tuple[str, str], float]:
         failure = self.failure_rate + self.control_failure_rate
         events = {
             "failure": failure + self.false_alarm_rate,
@@ -107,10 +112,10 @@ class Structure:
             "repair": self.repair_rate,
         }
         rates: dict[tuple[str, str], float] = defaultdict(float)
-        for source, target, rate, times in layout.transitions:
+        for source, target, rate, times in self._layout.transitions:
             if isinstance(rate, str):
                 require_known("event", [rate], events)
                 rate = events[rate]
             require_non_negative(rate=rate, times=times)
             rates[source, target] += times * rate
-        return MarkovChain(layout.states, dict(rates), up=layout.up, hidden=layout.hidden)
+        return dict(rates)

@@ -42,7 +42,7 @@ def survival_chart(cohort: Record, reliability: FittedReliability) -> Chart | No
     )
     return Chart(
         message("report_labels.survival_and_the_fitted_models"),
-        axes.linear(_age(cohort), [0, end]),
+        axes.linear(age_title(cohort), [0, end]),
         axes.linear(title, [1, *ys(*series)], percent=True),
         series,
         Mark(first),
@@ -61,7 +61,7 @@ def weibull_chart(cohort: Record, reliability: FittedReliability) -> Chart | Non
     if not (shares := [(age, share) for age, share in shares if 0 < share < 1]):
         return None
     series = [Series("dots", shares, message("report_labels.observed"))]
-    x = axes.logarithmic(_age(cohort), xs(*series))
+    x = axes.logarithmic(age_title(cohort), xs(*series))
     if fit:
         ages = [x.low ** (1 - n / 20) * x.high ** (n / 20) for n in range(21)]
         series.append(
@@ -100,7 +100,7 @@ def _survival(reliability: FittedReliability, fit: Record, age: float, start: fl
     return reliability(fit.distribution, fit.shape, fit.scale, age, start)
 
 
-def _age(cohort: Record) -> str:
+def age_title(cohort: Record) -> str:
     return (
         message("report_lives.age", unit=unit_symbol(cohort.unit))
         if cohort.unit
@@ -128,7 +128,7 @@ def inverse_fit_chart(cohort: Record, fit: Record) -> Chart | None:
     ]
     return Chart(
         message("report_labels.the_inverse_fit_over_the_observed_points"),
-        axes.linear(_age(cohort), [0, *xs(series[1])]),
+        axes.linear(age_title(cohort), [0, *xs(series[1])]),
         axes.linear(message("report_labels.reliability_percent"), ys(*series), percent=True),
         series,
         remark,
@@ -211,7 +211,7 @@ def safety_factor_chart(cohort: Record, fit: Record) -> Chart:
         series.append(Series("dots", target, message("report_labels.target"), "hollow"))
     return Chart(
         message("report_labels.reliability_for_several_safety_factors"),
-        axes.linear(_age(cohort), xs(*series)),
+        axes.linear(age_title(cohort), xs(*series)),
         axes.linear(message("report_labels.reliability_percent"), ys(*series), percent=True),
         series,
     )

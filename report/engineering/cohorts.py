@@ -11,14 +11,16 @@ from ..kit.blocks import MOST_ROWS, Block, DataTable, Fold, Mark, Section, SideB
 from ..kit.formats import digits, unit_symbol
 from ..kit.names import cohort_name
 from ..kit.results import FittedReliability, Record, Results, thinned
-from ..kit.wording import Figure, amount, either, estimate, in_words, number_of, percent
+from ..kit.wording import Figure, amount, either, estimate, in_words, number, number_of, percent
 from .cohort_charts import (
+    age_title,
     inverse_fit_chart,
     safety_factor_chart,
     survival_chart,
     valley_charts,
     weibull_chart,
 )
+from .cohort_modes import failure_modes
 
 _MOST_COHORTS = 24
 _WITH_WEIBULL = """(
@@ -35,6 +37,8 @@ _SOURCES = {
     "fits": ("life_fits", "distribution DESC"),
     "mixtures": ("(FROM mixture_fits WHERE status <> 'no_better' AND early_share > 0)", "cohort"),
     "lives": ("percent_lives", "percent DESC"),
+    "modes": ("mode_fits", "n_failed DESC, failure_mode"),
+    "mode_shares": ("mode_shares", "failure_mode, usage"),
     "table": ("life_table", "usage_to"),
     "inverse": ("inverse_fits", "method"),
     "valley": ("inverse_valley", "omega0"),
@@ -141,7 +145,10 @@ def _details(
         rows = results.of_each(source, "cohort", (r.cohort for r in cohorts), order=order)
         for cohort in cohorts:
             setattr(cohort, kind, rows[cohort.cohort])
-    return [(r, [*_life(r, reliability), *_inverse_method(r)]) for r in cohorts]
+    return [
+        (r, [*_life(r, reliability), _life_table(r), *failure_modes(r), *_inverse_method(r)])
+        for r in cohorts
+    ]
 
 
 def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
@@ -184,6 +191,35 @@ def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
     ]
 
 
+def _life_table(cohort: Record) -> Fold:
+    # The survival chart carries the status, which is the same in every row.
+    rows = [SimpleNamespace(**vars(r) | {"status": "ok", "note": None}) for r in cohort.table]
+    columns = {
+        age_title(cohort): lambda r: message(
+            "report.range", low=number(r.usage_from, 6), high=number(r.usage_to, 6)
+        ),
+        message("report_modes.table.at_risk"): lambda r: amount(r.at_risk),
+        message("report_labels.failed"): lambda r: amount(r.failed),
+        message("report_modes.table.suspended"): lambda r: amount(r.suspended),
+        "W": lambda r: _to_places(r.leaving_share, 3),
+        "Θ": lambda r: _to_places(r.suspension_weight, 3),
+        message("report_modes.table.effective"): lambda r: _to_places(r.effective_at_risk, 2),
+        message("report_modes.table.reliability"): lambda r: estimate(
+            r, "reliability", "%", decimals=1
+        ),
+    }
+    title = message("report_modes.table.title")
+    table = DataTable(title, rows if cohort.n_failed else [], columns, source="life_table")
+    is_weighted = table and rows[0].leaving_share is not None
+    return Fold(
+        title, table, Text(message("report_modes.table.explained") if is_weighted else "", "aside")
+    )
+
+
+def _to_places(value: float | None, places: int) -> Figure | None:
+    return None if value is None else Figure(digits(f"{value:,.{places}f}"), key=value)
+
+
 def _mixture(fit: Record) -> Text:
     text = message(
         "report_lives.mixture",
@@ -200,6 +236,8 @@ def _inverse_method(cohort: Record) -> list[Block | None]:
         return []
     label = message("report_labels.lead_in.inverse_method")
     if _wears_out(cohort):
+        if any(mode.inverse_status for mode in cohort.modes):
+            return []
         text = message("report_lives.inverse_does_not_apply")
         return [Text(text, label=label)]
 

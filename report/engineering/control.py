@@ -37,7 +37,7 @@ SENSORS = f"""(
 def control(results: Results, shift_readiness: ShiftReadiness) -> Fold:
     return Fold(
         message("report_labels.built_in_control"),
-        _completeness(results),
+        *_completeness_and_depth(results),
         _between_services(results, shift_readiness),
         _sensors(results),
         lead=message("report_farm.about.control"),
@@ -45,7 +45,7 @@ def control(results: Results, shift_readiness: ShiftReadiness) -> Fold:
     )
 
 
-def _completeness(results: Results) -> Topic:
+def _completeness_and_depth(results: Results) -> tuple[Topic, Topic]:
     models = results.rows(
         # The other statuses concern the service interval, and stand with it below.
         """
@@ -84,7 +84,24 @@ def _completeness(results: Results) -> Topic:
             message("report_labels.completeness_and_depth"), models, columns, source="model_control"
         ),
         lead=message("report.control.completeness_lead"),
-    )
+    ), _cost_of_depth([r for r in models if r.mean_units_pulled])
+
+
+def _cost_of_depth(models: list[Record]) -> Topic:
+    def per_1000_hours(rate: float | None, unit: str | None = None) -> Figure:
+        return amount(rate and rate * 1000, unit, 2)
+
+    columns = {
+        message("report_labels.model"): lambda r: model_name(r.model),
+        message("report_flows.depth.pulled"): lambda r: amount(r.mean_units_pulled, digits=2),
+        message("report_flows.depth.logged"): lambda r: amount(r.mean_units_checked, digits=2),
+        message("report_flows.depth.needless"): lambda r: per_1000_hours(r.needless_units_rate),
+        message("report_flows.depth.repair"): lambda r: per_1000_hours(r.needless_repair_rate, "h"),
+        message("report_flows.depth.spares"): lambda r: percent(r.spares_increase),
+    }
+    title = message("report_flows.depth.title")
+    table = DataTable(title, models, columns, source="model_control")
+    return Topic(title, table, lead=message("report_flows.depth.lead"))
 
 
 def _between_services(results: Results, shift_readiness: ShiftReadiness) -> Topic:

@@ -20,6 +20,7 @@ from ..kit.names import component_name, known_model, model_name
 from ..kit.results import Record, Results
 from ..kit.wording import Figure, amount, estimate, hours, percent
 from .comparisons import comparisons
+from .flows import two_flows
 
 
 def _measures() -> dict[str, Callable[[Record], Figure]]:
@@ -46,6 +47,7 @@ def fleet(results: Results) -> list[Fold]:
     readiness = Fold(
         message("report_labels.readiness"),
         _readiness(results),
+        two_flows(results),
         _downtime(results),
         lead=message("report_farm.about.readiness"),
         anchor="fleet",

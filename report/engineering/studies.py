@@ -8,26 +8,27 @@ from ..kit.blocks import (
     MOST_CHARTS,
     DataTable,
     Fold,
-    Mark,
     SideBySide,
     Text,
     Topic,
     Tree,
     not_drawn,
-    with_bar,
 )
 from ..kit.charts import PENS, Chart, Series, points, xs, ys
 from ..kit.names import programme_name
 from ..kit.results import Record, Results, grouped
 from ..kit.wording import Figure, amount, estimate, in_words, percent
-from .study_charts import control_charts, error_chart, function_bars
+from .function_graphs import function_graph
+from .structure_figures import against_completeness, control_effects, state_graph
+from .study_charts import control_charts, error_chart
+from .study_parts import against_the_log, inputs_of, rows_of
 
 
 def studies(results: Results) -> Fold:
     kinds = (
         ("structure_results", _structure),
         ("inspection_results", _inspection),
-        ("function_graph_results", _function_graph),
+        ("function_graph_results", function_graph),
     )
     blocks = []
     for table, topic in kinds:
@@ -38,14 +39,6 @@ def studies(results: Results) -> Fold:
     return Fold(title, *blocks, lead=lead, anchor="studies")
 
 
-def _of(results: Results, table: str, name: str, order: str = "name") -> list[Record]:
-    return results.rows(f"FROM {table} WHERE name = ? ORDER BY {order}", name)
-
-
-def _inputs(study: Record) -> Text:
-    return Text(study.inputs, "aside", message("report_labels.lead_in.inputs"))
-
-
 def _lines(curves: list[Record], by: str, x: str, y: str, first: str = "") -> Iterator[Series]:
     groups = sorted(grouped(curves, by).items(), key=lambda group: group[0] != first)
     for pen, (label, curve) in zip(PENS, groups, strict=False):
@@ -54,7 +47,7 @@ def _lines(curves: list[Record], by: str, x: str, y: str, first: str = "") -> It
 
 
 def _structure(results: Results, name: str) -> Topic:
-    [study] = _of(results, "structure_results", name)
+    [study] = rows_of(results, "structure_results", name)
     mission = amount(study.mission_hours, "h")
     columns = {
         message("report_labels.arrangement"): lambda r: in_words(r.kind),
@@ -70,7 +63,7 @@ def _structure(results: Results, name: str) -> Topic:
         ),
         message("report_labels.completeness"): lambda r: percent(r.completeness),
     }
-    curves = _of(results, "structure_completeness_curves", name, "kind, completeness")
+    curves = rows_of(results, "structure_completeness_curves", name, "kind, completeness")
     series = list(_lines(curves, "kind", "completeness", "mttf_hours", study.kind))
     series.append(
         Series(
@@ -84,7 +77,10 @@ def _structure(results: Results, name: str) -> Topic:
     return Topic(
         message("report.studies.structure", name=name),
         DataTable(name, [study], columns, source="structure_results"),
-        *map(_target, _of(results, "structure_targets", name, "measure")),
+        *map(_target, rows_of(results, "structure_targets", name, "measure")),
+        state_graph(study, rows_of(results, "structure_states", name, "number, next_state")),
+        *control_effects(study, rows_of(results, "structure_control_effects", name)),
+        SideBySide(against_completeness(study, curves)),
         SideBySide(
             [
                 Chart(message("report_labels.structures_against_completeness"), x, y, series),
@@ -92,15 +88,18 @@ def _structure(results: Results, name: str) -> Topic:
             ]
         ),
         SideBySide(
-            control_charts(_of(results, "structure_control_curves", name, "completeness, hours"))
+            control_charts(
+                rows_of(results, "structure_control_curves", name, "completeness, hours")
+            )
         ),
-        _inputs(study),
+        against_the_log(results, "structures", name),
+        inputs_of(study),
         lead=message("report.studies.structure_lead"),
     )
 
 
 def _over_time(results: Results, name: str) -> Chart:
-    curve = _of(results, "structure_time_curves", name, "hours")
+    curve = rows_of(results, "structure_time_curves", name, "hours")
     measures = {
         "reliability": message("report_labels.never_down_so_far"),
         "availability": message("report_labels.up_with_repair"),
@@ -133,7 +132,7 @@ def _target(target: Record) -> Text:
 
 
 def _inspection(results: Results, name: str) -> Topic:
-    programmes = _of(results, "inspection_results", name, "origin <> 'settings', programme")
+    programmes = rows_of(results, "inspection_results", name, "origin <> 'settings', programme")
     first = programmes[0]
     origins = {
         "exhaustive": message("report.studies.exhaustive"),
@@ -154,7 +153,7 @@ def _inspection(results: Results, name: str) -> Topic:
         ),
         message("report_labels.right_diagnoses"): lambda r: percent(r.right_diagnosis),
     }
-    curves = _of(results, "inspection_period_curves", name, "programme, period_hours")
+    curves = rows_of(results, "inspection_period_curves", name, "programme, period_hours")
     series = list(_lines(curves, "programme", "period_hours", "readiness", "best"))
     series.append(
         Series(
@@ -173,7 +172,7 @@ def _inspection(results: Results, name: str) -> Topic:
         if r.tree
     }
     errors = grouped(
-        _of(results, "inspection_error_curves", name, "programme, probability"), "programme"
+        rows_of(results, "inspection_error_curves", name, "programme, probability"), "programme"
     )
     best = trees.pop("best", None)
     lead = message("report.studies.inspection_lead")
@@ -192,7 +191,8 @@ def _inspection(results: Results, name: str) -> Topic:
         ),
         SideBySide(error_chart(*curves) for curves in list(errors.items())[:MOST_CHARTS]),
         Fold(message("report_labels.the_programmes_of_the_settings"), SideBySide(trees.values())),
-        _inputs(first),
+        against_the_log(results, "inspections", name),
+        inputs_of(first),
         lead=lead,
     )
 
@@ -205,50 +205,3 @@ def _gain(programme: Record, other: Record) -> Figure | None:
     if programme.readiness is None or other.readiness is None:
         return None
     return amount(round((programme.readiness - other.readiness) * 100, 4), digits=2)
-
-
-def _function_graph(results: Results, name: str) -> Topic:
-    [study] = _of(results, "function_graph_results", name)
-    modules = _of(results, "module_priorities", name, "rank, module")
-    greatest = max((r.benefit or 0 for r in modules), default=0)
-    graphs = results.settings.get("function_graphs", [])
-    priced = any(graph["name"] == name and graph.get("output_value") for graph in graphs)
-
-    def benefit(r: Record) -> Figure:
-        return with_bar(amount(r.benefit, digits=2), greatest)
-
-    columns = {
-        message("report_labels.module"): lambda r: r.module,
-        message("report_labels.better_measure"): lambda r: (
-            r.measure and message(f"report.studies.measure.{r.measure}")
-        ),
-        message("report_labels.benefit_money_per_mission")
-        if priced
-        else message("report_labels.benefit_a_score"): benefit,
-        message("report_labels.its_reliability"): lambda r: percent(r.reliability),
-        message("report_labels.its_hazard_cost_per_mission"): lambda r: amount(
-            r.expected_hazard_cost, digits=2
-        ),
-    }
-    outcome = message(
-        "report.studies.functions_outcome",
-        mission=amount(study.mission_hours, "h"),
-        sound=estimate(study, "sound", "%"),
-        inoperable=estimate(study, "inoperable", "%"),
-        output=estimate(study, "expected_output", "%"),
-    )
-    return Topic(
-        message("report.studies.functions", name=name),
-        Mark(study),
-        Text("" if study.sound is None else outcome),
-        DataTable(name, modules, columns, source="module_priorities"),
-        SideBySide(
-            function_bars(
-                _of(results, "function_probabilities", name, "function"),
-                _of(results, "hazard_costs", name, "hazard"),
-                _of(results, "blocking_effects", name, "module"),
-                results.currency,
-            )
-        ),
-        _inputs(study),
-    )

@@ -55,13 +55,18 @@ def error_chart(programme: str, curves: list[Record]) -> Chart:
 
 
 def function_bars(
-    functions: list[Record], hazards: list[Record], blockers: list[Record], currency: str | None
+    functions: list[Record],
+    hazards: list[Record],
+    events: list[Record],
+    blockers: list[Record],
+    currency: str | None,
 ) -> list[Bars]:
     """Bars of the chances of failure. Those of success lie too near 100% to tell apart."""
     chances = [
         Bar(r.function, percent(1 - r.probability)) for r in functions if r.probability is not None
     ]
     costs = [Bar(r.hazard, money(r.expected_cost, currency)) for r in hazards]
+    costs += [Bar(r.event, money(r.expected_cost, currency)) for r in events]
     effects = [
         Bar(r.module, percent(1 - r.protected), 1 - r.unprotected)
         for r in blockers

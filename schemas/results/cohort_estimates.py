@@ -3,6 +3,7 @@
 from ..table import Table
 from .cohort_decisions import GROUP_EFFECTS, REPLACEMENT_PLANS, SPARES_FORECAST
 from .cohort_inverse import INVERSE_FITS, INVERSE_SENSITIVITY, INVERSE_VALLEY, SAFETY_FACTOR_CURVES
+from .cohort_modes import MODE_FITS, MODE_SHARES
 from .cohort_survival import (
     COHORT_MODELS,
     LIFE_FITS,
@@ -17,6 +18,8 @@ ESTIMATED_TABLES: tuple[Table, ...] = (
     SURVIVAL_CURVES,
     LIFE_FITS,
     MIXTURE_FITS,
+    MODE_FITS,
+    MODE_SHARES,
     COHORT_MODELS,
     PERCENT_LIVES,
     INVERSE_FITS,

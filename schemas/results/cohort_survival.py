@@ -19,7 +19,7 @@ FIT_TROUBLES = (
     "shape_unknown",
     "extrapolated",
 )
-RIVAL_LAWS = ("load_strength", "mixture")  # as in models/life/laws/rivals.py
+RIVAL_LAWS = ("load_strength", "mixture", "competing_modes")  # as in models/life/laws/rivals.py
 
 
 def distribution(meaning: str, *, required: bool = False, also: tuple[str, ...] = ()) -> Column:
@@ -78,6 +78,8 @@ LIFE_TABLE = Table(
         ),
         *with_limits(share("reliability", "Share of parts that survive usage_to")),
         *_OBSERVED,
+        share("leaving_share", "W: failed and suspended over at_risk; NULL for other estimators"),
+        share("suspension_weight", "Θ: the weight of a suspension in effective_at_risk"),
     ),
     key=("cohort", "usage_from"),
     example_query="SELECT cohort, usage_to, failed, suspended, reliability FROM life_table "

@@ -57,6 +57,9 @@ MODEL_CONTROL = Table(
         amount("longest_service_interval_hours", "Longest interval that keeps the target, h"),
         share("least_completeness", "Least η that keeps the target over service_interval_hours"),
         *status_and_note("no_monitoring_data", "no_rates", "target_unreachable", "always_met"),
+        amount("needless_units_rate", "Sound units pulled for want of depth, per operating hour"),
+        amount("needless_repair_rate", "Repair hours spent on them per operating hour, at most"),
+        amount("spares_increase", "Those units over the failures: 0.2 is up to 20% more spares"),
     ),
     key=("model",),
 )

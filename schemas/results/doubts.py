@@ -68,6 +68,8 @@ RESTS_ON: dict[str, tuple[Basis, ...]] = {
             "survival_curves",
             "life_fits",
             "mixture_fits",
+            "mode_fits",
+            "mode_shares",
             "cohort_models",
             "percent_lives",
             "inverse_fits",

@@ -133,6 +133,7 @@ LIVES = Table(
         text("source_file", "File under logs/ that holds the row which ended the life"),
         text("source_sheet", "That row's sheet"),
         count("source_row", "That row's number, as an editor shows it"),
+        text("failure_mode", "How it failed, where the log says"),
     ),
     key=("cohort", "life"),
     example_query=(

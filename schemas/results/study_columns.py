@@ -9,5 +9,10 @@ INPUTS = text("inputs", "Where each input came from; study_inputs has the number
 def closing(*troubles: str) -> tuple[Column, ...]:
     """The last columns of a study's headline table."""
     return INPUTS, *status_and_note(
-        "few_failures", "no_field_data", "not_computed", "doubtful_inputs", *troubles
+        "few_failures",
+        "no_field_data",
+        "not_computed",
+        "doubtful_inputs",
+        "contradicted",
+        *troubles,
     )

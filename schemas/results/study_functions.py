@@ -16,7 +16,9 @@ FUNCTION_GRAPH_RESULTS = Table(
         *with_limits(share("degraded", "Chance that some functions work, but not all")),
         *with_limits(share("inoperable", "Chance that no function works")),
         *with_limits(share("expected_output", "Mean of the functions' chances, by weight")),
-        *with_limits(amount("expected_hazard_cost", f"Expected cost of all hazards {_COST}")),
+        *with_limits(
+            amount("expected_hazard_cost", f"Expected cost of hazards and events {_COST}")
+        ),
         *closing(),
     ),
     key=("name",),
@@ -32,7 +34,7 @@ FUNCTION_PROBABILITIES = Table(
         text("function", "The function's name", required=True),
         amount("weight", "Its importance, relative to the other functions"),
         *with_limits(share("probability", "Chance that it works throughout the mission")),
-        text("sequence", "The modules that it needs, feeders first"),
+        text("sequence", "The modules that it draws on, feeders first"),
     ),
     key=("name", "function"),
 )
@@ -52,18 +54,38 @@ HAZARD_COSTS = Table(
     key=("name", "hazard"),
 )
 
-MODULE_PRIORITIES = Table(
-    "module_priorities",
-    "What to duplicate or protect first. Each measure is taken alone; a negative gain is harm.",
+EVENT_CHAINS = Table(
+    "event_chains",
+    "Each event of a graph's chains.",
     (
         NAME,
-        _MODULE,
+        text("event", "The event's name", required=True),
+        text("inputs", "What sets it off; NULL for an outside event"),
+        text("gate", "any or all of them"),
+        share("chance", "Chance that it then happens, if no handler acts"),
+        text("handlers", "What may stop it"),
+        amount("cost", "Its own cost each time it happens, in the settings' currency"),
+        *with_limits(share("probability", "Chance that it happens during the mission")),
+        *with_limits(amount("expected_cost", f"Its own expected cost {_COST}")),
+        amount("avoidable_cost", f"What stopping it always would save along its chains, {_COST}"),
+    ),
+    key=("name", "event"),
+    example_query="SELECT name, event, probability, expected_cost FROM event_chains",
+)
+
+MODULE_PRIORITIES = Table(
+    "module_priorities",
+    "What to duplicate, protect or give a handler first. Each measure is taken alone; a negative "
+    "gain is harm.",
+    (
+        NAME,
+        text("module", "The module's name; for a handler, event: and the event's", required=True),
         count("rank", "1 is the module whose better measure brings most"),
         Column(
             "measure",
             "text",
-            "The better measure: duplicate, protect, or none if neither helps",
-            choices=("duplicate", "protect", "none"),
+            "The better measure: duplicate, protect, add_handler, or none if nothing helps",
+            choices=("duplicate", "protect", "none", "add_handler"),
         ),
         amount(
             "benefit",
@@ -71,7 +93,7 @@ MODULE_PRIORITIES = Table(
             "lost output regained plus the share of hazard cost removed",
         ),
         share("reliability", "Chance that the module itself works, with its copies and blocker"),
-        amount("expected_hazard_cost", f"The module's share of the hazards' cost {_COST}"),
+        amount("expected_hazard_cost", f"Its share of the hazards' and events' cost {_COST}"),
         Column("duplicate_output_gain", "real", "Gain in expected output from one more copy"),
         Column("duplicate_cost_fall", "real", f"Fall in hazard cost from one more copy, {_COST}"),
         Column("protect_output_gain", "real", "Gain in expected output from the protection"),
@@ -115,6 +137,7 @@ TABLES = (
     FUNCTION_GRAPH_RESULTS,
     FUNCTION_PROBABILITIES,
     HAZARD_COSTS,
+    EVENT_CHAINS,
     MODULE_PRIORITIES,
     MODULE_COUPLINGS,
     BLOCKING_EFFECTS,

@@ -1,6 +1,6 @@
 """Result tables of redundant structures."""
 
-from ..table import Column, Table, amount, share, status_and_note, text, with_limits
+from ..table import Column, Table, amount, count, share, status_and_note, text, with_limits
 from .study_columns import NAME, closing
 
 _MTTF = amount("mttf_hours", "Mean time to the first down state; NULL if it may never come, h")
@@ -101,6 +101,21 @@ STRUCTURE_TARGETS = Table(
     key=("name", "measure"),
 )
 
+STRUCTURE_STATES = Table(
+    "structure_states",
+    "A structure's state graph: a row for each transition, and for each state that has none.",
+    (
+        NAME,
+        count("number", "The state's place; the structure starts in 1", required=True),
+        text("state", "The state's name", required=True),
+        Column("is_up", "boolean", "Whether the structure works in it"),
+        Column("is_hidden", "boolean", "Whether it holds a failure that nobody knows of"),
+        text("next_state", "The state that the transition enters"),
+        text("formula", "Its rate, in the failure rate λ, repair rate μ and completeness η"),
+        amount("rate", "That rate, with the control's own failures and false alarms, per h"),
+    ),
+)
+
 TABLES = (
     STRUCTURE_RESULTS,
     STRUCTURE_TIME_CURVES,
@@ -108,4 +123,5 @@ TABLES = (
     STRUCTURE_CONTROL_CURVES,
     STRUCTURE_CONTROL_EFFECTS,
     STRUCTURE_TARGETS,
+    STRUCTURE_STATES,
 )

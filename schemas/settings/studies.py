@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import ValidationInfo, field_validator
 
-from .base import Block
+from .base import Block, Positive
 from .study_base import require_unique
 from .study_functions import FunctionGraphSettings
 from .study_inspections import InspectionSettings
@@ -19,7 +19,10 @@ class StudySettings(Block):
     inspections: list[InspectionSettings] = []
     """Inspection programmes with fallible checks."""
     function_graphs: list[FunctionGraphSettings] = []
-    """Graphs of modules, with their functions and hazards."""
+    """Graphs of modules, with their functions, hazards and events."""
+    usage_per_hour: dict[str, Positive] = {}
+    """For each model that logs no hours, the hectares or kilometres that it works in one, such as
+    { cultivator = 7 }. The studies then take its failure rates from the field."""
 
     @field_validator("structures", "inspections", "function_graphs")
     @classmethod

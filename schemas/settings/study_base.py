@@ -54,7 +54,7 @@ def require_unique(place: str, names: Iterable[str]) -> None:
 def require_known(
     place: str,
     names: Iterable[str],
-    kind: Literal["state", "check", "fault", "module"],
+    kind: Literal["state", "check", "fault", "module", "input"],
     known: Collection[str],
 ) -> None:
     for name in names:

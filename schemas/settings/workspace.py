@@ -53,6 +53,10 @@ class CohortSettings(FailureLogSpan):
     repairs: Literal["as_new", "as_old"] | None = None
     """What `action = repaired` does to a part's age: `as_new` or `as_old`. By default it is as
     new, unless the failures clearly say otherwise."""
+    part_cost: Positive | None = None
+    """For a file of lives, which has no row of components: the cost of a planned replacement."""
+    failure_cost: Positive | None = None
+    """Likewise, the whole cost of one failure."""
 
     @model_validator(mode="after")
     def _hold_one(self) -> Self:

@@ -1,6 +1,7 @@
 """Plans each cohort's replacement by age, from its stored model and its costs."""
 
 from functools import partial
+from itertools import repeat
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from ..estimate.batches import compute_changed
 from ..estimate.cohort_logs import evidence_by_cohort
 from ..estimate.fit_rows import Rows, TableRows, attempt, frames_by_cohort
 from ..estimate.gather import EVIDENCE, evidence_of
+from ..estimate.lives import settings_by_cohort
 from ..estimate.stored_model import StoredModel
 from ..prepare.merge.tables import CATALOGUE
 from ..tables import unmarked
@@ -27,7 +29,7 @@ from .stock.tables import PART_TERMS
         PART_TERMS.only("model", "component", "planned_cost", "fitting_cost"),
         *EVIDENCE,
     ],
-    settings=["confidence"],
+    settings=["confidence", "cohorts"],
     writes=[unmarked(REPLACEMENT_PLANS)],
     uses_run=True,
 )
@@ -38,6 +40,11 @@ def plan_replacements(tables: Inputs, run: Run) -> Outputs:
         " LEFT JOIN catalogue USING (model, component)"
         " LEFT JOIN part_terms USING (model, component) ORDER BY cohort"
     )
+    given = list(map(settings_by_cohort(run.settings), models["cohort"], repeat(None)))
+    for cost in ("part_cost", "failure_cost"):
+        models[cost] = models[cost].fillna(
+            pd.Series([getattr(g, cost) for g in given], dtype=float)
+        )
     # Only the limits of a plan need the lives, and only a part with both costs can have one.
     priced = models.query("part_cost > 0 and failure_cost > 0")["cohort"]
     plan = partial(plan_cohorts, confidence=run.settings.confidence)

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
+
+import numpy as np
 
 from ...models import (
     InverseFits,
     LifeFit,
     LifeTable,
     MixtureFit,
+    ModeFits,
     fit_mixture,
+    fit_modes,
     grouped_life_table,
 )
 from ...models.life.compare.choose_law import Choice, Rival, best_rival, choose_law
+from ...models.life.compare.modes import mode_names
 from ...models.life.data.lives import Lives
 from ...models.life.fit.change import Change, find_change
 from ...models.life.fit.choose_curve import observe
@@ -21,7 +30,9 @@ from ...models.life.fit.choose_estimator import InterpretedLog, read_log
 from ...models.life.fit.parametric import fit_distribution, working_fit
 from ...models.life.inverse.method import invert, without_failures
 from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential, Weibull
-from .cohort_logs import INTERVAL_COLUMNS, Columns, Evidence
+from ...models.numerics.arrays import Array
+from ...schemas.names import name_key
+from .cohort_logs import INTERVAL_COLUMNS, LIFE_COLUMNS, Columns, Evidence
 from .cohort_options import CohortOptions
 from .fit_rows import not_fitted
 
@@ -32,6 +43,8 @@ class Cohort:
     evidence: Evidence
     interval_columns: Columns
     confidence: float
+    mode_labels: Collection[str | None] = ()
+    """The failure mode of each life, as it was typed. Empty if none has any."""
 
     @cached_property
     def reading(self) -> InterpretedLog | None:
@@ -90,17 +103,60 @@ class Cohort:
             return MixtureFit(**not_fitted(error))
 
     @cached_property
+    def mode_names(self) -> Array | None:
+        """Each life's mode, in its commonest spelling."""
+        if not len(self.mode_labels):
+            return None
+        typed, shown = mode_names(np.asarray(self.mode_labels)).tolist(), {}
+        counts = Counter(typed)
+        ranked = sorted(counts, key=lambda name: (-counts[name], name))
+        spelling = {name: shown.setdefault(name_key(name), name) for name in ranked}
+        return np.array([spelling[name] for name in typed])
+
+    @property
+    def why_no_modes(self) -> str | None:
+        """The status of a log that has no lives of known age to fit the modes to."""
+        if not (reading := self.reading):
+            return None
+        if reading.log.lacks_positions:
+            return "no_positions"
+        if reading.as_old:
+            return "repaired_in_place"
+        return "unknown_ages" if reading.log.usage_before_log else None
+
+    @cached_property
+    def modes(self) -> ModeFits | None:
+        if self.mode_names is None or self.why_no_modes:
+            return None
+        columns, options = self.evidence.life_columns, self.options
+        # Where some ages are unknown, those of the parts that were seen being fitted are not.
+        rows = (columns["entry"] == 0) | (not self.reading or self.reading.is_as_traced)
+        if not columns["failed"][rows].any():
+            return None
+        known = {name: columns[name][rows] for name in (*LIFE_COLUMNS, "machine_id")}
+        known["usage_to"] = np.where(known["failed"] == 1, known["usage_to"], np.nan)
+        held: dict[str, Any] = {"omega0": options.omega0, "safety_factor": options.safety_factor}
+        names = self.mode_names[rows]
+        return fit_modes(
+            **known, failure_mode=names, cv=options.cv, **held, confidence=self.confidence
+        )
+
+    @cached_property
     def rival(self) -> Rival | None:
-        try:
+        inverse = modes = None
+        # Their own rows report a fault.
+        with suppress(Exception):
             inverse = self.inverse.likelihood
-        except Exception:  # its own rows report it
-            inverse = None
+        with suppress(Exception):
+            modes = self.modes and self.modes._rival(self.fit)
         options = self.options
         is_shock_part = bool(
             options.design_safety_factor or options.omega0 or options.safety_factor
         )
         weibull = self.fits[Weibull.name]
-        return best_rival(self.fit, weibull, inverse, self.mixture, is_shock_part=is_shock_part)
+        return best_rival(
+            self.fit, weibull, inverse, self.mixture, modes, is_shock_part=is_shock_part
+        )
 
     @cached_property
     def change(self) -> Change | None:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from ...messages import message
 from ...models import Estimate
+from ...models.life.compare.modes import NO_MODE
 from ...models.life.fit.cohort_model import WHOLE_LOG
 from ...models.life.fit.parametric import join_notes
 from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential
@@ -22,6 +23,7 @@ from .cohort import Cohort
 from .cohort_logs import INTERVAL_COLUMNS, columns_by, evidence_by_cohort
 from .cohort_options import CohortOptions
 from .fit_inverse import METHODS, inverse_rows
+from .fit_modes import mode_rows
 from .fit_rows import Rows, TableRows, attempt, frames_by_cohort
 from .stored_model import model_row
 
@@ -35,16 +37,22 @@ def fit_cohorts(
     lives: pd.DataFrame,
     windows: pd.DataFrame | None = None,
     removals: pd.DataFrame | None = None,
+    modes: pd.DataFrame | None = None,
     *,
     confidence: float,
 ) -> dict[str, pd.DataFrame]:
-    """Every per-cohort table, by name. A cohort that cannot be fitted gets a status."""
+    """Every per-cohort table, by name. A cohort that cannot be fitted gets a status.
+
+    `modes` has the failure_mode of each row of `lives`, for the cohorts that name any.
+    """
     evidence_of = evidence_by_cohort(lives, windows, removals)
     intervals_of = columns_by("cohort", intervals, INTERVAL_COLUMNS)
+    modes_of = columns_by("cohort", modes, (), ("failure_mode",))
 
     def rows_of(row: Rows) -> TableRows:
         options, name = CohortOptions.from_row(row), row["cohort"]
-        return _results(Cohort(options, evidence_of(name), intervals_of(name), confidence))
+        evidence, labels = evidence_of(name), modes_of(name)["failure_mode"]
+        return _results(Cohort(options, evidence, intervals_of(name), confidence, labels))
 
     return frames_by_cohort(cohorts, rows_of, FITTED_TABLES)
 
@@ -55,6 +63,7 @@ def _results(cohort: Cohort) -> TableRows:
     yield from attempt(_life_fits(cohort), "life_fits", fits)
     yield from attempt(_observed(cohort), "life_table", [])
     yield from attempt(_mixture(cohort), "mixture_fits")
+    yield from attempt(mode_rows(cohort), "mode_fits", [{"failure_mode": NO_MODE}])
     yield from attempt(_inverse(cohort), "inverse_fits", [{"method": name} for name in METHODS])
     yield from attempt(_model(cohort), "cohort_models")
     yield from attempt(_percent_lives(cohort), "percent_lives", [{"percent": p} for p in _PERCENTS])
@@ -90,6 +99,7 @@ def _observed(cohort: Cohort) -> TableRows:
     names = "at_risk", "reliability", "reliability_low", "reliability_high", "estimator"
     caveat = _pick(curve, "given_usage", "status", "note")
     counts = _pick(table, "usage_from", "usage_to", "failed", "suspended", "effective_at_risk")
+    counts |= _pick(table, "leaving_share", "suspension_weight")
     yield "survival_curves", _pick(curve, "usage", *names) | caveat
     width, steps = cohort.options.interval_width, table.usage_to - table.usage_from
     if width and len(steps) and not math.isclose(width, steps[0]):

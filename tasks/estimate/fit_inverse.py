@@ -25,7 +25,7 @@ def inverse_rows(
 ) -> Iterator[tuple[str, Rows]]:
     """Table names with their rows. The curves reach `longest_usage`, or the target."""
     for method, fit in zip(METHODS, (fits.least_squares, fits.likelihood), strict=True):
-        yield "inverse_fits", {"method": method, "estimator": estimator, **_fit_row(options, fit)}
+        yield "inverse_fits", {"method": method, "estimator": estimator, **fit_row(options, fit)}
         if not math.isnan(fit.safety_factor.value):
             for cv in sorted({*_OTHER_CVS, options.cv}):
                 row = {"method": method, "cv": cv, "safety_factor": fit.safety_factor_at(cv)}
@@ -36,7 +36,7 @@ def inverse_rows(
         yield "safety_factor_curves", rows
 
 
-def _fit_row(options: CohortOptions, fit: InverseFit) -> Rows:
+def fit_row(options: CohortOptions, fit: InverseFit) -> Rows:
     row = {
         "held": "omega0" if options.omega0 else "safety_factor" if options.safety_factor else None,
         "omega0": fit.omega0,

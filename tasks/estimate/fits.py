@@ -36,9 +36,14 @@ _WRITTEN = {
 def estimate_cohorts(tables: Inputs, run: Run) -> Outputs:
     options = tables[COHORT_OPTIONS][OPTION_COLUMNS]
     intervals = tables.frame("FROM cohort_intervals ORDER BY cohort, usage_from")
+    # Apart from the lives, so that a cohort with no modes pays nothing for them.
+    modes = tables.frame(
+        "SELECT cohort, failure_mode FROM cohort_lives WHERE cohort IN"
+        " (SELECT cohort FROM cohort_lives WHERE failure_mode IS NOT NULL) ORDER BY cohort, life"
+    )
     fit = partial(fit_cohorts, confidence=run.settings.confidence)
     found, run.record.counts["cohorts_fitted"] = compute_changed(
-        run, "cohort", fit, [options, intervals, *evidence_of(tables)], FITTED_TABLES
+        run, "cohort", fit, [options, intervals, *evidence_of(tables), modes], FITTED_TABLES
     )
     return {_WRITTEN[table]: rows for table, rows in found.items()}
 

@@ -10,7 +10,7 @@ from ...schemas.results.fleet import LIVES
 from ...schemas.settings import CohortSettings, Settings
 from ..engine.step import Inputs, Outputs, step
 from ..intake.tables import SHEET_NAMES
-from ..prepare.merge.tables import LIFE_INTERVALS, LIFETIMES
+from ..prepare.merge.tables import FAILURES, LIFE_INTERVALS, LIFETIMES
 from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
 from ..tables import PENDING_NOTICES
 from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES
@@ -23,6 +23,7 @@ from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES
         MACHINE_PARTS,
         PART_WINDOWS,
         REMOVALS,
+        FAILURES.only("row_key", "failure_mode"),
         LIFETIMES,
         LIFE_INTERVALS,
         SHEET_NAMES,

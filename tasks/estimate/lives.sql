@@ -103,8 +103,13 @@ CREATE TABLE cohort_lives AS
         count, ending, ended_on, position_guessed, row_key,
         file AS source_file,
         sheet AS source_sheet,
-        row_number_of(row_key) AS source_row
-    FROM (FROM logged_lives WHERE NOT is_ageless UNION ALL BY NAME FROM given_lives)
+        row_number_of(row_key) AS source_row,
+        if(failed, failure_mode, NULL) AS failure_mode
+    FROM (
+        FROM logged_lives LEFT JOIN (FROM failures WHERE failure_mode IS NOT NULL) USING (row_key)
+        WHERE NOT is_ageless
+        UNION ALL BY NAME FROM given_lives
+    )
     LEFT JOIN sheets ON sheet_no = sheet_no_of(row_key);
 
 -- A cohort's own intervals frame its life table, if they are all that it has and do not overlap.

@@ -6,7 +6,7 @@ COHORT_LIVES = working(
     "cohort_lives",
     "The lives, numbered within each cohort",
     ROW_KEY,
-    text="cohort machine_id position ending source_file source_sheet",
+    text="cohort machine_id position ending source_file source_sheet failure_mode",
     integer="life machine_no count source_row",
     real="usage usage_to entry",
     boolean="failed position_guessed",

@@ -206,6 +206,7 @@ class _ModelControl:
         self._cover(sources.pop() if len(sources) == 1 else "blended")
         if self._flows.any() and not by_counts:
             self._between_services(self._flows.sum() + (hours and other_stops / hours))
+            self._cost_depth()
 
     def _cover(self, source: str) -> None:
         parts, listed = self._parts, self._parts["is_listed"].to_numpy()
@@ -238,16 +239,29 @@ class _ModelControl:
             self.details["control_depth"] = {"units": units, "share": np.minimum(shares, 1)}
         self._rank_sensors(completeness)
 
-    def of_machines(self, machines: pd.DataFrame, failures: pd.DataFrame) -> pd.DataFrame:
+    def _cost_depth(self) -> None:
+        """Each unit of a group is taken to be pulled, and to take an equal part of the repair."""
+        pulled, hours = self._units_pulled(), self._parts["mttr_hours"].to_numpy(float)
+        needless = self._flows * (pulled - 1)
+        self.summary |= {
+            "needless_units_rate": needless.sum(),
+            "needless_repair_rate": (needless * hours / pulled)[needless > 0].sum(),
+            "spares_increase": needless.sum() / self._flows.sum(),
+        }
+
+    def _units_pulled(self) -> np.ndarray:
         groups = [
             group if is_monitored else None
             for group, is_monitored in zip(self._groups, self._monitored, strict=True)
         ]
+        return np.array([1.0 if g is None else groups.count(g) for g in groups])
+
+    def of_machines(self, machines: pd.DataFrame, failures: pd.DataFrame) -> pd.DataFrame:
         parts = {
             "component": self._parts["component"].to_numpy(),
             "flow": np.asarray(self._flows),
             "is_monitored": np.asarray(self._monitored, bool),
-            "units_pulled": np.array([1.0 if g is None else groups.count(g) for g in groups]),
+            "units_pulled": self._units_pulled(),
         }
         return own_control(
             machines,

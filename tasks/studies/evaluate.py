@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -10,6 +11,7 @@ from ...messages import message
 from ...schemas.notice import Notice
 from ...schemas.results.studies import TABLES
 from ...schemas.settings.studies import StudySettings
+from .field_log import FieldLog
 from .functions import graph_headlines, graph_rows
 from .inputs import NoFieldData, Row, StudyInputs
 from .inspections import inspection_headlines, inspection_rows
@@ -36,18 +38,18 @@ def evaluate_studies(
     *,
     mission_hours: float,
     confidence: float,
+    log: FieldLog | None = None,
 ) -> tuple[dict[str, pd.DataFrame], list[Notice]]:
-    """Every study table by name, and a warning for each study that has no answer."""
+    """Every study table by name, and a warning for each study that has no answer or a wrong one."""
     rows: dict[str, list[Row]] = {table.name: [] for table in TABLES}
     notices = []
-    rates = (
-        component_rates.to_dict("records") if any(getattr(studies, k.key) for k in _KINDS) else []
-    )
+    rates: list[Any] = component_rates.to_dict("records")
     for kind in _KINDS:
         for number, study in enumerate(getattr(studies, kind.key), 1):
-            inputs = StudyInputs(rates, confidence)
+            inputs = StudyInputs(rates, confidence, log)
             found, warnings = _evaluate(kind, study, f"{kind.key}[{number}]", inputs, mission_hours)
             found["study_inputs"] = [{"study": kind.key, **row} for row in inputs.rows]
+            found["study_checks"] = [{"study": kind.key, **row} for row in inputs.checks]
             for table, new in found.items():
                 rows[table] += ({"name": study.name, **_infinite_as_null(row)} for row in new)
             notices += warnings
@@ -58,7 +60,9 @@ def _evaluate(
     kind: _Kind, study: Any, place: str, inputs: StudyInputs, mission_hours: float
 ) -> tuple[dict[str, list[Row]], list[Notice]]:
     try:
-        return kind.rows(study, place, inputs, mission_hours), []
+        found = kind.rows(study, place, inputs, mission_hours)
+        warn = partial(Notice, "study_contradicted", subject=study.name)
+        return found, [warn(f"fieldready.toml: {place}: {note}") for note in inputs.contradictions]
     except NoFieldData as error:
         status, note = "no_field_data", f"fieldready.toml: {error}"
     except Exception as error:  # Whatever went wrong, the other studies and the run go on.

@@ -1,8 +1,10 @@
 """A study's numbers, typed or taken from the fleet's results, and where each came from."""
 
 import difflib
+import json
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,8 +14,9 @@ from ...messages import message
 from ...models.numerics.count_limits import share_limits
 from ...schemas.names import name_key
 from ...schemas.settings.study_base import FieldFed, joined_with_and
-
-Row = dict[str, Any]
+from ...schemas.settings.study_functions import ModuleSettings
+from .checks import check
+from .field_log import FieldLog, Row
 
 FEW_FAILURES = 5
 
@@ -55,11 +58,16 @@ class NoFieldData(Exception):
 
 
 class StudyInputs:
-    """Finds one study's numbers, and records where each came from."""
+    """Finds one study's numbers, records where each came from, and keeps its checks."""
 
-    def __init__(self, component_rates: Sequence[Mapping[Any, Any]], confidence: float) -> None:
-        self.confidence = confidence
+    def __init__(
+        self, component_rates: Sequence[Row], confidence: float, log: FieldLog | None
+    ) -> None:
+        self.confidence, self.log = confidence, log
         self.rows: list[Row] = []
+        self.checks: list[Row] = []
+        self.fields: dict[str, Row] = {}
+        """The field results of each item that names a known model and component."""
         self._rates = component_rates
         self._missing: dict[str, list[str]] = {}
         self._origins: dict[str, list[str]] = {}
@@ -72,8 +80,50 @@ class StudyInputs:
 
         A failure rate is that of one part, or with `all_parts` of all that a machine has.
         """
+        number = self._get(place, block, key, all_parts)
+        if key in ("failure_rate", "mtbf_hours"):
+            rate = number.value if key == "failure_rate" else 1 / number.value
+            self._check(block, rate, all_parts)
+        return number
+
+    def reliability(
+        self, place: str, module: ModuleSettings, mission: float
+    ) -> tuple[StudyNumber, float]:
+        """A module's chance to last the next mission; and a mission of the log, on average."""
+        if module.reliability is not None:
+            typed = self.get(place, module, "reliability")
+            self._check(module, -math.log(max(typed.value, 1e-300)) / mission, all_parts=True)
+            return typed, typed.value
+        rate = self._get(place, module, "failure_rate", True, mission)
+        mean = rate.value
+        if self.rows[-1]["source"] == "ages":
+            field = self.fields[module.name]
+            mean = field["failure_rate"] * field["quantity"]
+        self._check(module, mean, all_parts=True)
+        return rate.map(lambda x: math.exp(-x * mission)), math.exp(-mean * mission)
+
+    def _check(self, block: FieldFed, rate: float, all_parts: bool) -> None:
+        field = self.fields.get(block.name)
+        if field and field["hours"] > 0 and not math.isnan(rate):
+            expected = rate * field["hours"] * (1 if all_parts else field["quantity"])
+            facts = field["model"], field["hours"], expected, int(field["failures"])
+            is_own = self.rows[-1]["source"] in ("field", "ages")
+            basis = {"basis": "source"} if is_own else {}
+            self.checks.append(check("failures", block.name, *facts) | basis)
+
+    @property
+    def contradictions(self) -> list[str]:
+        return [row["note"] for row in self.checks if row["status"] == "contradicted"]
+
+    def _get(
+        self, place: str, block: FieldFed, key: str, all_parts: bool, mission: float | None = None
+    ) -> StudyNumber:
+        """With a `mission`, a failure rate from the field allows for the parts' ages."""
         row: Row = {"item": block.name, "input": key}
         if (typed := getattr(block, key)) is not None:
+            if block.model:
+                with suppress(NoFieldData):  # only its check needs the field
+                    self._find(block)
             return self._record(
                 row | {"source": "typed"}, StudyNumber(typed), message("studies.origin.typed")
             )
@@ -86,6 +136,8 @@ class StudyInputs:
             return self._record(
                 row | {"source": "none"}, StudyNumber(math.nan), message("studies.origin.none")
             )
+        if mission and self.log and (aged := self.log.aged_rates(field, mission)):
+            source, estimate = "ages", StudyNumber(aged[0], (aged[1], aged[2]))
         cohort, failures = f"{field['model']}/{field['component']}", int(field["failures"])
         if source != "catalogue" and failures < FEW_FAILURES:
             self._few_failures[f"{cohort} ({failures})"] = None
@@ -112,7 +164,9 @@ class StudyInputs:
 
     def status_columns(self, status: str = "ok", *notes: str) -> Row:
         """`inputs`, `status` and `note` of the study's main row, with the inputs' caveats added."""
-        sentences = [*notes, *self._doubts]
+        sentences = [*(row["note"] for row in self.checks if row["note"]), *notes, *self._doubts]
+        if self.contradictions and status == "ok":
+            status = "contradicted"
         if self._doubts and status == "ok":
             status = "doubtful_inputs"
         if self._few_failures:
@@ -134,7 +188,7 @@ class StudyInputs:
         self._origins.setdefault(origin, []).append(f"{row['item']} {row['input']}")
         return estimate
 
-    def _find(self, block: FieldFed) -> Mapping[Any, Any]:
+    def _find(self, block: FieldFed) -> Row:
         rows = self._rates
         for key in ("model", "component"):
             wanted = name_key(getattr(block, key))
@@ -149,7 +203,8 @@ class StudyInputs:
                     remedy = message("studies.field.add_logs")
                 raise NoFieldData(f"{cause} {remedy}")
             rows = [row for row in rows if name_key(row[key]) == wanted]
-        return rows[0]
+        self.fields[block.name] = self.log.in_hours(rows[0]) if self.log else rows[0]
+        return self.fields[block.name]
 
     def _from_field(
         self, field: Mapping[Any, Any], key: str, all_parts: bool
@@ -163,6 +218,9 @@ class StudyInputs:
             return "field", StudyNumber(hours if key == "repair_hours" else 1 / hours)
         rate, low, high = (field[f"failure_rate{end}"] for end in ("", "_low", "_high"))
         if not rate > 0 or field["rate_source"] not in _RATE_SOURCES:
+            if unit := field.get("logged_unit"):
+                model = json.dumps(field["model"], ensure_ascii=False)
+                raise NoFieldData(message("studies.field.no_hours", model=model, unit=unit))
             raise NoFieldData(message("studies.field.no_failure_rate", cohort=cohort))
         parts = field["quantity"] if all_parts else 1
         flow = StudyNumber(rate, (low, high) if 0 < low <= high else None).map(lambda x: x * parts)

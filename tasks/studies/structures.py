@@ -1,6 +1,7 @@
 """The result rows of one redundant structure."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
@@ -8,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from ...messages import message
+from ...messages import local_digits, message
 from ...models.numerics.arrays import Floats
 from ...models.studies import Layout, Structure, Transition
 from ...models.studies.layouts import LAYOUTS
@@ -18,6 +19,7 @@ from ...schemas.settings.study_structures import StructureSettings
 from .inputs import Row, StudyInputs, with_limits
 
 _CHANCES = ("reliability", "availability", "hidden_probability", "dangerous_probability")
+_SYMBOLS = {"failure": "λ", "detected_failure": "ηλ", "hidden_failure": "(1−η)λ", "repair": "μ"}
 _OTHER_COMPLETENESSES = (0, 0.5, 0.9, 1)
 
 
@@ -52,7 +54,25 @@ def structure_rows(
         "structure_control_curves": list(_control_curves(study, structure, mission)),
         "structure_control_effects": [{"control": name, **row} for name, row in effects.items()],
         "structure_targets": list(_targets(study, structures, mission)),
+        "structure_states": list(_states(structure)),
     }
+
+
+def _states(structure: Structure) -> Iterator[Row]:
+    layout, rates, terms = structure._layout, structure._rates(), defaultdict(list)
+    for source, target, rate, times in layout.transitions:
+        factor = f"{times:g}" if times != 1 else ""
+        term = factor + _SYMBOLS[rate] if isinstance(rate, str) else f"{times * rate:g}"
+        terms[source, target].append(local_digits(term))
+    for number, state in enumerate(layout.states, 1):
+        row = {"number": number, "state": state}
+        row |= {"is_up": state in layout.up, "is_hidden": state in layout.hidden}
+        moves = [
+            {"next_state": target, "formula": " + ".join(own), "rate": rates[source, target]}
+            for (source, target), own in terms.items()
+            if source == state
+        ]
+        yield from (row | move for move in moves or [{}])
 
 
 def _structures(study: StructureSettings, place: str, inputs: StudyInputs) -> list[Structure]:

@@ -1,4 +1,5 @@
 import pickle
+import re
 import subprocess
 import sys
 
@@ -6,6 +7,7 @@ import pytest
 
 from fieldready.schemas.errors import UsageError
 from fieldready.schemas.settings import Settings, load_settings
+from fieldready.schemas.settings.studies import StudySettings
 
 STUDIES = """
 [[structures]]
@@ -113,3 +115,27 @@ def test_the_declarations_load_without_numpy():
         "sys.exit('numpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("events", "said"),
+    [
+        ([{"name": "a", "inputs": ["pump"]}], 'events[1].inputs names "pump", which is no module:'),
+        ([{"name": "a", "inputs": ["module:pmup"]}], 'The nearest is "module:pump"'),
+        ([{"name": "a", "inputs": ["event:a"]}], "in a cycle: event:a → event:a"),
+        ([{"name": "a"}], "the chance of an outside event"),
+        (
+            [{"name": "a", "chance": 1, "handlers": [{"name": "h", "stops": 1, "needs": ["x"]}]}],
+            'events[1].handlers[1].needs names "x"',
+        ),
+    ],
+)
+def test_a_wrong_chain_is_refused_with_its_place(events, said):
+    graph = {
+        "name": "line",
+        "modules": [{"name": "pump", "reliability": 0.9}],
+        "functions": [{"name": "spraying", "modules": ["pump"]}],
+        "events": events,
+    }
+    with pytest.raises(ValueError, match=re.escape(said)):
+        StudySettings.model_validate({"function_graphs": [graph]})

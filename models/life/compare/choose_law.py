@@ -31,6 +31,8 @@ class Rival(NamedTuple):
     law: RivalLaw
     life: Callable[[float], Estimate]
     """The usage that a share of the parts survive, with its limits."""
+    is_poor: bool = False
+    """Whether it too fails the test of fit, though by less."""
 
 
 class Choice(NamedTuple):
@@ -48,7 +50,10 @@ def choose_law(fit: LifeFit, steady: LifeFit, rival: Rival | None, change: Chang
         return _recent(fit, change.recent, change.earlier_law)
     model = CohortModel.of(fit)
     if rival:
-        model = replace(model, status="ok", note="") if fit.status == "poor_fit" else model
+        if rival.is_poor:
+            model = replace(model, status="poor_fit", note=message("life.fit.poor"))
+        elif fit.status == "poor_fit":
+            model = replace(model, status="ok", note="")
         return Choice(replace(model, rival=rival.law), rival.life)
     if fit.status == "shape_unknown":
         model = replace(model, base=steady.distribution, scale=steady.scale.value)
@@ -77,16 +82,17 @@ def best_rival(
     weibull: LifeFit,
     inverse: InverseFit | None,
     mixture: MixtureFit | None,
+    modes: Rival | None = None,
     *,
     is_shock_part: bool,
 ) -> Rival | None:
-    """The load–strength law or two Weibulls, if either fits soundly and better than `fit`."""
+    """The best of the load–strength law, two Weibulls and the modes, if it beats `fit`."""
     if fit._held_shape or fit.status == "too_few_failures":
         return None
-    rivals = [_load_strength(fit, weibull, inverse, is_shock_part)]
+    rivals = [_load_strength(fit, weibull, inverse, is_shock_part), modes]
     if mixture and mixture._top and mixture.status == "ok" and mixture.aic < fit.aic:
         rivals.append(Rival(mixture.aic, mixture._top.law, mixture.life))
-    return min(filter(None, rivals), key=lambda rival: rival.aic, default=None)
+    return min(filter(None, rivals), key=lambda rival: (rival.is_poor, rival.aic), default=None)
 
 
 def _load_strength(

@@ -47,6 +47,20 @@ class LifeTable:
     curve: SurvivalCurve
     _lives: Lives = field(repr=False)
 
+    @property
+    def leaving_share(self) -> Array:
+        """W, the share of those at risk that fail or are suspended. NaN for other estimators."""
+        at_risk = np.where(
+            (self.at_risk > 0) & (self.estimator == "life_table"), self.at_risk, np.nan
+        )
+        return (self.failed + self.suspended) / at_risk
+
+    @property
+    def suspension_weight(self) -> Array:
+        """Θ = (1 − √(1 − W)) / W, and 0 where nothing leaves."""
+        leaving = self.leaving_share
+        return (leaving > 0) / (1 + np.sqrt(1 - leaving))
+
 
 def life_table(
     usage: ArrayLike,

@@ -140,6 +140,15 @@ class ConfidenceRegion:
         edge, score = self.level_edge(y), self.score((1, -y))
         return edge(-score), edge(score)
 
+    def axes(self) -> list[tuple[Distribution | None, Distribution | None]]:
+        """The laws at the limits of the slope, and of the level that is independent of it."""
+        if not self.free_slope:
+            return [self.level_limits(0)]
+        return [
+            self.slope_limits(),
+            self.level_limits(self._covariance[0, 1] / self._covariance[1, 1]),
+        ]
+
     def relative(self, usage: float) -> float:
         return math.log(usage) - self._likelihood.origin
 

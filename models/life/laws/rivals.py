@@ -14,6 +14,7 @@ import numpy as np
 from scipy import special
 
 from ...numerics.arrays import Array
+from .competing_modes import CompetingModes
 from .history_terms import Curves
 from .load_strength import load_strength_curves
 
@@ -64,4 +65,5 @@ def _load_strength(omega0: float, exponent: float) -> Curves:
 RIVAL_LAWS: dict[str, Callable[..., Curves]] = {
     "mixture": _mixture,
     "load_strength": _load_strength,
+    "competing_modes": lambda **named: CompetingModes.from_parameters(named).curves,
 }

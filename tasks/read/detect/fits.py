@@ -136,6 +136,10 @@ class Fit:
                 own.role in self._block.constants or own.column.index in reserved
             ):
                 continue
+            # A few words of breakdown, under such a header, are no ground to guess a type of work.
+            is_label = any(is_word(own.column.header, label) for label in LABELS)
+            if is_label and own.role == "work_type" and own.score < CLEAR:
+                continue
             # A document's name holds both its number and its date.
             is_shared = own.role in ("date", "record_id") and own.column.holds_documents
             labels = [label for label, roles in LABELS.items() if own.role in roles]

@@ -29,3 +29,15 @@ def test_a_column_of_modes_keeps_the_role_that_its_cells_give_it(read, table, ro
 def test_a_column_of_causes_is_not_one_of_modes(read):
     sheet = read("machine_id,date,Failure type\nA,2025-04-01,technical\nA,2025-04-02,blockage\n")
     assert sheet.of("cause", "failure_mode") == [("technical", None), ("technological", None)]
+
+
+def test_modes_that_repeat_are_not_guessed_to_be_types_of_work(read):
+    lines = [
+        f"M{n % 5},2025-04-{n + 1:02d},pump,2,100,{'leaking' if n % 2 else 'seized'}"
+        for n in range(28)
+    ]
+    sheet = read(
+        "\n".join(["machine_id,date,component,repair_hours,cost,failure_mode", *lines]),
+        "failures.csv",
+    )
+    assert (sheet.of("work_type", "failure_mode")[0], sheet.questions) == ((None, "seized"), {})

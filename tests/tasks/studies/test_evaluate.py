@@ -289,3 +289,42 @@ def test_extreme_field_numbers_still_give_valid_tables(rate, repair_hours):
     tables, notices = run(rates(failure_rate=rate, mttr_hours=repair_hours, **limits), **DEMO)
     assert tables["inspection_results"].readiness.notna().tolist() == [True, True]
     assert notices == []
+
+
+def test_a_chain_and_a_bypass_run_from_the_settings():
+    study = tomllib.loads("""
+        name = "combine"
+        output_value = 4000
+        handler_stops = 0.5
+        modules = [
+            { name = "engine", reliability = 0.95 },
+            { name = "thresher", reliability = 0.9, fed_by = ["engine"] },
+            { name = "monitor", reliability = 0.8, fed_by = ["engine"] },
+            { name = "lamp", reliability = 1, fed_by_any = ["thresher", "monitor"] },
+        ]
+        functions = [
+            { name = "mapping", modules = ["monitor"] },
+            { name = "light", modules = ["lamp"] },
+        ]
+        [[events]]
+        name = "ignition"
+        inputs = ["module:engine", "element:thresher"]
+        chance = 0.03
+        [[events]]
+        name = "fire"
+        inputs = ["event:ignition"]
+        cost = 100000
+        handlers = [{ name = "extinguisher", stops = 0.9, needs = ["function:mapping"] }]
+    """)
+    tables, _ = run(function_graphs=[study])
+    assert list(tables["event_chains"].probability) == pytest.approx([0.00435, 0.002298])
+    assert tables["function_probabilities"].probability[1] == pytest.approx(0.95 * (1 - 0.1 * 0.2))
+    fire = tables["module_priorities"].set_index("module").loc["event:fire"]
+    assert (fire.measure, fire.benefit) == ("add_handler", pytest.approx(229.8 / 2))
+
+
+def test_a_structure_publishes_its_state_graph():
+    states = run(structures=[{"name": "s", "kind": "single", **TYPED}])[0]["structure_states"]
+    assert list(states.formula.fillna("")) == ["ηλ", "(1−η)λ", "μ", ""]
+    assert list(states.rate[:3]) == pytest.approx([0.0009, 0.0001, 0.1])
+    assert list(states.is_hidden) == [False, False, False, True]
