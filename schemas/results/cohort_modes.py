@@ -39,8 +39,6 @@ MODE_FITS = Table(
         *status_and_note(*_TROUBLES),
     ),
     key=("cohort", "failure_mode"),
-    example_query="SELECT cohort, failure_mode, n_failed, shape, scale, failures_avoided, status "
-    "FROM mode_fits ORDER BY cohort, n_failed DESC",
 )
 
 MODE_SHARES = Table(

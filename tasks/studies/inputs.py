@@ -107,9 +107,10 @@ class StudyInputs:
         if field and field["hours"] > 0 and not math.isnan(rate):
             expected = rate * field["hours"] * (1 if all_parts else field["quantity"])
             facts = field["model"], field["hours"], expected, int(field["failures"])
-            is_own = self.rows[-1]["source"] in ("field", "ages")
-            basis = {"basis": "source"} if is_own else {}
-            self.checks.append(check("failures", block.name, *facts) | basis)
+            row = check("failures", block.name, *facts)
+            if self.rows[-1]["source"] != "typed":
+                row |= {"basis": "source", "status": "ok", "note": None}
+            self.checks.append(row)
 
     @property
     def contradictions(self) -> list[str]:

@@ -40,6 +40,8 @@ OTHER_MODES, NO_MODE = "(other)", "(not named)"
 # A mode with fewer failures has too wild a shape to forecast with, and joins the others.
 _FEWEST_FOR_A_LAW = 5
 _MANY_UNNAMED = 0.1
+# If more than this share would outlive the oldest part seen, a mean life rests on the law alone.
+_WELL_SEEN_SHARE = 0.2
 # The cumulative hazard within a failure's interval, up to which its middle can stand for it.
 _WIDEST_INTERVAL = 0.3
 
@@ -183,6 +185,8 @@ class ModeFits:
             mode = replace(mode, b10_without=b10)
         if math.isnan((mean_life := self._mean_life(rest)).value):
             return replace(mode, note=join_notes(mode.note, message("modes.beyond_the_log")))
+        if rest.life(_WELL_SEEN_SHARE) > self._lives.usage_to.max():
+            mode = replace(mode, note=join_notes(mode.note, message("modes.extrapolated")))
         # The odds, whose logarithm is nearer to normal than the share is.
         odds = self._together.limits(
             lambda law: max(law.without(name).mean_life() / law.mean_life() - 1, 1e-9)
