@@ -13,7 +13,8 @@ DECIDING = ["horizon_days", "replace_every", "component_type", "part_cost", "fai
 def fit_and_decide(options, lives, intervals=None, *, confidence=0.95, service_level=0.9):
     """Every table by name. The decisions get nothing of the fits but `cohort_models`."""
     intervals = pd.DataFrame() if intervals is None else intervals
-    found = fit_cohorts(options, intervals, lives, confidence=confidence)
+    modes = lives[["cohort", "failure_mode"]] if "failure_mode" in lives else None
+    found = fit_cohorts(options, intervals, lives, modes=modes, confidence=confidence)
     deciding = options.astype({"cohort": "string"}).reindex(columns=["cohort", *DECIDING])
     models = found["cohort_models"].merge(deciding)
     found |= forecast_cohorts(models, lives, confidence=confidence)

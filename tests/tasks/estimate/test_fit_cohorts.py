@@ -54,6 +54,9 @@ def awkward(seed):
         count=rng.choice([1, 1, 40], size),
         machine_id=rng.choice(["a", "b", "c", "d", None][rng.integers(0, 5) :], size),
         horizon_usage=np.where(failed, np.nan, unit * rng.choice([0, 0.2, 100])),
+        failure_mode=np.where(
+            life < rng.exponential(size=size), "early", rng.choice(["late"] * 9 + [None], size)
+        ),
     )
 
 
@@ -109,7 +112,7 @@ def test_counts_written_out_give_the_same_rows(batch):
 
 def test_an_empty_batch_gives_every_table():
     found = fitted(cohorts(), lives("a", [], []))
-    assert len(found) == 12
+    assert len(found) == 14
     for table in COHORT_TABLES:
         assert list(found[table.name]) == list(table.column_names)
         assert found[table.name].empty
