@@ -12,7 +12,7 @@ from ..cells.columns import flags
 from ..vocabulary import STOP_TIMES
 from ..wording import quoted, quoted_list
 from .by_header import OWN_NAME
-from .by_rows import are_alike
+from .by_rows import are_alike, divides
 from .draft import Draft
 from .fits import Candidate
 from .kinds import tells_of_repairs
@@ -144,11 +144,18 @@ def _is_unsure(draft: Draft, role: str) -> bool:
 
 def rivals_of(draft: Draft, role: str) -> list[Candidate]:
     """The unread columns that have nearly as good a claim to the role."""
-    least = max(own.score for own in draft.chosen[role]) - _CLEAR_LEAD
+    best = max(draft.chosen[role], key=lambda own: own.score)
+
+    def is_near(own: Candidate) -> bool:
+        # Whatever its header says, a class of machines would pool their stops.
+        is_finer = role == "machine_id" and not best.is_listed and divides(own.column, best.column)
+        return own.score > best.score - _CLEAR_LEAD or (is_finer and own.column.repeats)
+
     return [
         own
         for own in draft.candidates(role)
-        if own.score > max(least, LIKELY) and own.column in draft.unread and own.column.n_filled
+        if own.score > LIKELY and own.column in draft.unread and own.column.n_filled
+        if is_near(own)
     ]
 
 

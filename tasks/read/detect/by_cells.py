@@ -290,6 +290,12 @@ def type_of_work(text: str) -> str | None:
     return "breakdown" if is_unplanned else "planned" if is_planned else None
 
 
+def has_both_types(column: Profile) -> bool:
+    """Whether most cells are types of work, planned and not. One word alone may mean anything."""
+    said = [type_of_work(text) for text in column.texts]
+    return {"planned", "breakdown"} <= set(said) and 2 * said.count(None) < len(said)
+
+
 def work_types(column: Profile, _: Survey) -> Iterator[Proposal]:
     """A few labels, among them a planned and an unplanned one; or a flag that is headed so."""
     is_headed = is_word(column.header, "planned_flag") or is_word(column.header, "breakdown_flag")
@@ -302,10 +308,8 @@ def work_types(column: Profile, _: Survey) -> Iterator[Proposal]:
     if column.share_that(lambda text: line_reader().read(text).parts) > 0.2:
         return
     said = [type_of_work(text) for text in column.texts]
-    # One word alone may mean something else, as "annual" does of a contract.
-    has_both = {"planned", "breakdown"} <= set(said) and 2 * said.count(None) < len(said)
     marks_services = column.fullness < 1 and all(is_word(t, "planned_flag") for t in column.texts)
-    if has_both or marks_services:
+    if has_both_types(column) or marks_services:
         yield Proposal(column.index, "work_type", 1.2)
     elif all(said) and column.n_words < 2 and column.n_filled > 3:
         yield Proposal(column.index, "work_type", 0.6)

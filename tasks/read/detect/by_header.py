@@ -74,7 +74,7 @@ def listed_header(column: Profile, _: Survey) -> Iterator[Proposal]:
 def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
     """Words and units in a header, for the roles that it is not listed under."""
     header = column.header
-    said, unit = roles_in_words(header), unit_in(header)
+    said, unit = roles_in_words(header), None if currency_in(header) else unit_in(header)
     scores = dict.fromkeys(said - {"meter", "other"}, WORD)
     if "meter" in said:
         scores |= dict.fromkeys(METER_COLUMNS.values(), WORD) | dict.fromkeys(
@@ -92,6 +92,8 @@ def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
         scores["commissioned_on"] = 0.3
     if says(header, "labour") and unit and unit.base == "h":
         scores.setdefault("repair_hours", 0.1)
+    if says(header, "unplanned_type") and unit and unit.base == "h":
+        scores.setdefault("repair_hours", WORD)
     if says(header, "cost_shares") and not unit and "cost" not in said:
         scores["cost"] = 0.25
     if currency_in(header) and not speaks_against(header, "cost"):

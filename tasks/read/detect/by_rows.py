@@ -226,11 +226,9 @@ def classes_and_orders(survey: Survey, timeline: Timeline) -> Iterator[Proposal]
         elif column.repeats and column.content == "words" and column.n_filled > 7:
             machines.append(column)
     for column in machines:
-        if any(
-            own.n_different > column.n_different and _determines(own.ids, column.ids)
-            for own in machines
-        ):
-            yield Proposal(column.index, "machine_id", -0.3)
+        if any(divides(own, column) for own in machines):
+            is_one = column.n_different == 1
+            yield Proposal(column.index, "machine_id", -1.0 if is_one else -0.3)
 
 
 def _keeps_to_a_week(ids: np.ndarray, days: np.ndarray) -> bool:
@@ -245,6 +243,11 @@ def _determines(one: np.ndarray, other: np.ndarray) -> bool:
     return len(set(zip(one.tolist(), np.nan_to_num(other).tolist(), strict=True))) == len(
         set(one.tolist())
     )
+
+
+def divides(finer: Profile, coarser: Profile) -> bool:
+    """Whether one column's values fall into the other's, as machines do into models."""
+    return finer.n_different > coarser.n_different and _determines(finer.ids, coarser.ids)
 
 
 def are_alike(one: Profile, other: Profile) -> bool:

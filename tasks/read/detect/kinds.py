@@ -70,6 +70,7 @@ def choose_kind(fits: dict[str, Fit]) -> Verdict:
         for kind in leads
     )
     is_sure = is_likely and not (is_close or is_against_name)
+    is_sure &= not (best == "operations" and _leaves_stops_unread(fits))
     is_sure &= twin_lead >= _SURE_LEAD or is_journal(fit)
     by_header = sum(own[0].reason == "header" for own in fit.chosen.values())
     is_sure &= bool(by_header or named or tells_of_repairs(fit)) and not _may_be_ages(fits)
@@ -77,6 +78,17 @@ def choose_kind(fits: dict[str, Fit]) -> Verdict:
         "title" if named == best else "header" if 2 * by_header > len(fit.chosen) else "cells"
     )
     return Verdict(fit, rivals, decided_by, is_sure, is_likely)
+
+
+def _leaves_stops_unread(fits: dict[str, Fit]) -> bool:
+    """Whether a log of work would drop two columns that clearly tell of stops."""
+    work, stops = fits["operations"], fits["failures"]
+    unread = (
+        role
+        for role in ("work_type", "component", "cost", "repair_hours")
+        if stops.score(role) >= CLEAR and work.is_free(stops.chosen[role][0].column)
+    )
+    return len([*unread]) > 1 and not has_failures_among_work(fits)
 
 
 def _explained(fit: Fit) -> float:
@@ -155,6 +167,7 @@ def _stops(fit: Fit) -> float:
         for own in fit.chosen.get(role, ())
     )
     tells = tells_of_repairs(fit) or not {*JOURNAL_KINDS}.isdisjoint(headed)
+    tells |= any(by_cells.has_both_types(own.column) for own in fit.chosen.get("work_type", ()))
     is_described = (
         tells
         or "component" in fit.chosen

@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = ("cp1251", "cp1252")
+CODE_PAGES = ("cp1250", "cp1251", "cp1252")
 _BLOCK_BYTES = 1 << 22
 
 
@@ -61,6 +61,9 @@ def _code_page(sample: bytes) -> str:
         min(word) >= 0xC0 or bool(re.search(rb"[\xc0-\xff]{3}|^[ABCEHKMOPTX\xc0-\xdf]+$", word))
         for word in foreign
     )
-    if not foreign:
-        return "cp1251" if b"\xb9" in sample else "cp1252"  # the numero sign
-    return "cp1251" if 2 * cyrillic >= len(foreign) else "cp1252"
+    if foreign and 2 * cyrillic >= len(foreign):
+        return "cp1251"
+    # Polish and Czech letters that are signs in the West, or stand only at a word's end.
+    if re.search(rb"[A-Za-z\xe0-\xff][A-Za-z][\x9d\xb3\xb9\xbe\xbf\xec][a-z]", sample):
+        return "cp1250"
+    return "cp1251" if not foreign and b"\xb9" in sample else "cp1252"  # the numero sign

@@ -126,3 +126,31 @@ def test_a_long_duration_with_no_unit_is_taken_for_minutes_and_asked_about(read)
     sheet = read(journal("Date;Machine;Fault;Downtime", fault, lambda n: 60 + 30 * (n % 3)))
     assert sheet["repair_hours"][:3] == [1, 1.5, 2]
     assert sheet.questions["fact", "units.repair_hours"].doubt == "unsure_downtime"
+
+
+def test_a_class_that_all_rows_share_is_not_the_machine(read):
+    rows = [f"{day};DT40{n % 3};793F;{fault(n)}" for n, day in enumerate(DAYS)]
+    sheet = read("\n".join(["Date;Qa;Fleet;Fault", *rows]))
+    assert set(sheet["machine_id"]) == {"DT400", "DT401", "DT402"}
+
+
+def test_a_class_that_is_headed_like_the_machine_is_asked_about(read):
+    rows = [f"{day};DT40{n % 4};79{n % 2}F;{fault(n)}" for n, day in enumerate(DAYS)]
+    question = read("\n".join(["Date;Qa;Fleet;Fault", *rows])).questions["column", "machine_id"]
+    assert set(question.choices[:2]) == {"Qa", "Fleet"}
+
+
+def test_types_of_work_make_a_journal_of_a_table_whose_words_are_unknown(read):
+    text = journal(
+        "Datum;Maschine;Bh;Art;Zeit (Std.);Kosten €",
+        lambda n: 1200 + 30 * n,
+        lambda n: ("Reparatur", "Wartung", "Reparatur")[n % 3],
+        lambda n: 1 + n % 5,
+        lambda n: 120.15 + 37 * n % 90,
+    )
+    assert read(text).sheet.plan.holds == "failures"
+
+
+def test_a_currency_in_a_header_is_no_unit_of_time(read):
+    sheet = read(journal("Fecha;Equipo;Detalle;Total U$S", fault, lambda n: 50.25 + 31 * n % 70))
+    assert sheet.of("cost", "currency")[0] == (50.25, "USD")

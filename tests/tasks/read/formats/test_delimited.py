@@ -31,7 +31,14 @@ def test_every_encoding_and_line_end_gives_the_same_rows(read, encoding, line_en
 
 @pytest.mark.parametrize(
     ("model", "encoding"),
-    [("Köckerling", "cp1252"), ("Väderstad été", "cp1252"), ("Т-150", "cp1251"), ("MTЗ", "cp1251")],
+    [
+        ("Przegląd pługa", "cp1250"),
+        ("výměna", "cp1250"),
+        ("Köckerling", "cp1252"),
+        ("Väderstad été", "cp1252"),
+        ("Т-150", "cp1251"),
+        ("MTЗ", "cp1251"),
+    ],
 )
 def test_a_code_page_is_told_from_one_word_and_reported(read, model, encoding):
     sheet = read(f"machine_id,model\nA,{model}\n".encode(encoding))
