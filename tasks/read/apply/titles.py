@@ -32,7 +32,7 @@ _STATED_YEAR = re.compile(
 class Titles:
     """`period` is a first and a last day, in ISO form. `texts` come most telling first."""
 
-    name: str = ""  # of the sheet, or else the file
+    name: str = ""  # of the sheet or else the file; of one of several tables, its title
     texts: tuple[str, ...] = ()
     machine: str | None = None
     machine_is_clear: bool = False
@@ -87,8 +87,9 @@ def titles_of(
     # A whole date in a file's name is usually that of the export.
     periods = (_period(text, year) for text in [*plain[:-1], _DAY.sub("", plain[-1])])
     kind = _first(map(kind_named, reversed(titles)))
+    name = sheet if sheet and not says(sheet, "sheet_words") else path.stem
     return Titles(
-        sheet if sheet and not says(sheet, "sheet_words") else path.stem,
+        titles[-1] if shares_sheet and titles else name,
         tuple(filter(None, texts)),
         machine or vague,
         machine is not None,

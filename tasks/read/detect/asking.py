@@ -226,7 +226,10 @@ def _column_question(
         message(f"questions.role.{role}"),
         _samples(fitting[:_SHOWN_COLUMNS], 3),
     ]
-    if role == "machine_id" and draft.kind != "lifetimes":
+    if (role == "machine_id" and draft.kind != "lifetimes") or (role, draft.kind) == (
+        "model",
+        "components",
+    ):
         titles = draft.survey.table.titles
         sentences.append(
             message("questions.one_machine", machine=quoted(titles.machine or titles.name))

@@ -172,6 +172,12 @@ def sizes(column: Profile, _: Survey) -> Iterator[Proposal]:
     yield Proposal(column.index, "failed", 0.3 * is_whole, kinds=["life_intervals"])
 
 
+def intervals(column: Profile, _: Survey) -> Iterator[Proposal]:
+    """Round figures, even among words, may say how often a part is changed."""
+    if column.share_like(r"^[1-9]\d*[05]0\b") >= 0.5:
+        yield Proposal(column.index, "replace_every", 0.2)
+
+
 def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
     """Sentences, and words that tell of faults, work or parts."""
     if column.content != "words" or column.is_flag or says(column.header, "priority"):
@@ -192,6 +198,9 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
     is_described = any(
         m.column == "component" or (m.column == "note" and not m.weak) for m in meanings if m
     )
+    varied = (own for own in survey.holding("words") if not own.is_constant)
+    if not listed and column.is_constant and any(map(tells_of_work, varied)):
+        return  # what every row says must not overrule what each one does
     is_phrase = column.n_words >= 2 and column.share_that(machine_in) < 0.5
     names_parts = column.share_that(lambda text: line_reader().read(text).parts) >= 0.4
     is_bare = names_parts and column.n_words <= 3 and column.share_that(_says_more_than_parts) < 0.2
@@ -290,6 +299,13 @@ def type_of_work(text: str) -> str | None:
     return "breakdown" if is_unplanned else "planned" if is_planned else None
 
 
+def flagged_type(header: str) -> str | None:
+    """planned or breakdown, for a header over ticks such as "Planned?"."""
+    listed = (own for own in ("planned", "breakdown") if is_word(header, f"{own}_flag"))
+    is_planned = " " not in header.strip() and says(header, "planned_type")
+    return next(listed, "planned" if is_planned else None)
+
+
 def has_both_types(column: Profile) -> bool:
     """Whether most cells are types of work, planned and not. One word alone may mean anything."""
     said = [type_of_work(text) for text in column.texts]
@@ -298,8 +314,7 @@ def has_both_types(column: Profile) -> bool:
 
 def work_types(column: Profile, _: Survey) -> Iterator[Proposal]:
     """A few labels, among them a planned and an unplanned one; or a flag that is headed so."""
-    is_headed = is_word(column.header, "planned_flag") or is_word(column.header, "breakdown_flag")
-    if column.is_flag and is_headed:
+    if column.is_flag and flagged_type(column.header):
         yield Proposal(column.index, "work_type", 2 - UNFIT)
     if column.content != "words" or column.is_flag or says(column.header, "priority"):
         return
@@ -383,6 +398,7 @@ FINDERS = (
     dates,
     machine_names,
     sizes,
+    intervals,
     descriptions,
     idle_remarks,
     work_types,

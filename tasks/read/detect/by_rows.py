@@ -68,9 +68,24 @@ def meters(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
         if (later > _TOO_MUCH_A_DAY[unit] * (gaps + 1)).mean() >= 1 / 3:
             yield Proposal(column.index, meter, score + 0.2 * bool(said), kinds=["operations"])
             yield Proposal(column.index, work, UNFIT)
+            if said == "h" and len(steps) > 4:
+                yield from _hours_that_are_no_work(survey, timeline, float(np.median(steps)))
         elif len(steps) > 11 and (steps > 0).mean() > 0.9 and np.median(steps / later) < 0.1:
             yield Proposal(column.index, meter, 0.4, kinds=["operations"])
             yield Proposal(column.index, work, -0.45)
+
+
+def _hours_that_are_no_work(
+    survey: Survey, timeline: Timeline, rise_hours: float
+) -> Iterator[Proposal]:
+    """Hours far short of the meter's rise from row to row are more likely a stop's."""
+    for column in () if timeline.is_daily else _amounts(survey):
+        unit = unit_in(column.header)
+        if unit and unit.name == "h" and 0 < 5 * column.median < rise_hours:
+            is_listed = (own := meaning_of(column.header, "operations")) and not own.weak
+            if not is_listed and "hours" not in roles_in_words(column.header):
+                yield Proposal(column.index, "hours", -0.6)
+                yield Proposal(column.index, "repair_hours", 0.1)
 
 
 def readings_before_and_after(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:

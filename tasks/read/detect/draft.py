@@ -19,7 +19,7 @@ from ..cells.lives import outcome_of
 from ..overrides import Overrides
 from ..vocabulary import BASE_UNITS, STOP_TIMES, USAGE_COLUMNS, is_word, suits, tokens, unit_in
 from .beside import goes_with, side_columns, side_constants
-from .by_cells import type_of_work
+from .by_cells import flagged_type, type_of_work
 from .by_header import AMOUNTS, OWN_NAME
 from .fits import Candidate, fits_of
 from .kinds import choose_kind, failure_roles, has_failures_among_work, meters_in_register
@@ -262,13 +262,8 @@ class Draft:
     def _work_types(self) -> Iterator[tuple[str, str]]:
         if not (column := self.column("work_type")) or self.block.kind:
             return
-        if column.is_flag and (
-            is_word(column.header, "planned_flag") or is_word(column.header, "breakdown_flag")
-        ):
-            is_planned, answers = (
-                is_word(column.header, "planned_flag"),
-                flags(column.cells).to_pylist(),
-            )
+        if column.is_flag and (flagged := flagged_type(column.header)):
+            is_planned, answers = flagged == "planned", flags(column.cells).to_pylist()
             are_ticks = column.n_different == 1 and not any(answers)
             for text, answer in zip(column.cells.values.to_pylist(), answers, strict=True):
                 if (answer := bool(text) if are_ticks else answer) is not None:

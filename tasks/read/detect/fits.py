@@ -217,6 +217,8 @@ class Fit:
             is_one = self._block.columns.get("machine_id") == ""
             if machine := titles.machine or (is_one and titles.name):
                 yield "machine_id", machine
+        if self.kind == "components" and self._block.columns.get("model") == "":
+            yield "model", titles.machine or titles.name
         if self.kind in ("lifetimes", "histories") and "failed" not in self.chosen:
             if self.kind == "lifetimes" and self._states_outcomes():
                 yield "failed", ""

@@ -70,7 +70,7 @@ def choose_kind(fits: dict[str, Fit]) -> Verdict:
         for kind in leads
     )
     is_sure = is_likely and not (is_close or is_against_name)
-    is_sure &= not (best == "operations" and _leaves_stops_unread(fits))
+    is_sure &= named == best or not _is_strained(fit, fits)
     is_sure &= twin_lead >= _SURE_LEAD or is_journal(fit)
     by_header = sum(own[0].reason == "header" for own in fit.chosen.values())
     is_sure &= bool(by_header or named or tells_of_repairs(fit)) and not _may_be_ages(fits)
@@ -80,15 +80,16 @@ def choose_kind(fits: dict[str, Fit]) -> Verdict:
     return Verdict(fit, rivals, decided_by, is_sure, is_likely)
 
 
-def _leaves_stops_unread(fits: dict[str, Fit]) -> bool:
-    """Whether a log of work would drop two columns that clearly tell of stops."""
-    work, stops = fits["operations"], fits["failures"]
-    unread = (
-        role
-        for role in ("work_type", "component", "cost", "repair_hours")
-        if stops.score(role) >= CLEAR and work.is_free(stops.chosen[role][0].column)
-    )
-    return len([*unread]) > 1 and not has_failures_among_work(fits)
+def _is_strained(fit: Fit, fits: dict[str, Fit]) -> bool:
+    """Whether the reading is an odd one, however well it scores."""
+    if fit.kind in JOURNAL_KINDS:  # every machine stopped once, and all on the title's day
+        ids = fit.column("machine_id")
+        return bool(ids and "date" in fit.constants and 7 < ids.n_filled == ids.n_different)
+    if fit.kind != "operations" or fit.timeline.is_daily or has_failures_among_work(fits):
+        return False
+    stops = fits["failures"].chosen  # a log of work would drop the columns that tell of them
+    told = ("work_type", "component", "note", "cost", "repair_hours")
+    return sum(fit.is_free(stops[role][0].column) for role in told if role in stops) > 2
 
 
 def _explained(fit: Fit) -> float:

@@ -90,6 +90,11 @@ class Profile:
     def repeats(self) -> bool:
         return 3 * self.n_different <= 2 * self.n_filled
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether one value fills nearly all of a long column."""
+        return self.n_filled > 7 and max(self._tally.values()) > 0.9 * len(self.texts)
+
     @cached_property
     def n_words(self) -> float:
         """In the average cell."""

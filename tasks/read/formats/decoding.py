@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = ("cp1250", "cp1251", "cp1252")
+CODE_PAGES = ("cp1250", "cp1251", "cp1252", "cp1254")
 _BLOCK_BYTES = 1 << 22
 
 
@@ -63,6 +63,8 @@ def _code_page(sample: bytes) -> str:
     )
     if foreign and 2 * cyrillic >= len(foreign):
         return "cp1251"
+    if re.search(rb"[A-Za-z\xfd][\xde\xf0\xfe]", sample) and re.search(rb"[\xdd\xfd]", sample):
+        return "cp1254"  # Turkish has these bytes where the West has Icelandic letters
     # Polish and Czech letters that are signs in the West, or stand only at a word's end.
     if re.search(rb"[A-Za-z\xe0-\xff][A-Za-z][\x9d\xb3\xb9\xbe\xbf\xec][a-z]", sample):
         return "cp1250"

@@ -63,6 +63,8 @@ class _Outline:
     def __init__(self, table: SheetTable) -> None:
         self._table, columns = table, table.body.columns
         self.index = next((i for i, cells in enumerate(columns) if cells.text(0)), 0)
+        numbered = _numbered_headings(columns[self.index]) if columns[self.index + 1 :] else None
+        self.index += numbered is not None
         self.labels, self._amounts = columns[self.index], []
         self.bare = self.labels.rows(~self.labels.blank)
         self._is_filled = self.bare.copy()  # with more than amounts
@@ -74,6 +76,7 @@ class _Outline:
             else:
                 self.bare &= cells.rows(cells.blank | matches(cells.values, "^[-–—]$"))
                 self._is_filled |= cells.rows(~cells.blank)
+        self.bare = self.bare if numbered is None else numbered
 
     @cached_property
     def _totals(self) -> Mask:
@@ -216,6 +219,13 @@ class _Outline:
         if summed:
             wrong[starts] = np.logical_or.reduce(summed)
         return wrong
+
+
+def _numbered_headings(numbers: Cells) -> Mask | None:
+    """The rows 1, 2 and so on, in a report that numbers the rows under them 1.1, 1.2."""
+    if (numbers.text(0), numbers.text(1)) != ("1", "1.1"):
+        return None
+    return numbers.rows(matches(numbers.values, r"^\d+$"))
 
 
 def _is_machine(text: str) -> bool:

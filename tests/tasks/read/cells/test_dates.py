@@ -85,7 +85,7 @@ def test_a_repair_across_a_clock_change_keeps_its_length(read):
 
 
 def test_bare_times_fall_on_their_rows_date(read):
-    text = "Машина;Дата;Початок;Кінець\nA;31.05.2025;8:30;24:00\nA;31.05.2025;22:00;02:00\n"
+    text = "Машина;Дата;Початок;Кінець\nA;31.05.2025;8:30;24:00\nA;31.05.2025;22:00;19:00\n"
     sheet = read(text, "відмови.csv")
     assert sheet["started_at"] == [datetime(2025, 5, 31, 8, 30), datetime(2025, 5, 31, 22)]
     assert (sheet["ended_at"], sheet.unread) == ([datetime(2025, 6, 1), None], [(3, "ended_at")])

@@ -154,3 +154,43 @@ def test_types_of_work_make_a_journal_of_a_table_whose_words_are_unknown(read):
 def test_a_currency_in_a_header_is_no_unit_of_time(read):
     sheet = read(journal("Fecha;Equipo;Detalle;Total U$S", fault, lambda n: 50.25 + 31 * n % 70))
     assert sheet.of("cost", "currency")[0] == (50.25, "USD")
+
+
+def test_hours_far_short_of_the_meters_rise_are_no_work(read):
+    text = journal(
+        "Data;Qa;Ore funcționare (contor);Lucrări;Ore staționare",
+        lambda n: 2000 + 60 * n,
+        lambda n: ("furtun hidraulic spart", "rulment gripat la roată")[n % 2],
+        lambda n: 1.5 + n % 4,
+    )
+    assert read(text)["repair_hours"][:2] == [1.5, 2.5]
+
+
+def test_a_measure_of_the_engine_is_not_the_machine(read):
+    text = journal("Date;Nickname;Hours;Avg Engine Load", lambda n: 5 + n, lambda n: 40 + n % 3)
+    assert set(read(text)["machine_id"]) == {"T-0", "T-1"}
+
+
+def test_ticks_under_a_word_for_planned_work_mark_the_services(read):
+    text = journal("Data;Macchina;Programmata;Costo €", lambda n: "X" * (n < 4), lambda n: 50 + n)
+    assert read(text).sheet.plan.values["work_type"] == {"X": "planned", "": "unplanned"}
+
+
+def test_a_heading_over_every_row_is_no_description(read):
+    text = journal("Date;Machine;Qa;Fault", lambda _: "Repairs & Maintenance", fault)
+    assert read(text).sheet.plan.columns["note"] == "Fault"
+
+
+def test_rows_numbered_under_a_heading_are_its_machines(read):
+    lines = ["№;Группировка;Моточасы;Пробег"]
+    for n, name in enumerate(("МТЗ-82 №1", "МТЗ-82 №2"), 1):
+        lines.append(f"{n};{name};12:00:00;90 км")
+        lines += [f"{n}.{day};1{day}.08.2025;4:00:00;30 км" for day in (1, 2, 3)]
+    sheet = read("\n".join(lines), "operations.csv")
+    assert sheet.of("machine_id", "hours") == [("МТЗ-82 №1", 4)] * 3 + [("МТЗ-82 №2", 4)] * 3
+
+
+def test_a_journal_in_which_each_machine_stops_once_on_the_titles_day_is_asked_about(read):
+    rows = [f"41367{n}3;L{n % 4};{fault(n)}" for n in range(9)]
+    sheet = read("\n".join(["Tyres at 2025-11-01", "Serial;Position;Fault", *rows]))
+    assert sheet.questions["table_kind",].assumed == "failures"

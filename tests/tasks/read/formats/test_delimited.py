@@ -34,6 +34,7 @@ def test_every_encoding_and_line_end_gives_the_same_rows(read, encoding, line_en
     [
         ("Przegląd pługa", "cp1250"),
         ("výměna", "cp1250"),
+        ("Kayış", "cp1254"),
         ("Köckerling", "cp1252"),
         ("Väderstad été", "cp1252"),
         ("Т-150", "cp1251"),
@@ -51,8 +52,8 @@ def test_another_encoding_can_be_named(read):
 
 
 def test_a_broken_byte_in_utf8_costs_only_its_row(read):
-    sheet = read("machine_id,model\nA,Нива\nB,Д".encode() + b"\xff\n")
-    assert (sheet["model"], sheet.rejected) == (["Нива"], [(3, "model")])
+    sheet = read("model,machine_id\nA,Нива\nB,Д".encode() + b"\xff\n")
+    assert (sheet["machine_id"], sheet.rejected) == (["Нива"], [(3, "machine_id")])
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", "|", ", "])
