@@ -27,7 +27,10 @@ def sheets_of_hours(path: Path, n_machines: int) -> None:
 
 
 def untidy_journal(path: Path, n_rows: int) -> None:
-    """Repairs of one machine in 250 rows, under a title, with typed dates, units and totals."""
+    """Repairs of one machine in 250 rows, under a title, with typed dates, units and totals.
+
+    Most descriptions differ from all others.
+    """
     draws, first = random.Random(0), date(2018, 1, 1)
     header = ["No.", "Date", "Machine", "Description", "Repair time", "Cost", "Mechanic", "Remarks"]
     with Workbook(path, _OPTIONS) as book:
@@ -40,7 +43,7 @@ def untidy_journal(path: Path, n_rows: int) -> None:
                 row + 1,
                 day if draws.random() < 0.8 else f"{day:%d.%m.%Y}",
                 draws.choice(("Combine {}", "combine {} ")).format(draws.randrange(n_rows // 250)),
-                draws.choice(_NOTES).format(draws.choice(_PARTS)),
+                f"{draws.choice(_NOTES).format(draws.choice(_PARTS))}, field {draws.randrange(9999)}",
                 hours if draws.random() < 0.9 else f"{hours} h",
                 round(draws.uniform(10, 900), 2),
                 f"Mechanic {draws.randrange(20)}",

@@ -1,8 +1,10 @@
-"""How much one file may hold. Each limit lies well above real use and is checked early."""
+"""How much one file may hold. Each limit is checked early, before memory is spent."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
+
+import psutil
 
 from ...messages import message
 from ...schemas.errors import UnreadableFile
@@ -10,10 +12,18 @@ from ...schemas.errors import UnreadableFile
 if TYPE_CHECKING:
     from .grid import Grid
 
+
+def held_in_memory(most: int, bytes_each: int) -> int:
+    """The lesser of `most` and what half of this computer's memory holds, in whole millions."""
+    millions = psutil.virtual_memory().total // 2 // bytes_each // 1_000_000
+    return min(most, max(millions, 1) * 1_000_000)
+
+
 FILE_BYTES = 2_000_000_000
-UNPACKED_BYTES = 1_000_000_000
-XML_BYTES = 200_000_000  # of a machine's file, which is parsed whole
-SHEET_CELLS = 50_000_000
+# Workbooks and machines' files are parsed whole.
+UNPACKED_BYTES = held_in_memory(1_000_000_000, 4)
+XML_BYTES = held_in_memory(200_000_000, 20)
+SHEET_CELLS = held_in_memory(50_000_000, 250)
 # A range that is mostly empty or repeated cells, which cost a file nothing.
 SPARSE_CELLS = 2_000_000
 COPIED_CHARACTERS = 100_000_000

@@ -4,11 +4,12 @@ import io
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterable
 from datetime import timedelta
 from functools import cached_property
+from itertools import count
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
@@ -34,25 +35,31 @@ class Workbook:
     """The sheets of a workbook, each read only when it is asked for."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
-        self.format = self._check_archive() if zipfile.is_zipfile(path) else "XLS"
-        self._ods = _scan_ods(path) if self.format == "ODS" else {}
-        with path.open("rb") as file:
-            self._book = CalamineWorkbook.from_filelike(file)
+        # Held in memory, so that no sheet has to open the file and list its parts again.
+        self._content = content = path.read_bytes()
+        is_zip = zipfile.is_zipfile(io.BytesIO(content))
+        self.format = self._check_archive() if is_zip else "XLS"
+        self._ods = _scan_ods(self._archive.part("content.xml")) if self.format == "ODS" else {}
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = self._book.sheets_metadata
         self.sheet_names = [sheet.name for sheet in sheets if sheet.typ == SheetTypeEnum.WorkSheet]
+
+    @cached_property
+    def _archive(self) -> xlsx.Package:
+        return xlsx.Package(io.BytesIO(self._content))
 
     def grid(self, name: str) -> Grid:
         ranges, faults = self._ods.get(name, ([], {}))
         book, closed = self._book, None
         if self.format == "XLSX":
-            with xlsx.Package(self._path) as archive:
-                xml = archive.part(part := xlsx.sheet_part(archive, name))
-                faults, ranges = xlsx.cells_without_value(xml), xlsx.merged_cells(xml)
-                if xlsx.is_sparse(xml):
-                    closed = xlsx.closed_up(archive, part, xml)
-                    _check_extent(len(closed.rows), len(closed.columns), is_sparse=True)
-                    book = CalamineWorkbook.from_filelike(io.BytesIO(closed.content))
+            xml = self._archive.part(part := self._archive.sheet_parts[name])
+            n_filled = xlsx.count_filled(xml)
+            limits.refuse_above(limits.SHEET_CELLS, n_filled, "read.limit.sheet_cells")
+            faults, ranges = xlsx.cells_without_value(xml), xlsx.merged_cells(xml)
+            if xlsx.is_sparse(xml, n_filled):
+                closed = xlsx.closed_up(self._archive, part, xml)
+                _check_extent(len(closed.rows), len(closed.columns), is_sparse=True)
+                book = CalamineWorkbook.from_filelike(io.BytesIO(closed.content))
             del xml
         sheet = book.get_sheet_by_name(name)
         last_row, last_column = sheet.end or (0, 0)
@@ -81,7 +88,8 @@ class Workbook:
             if (found := find(top)) and rows[found[0]][found[1]] != "":
                 below = numbers[found[0] + 1 : np.searchsorted(numbers, bottom, "right")]
                 merged[found[1]] += (below + 1).tolist()
-        columns = [_cells(column) for column in zip(*rows, strict=True)]
+        width = len(rows[0]) if rows else 0
+        columns = [_cells(list(map(itemgetter(index), rows))) for index in range(width)]
         return Grid(
             columns,
             numbers + 1,
@@ -96,21 +104,19 @@ class Workbook:
     def _counts_from_1904(self) -> bool:
         """calamine allows for this in cells formatted as dates, but not in bare serials."""
         if self.format == "XLS":
-            return _XLS_1904 in self._path.read_bytes()
+            return _XLS_1904 in self._content
         part, setting = {
             "XLSX": ("xl/workbook.xml", rb"date1904=[\"'](?:1|true)"),
             "ODS": ("content.xml", rb"null-date [^>]*date-value=[\"']1904"),
         }.get(self.format, (None, b""))
-        with xlsx.Package(self._path) as archive:
-            return bool(part and re.search(setting, archive.part(part)))
+        return bool(part and re.search(setting, self._archive.part(part)))
 
     def _check_archive(self) -> str:
-        with xlsx.Package(self._path) as archive:
-            size, names = sum(part.file_size for part in archive.infolist()), archive.parts
+        size = sum(part.file_size for part in self._archive.infolist())
         limits.refuse_above(limits.UNPACKED_BYTES, size, "read.limit.unpacked_bytes")
         formats = {"xl/workbook.xml": "XLSX", "xl/workbook.bin": "XLSB", "content.xml": "ODS"}
         for part, name in formats.items():
-            if part in names:
+            if part in self._archive.parts:
                 return name
         raise UnreadableFile(message("read.not_a_workbook"))
 
@@ -121,10 +127,8 @@ def _check_extent(rows: int, columns: int, *, is_sparse: bool = False) -> None:
     limits.refuse_above(limit, rows * columns, "read.limit.sheet_cells")
 
 
-def _scan_ods(path: Path) -> dict[str, tuple[list[Range], dict[Place, str]]]:
+def _scan_ods(xml: bytes) -> dict[str, tuple[list[Range], dict[Place, str]]]:
     """Each sheet's merged cells and errors. It refuses one that calamine could not hold."""
-    with zipfile.ZipFile(path) as archive:
-        xml = archive.read("content.xml")
     if not re.search(rb"number-rows-spanned|-repeated|value-type=[\"']error", xml):
         return {}
     sheets, ranges, errors, top, width = {}, [], {}, 0, 0
@@ -158,13 +162,21 @@ def _scan_ods(path: Path) -> dict[str, tuple[list[Range], dict[Place, str]]]:
     return sheets
 
 
-def _cells(column: Iterable[Any]) -> Cells:
-    # The type is part of the key because True == 1.
-    codes: dict[tuple[type, Any], int] = {}
-    rows = np.array([codes.setdefault((type(value), value), len(codes)) for value in column])
-    texts = Cells.of([cell_text(value) for _, value in codes])
-    typed = np.array([kind is not str for kind, _ in codes])
+def _cells(column: list[Any]) -> Cells:
+    if bool in set(map(type, column)):  # as a key, True would be the same as 1
+        column = [_Flag(str(value)) if type(value) is bool else value for value in column]
+    codes = dict(zip(distinct := dict.fromkeys(column), count(), strict=False))
+    rows = np.fromiter(map(codes.__getitem__, column), np.int32, len(column))
+    texts = Cells.of([cell_text(value) for value in distinct])
+    typed = np.array([type(value) is not str for value in distinct])
     return Cells(rows, texts.values.take(texts.codes), typed)
+
+
+class _Flag(NamedTuple):
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def cell_text(value: Any) -> str:

@@ -33,8 +33,9 @@ _UNCALCULATED = re.compile(
     + _FORMULA + rb"\s*(?:<(?:\w+:)?v ?/>|<v></v>)?\s*</(?:\w+:)?c>"
 )  # fmt: skip
 _FILLED_CELL = re.compile(_OPENING + _ANY_PLACE + _FILLED)
-_FAR_RIGHT = re.compile(rb"\sr=[\"']([A-Z]{2,3})\d+[\"']" + _FILLED)
-_FAR_DOWN = re.compile(rb"\sr=[\"'][A-Z]+(\d{5,9})[\"']" + _FILLED)
+# These start with a letter, not with the space before it, which makes the search much quicker.
+_FAR_RIGHT = re.compile(rb"r=[\"'](?<=\sr=.)([A-Z]{2,3})\d+[\"']" + _FILLED)
+_FAR_DOWN = rb"r=[\"'](?<=\sr=.)[A-Z]+(\d{%d,9})[\"']" + _FILLED
 _REFERENCE = re.compile(rb"(\sr=[\"'])([A-Z]{0,3})(\d{1,9})(?=[\"'])")
 _EMPTY = re.compile(rb"<(?:\w+:)?(?:c|row|dimension)\s[^>]*/>")
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})(\d{1,9}):[A-Z]+(\d{1,9})")
@@ -61,18 +62,22 @@ class Package(zipfile.ZipFile):
     def part(self, name: str) -> bytes:
         return self.read(self.parts[name])
 
+    @cached_property
+    def sheet_parts(self) -> dict[str, str]:
+        """Each sheet's part, by the sheet's name."""
+        book = ElementTree.fromstring(self.part("xl/workbook.xml"))
+        links = ElementTree.fromstring(self.part("xl/_rels/workbook.xml.rels"))
+        targets = {link.get("Id"): _plain(link.get("Target", "")) for link in links}
+        return {
+            sheet.get("name", ""): posixpath.normpath(posixpath.join("/xl", targets[link]))[1:]
+            for sheet in book.iterfind(".//{*}sheet")
+            for key, link in sheet.items()
+            if key.endswith("}id") and link in targets
+        }
+
 
 def _plain(name: str) -> str:
     return name.replace("\\", "/").lower()
-
-
-def sheet_part(archive: Package, name: str) -> str:
-    book = ElementTree.fromstring(archive.part("xl/workbook.xml"))
-    sheet = next(node for node in book.iterfind(".//{*}sheet") if node.get("name") == name)
-    link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    links = ElementTree.fromstring(archive.part("xl/_rels/workbook.xml.rels"))
-    target = next(node.attrib["Target"] for node in links if node.get("Id") == link)
-    return posixpath.normpath(posixpath.join("/xl", _plain(target))).lstrip("/")
 
 
 def cells_without_value(xml: bytes) -> dict[Place, str]:
@@ -90,12 +95,16 @@ def merged_cells(xml: bytes) -> list[tuple[Place, Place]]:
     ]
 
 
-def is_sparse(xml: bytes) -> bool:
+def count_filled(xml: bytes) -> int:
+    return xml.count(b"</c>") + xml.count(b":c>")
+
+
+def is_sparse(xml: bytes, n_filled: int) -> bool:
     """Whether a stray cell makes the sheet's range far larger than what it holds."""
     columns = max(map(_column_index, set(_FAR_RIGHT.findall(xml))), default=25) + 1
-    rows = max((int(cell[1]) for cell in _FAR_DOWN.finditer(xml)), default=10_000)
-    filled = xml.count(b"</c>") + xml.count(b":c>")
-    return columns > _ROOMY_COLUMNS or rows * columns > max(_ROOMY_CELLS, 30 * filled)
+    most_rows = max(_ROOMY_CELLS, 30 * n_filled) // columns
+    far_down = re.finditer(_FAR_DOWN % len(str(most_rows)), xml)
+    return columns > _ROOMY_COLUMNS or any(int(cell[1]) > most_rows for cell in far_down)
 
 
 def closed_up(archive: Package, part: str, xml: bytes) -> ClosedUp:
