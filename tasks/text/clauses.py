@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from .catalogue import ADJECTIVE, AMBIGUOUS, Component, Part, Phrase, parts_by_phrase
@@ -18,6 +20,7 @@ _ENDS_OF_CLAUSE = ("and", "comma", "stop")
 # A larger number beside a part is its size or its catalogue number, unless pieces are named.
 _MOST_WITHOUT_UNIT = 200
 _MOST_UNREAD_WORDS = 3
+_CACHED_STRETCHES = 50_000
 _NOT_A_NOUN = re.compile(
     r"(ing|ed|ly|able|ous|ive)$|(ти|ть|ли|ла|ло|но|то|ся|сь|ив|ил|ав|ал|є|ет)$"
 )
@@ -62,6 +65,8 @@ class ClauseReader:
         self._roles = cues().roles
         self._part_lengths = _lengths_by_first_word(self._parts)
         self._cue_lengths = _lengths_by_first_word(self._roles)
+        # Stretches between commas recur far more often than whole cells do.
+        self._stretch = lru_cache(_CACHED_STRETCHES)(self._read_stretch)
 
     def stems_read_unlike(self, other: "ClauseReader") -> frozenset[str]:
         """A cell with none of these stems is read alike by this reader and `other`."""
@@ -76,10 +81,17 @@ class ClauseReader:
 
     def read(self, cell: str) -> list[Clause]:
         cell, code = service_code(cell)
+        words = tuple(self._speller.words(cell))
+        commas = [index for index, word in enumerate(words) if word.stem == ","]
+        edges = pairwise([0, *commas, len(words)])
+        return [clause for start, end in edges for clause in self._stretch(words[start:end], code)]
+
+    def _read_stretch(self, words: Sequence[Word], code: str | None) -> list[Clause]:
+        """The clauses from one comma to the next. No phrase has a comma within it."""
         clauses: list[Clause] = []
         items: list[Item] = []
         joint = Item("", "")
-        for item in [*self._items(self._speller.words(cell)), Item("stop", "")]:
+        for item in [*self._items(words), Item("stop", "")]:
             if item.role not in _ENDS_OF_CLAUSE:
                 is_code = code and item.typed == "техобслуговування"
                 items.append(Item(item.role, str(code)) if is_code else item)
@@ -91,7 +103,7 @@ class ClauseReader:
             joint, items = item, []
         return clauses
 
-    def _items(self, words: list[Word]) -> list[Item]:
+    def _items(self, words: Sequence[Word]) -> list[Item]:
         """Longer phrases win, then the user's parts, the glossary's, and the cues."""
         if not words:
             return []

@@ -74,7 +74,9 @@ class LineReader:
         reader = LineReader(components, self._speller)
         own_stems, own_cell = reader._clauses.stems_read_unlike(self._clauses), reader._cell
         reader._cell = lambda cell: (
-            self._cell(cell) if own_stems.isdisjoint(self._stems(cell)) else own_cell(cell)
+            own_cell(cell)
+            if own_stems and not own_stems.isdisjoint(self._stems(cell))
+            else self._cell(cell)
         )
         return reader
 

@@ -52,7 +52,7 @@ def _snowball(language: str) -> Any:
 @lru_cache(maxsize=100_000)
 def english_root(word: str) -> str:
     """The same for "replace", "replaced" and "replacement"."""
-    return _snowball("english").stemWord(word)
+    return word if word.isdigit() else _snowball("english").stemWord(word)
 
 
 @lru_cache(maxsize=100_000)

@@ -31,6 +31,7 @@ _MOST_UNREAD_SHARE = 0.2
 _JOURNAL_SHARE = 0.1
 _PHRASES_OFFERED = 10
 _ROWS_NAMED = 10
+_BLOCK_ROWS = 20_000
 
 _WORDINGS = Table(
     "read_wordings",
@@ -101,7 +102,7 @@ def _read_wordings(tables: Inputs) -> None:
 
     # Models that have no names of their own share one reader, and what it remembers.
     plain = Journal([], (), language, reader)
-    wordings, parts = [], []
+    wordings, parts = _Blocks(_WORDINGS), _Blocks(_PARTS)
     query = "SELECT model, wording_no, component, note, work_type FROM wordings ORDER BY wording_no"
     for model, rows in groupby(tables.rows(query), key=lambda row: row[0]):
         rows = list(rows)
@@ -111,10 +112,31 @@ def _read_wordings(tables: Inputs) -> None:
         journal = Journal(own, logged, language, reader) if own or logged else plain
         for _, number, *cells in rows:
             line = journal.read(*cells)
-            wordings.append((number, *line[:-1]))
-            parts += [(number, index, *part) for index, part in enumerate(line.parts)]
-    for table, rows in ((_WORDINGS, wordings), (_PARTS, parts)):
-        tables.put(table.name, table.frame(pd.DataFrame(rows, columns=table.column_names)))
+            wordings.add((number, *line[:-1]))
+            for index, part in enumerate(line.parts):
+                parts.add((number, index, *part))
+    tables.put(_WORDINGS.name, wordings.frame())
+    tables.put(_PARTS.name, parts.frame())
+
+
+class _Blocks:
+    """Gathers a table's rows, and packs them as it goes: tuples take several times the memory."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._rows, self._packed = table, [], []
+
+    def add(self, row: tuple[object, ...]) -> None:
+        if len(self._rows) == _BLOCK_ROWS:
+            self._pack()
+        self._rows.append(row)
+
+    def _pack(self) -> None:
+        rows, self._rows = pd.DataFrame(self._rows, columns=self._table.column_names), []
+        self._packed.append(self._table.frame(rows))
+
+    def frame(self) -> pd.DataFrame:
+        self._pack()
+        return pd.concat(self._packed, ignore_index=True)
 
 
 def _offer_phrases(tables: Inputs) -> Iterator[Notice]:
