@@ -12,7 +12,6 @@ import duckdb
 
 from ..messages import message, speaking, switch_to
 from ..schemas.errors import FieldreadyError
-from ..schemas.log_file import LogFile
 from ..schemas.settings import Settings
 from ..tasks.engine.fingerprints import public_settings, run_fingerprint, text_sha256
 from ..tasks.engine.parallel import Threads, Workers
@@ -156,9 +155,9 @@ def _attempt(
         if not record.full and (standing := _standing_run(workspace, record)):
             return standing
         save_run(workspace, record)
-        run = Run(
-            workspace, settings, answers, record, files, _batch_mapper(settings, files, workers)
-        )
+        run = Run(workspace, settings, answers, record, files, _batch_mapper(settings, workers))
+        if not settings.dask_scheduler and _new_bytes(run) > _LARGE_LOGS_BYTES:
+            workers.warm_up("fieldready.tasks.estimate.fit_cohorts")
         run_steps(run, progress, arrivals.confirm)
     except Exception as error:
         if run and isinstance(error, duckdb.Error) and not lacks_memory(error):
@@ -203,12 +202,16 @@ def _standing_run(workspace: Workspace, new: RunRecord) -> RunRecord | None:
     return last
 
 
-def _batch_mapper(settings: Settings, files: list[LogFile], workers: Workers) -> BatchMapper:
-    if address := settings.dask_scheduler:
-        return partial(map_on_cluster, address)
-    if sum(file.size_bytes for file in files) > _LARGE_LOGS_BYTES:
-        workers.warm_up("fieldready.tasks.estimate.fit_cohorts")
-    return workers.map
+def _batch_mapper(settings: Settings, workers: Workers) -> BatchMapper:
+    address = settings.dask_scheduler
+    return partial(map_on_cluster, address) if address else workers.map
+
+
+def _new_bytes(run: Run) -> int:
+    """The size of the files that no earlier run has read, which foretells how much is to fit."""
+    is_cached = not run.record.full and run.workspace.store.exists()
+    known = {history.last_good for history in run.archive.files.values()} if is_cached else ()
+    return sum(file.size_bytes for file in run.files if file.sha256 not in known)
 
 
 def _record_failure(workspace: Workspace, record: RunRecord, error: Exception) -> FieldreadyError:
