@@ -134,7 +134,7 @@ def test_a_run_whose_server_is_killed_finishes_without_it(installed, tmp_path):
 
 def test_a_slow_start_is_told_as_one_and_the_run_goes_on(published, tmp_path):
     workspace = published(tmp_path)
-    write_log(workspace, "more", "machine_id,date\nA,2025-04-05")
+    write_log(workspace, "more_failures", "machine_id,date\nA,2025-04-05")
     code, said = Forked("run", "-w", tmp_path, before=partial(exec, HURRY)).finish()
     assert (code, "did not start within" in said, count_failures(workspace)) == (0, True, 3)
 

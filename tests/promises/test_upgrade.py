@@ -29,7 +29,7 @@ def test_a_running_service_takes_up_the_new_code(wheel, tmp_path):
             for installed in libraries.glob("fieldready*"):
                 shutil.rmtree(installed)
             install(wheel, environment)
-            write_log(workspace, "more", "machine_id,date\nA,2025-04-09")
+            write_log(workspace, "more_failures", "machine_id,date\nA,2025-04-09")
             wait_for(lambda: service.said.count("Published from") == 2, "the new release's results")
             assert (count_failures(workspace), bool(last_run(workspace).looked_at)) == (3, True)
             assert call("status", "-w", workspace.root).returncode == 0
