@@ -20,9 +20,10 @@ WITH placed AS (
 SELECT
     *,
     -- Far more failures fall on the seasons' last or busiest days than those days' work explains.
-    (closes_season OR is_on_busy_date) AND count(*) FILTER (closes_season OR is_on_busy_date) OVER of_model
+    -- These are sums, since DuckDB takes quadratic time over a window of count(*) with a FILTER.
+    (closes_season OR is_on_busy_date) AND sum(((closes_season OR is_on_busy_date) IS TRUE)::INTEGER) OVER of_model
         >= greatest(3 + 3 * sum(day_share) OVER of_model, 0.1 * count(*) OVER of_model) AS is_bunched,
-    is_on_month_edge AND count(*) FILTER (is_on_month_edge) OVER of_model
+    is_on_month_edge AND sum(is_on_month_edge::INTEGER) OVER of_model
         >= greatest(6, 0.5 * count(*) OVER of_model) AS is_by_month
 FROM placed
 WINDOW of_model AS (PARTITION BY model);
