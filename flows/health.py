@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from ..messages import message
 from ..schemas.errors import FieldreadyError
-from ..schemas.questions import Answer
-from ..schemas.settings import Settings
+from ..schemas.settings import load_settings
 from ..tasks.engine.fingerprints import run_fingerprint
 from ..tasks.intake.arrivals import stamps_of, watched_paths
 from ..tasks.intake.scan import scan_logs
@@ -50,42 +49,46 @@ class Health:
     def verdict(self) -> Verdict:
         """The one thing to say of the results. Raises UsageError if the settings are wrong."""
         workspace, last = self._workspace, last_ended(self.runs)
-        settings, answers = settings_and_answers(workspace)
+        settings = load_settings(workspace.settings)
         if self.is_damaged:
             return Verdict(message("workspace.results_damaged"), True)
         if last and last.outcome == "failed":
             return Verdict(message("terminal.status.failed", error=last.error), True)
         if not (last and last.checked_at and workspace.results.exists()):
             return Verdict(message("terminal.status.no_results"), True)
-        is_changed = self._fingerprint(settings, answers, last.as_of) != last.fingerprint
-        if is_changed and (since := self._waiting_too_long_since(settings, last)):
-            return Verdict(waiting_in_words(workspace, since), True)
+        if waiting := self.long_wait():
+            return Verdict(waiting, True)
         if fault := schedule_fault(settings):
             if read_service(workspace):
                 return Verdict(fault, True)
         elif is_overdue(settings, checked_at := datetime.fromisoformat(last.checked_at)):
             return Verdict(message("terminal.status.overdue", moment=local(checked_at)), True)
-        if is_changed:
+        if self._has_changed_since(last):
             return Verdict(message("terminal.status.changed"), False)
         if last.as_of:
             return Verdict(message("terminal.status.back_test", as_of=last.as_of), False)
         return Verdict(message("terminal.status.current"), False)
 
-    def _fingerprint(self, settings: Settings, answers: list[Answer], as_of: str | None) -> str:
+    def long_wait(self) -> str | None:
+        """Says so if a change has waited too long for its run. It is quick unless one has."""
+        workspace, last = self._workspace, last_ended(self.runs)
+        with suppress(FieldreadyError, OSError):
+            settings = load_settings(workspace.settings)
+            # One who runs by hand or by cron expects a change to wait until the scheduled time.
+            is_timed = is_service_wanted(workspace) or settings.is_set("max_wait_minutes")
+            if last and is_timed and (since := first_unseen_change(workspace, last)):
+                is_long = datetime.now(UTC) - since > timedelta(minutes=settings.max_wait_minutes)
+                if is_long and self._has_changed_since(last):
+                    return waiting_in_words(workspace, since)
+        return None
+
+    def _has_changed_since(self, last: RunRecord) -> bool:
+        settings, answers = settings_and_answers(self._workspace)
         try:
             files = scan_logs(self._workspace, settings)
         except (FieldreadyError, OSError):
             files = []
-        return run_fingerprint(files, settings, answers, as_of)
-
-    def _waiting_too_long_since(self, settings: Settings, last: RunRecord) -> datetime | None:
-        # One who runs by hand or by cron expects a change to wait until the scheduled time.
-        if is_service_wanted(self._workspace) or settings.is_set("max_wait_minutes"):
-            with suppress(OSError):
-                since = first_unseen_change(self._workspace, last)
-                limit = timedelta(minutes=settings.max_wait_minutes)
-                return since if since and datetime.now(UTC) - since > limit else None
-        return None
+        return run_fingerprint(files, settings, answers, last.as_of) != last.fingerprint
 
 
 def last_ended(runs: list[RunRecord]) -> RunRecord | None:

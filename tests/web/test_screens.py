@@ -5,6 +5,7 @@ import re
 from html import unescape
 
 from fieldready.flows.direct import run_directly
+from fieldready.flows.health import Health
 from fieldready.flows.pipeline import recompute
 from fieldready.messages import chapter
 from fieldready.schemas.roles import ROLES
@@ -48,7 +49,7 @@ def test_advice_for_the_terminal_is_left_out():
     assert without_commands(text) == "a.csv has 2 rows."
 
 
-def test_files_columns_and_the_service(client):
+def test_files_columns_and_the_service(client, monkeypatch):
     workspace = client.workspace
     hours = daily_hours("A", "B", days=100)
     page = client.upload({"R&D's.csv": JOURNAL, "hours.csv": hours})
@@ -72,10 +73,15 @@ def test_files_columns_and_the_service(client):
     failed = RunRecord("nightly", False, "test", finished_at=now(), outcome="failed", error="Full.")
     save_run(workspace, failed)
     with sole_service(workspace):
-        announce_service(workspace, ServiceRecord("", None))
+        announce_service(workspace, ServiceRecord(""))
         home = text_of(client.see("home"))
     assert "The last automatic update failed. Full." in home
     assert "Automatic updating is on. It last ran on" in home
+    failed.error = None
+    save_run(workspace, failed)
+    with monkeypatch.context() as patch:
+        patch.setattr(Health, "long_wait", lambda _: "The results are behind.")
+        assert "The results are behind." in text_of(client.see("home"))
 
     page = client.do("set-aside", {"file": "hours.csv"})
     assert "Work: 2,000 h → 0" in text_of(page)

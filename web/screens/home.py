@@ -6,6 +6,7 @@ from typing import NamedTuple
 from starlette.datastructures import QueryParams
 from starlette.responses import RedirectResponse, Response
 
+from ...flows.health import Health
 from ...messages import message
 from ...report.farm.actions import things_to_do
 from ...report.farm.due import PLANNED, SOONEST_FIRST, jobs_table
@@ -108,6 +109,8 @@ def _service(workspace: Workspace) -> dict[str, str]:
         moment = datetime.fromisoformat(last.started_at).astimezone()
         said.append(message("web.service.last_run", date=day(moment), time=f"{moment:%H:%M}"))
         failure = message("web.service.failed", error=last.error) if last.error else ""
+    if said and not failure:
+        failure = Health(workspace).long_wait() or ""
     return {"service": " ".join(said), "service_failure": failure}
 
 
