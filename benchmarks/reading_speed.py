@@ -39,11 +39,12 @@ def untidy_journal(path: Path, n_rows: int) -> None:
         sheet.write_row(2, 0, header)
         for row in range(n_rows):
             day, hours = first + timedelta(row * 2900 // n_rows), draws.randrange(1, 16) / 2
+            work = draws.choice(_NOTES).format(draws.choice(_PARTS))
             cells = [
                 row + 1,
                 day if draws.random() < 0.8 else f"{day:%d.%m.%Y}",
                 draws.choice(("Combine {}", "combine {} ")).format(draws.randrange(n_rows // 250)),
-                f"{draws.choice(_NOTES).format(draws.choice(_PARTS))}, field {draws.randrange(9999)}",
+                f"{work}, field {draws.randrange(9999)}",
                 hours if draws.random() < 0.9 else f"{hours} h",
                 round(draws.uniform(10, 900), 2),
                 f"Mechanic {draws.randrange(20)}",

@@ -152,10 +152,10 @@ def large_fleet(folder: Path) -> Iterator[Row]:
         "at most 1.5× the run with them",
         f"{without / seconds:.2f}×: {without:.0f} s; {gigabytes_without:.1f} GB",
     )
-    yield one_more_day(large)
+    yield one_more_day(large, seconds)
 
 
-def one_more_day(workspace: Workspace) -> Row:
+def one_more_day(workspace: Workspace, full_seconds: float) -> Row:
     """Five of the models work on the day after the last."""
     ids = [f"M{model}-{number:03d}" for model in range(5) for number in range(1, 101)]
     day = pd.DataFrame({"machine_id": ids, "date": "2025-10-21", "hours": 8})
@@ -166,8 +166,9 @@ def one_more_day(workspace: Workspace) -> Row:
     same = all(map(pd.DataFrame.equals, updated, results_of(workspace)))
     return (
         "One more day's file there, from 5 of its 100 models",
-        "only that parsed and refitted; equal to a full run",
-        f"{seconds:.0f} s; {counts['files_parsed']} file, {counts['cohorts_fitted']} cohorts; "
+        "0.4× a full run, and equal to it",
+        f"{seconds / full_seconds:.2f}×: {seconds:.0f} s; "
+        f"{counts['files_parsed']} file, {counts['cohorts_fitted']} cohorts; "
         + ("identical" if same else "DIFFERENT"),
     )
 
@@ -242,7 +243,7 @@ def served(folder: Path) -> Iterator[Row]:
     plain, direct = map(median, zip(*turns, strict=True))
     yield (
         "`run --force` on the demo through Prefect, against `--direct`, medians of 5",
-        "at most 1.7×",
+        "at most 1.5×",
         f"{plain / direct:.1f}×: {plain:.1f} s against {direct:.1f} s",
     )
 
