@@ -23,3 +23,8 @@ def loose_key(name: str) -> str:
 
 def split_aliases(aliases: str | None) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, (aliases or "").split(";"))))
+
+
+def number_key(part_number: str) -> str:
+    """A key under which 6205-2RS and 6205 2rs are one number."""
+    return "".join(filter(str.isalnum, name_key(part_number))) or part_number

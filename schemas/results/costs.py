@@ -36,6 +36,7 @@ PART_USAGE = Table(
         count("failed", "Parts taken off because they had failed"),
         count("planned", "Sound parts taken off, at a service or beside a failed one"),
         *_MONEY,
+        text("part_number", "The number that its lines give"),
     ),
     key=("model", "component", "season"),
     example_query="SELECT model, component, failed, planned FROM part_usage WHERE season = 'all'",

@@ -42,6 +42,7 @@ TEXT_READINGS = Table(
         ),
         text("words", "The words that gave the part, its quantity and its action"),
         text("unread", "Words that may name a part which is not known"),
+        text("part_number", "The part's number, from its column or from the words"),
     ),
     example_query="SELECT text, planned, component, quantity, action, words FROM text_readings",
 )

@@ -126,8 +126,13 @@ CREATE TABLE part_usage AS
     SELECT
         model, component, season, component_type, failed, planned, total AS cost,
         total_currency AS currency, total_hours AS hours, cost_per_hour, downtime_hours,
-        downtime_cost, note
-    FROM sums WHERE subject IS NULL ORDER BY model, component, season;
+        downtime_cost, note, part_number
+    FROM sums
+    LEFT JOIN (
+        SELECT model, component, min(part_number) AS part_number
+        FROM stop_parts JOIN fleet USING (machine_no) GROUP BY ALL
+    ) USING (model, component)
+    WHERE subject IS NULL ORDER BY model, component, season;
 
 INSERT INTO pending_notices (code, message)
     SELECT

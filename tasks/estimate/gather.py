@@ -7,6 +7,7 @@ import pandas as pd
 from ...schemas.settings import Settings
 from ..engine.step import Inputs, Outputs, step
 from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
+from ..prepare.stops.tables import FORMER_NAMES
 from ..prepare.usage.tables import TODAY, USAGE_PERIODS
 from .cohort_logs import LIFE_COLUMNS, REMOVAL_COLUMNS, WINDOW_COLUMNS
 from .lives import settings_by_cohort
@@ -29,6 +30,7 @@ EVIDENCE = (COHORT_LIVES, COHORT_OPTIONS, COHORT_WINDOWS, COHORT_REMOVALS)
 @step(
     "steps.gather_cohorts",
     reads=[
+        FORMER_NAMES,
         COHORT_FACTS,
         MODEL_PARTS,
         MACHINE_PARTS,
@@ -46,7 +48,7 @@ def gather_cohorts(tables: Inputs, settings: Settings) -> Outputs:
         " replace_every, component_type"
         " FROM cohort_facts AS facts LEFT JOIN model_parts USING (model, component) ORDER BY cohort"
     )
-    chosen = list(map(settings_by_cohort(settings), cohorts["cohort"], cohorts["family"]))
+    chosen = list(map(settings_by_cohort(tables, settings), cohorts["cohort"], cohorts["family"]))
     options = cohorts.assign(
         cv=[block.cv or settings.cv for block in chosen],
         horizon_days=[math.nan if block.horizon else settings.horizon_days for block in chosen],

@@ -12,6 +12,8 @@ from ..engine.step import Inputs, Outputs, step
 from ..intake.tables import SHEET_NAMES
 from ..prepare.merge.tables import FAILURES, LIFE_INTERVALS, LIFETIMES
 from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
+from ..prepare.stops.former_names import cohort_blocks, names_now
+from ..prepare.stops.tables import FORMER_NAMES
 from ..tables import PENDING_NOTICES
 from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES
 
@@ -19,6 +21,7 @@ from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES
 @step(
     "steps.build_lives",
     reads=[
+        FORMER_NAMES,
         MODEL_PARTS,
         MACHINE_PARTS,
         PART_WINDOWS,
@@ -32,7 +35,7 @@ from .tables import COHORT_FACTS, COHORT_INTERVALS, COHORT_LIVES
     writes=[LIVES, COHORT_LIVES, COHORT_FACTS, COHORT_INTERVALS, PENDING_NOTICES],
 )
 def build_lives(tables: Inputs, settings: Settings) -> Outputs:
-    settings_of = settings_by_cohort(settings)
+    settings_of = settings_by_cohort(tables, settings)
     renewed = [
         cohort
         for cohort, family in tables.rows("SELECT DISTINCT cohort, family FROM machine_parts")
@@ -44,16 +47,16 @@ def build_lives(tables: Inputs, settings: Settings) -> Outputs:
     return {PENDING_NOTICES: list(_unused_settings(tables, settings))}
 
 
-def settings_by_cohort(settings: Settings) -> Callable[[str, str | None], CohortSettings]:
+def settings_by_cohort(
+    tables: Inputs, settings: Settings
+) -> Callable[[str, str | None], CohortSettings]:
     """A look-up of a cohort's settings, by its name and its model/component.
 
     A cohort that group_by has split takes its own settings over those of model/component.
     """
     unset = CohortSettings()
-    blocks = {
-        name_key(name): block.model_dump(exclude_unset=True)
-        for name, block in settings.cohorts.items()
-    }
+    named = cohort_blocks(tables, settings)
+    blocks = {key: block.model_dump(exclude_unset=True) for key, block in named.items()}
 
     def settings_of(cohort: str, family: str | None) -> CohortSettings:
         chosen = {}
@@ -71,8 +74,8 @@ def _unused_settings(tables: Inputs, settings: Settings) -> Iterator[Notice]:
     known = [name for row in tables.rows("SELECT cohort, family FROM cohort_facts") for name in row]
     known = sorted(set(filter(None, known)))
     keys = set(map(name_key, known))
-    for name in settings.cohorts:
-        if name_key(name) not in keys:
+    for name, others in names_now(tables, settings).items():
+        if keys.isdisjoint(map(name_key, (name, *others))):
             if nearest := difflib.get_close_matches(name, known, n=1):
                 text = message("estimates.misspelt_cohort", name=name, nearest=nearest[0])
             else:

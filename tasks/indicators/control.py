@@ -25,7 +25,7 @@ from ..engine.step import Inputs, Outputs, step
 from ..estimate.lives import settings_by_cohort
 from ..prepare.merge.tables import CATALOGUE, FLEET
 from ..prepare.removals.tables import MODEL_PARTS
-from ..prepare.stops.tables import LOG_FACTS, STOP_COMPONENTS
+from ..prepare.stops.tables import FORMER_NAMES, LOG_FACTS, STOP_COMPONENTS
 from ..prepare.usage.tables import MACHINE_UNITS, USAGE_PERIODS
 from ..prepare.windows.tables import MACHINE_SEASONS, TOTALS, WATCHED_FAILURES, WINDOWS
 from ..tables import unmarked
@@ -39,6 +39,7 @@ Rows = dict[str, Any]
 @step(
     "steps.assess_control",
     reads=[
+        FORMER_NAMES,
         FLEET,
         CATALOGUE.only(
             "row_key",
@@ -124,7 +125,7 @@ def assess_control(tables: Inputs, settings: Settings) -> Outputs:
 
 def _own_spans(tables: Inputs, settings: Settings) -> pd.DataFrame:
     """The first and last day of each component whose [cohorts] block gives either."""
-    spans, settings_of = [], settings_by_cohort(settings)
+    spans, settings_of = [], settings_by_cohort(tables, settings)
     for model, component in tables.rows("SELECT model, component FROM model_parts"):
         block = settings_of(f"{model}/{component}", f"{model}/{component}")
         if block.failures_from or block.failures_to:

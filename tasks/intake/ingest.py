@@ -18,7 +18,7 @@ from ..engine.step import Inputs, Outputs, step
 from ..read.formats.pages import PAGE_CODE, missing_pages
 from ..read.formats.task_folders import bundle
 from ..read.sheet import MachineLabel
-from ..tables import ASKED, DECIDED, PENDING_NOTICES
+from ..tables import ASKED, DECIDED, PENDING_NOTICES, SET_ASIDE
 from .reader import Reader, Sheets, book_of
 from .tables import (
     ANSWERED,
@@ -31,6 +31,7 @@ from .tables import (
     UNREAD_ROWS,
     UNSURE_SHEETS,
 )
+from .versions import Version, find_versions
 
 _FACTS_OF_ROWS = {
     ("fact", "model"),
@@ -55,6 +56,7 @@ _FACTS_OF_ROWS = {
         ANSWERED,
         UNSURE_SHEETS,
         PENDING_NOTICES,
+        SET_ASIDE,
         ASKED,
         DECIDED,
     ],
@@ -75,6 +77,7 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
         saved = archivist.submit(run.archive.save)
         reader.parse(kept)
         saved.result()
+    reader.follow_older_versions(versions.items())
     reader.learn_from_others(versions.items())
     last_good = {
         file.name: good
@@ -92,14 +95,20 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     ]
     parses.forget_all_but(run.store, reader.keys_used)
     save_previews(run.workspace, sheets)
-    found = _findings(sheets)
+    findings = [_own_findings(sheet) for sheet in sheets]
     tables.execute("sheets.sql")
-    tables.append("sheets", pd.DataFrame(sheets).rename_axis("sheet_no").reset_index())
+    frame = pd.DataFrame(sheets).drop(columns=["headers", "days"], errors="ignore")
+    tables.append("sheets", frame.rename_axis("sheet_no").reset_index())
     for kind in LINES:
-        tables.execute("lines.sql", kind=kind, stored=parses.rows_query(run.store, kind))
-    tables.execute("findings.sql")
+        tables.execute("lines.sql", kind=kind, stored=parses.rows_query(run.store, kind), but="")
+    newer = find_versions(tables, sheets, run.answers)
+    replaced = _set_aside_older_rows(tables, run, sheets, newer)
+    found = _findings(sheets, findings, replaced)
+    for own in newer:
+        _tell_of_version(own, sheets, found)
+    tables.execute("findings.sql", replaced=", ".join(map(str, [-1, *replaced])))
     pages = "DELETE FROM pending_notices WHERE code = $code RETURNING file, subject"
-    found[PENDING_NOTICES] = list(missing_pages(tables.rows(pages, code=PAGE_CODE)))
+    found[PENDING_NOTICES] += missing_pages(tables.rows(pages, code=PAGE_CODE))
     run.record.counts["files"] = len(run.files)
     run.record.counts["files_parsed"] = reader.n_parsed
     answers = [
@@ -119,15 +128,60 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     }
 
 
-def _findings(sheets: Sheets) -> dict[Table, Any]:
-    """Takes the questions and the decisions out of the sheets, as rows of their own tables."""
-    found: dict[Table, Any] = {ASKED: [], DECIDED: [], UNSURE_SHEETS: [], MACHINE_LABELS: []}
+def _own_findings(sheet: dict[str, Any]) -> list[dict[str, Any]]:
+    """Takes what was found of a sheet's tables out of it, but for its book and its days."""
+    findings = sheet.pop("findings", [])
+    for table in findings[:1]:
+        sheet |= {key: table[key] for key in ("headers", "days")}
+        sheet["book"] = book_of(table["headers"])
+    return findings
+
+
+def _set_aside_older_rows(
+    tables: Inputs, run: Run, sheets: Sheets, versions: list[Version]
+) -> list[int]:
+    """Takes them out of the lines. Returns the sheets that have no row left."""
+    if not versions:
+        return []
+    tables.put("older_rows", pd.DataFrame({"row_key": [k for own in versions for k in own.gone]}))
+    gone = tables.rows(
+        "INSERT INTO set_aside (row_key, outcome) SELECT row_key, 'duplicate' FROM older_rows;"
+        " SELECT sheet_no_of(row_key), count(*) FROM set_aside GROUP BY 1 ORDER BY 1"
+    )
+    for kind in sorted({sheets[number]["kind"] for number, _ in gone}):
+        stored, but = parses.rows_query(run.store, kind), "ANTI JOIN set_aside USING (row_key)"
+        tables.execute("lines.sql", kind=kind, stored=stored, but=but)
+    replaced = [number for number, n_rows in gone if n_rows == sheets[number]["rows_parsed"]]
+    # Their bad rows are the newer version's to report.
+    tables.execute(
+        "UPDATE sheets SET rows_filtered = rows_filtered + rows_rejected, rows_rejected = 0"
+        " WHERE list_contains($replaced::INTEGER[], sheet_no)",
+        replaced=replaced,
+    )
+    lives = {own["file"] for own in sheets if own.get("kind") in ("lifetimes", "life_intervals")}
+    for own in (own for own in versions if own.newer in lives):  # their cohorts keep their names
+        tables.execute(
+            "UPDATE sheets SET default_cohort = old.default_cohort FROM sheets AS old"
+            " WHERE old.file = $older AND sheets.file = $newer"
+            " AND old.sheet IS NOT DISTINCT FROM sheets.sheet",
+            older=own.older,
+            newer=own.newer,
+        )
+    return replaced
+
+
+def _findings(
+    sheets: Sheets, findings: list[list[dict[str, Any]]], replaced: list[int]
+) -> dict[Table, Any]:
+    """The questions, decisions and labels of the sheets that still count."""
+    found: dict[Table, Any] = {
+        table: [] for table in (ASKED, DECIDED, UNSURE_SHEETS, MACHINE_LABELS, PENDING_NOTICES)
+    }
     for sheet_no, sheet in enumerate(sheets):
-        for table in sheet.pop("findings", ()):
-            book = sheet.setdefault("book", book_of(table["headers"]))
+        for table in findings[sheet_no] if sheet_no not in replaced else ():
+            book = "" if sheet["kind"] == "machines" else sheet["book"]
             found[MACHINE_LABELS] += [
-                MachineLabel(*own)._asdict() | {"book": "" if sheet["kind"] == "machines" else book}
-                for own in table["labels"]
+                MachineLabel(*own)._asdict() | {"book": book} for own in table["labels"]
             ]
             place = {
                 "source": sheet["file"],
@@ -136,11 +190,25 @@ def _findings(sheets: Sheets) -> dict[Table, Any]:
             }
             found[DECIDED] += [place | decision for decision in table["decisions"]]
             for question in map(Question.of_row, table["questions"]):
-                found[ASKED].append(question.as_asked())
+                found[ASKED].append(question.as_asked() | {"source_file": sheet["file"]})
                 if question.doubt:
                     row = {"sheet_no": sheet_no, "code": question.doubt, "share": question.share}
                     found[UNSURE_SHEETS].append(row)
     return found
+
+
+def _tell_of_version(version: Version, sheets: Sheets, found: dict[Table, Any]) -> None:
+    by = "answer" if version.is_answered else "cells"
+    found[DECIDED].append(
+        {"source": "newer_version", "key": version.older, "value": version.newer, "decided_by": by}
+    )
+    found[PENDING_NOTICES].append(version.notice())
+    found[ASKED] += [question.as_asked() for question in version.questions()]
+    found[UNSURE_SHEETS] += [
+        {"sheet_no": sheet_no, "code": "unsure_reading", "share": version.unsure_share}
+        for sheet_no, sheet in enumerate(sheets)
+        if sheet["file"] == version.newer and version.unsure_share
+    ]
 
 
 def _history(run: Run, file: LogFile) -> FileHistory:

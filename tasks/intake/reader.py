@@ -1,6 +1,6 @@
 """Reads files into the store, each once for as long as nothing that it was read with changes."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
@@ -8,11 +8,14 @@ from typing import Any
 from ...warehouse import parses
 from ..engine.fingerprints import digest
 from ..engine.run import Run
+from ..read.apply.titles import kind_in_name
 from ..read.files import file_problem, read_sheets
+from ..read.grid import pc
 from ..read.others import Others, learnt_from, together
 from ..read.overrides import headers_key
 from ..read.sheet import Sheet
 from .language import is_ukrainian
+from .versions import original_of
 
 Sheets = list[dict[str, Any]]
 
@@ -24,6 +27,7 @@ class Reader:
         self._run = run
         self._stored = parses.sheets_of(run.store)
         self._keys: dict[tuple[str, str | None], str] = {}
+        self._read_as: dict[str, str] = {}
         self._parsed: set[str] = set()
         self.keys_used: set[str] = set()
         self._headers = {key.split()[0]: _headers_in(own) for key, own in self._stored.items()}
@@ -42,18 +46,59 @@ class Reader:
         settings, is_changed = self._run.settings, False
         with self._run.store.transaction():
             for name, sha256 in versions:
-                blocks = [
-                    own.model_dump_json(exclude_unset=True)
-                    for own in settings.sources
-                    if own.covers(name)
-                ]
-                file_key = digest(name, sha256, blocks, settings.language)
+                read_as = self._read_as.get(name, name)
+                file_key = digest(name, read_as, sha256, self._blocks(read_as), settings.language)
                 if (key := self._key(file_key, others)) not in self._stored:
                     key, is_changed = self._parse_one(name, sha256, file_key, others), True
                 self._keys[name, sha256] = key
                 self.keys_used.add(key)
         if is_changed:
             self._stored = parses.sheets_of(self._run.store)
+
+    def _blocks(self, name: str) -> list[str]:
+        sources = self._run.settings.sources
+        return [own.model_dump_json(exclude_unset=True) for own in sources if own.covers(name)]
+
+    def follow_older_versions(self, versions: Iterable[tuple[str, str]]) -> None:
+        """Reads a file that was saved under a new name as if it had the old one.
+
+        It then gets the older's settings, and the kind or machine that the older's name gave.
+        """
+        files = dict(versions)
+        tables = {
+            name: [table for sheet in self.sheets(name, sha256) for table in sheet["findings"]]
+            for name, sha256 in files.items()
+        }
+        holders: dict[str, list[str]] = defaultdict(list)
+        for name in sorted(files, key=lambda name: (len(name), name)):
+            for row in {row for table in tables[name] for row in table["sample"]}:
+                holders[row].append(name)
+        for name in files:
+            sample = {row for table in tables[name] for row in table["sample"]}
+            shared = Counter(other for row in sorted(sample) for other in holders[row][:3])
+            alike = [other for other, n in shared.most_common() if 4 * n > len(sample)]
+            original = original_of(name)
+            has_constants = any('"constants"' in own for own in self._blocks(original))
+            is_named_so = original not in files or (
+                not has_constants and _books_in(tables[original]) == _books_in(tables[name])
+            )
+            for older in (*alike, *[original] * is_named_so):
+                if older != name and self._lends(older, name, tables, is_alike=older in alike):
+                    self._read_as[name] = older
+                    break
+        self.parse((name, files[name]) for name in self._read_as)
+
+    def _lends(self, older: str, name: str, tables: dict[str, Sheets], *, is_alike: bool) -> bool:
+        """Whether the older name says anything about how to read the file that its own does not."""
+        ours, theirs = set(self._blocks(name)), set(self._blocks(older))
+        if ours != theirs:
+            return ours < theirs and not any('"ignore":true' in own for own in theirs - ours)
+        if not is_alike:
+            return False
+        if original_of(name) == older:
+            return _told_by_name(tables[name]) != _told_by_name(tables[older])
+        kinds = [{table["kind"] for table in tables[own]} for own in (name, older)]
+        return kinds[0] != kinds[1] and not kind_in_name(name) and bool(kind_in_name(older))
 
     def learn_from_others(self, versions: Iterable[tuple[str, str]]) -> None:
         """Reads again each file that was unsure of something that the sure ones may show."""
@@ -74,7 +119,13 @@ class Reader:
 
     def _parse_one(self, name: str, sha256: str, file_key: str, others: Others | None) -> str:
         run, path = self._run, self._run.archive.path(sha256)
-        sheets = read_sheets(path, name, run.settings.sources, run.answers, others or Others())
+        sheets = read_sheets(
+            path,
+            self._read_as.get(name, name),
+            run.settings.sources,
+            run.answers,
+            others or Others(),
+        )
         self._parsed.add(name)
         self._headers[file_key] = {headers_key(sheet.headers) for sheet in sheets if sheet.headers}
         key = self._key(file_key, others)
@@ -110,8 +161,26 @@ def _findings(sheet: Sheet) -> dict[str, Any]:
         "last_day": sheet.last_day,
         "needs_others": sheet.needs_others,
         "labels": sheet.labels,
+        "kind": sheet.kind,
+        "sample": sheet.sample,
+        "days": _days_of(sheet),
         "shows": vars(learnt_from(sheet)),
     }
+
+
+def _days_of(sheet: Sheet) -> list[str]:
+    if not sheet.rows or "date" not in sheet.rows.column_names:
+        return ["", ""]
+    return [str(day) for day in pc.min_max(sheet.rows["date"]).as_py().values()]
+
+
+def _books_in(tables: Sheets) -> set[str]:
+    return {book_of(table["headers"]) for table in tables}
+
+
+def _told_by_name(tables: Sheets) -> list[tuple[str, str]]:
+    decisions = (own for table in tables for own in table["decisions"])
+    return [(own["key"], own["value"]) for own in decisions if own["key"] == "constants.machine_id"]
 
 
 def _headers_in(sheets: Sheets) -> set[str]:

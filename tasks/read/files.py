@@ -1,5 +1,6 @@
 """Reads one file, in whatever format: detects the plan of each table, and applies it."""
 
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -24,6 +25,7 @@ from .others import Others, learnt_from, together
 from .overrides import headers_key, merged
 from .sheet import Sheet, skipped
 
+_SAMPLED_ROWS = 12  # from each end of a table
 _ASKED_VALUES = 8  # of one table
 _CONVENTIONS = {"day_first": YES_NO, "decimal": (",", ".")}
 # Only the last part of a split table counts and reports the rows that no part took.
@@ -170,6 +172,7 @@ class _SheetReader:
             form=first.form or found.form,
             preview=found.preview,
             decisions=tuple(found.decisions(plan)),
+            sample=_sample(grid, found),
             questions=tuple(
                 replace(own, headers=found.headers, source_file=self.file) for own in asked
             ),
@@ -192,6 +195,18 @@ class _SheetReader:
         question = ask("fact", [error.setting], _CONVENTIONS[error.setting], None, text, WAITING)
         waiting = replace(found, problem=str(error), questions=(question,), needs_others=True)
         return self._applied(grid, waiting, taken)
+
+
+def _sample(grid: Grid, found: Detection) -> tuple[str, ...]:
+    """Marks by which another version of the table is known, however either is read."""
+    if not found.form:
+        return ()
+    below = (found.form.header_row or 0) + (found.plan.header_rows or 1)
+    first, end = int(np.searchsorted(grid.row_numbers, below)), len(grid.row_numbers)
+    starts = {first, max(first, end - _SAMPLED_ROWS)}
+    rows = (r for at in starts for r in grid.between(at, at + _SAMPLED_ROWS).head(_SAMPLED_ROWS))
+    key = headers_key(found.headers)
+    return tuple(sorted({f"{zlib.crc32(ascii([key, row]).encode()):x}" for row in rows}))
 
 
 def _unread_values(sheet: Sheet) -> Iterator[Question]:

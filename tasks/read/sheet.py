@@ -70,6 +70,7 @@ class Sheet:
     questions: tuple[Question, ...] = ()
     needs_others: bool = False
     labels: tuple[MachineLabel, ...] = ()
+    sample: tuple[str, ...] = ()  # marks of its first and last rows as saved
     preview: tuple[list[str], ...] = ()  # the columns' names, then the first few rows
 
     @property

@@ -2,10 +2,13 @@
 
 from functools import cache
 
+import pandas as pd
+
 from ...schemas.results import RESULTS
 from ...schemas.results.studies import TABLES
 from ...schemas.settings import Settings
 from ..engine.step import Inputs, Outputs, step
+from ..prepare.stops.tables import FORMER_NAMES
 from ..tables import PENDING_NOTICES
 from .evaluate import evaluate_studies
 from .field_log import LOG_SETTINGS, LOG_TABLES, FieldLog
@@ -20,7 +23,7 @@ def _no_rows() -> Outputs:
 
 @step(
     "steps.evaluate_studies",
-    reads=[COMPONENT_RATES, *LOG_TABLES],
+    reads=[COMPONENT_RATES, FORMER_NAMES, *LOG_TABLES],
     settings=[
         "structures",
         "inspections",
@@ -36,9 +39,16 @@ def evaluate(tables: Inputs, settings: Settings) -> Outputs:
         return _no_rows()
     found, notices = evaluate_studies(
         settings,
-        tables[COMPONENT_RATES],
+        _under_all_names(tables),
         mission_hours=settings.mission_hours,
         confidence=settings.confidence,
         log=FieldLog(tables, settings),
     )
     return {**{table: found[table.name] for table in TABLES}, PENDING_NOTICES: notices}
+
+
+def _under_all_names(tables: Inputs) -> pd.DataFrame:
+    """The components' rates, and then the same under their former names."""
+    rates = tables[COMPONENT_RATES]
+    former = rates.merge(tables[FORMER_NAMES]).drop(columns="component")
+    return pd.concat([rates, former.rename(columns={"former": "component"})], ignore_index=True)

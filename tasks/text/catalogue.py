@@ -73,7 +73,7 @@ def glossary_entries() -> list[tuple[Part, list[str]]]:
     entries = []
     for group, lines in data_file("glossary.toml").items():
         for line in lines:
-            by_language = [listed(names) for names in line.split("|")]
+            by_language = [listed(names.replace("~", "")) for names in line.split("|")]
             names = [name for names in by_language for name in names]
             part = Part(
                 tuple(names[0] for names in by_language),
@@ -91,6 +91,32 @@ def _glossary() -> dict[Phrase, tuple[Part, str]]:
     named = [(name, part) for part, names in glossary_entries() for name in names]
     variants = {phrase: (part, _head(name)) for name, part in named for phrase in _phrases(name)}
     return variants | {stems_of(name): (part, _head(name)) for name, part in named}
+
+
+@cache
+def _synonyms(language: str) -> dict[Phrase, str]:
+    lines = (line for lines in data_file("glossary.toml").values() for line in lines)
+    names = [name for line in lines for name in listed(line.split("|")[LANGUAGES.index(language)])]
+    return {phrase: name for name in names[::-1] if name[0] != "~" for phrase in _phrases(name)}
+
+
+def name_as_written(part: Part, phrase: Phrase, language: str) -> str:
+    """Of a glossary part's names in the language, the one that the line used."""
+    name = None if part.is_own else _synonyms(language).get(phrase)
+    is_its_own = name and _glossary().get(phrase, [None])[0] is part
+    return name if name and is_its_own else part.name_in(language)
+
+
+def family_of(entry: Part) -> str:
+    """The English noun, which "fan belt" and "пас" share."""
+    return entry.names[0].rpartition(" ")[2]
+
+
+@cache
+def entry_stems(english_name: str | None) -> frozenset[str]:
+    """The stems of all the names of a glossary's entry."""
+    names = (n for part, each in glossary_entries() if part.names[0] == english_name for n in each)
+    return frozenset(stem for name in names for stem in stems_of(name))
 
 
 def all_names(components: Iterable[Component]) -> list[str]:

@@ -15,6 +15,8 @@ from .words import Speller, Word, cues, service_code
 ACTIONS = ("diagnosed", "inspected", "service", "lubricated", "adjusted", "repaired", "replaced")
 _TROUBLES = ("fault", "broken", "breakdown")
 _BEFORE_COUNT = ("(", "-", "–", "—", ":")  # "tines (4)", "tines - 4"
+_TIMES = ("x", "х", "×")
+_BEFORE_NUMBER = ("qty", "кільк", "колич")
 _OUT_OF = ("of", "out of", "з", "із", "из")
 _ENDS_OF_CLAUSE = ("and", "comma", "stop")
 # A larger number beside a part is its size or its catalogue number, unless pieces are named.
@@ -163,9 +165,19 @@ def _pieces(items: Sequence[Item]) -> tuple[int, str] | None:
             continue
         before = items[index - 1] if index else item
         after = items[index + 1] if index + 1 < len(items) else item
-        if item.typed in ("x", "х", "×") and before.role == after.role == "numeral":
+        is_times = item.typed in _TIMES
+        # "30.5L x 32" and "2 x 18.4R38" are a tyre's sizes too.
+        is_sized = any(
+            "." in own.typed or "/" in own.typed
+            for own in items[max(index - 2, 0) : index]
+            if own.role == "numeral"
+        )
+        if is_times and (is_sized or before.role == after.role == "numeral"):
             continue
-        for number, words in ((before, (before, item)), (after, (item, after))):
+        # The number of a code counts nothing: "PC400", "18.4R38 ea".
+        sides = [(before, (before, item))] * (not before.typed.startswith("-"))
+        sides += [(after, (item, after))] * (is_times or item.typed.startswith(_BEFORE_NUMBER))
+        for number, words in sides:
             if count := _count(number):
                 return count, " ".join(word.typed.removeprefix("-") for word in words)
     return None

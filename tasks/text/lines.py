@@ -11,6 +11,8 @@ from .clauses import ACTIONS, Clause, ClauseReader, Mention
 from .words import Speller, cues, is_service_shorthand
 
 _LONG_NUMBER = re.compile(r"(?<![\d./-])\d{5,}(?![\d./-])")
+# Its letters spell words by chance: "ac", "def".
+_GUID = re.compile(r"\b[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\b", re.IGNORECASE)
 # The words of a real line end long before this. It bounds the work on a pasted document.
 _MOST_CHARACTERS = 2_000
 LOOKED_AT = ("diagnosed", "inspected")
@@ -29,6 +31,7 @@ class PartReading(NamedTuple):
     action: str | None  # replaced, repaired or adjusted; None if the line does not say
     words: str
     verb: str | None  # what the words themselves say was done to it, as in ACTIONS
+    mention: Mention
 
 
 class LineReading(NamedTuple):
@@ -83,7 +86,8 @@ class LineReader:
     def read(self, text: str) -> LineReading:
         """`text` is one cell, or several joined by " | "."""
         # Lines that differ only in a ticket number are read once.
-        return self._line(_LONG_NUMBER.sub(self._masked, text[:_MOST_CHARACTERS]))
+        text = _GUID.sub("", text[:_MOST_CHARACTERS]) if len(text) >= 32 else text
+        return self._line(_LONG_NUMBER.sub(self._masked, text))
 
     def _read_cells(self, text: str) -> LineReading:
         if is_service_shorthand(text):
@@ -119,6 +123,7 @@ def _reading(cells: list[list[Clause]]) -> LineReading:
             _recorded(each.action),
             " ".join(filter(None, (each.action_typed, each.quantity_typed, each.mention.typed))),
             each.action if each.action_typed else None,
+            each.mention,
         )
         for each in sorted(found, key=lambda each: not each.mention.part.is_own)
     ]

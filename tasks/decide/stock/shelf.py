@@ -6,15 +6,10 @@ from typing import Any
 
 from ....messages import message
 from ....report.kit.wording import listed
-from ....schemas.names import loose_key, name_key, split_aliases
+from ....schemas.names import loose_key, number_key, split_aliases
 
 Row = dict[str, Any]
 _NAMES_LISTED = 10
-
-
-def number_key(part_number: str) -> str:
-    """A key under which 6205-2RS and 6205 2rs are one number."""
-    return "".join(filter(str.isalnum, name_key(part_number))) or part_number
 
 
 def match_stock(stock: list[Row], families: list[Row]) -> tuple[dict[str, list[Row]], list[Row]]:

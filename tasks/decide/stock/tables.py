@@ -9,6 +9,7 @@ PART_USE = working(
     "part_use",
     "What the logs say of each component of each model",
     _FAMILY,
+    text("logged_number", "The part number that its lines give"),
     count("positions", "On one machine, as listed or as seen"),
     amount("watched_hours", "Position-hours in which its breakdowns were being written down"),
     amount("pieces", "Replaced in those breakdowns"),

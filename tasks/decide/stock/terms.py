@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from statistics import median
 from typing import Any
 
-from ....schemas.names import name_key
+from ....schemas.names import name_key, number_key
 from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
 from ...intake.tables import LINES, SHEET_NAMES
@@ -17,7 +17,7 @@ from ...prepare.removals.facts import PART_FACTS
 from ...prepare.stops.stops import currency_of
 from ...tables import PENDING_NOTICES
 from .farm_costs import FarmCosts, farm_costs
-from .shelf import Row, counted, match_stock, number_key
+from .shelf import Row, counted, match_stock
 from .tables import FARM_COSTS, LAST_YEAR, PART_TERMS, PART_USE
 
 ASSUMED_LEAD_DAYS = 14
@@ -99,7 +99,13 @@ def _parts(
     """Gives each family its number and its rows of stock, and groups those that share a number."""
     listed = {family["family"]: family["part_number"] for family in families}
     for family in families:
-        family["part_number"] = family["part_number"] or numbers.get(name_key(family["family"]))
+        family["part_number"] = _first(
+            [
+                family["part_number"],
+                numbers.get(name_key(family["family"])),
+                family["logged_number"],
+            ]
+        )
     stock_of, notices = match_stock(stock, families)
     parts = defaultdict(list)
     for family in families:

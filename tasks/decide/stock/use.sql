@@ -6,6 +6,7 @@ CREATE TEMP TABLE taken AS
         (any_value(today) - min(date)) // 365 AS years_ago,
         min(date) > any_value(today) AS is_booked,
         min(component_type) AS component_type,
+        min(part_number) AS part_number,
         bool_or(has_quantity) AS has_quantity,
         coalesce(sum(quantity) FILTER (
             action = 'replaced' OR (component_type = 'consumable' AND has_quantity)
@@ -62,6 +63,7 @@ WITH in_breakdowns AS (
     SELECT
         model, component,
         min(component_type) AS seen_type,
+        min(part_number) AS logged_number,
         bool_or(has_quantity) AS has_quantities,
         count(wait_days) AS n_waits,
         steady_sum(ln(wait_days)) AS log_waits,
@@ -92,7 +94,7 @@ SELECT
     coalesce(COLUMNS('^(pieces|squares|failed|sound|planned_a_year|log_waits)$'), 0)::DOUBLE,
     coalesce(COLUMNS('^(used_last_year|most_in_a_year|n_waits)$'), 0)::BIGINT,
     coalesce(has_quantities, false) AS has_quantities,
-    change_hours, failure_hours, price_paid, currency_paid
+    change_hours, failure_hours, price_paid, currency_paid, logged_number
 FROM (FROM catalogue SEMI JOIN fleet USING (model))
 FULL JOIN timed USING (model, component)
 LEFT JOIN model_parts USING (model, component)

@@ -9,7 +9,10 @@ WITH by_machine AS (
         model, component,
         count(DISTINCT position) AS positions_named,
         max(quantity) AS most_at_once,
-        min(component_type) AS component_type
+        max(quantity) FILTER (quantity <= $most_on_one_lines_word) AS most_if_modest,
+        count(*) FILTER (quantity > $most_on_one_lines_word) AS n_large,
+        min(component_type) AS component_type,
+        min(part_number) AS part_number
     FROM parts_taken_off JOIN fleet USING (machine_no)
     GROUP BY model, component, machine_no
 ), seen AS (
@@ -17,7 +20,10 @@ WITH by_machine AS (
         model, component,
         max(positions_named) AS positions_named,
         max(most_at_once) AS most_at_once,
-        min(component_type) AS seen_type
+        -- One line does not show that a machine has hundreds of a part.
+        if(sum(n_large) > 1, max(most_at_once), max(most_if_modest)) AS positions_shown,
+        min(component_type) AS seen_type,
+        min(part_number) AS part_number
     FROM by_machine GROUP BY ALL
 ), logged AS (
     SELECT model, unit, count(*) AS n_machines FROM machine_usage JOIN fleet USING (machine_no)
@@ -28,8 +34,9 @@ SELECT
     component,
     catalogue.row_key,
     coalesce(answered_quantity, catalogue.quantity) AS listed_quantity,
-    greatest(listed_quantity, positions_named, if(listed_quantity IS NULL, most_at_once, 1), 1)
+    greatest(listed_quantity, positions_named, if(listed_quantity IS NULL, positions_shown, 1), 1)
         AS quantity,
+    seen.part_number,
     life_unit,
     coalesce(own.n_machines, 0) AS n_in_life_unit,
     usual.n_machines AS n_in_model_unit,

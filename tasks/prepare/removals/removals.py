@@ -12,6 +12,7 @@ from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
 from ...tables import PENDING_NOTICES
 from ..merge.tables import CATALOGUE, FLEET
+from ..stops.quantities import MOST_ON_ONE_LINES_WORD
 from ..stops.tables import LOG_FACTS, STOP_PARTS
 from ..usage.tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS
 from ..windows.tables import IN_SERVICE, WINDOWS
@@ -53,7 +54,9 @@ MOST_AT_ONCE = 1000
 )
 def find_removals(tables: Inputs, settings: Settings) -> Outputs:
     outputs = _group_machines(tables, settings)
-    tables.execute("parts.sql", most_at_once=MOST_AT_ONCE)
+    tables.execute(
+        "parts.sql", most_at_once=MOST_AT_ONCE, most_on_one_lines_word=MOST_ON_ONE_LINES_WORD
+    )
     scopes = {scope for (scope,) in tables.rows("SELECT DISTINCT scope FROM windows")}
     cohorts = tables.frame("SELECT DISTINCT cohort, family FROM machine_parts").astype("string")
     # A cohort's own dates, else those of its model/component, else the machines'.

@@ -14,7 +14,7 @@ MODEL_PARTS = working(
     "model_parts",
     "Each model's components, listed or seen in the logs",
     ROW_KEY,
-    text="model component component_type life_unit unit",
+    text="model component component_type part_number life_unit unit",
     integer="listed_quantity quantity n_in_life_unit n_in_model_unit",
     real="replace_every design_safety_factor",
     boolean="is_bulk",

@@ -24,6 +24,10 @@ WITH by_order AS (
     )
     QUALIFY started_at < max(until) OVER earlier
         OR (started_at = max(until) OVER earlier AND has_clock)
+), opened_together AS (
+    -- Such orders are one stop if they began on one day.
+    SELECT row_key, min(row_key) OVER (PARTITION BY machine_no, started_at::DATE) AS other_key
+    FROM lines WHERE ended_at > started_at + INTERVAL 31 DAY
 ), same_days AS (
     -- Different orders, readings or starts speak against one stop. So does the same part again.
     SELECT
@@ -44,5 +48,8 @@ WITH by_order AS (
     WHERE service.planned AND NOT failure.planned AND (service.position <> failure.position) IS NOT TRUE
     GROUP BY service.row_key
 )
-FROM (FROM by_order UNION ALL FROM by_time UNION ALL FROM by_repair_time UNION ALL FROM in_both_logs)
+FROM (
+    FROM by_order UNION ALL FROM by_time UNION ALL FROM opened_together UNION ALL FROM by_repair_time
+    UNION ALL FROM in_both_logs UNION ALL SELECT row_key, other_key FROM paired_lines
+)
 WHERE row_key <> other_key;

@@ -10,12 +10,20 @@ from ...engine.step import Inputs, step
 from ...read.cells.money import currency_in
 from ...tables import PENDING_NOTICES
 from ..merge.tables import FLEET, OPERATIONS
-from .tables import JOINED_STOPS, LINE_PARTS, STOP_COMPONENTS, STOP_LINES, STOP_PARTS, WORK_LINES
+from .tables import (
+    JOINED_STOPS,
+    LINE_PARTS,
+    PAIRED_LINES,
+    STOP_COMPONENTS,
+    STOP_LINES,
+    STOP_PARTS,
+    WORK_LINES,
+)
 
 
 @step(
     "steps.join_stops",
-    reads=[FLEET, WORK_LINES, LINE_PARTS, OPERATIONS],
+    reads=[FLEET, WORK_LINES, LINE_PARTS, PAIRED_LINES, OPERATIONS],
     settings=["currency"],
     writes=[JOINED_STOPS, STOP_LINES, STOP_PARTS, STOP_COMPONENTS, PENDING_NOTICES],
 )
@@ -23,6 +31,8 @@ def join_stops(tables: Inputs, settings: Settings) -> None:
     tables.execute("impossible_times.sql")
     tables.put("joined", _groups(tables.frame("links.sql")))
     tables.execute("stops.sql", currency=currency_of(settings))
+    if tables.value("SELECT bool_or(until > since + INTERVAL 31 DAY) FROM long_spans"):
+        tables.execute("long_orders.sql")
 
 
 def currency_of(settings: Settings) -> str | None:

@@ -100,7 +100,27 @@ FROM timed;
 
 -- A stop takes each part off once, however many of its lines name it.
 CREATE TABLE stop_parts AS
-WITH named AS (
+WITH joined_parts AS (
+    SELECT *, row_key IN (SELECT row_key FROM paired_lines) AS is_in_accounts
+    FROM line_parts JOIN stop_lines USING (row_key)
+    WHERE group_no IS NOT NULL AND action <> 'adjusted'
+), outranked AS (
+    -- In one order, or one repair in two books, a column of parts outranks the words of the fault.
+    -- So do the accounts outrank the journal, and a listed component either.
+    SELECT part.row_key, part.component
+    FROM joined_parts AS part JOIN joined_parts AS other USING (stop_key)
+    WHERE part.component <> other.component AND part.row_key <> other.row_key
+        AND (part.component_type = 'consumable') = (other.component_type = 'consumable')
+        AND CASE
+            WHEN part.is_in_accounts > other.is_in_accounts
+                THEN part.family = other.family AND other.is_listed AND NOT part.is_listed
+            WHEN other.firmness < 2 OR (part.is_listed AND part.component_type = 'assembly') THEN false
+            WHEN part.is_in_accounts = other.is_in_accounts
+                AND (part.firmness = 2 OR (part.record_id = other.record_id) IS NOT TRUE) THEN false
+            WHEN part.family = other.family THEN other.is_listed OR NOT part.is_listed
+            ELSE part.firmness = 0 OR (other.family IS NULL AND NOT part.is_listed)
+        END
+), named AS (
     SELECT
         stop_key, machine_no, component, position, planned,
         arg_min(row_key, (date, started_at, row_key)) AS row_key,
@@ -108,10 +128,11 @@ WITH named AS (
         min(cause) AS cause,
         max(action) AS action,  -- replaced before repaired before adjusted
         min(component_type) AS component_type,
+        min(part_number) AS part_number,
         max(quantity) IS NOT NULL AS has_quantity,
         coalesce(max(quantity), 1) AS n_named,
         max(failed_quantity) AS failed_quantity
-    FROM line_parts JOIN stop_lines USING (row_key)
+    FROM line_parts ANTI JOIN outranked USING (row_key, component) JOIN stop_lines USING (row_key)
     GROUP BY stop_key, machine_no, component, position, planned
 ), netted AS (
     -- What a service line repeats of the stop's failures is that repair, and no further part.
@@ -134,7 +155,7 @@ WITH named AS (
 )
 SELECT
     stop_key, row_key, machine_no, date, component, position, planned, cause, action,
-    component_type, has_quantity,
+    component_type, part_number, has_quantity,
     (n_named - n_repeated)::BIGINT AS quantity,
     if(planned, 0, least(failed_quantity, n_named)) AS n_failed
 FROM netted

@@ -1,5 +1,6 @@
 """The lines of work, their parts, and the stops that they make up."""
 
+from ....schemas.table import count, text
 from ...tables import ROW_KEY, working
 
 LINE_PLANS = working(
@@ -9,8 +10,22 @@ LINE_PARTS = working(
     "line_parts",
     "Each part that a line names",
     ROW_KEY,
-    text="component component_type position action",
+    text("family", "The glossary's English noun for it, such as belt"),
+    count("firmness", "2 if a column of parts names it, 1 if words do with a verb, else 0"),
+    text="component component_type position action part_number",
     integer="quantity failed_quantity",
+    boolean="is_listed",
+)
+FORMER_NAMES = working(
+    "former_names",
+    "Other names by which the settings may know a model's component",
+    text="model former component",
+)
+PAIRED_LINES = working(
+    "paired_lines",
+    "Each line that repeats one of another book, and the first line of that repair",
+    ROW_KEY,
+    integer="other_key first_key",
 )
 LOG_FACTS = working("log_facts", "One row", boolean="has_failure_log")
 WORK_LINES = working(
@@ -46,7 +61,7 @@ STOP_PARTS = working(
     ROW_KEY,
     integer="stop_key machine_no quantity n_failed",
     date="date",
-    text="component component_type position cause action",
+    text="component component_type position cause action part_number",
     boolean="planned has_quantity",
 )
 STOP_COMPONENTS = working(

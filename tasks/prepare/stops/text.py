@@ -4,8 +4,10 @@ import gc
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import astuple
 from functools import cache
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
@@ -16,14 +18,18 @@ from ....schemas.results.text import TEXT_READINGS
 from ....schemas.settings import Settings
 from ....schemas.table import Column, Table, count, text
 from ...engine.step import Inputs, Outputs, step
-from ...intake.tables import SHEET_NAMES
-from ...tables import PENDING_NOTICES, RAISED_DOUBTS
+from ...intake.tables import JOIN_ANSWERS, SHEET_NAMES
+from ...tables import ASKED, DECIDED, PENDING_NOTICES, RAISED_DOUBTS
 from ...text.catalogue import Component, all_names
-from ...text.journal import Journal
+from ...text.journal import Cells, Journal, LinePart
 from ...text.lines import LineReader
 from ...text.words import Speller, stems_of
 from ..merge.tables import CATALOGUE, FAILURES, FLEET, MAINTENANCE
-from .tables import LINE_PARTS, LINE_PLANS
+from ..names.joins import answers_of
+from ..names.parts import PartNames, Variant
+from .parts import findings_of
+from .quantities import check_quantities
+from .tables import FORMER_NAMES, LINE_PARTS, LINE_PLANS
 
 # Where a larger share of a model's failures name no part that we know, its lives are in doubt.
 _MOST_UNREAD_SHARE = 0.2
@@ -43,16 +49,23 @@ _WORDINGS = Table(
     ),
 )
 _PARTS = Table(
-    "wording_parts",
+    "worded_parts",
     "The parts of each, as journal.LinePart has them",
     (
-        count("wording_no", ""),
-        count("part_no", ""),
-        *(text(name, "") for name in ("component", "component_type", "named_by")),
+        *(count(name, "") for name in ("wording_no", "part_no", "variant_no")),
+        text("named_by", ""),
         count("quantity", ""),
-        text("action", ""),
-        text("words", ""),
-        Column("has_verb", "boolean", ""),
+        *(text(name, "") for name in ("action", "words")),
+        *(Column(name, "boolean", "") for name in ("has_verb", "is_item")),
+    ),
+)
+_VARIANTS = Table(
+    "part_variants",
+    "The part that each way of naming one stands for",
+    (
+        count("variant_no", ""),
+        *(text(name, "") for name in ("component", "component_type", "part_number", "family")),
+        Column("is_listed", "boolean", ""),
     ),
 )
 
@@ -62,18 +75,36 @@ _PARTS = Table(
     reads=[
         SHEET_NAMES,
         FLEET,
-        CATALOGUE.only("row_key", "model", "component", "aliases", "component_type"),
+        JOIN_ANSWERS,
+        CATALOGUE.only(
+            "row_key", "model", "component", "aliases", "component_type", "part_number", "quantity"
+        ),
         FAILURES,
         MAINTENANCE,
     ],
-    writes=[LINE_PLANS, LINE_PARTS, TEXT_READINGS, PENDING_NOTICES, RAISED_DOUBTS],
+    writes=[
+        LINE_PLANS,
+        LINE_PARTS,
+        FORMER_NAMES,
+        TEXT_READINGS,
+        PENDING_NOTICES,
+        RAISED_DOUBTS,
+        ASKED,
+        DECIDED,
+    ],
 )
 def read_text(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("text_wordings.sql")
-    _read_wordings(tables)
-    tables.execute("text_readings.sql", journal_share=_JOURNAL_SHARE)
+    found, has_orders = _read_wordings(tables)
+    tables.execute("text_plans.sql", journal_share=_JOURNAL_SHARE)
+    if has_orders:
+        tables.execute("orders.sql")
+    tables.execute("text_parts.sql")
+    for table, rows in check_quantities(tables).items():
+        found[table] += rows
+    tables.execute("text_readings.sql")
     tables.execute("text_findings.sql", most_unread=_MOST_UNREAD_SHARE, rows_named=_ROWS_NAMED)
-    return {PENDING_NOTICES: list(_offer_phrases(tables))}
+    return found | {PENDING_NOTICES: list(_offer_phrases(tables))}
 
 
 @contextmanager
@@ -91,32 +122,69 @@ def _no_garbage_collection() -> Iterator[None]:
 
 
 @_no_garbage_collection()
-def _read_wordings(tables: Inputs) -> None:
+def _read_wordings(tables: Inputs) -> tuple[dict[Table, list[Any]], bool]:
+    """Returns what was found of the parts' names, and whether any line has a type."""
     listed: dict[str, list[Component]] = defaultdict(list)
-    query = "SELECT model, component, aliases, component_type FROM catalogue ORDER BY row_key"
-    for model, name, aliases, kind in tables.rows(query):
-        listed[model].append(Component(name, split_aliases(aliases), kind or "part"))
+    numbers = {}
+    for model, name, aliases, kind, number in tables.rows(
+        "SELECT model, component, aliases, component_type, part_number FROM catalogue"
+        " ORDER BY row_key"
+    ):
+        others = (*split_aliases(aliases), *[number] * bool(number and len(number) > 3))
+        listed[model].append(Component(name, others, kind or "part"))
+        numbers[model, name] = number
     everything = list(dict.fromkeys(each for components in listed.values() for each in components))
-    reader = cache(lambda: LineReader((), Speller(all_names(everything))))
-    language = tables.value("FROM journal_language")
+    if tables.kept.get("components") != everything:
+        reader = cache(lambda: LineReader((), Speller(all_names(everything))))
+        tables.kept.update(components=everything, reader=reader)
+    language, reader = tables.value("FROM journal_language"), tables.kept["reader"]
 
     # Models that have no names of their own share one reader, and what it remembers.
-    plain = Journal([], (), language, reader)
-    wordings, parts = _Blocks(_WORDINGS), _Blocks(_PARTS)
-    query = "SELECT model, wording_no, component, note, work_type FROM wordings ORDER BY wording_no"
+    plain = Journal([], language, reader)
+    wordings, parts, former, has_orders = _Blocks(_WORDINGS), _Blocks(_PARTS), set(), False
+    variants: dict[Variant, int] = {}
+    n_lines: Counter[Variant] = Counter()
+    query = (
+        f"SELECT model, wording_no, n_lines, {', '.join(Cells._fields)} FROM wordings ORDER BY 2"
+    )
     for model, rows in groupby(tables.rows(query), key=lambda row: row[0]):
-        rows = list(rows)
-        logged = {row[2] for row in rows if row[2]}
         # Machines whose model is not known may carry any of the components.
         own = listed.get(model, everything if model == "unknown" else [])
-        journal = Journal(own, logged, language, reader) if own or logged else plain
-        for _, number, *cells in rows:
-            line = journal.read(*cells)
+        journal, own_names = Journal(own, language, reader) if own else plain, {c.name for c in own}
+        has_unlisted = False
+        for _, number, n_alike, *cells in rows:
+            line = journal.read(Cells(*cells))
             wordings.add((number, *line[:-1]))
+            has_orders = has_orders or cells[-1] is not None
             for index, part in enumerate(line.parts):
-                parts.add((number, index, *part))
-    tables.put(_WORDINGS.name, wordings.frame())
-    tables.put(_PARTS.name, parts.frame())
+                variant = _variant(model, part, part.component in own_names)
+                n_lines[variant] += n_alike
+                variant_no = variants.setdefault(variant, len(variants))
+                parts.add((number, index, variant_no, *part[2:8]))
+                has_unlisted = has_unlisted or not variant.is_listed
+                if part.entry and not cells[0] and not variant.is_listed:
+                    former.add((variant, part.entry.name_in(language)))
+        # A listed component that no line names may still be what one of them means.
+        if has_unlisted:
+            for name, _, kind in map(astuple, own):
+                part = LinePart(name, kind, "components", part_number=numbers.get((model, name)))
+                n_lines[_variant(model, part._replace(entry=journal.entry_of(name)), True)] += 0
+    names = PartNames(n_lines, answers_of(tables, "same_part"))
+    named = _Blocks(_VARIANTS)
+    for variant, variant_no in variants.items():
+        name, number, shown = names.named[variant]
+        named.add((variant_no, name, shown.component_type, number, variant.family, shown.is_listed))
+    for table, rows in ((_WORDINGS, wordings), (_PARTS, parts), (_VARIANTS, named)):
+        tables.put(table.name, rows.frame())
+    return findings_of(names, n_lines, former), has_orders
+
+
+def _variant(model: str, part: LinePart, is_listed: bool) -> Variant:
+    entry = part.entry and part.entry.names[0]
+    name, number = part.component, part.part_number
+    return Variant(
+        model, name, number, part.named_by, entry, part.family, is_listed, part.component_type
+    )
 
 
 class _Blocks:

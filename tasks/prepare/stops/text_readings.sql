@@ -1,111 +1,18 @@
--- Settles each line from its words, its columns and the sheet that it is in.
-CREATE TEMP TABLE read_lines AS
-WITH said AS (
-    SELECT
-        *,
-        -- A line that gives its cause, or who found it, is a failure whatever else was done.
-        coalesce(
-            type_says,
-            CASE
-                WHEN says = 'breakdown' THEN says
-                WHEN says = 'planned' AND cause IS NULL AND detected_by IS NULL THEN says
-            END
-        ) AS plainly,
-        coalesce(only_consumables, false) AND NOT has_downtime AS is_issue_of_consumables
-    FROM worded_lines
-    JOIN read_wordings USING (wording_no)
-    LEFT JOIN (
-        SELECT wording_no, bool_and(component_type = 'consumable') AS only_consumables
-        FROM wording_parts GROUP BY ALL
-    ) USING (wording_no)
-), by_sheet AS (
-    SELECT
-        sheet_no,
-        count(component) > 0 AS has_component_column,
-        count(*) FILTER (plainly = 'planned') >= $journal_share * count(*) AS has_services,
-        count(*) FILTER (plainly = 'breakdown') > 0 AS has_breakdowns
-    FROM said GROUP BY sheet_no
-), by_book AS (
-    -- One machine's sheet may be too short to show what the workbook is.
-    SELECT
-        by_sheet.*,
-        avg(has_services::INTEGER) OVER (PARTITION BY file, kind) >= 0.5 AS book_has_services
-    FROM by_sheet JOIN sheets USING (sheet_no)
-), failure_days AS (
-    -- On such a day, the service log only repeats that failure.
-    SELECT DISTINCT machine_no, date, true AS failed_that_day FROM failures
-), in_context AS (
-    SELECT *, NOT EXISTS (FROM failures) AS is_the_only_log
-    FROM said JOIN by_book USING (sheet_no) LEFT JOIN failure_days USING (machine_no, date)
-), settled AS (
-    SELECT
-        *,
-        CASE
-            WHEN kind_is_set THEN 'settings'
-            WHEN in_service_log AND failed_that_day THEN 'sheet'
-            WHEN type_says IS NOT NULL THEN 'work_type'
-            WHEN plainly IS NOT NULL THEN 'words'
-            WHEN in_service_log THEN if(
-                says = 'replacement' AND has_services
-                    AND (has_breakdowns OR (is_the_only_log AND NOT has_component_column)),
-                'journal',
-                'sheet'
-            )
-            WHEN cause IS NOT NULL OR detected_by IS NOT NULL THEN 'sheet'
-            WHEN is_issue_of_consumables THEN 'consumables'
-            WHEN says = 'upkeep' AND (has_services OR book_has_services) THEN 'journal'
-            ELSE 'sheet'
-        END AS decided_by
-    FROM in_context
-)
-SELECT
-    *,
-    CASE
-        WHEN decided_by IN ('settings', 'sheet') THEN in_service_log
-        WHEN decided_by IN ('work_type', 'words') THEN plainly = 'planned'
-        ELSE NOT in_service_log
-    END AS planned,
-    if(type_says IS NULL, says_words, work_type) AS planned_words
-FROM settled;
-
+-- What was read, for the other steps and for the user.
 CREATE TABLE line_plans AS SELECT row_key, planned FROM read_lines;
 
--- The line's own position, quantity and action are those of its one part, where it has one.
-CREATE TEMP TABLE read_parts AS
-WITH found AS (
-    SELECT
-        row_key, position, line.quantity, failed_quantity, line.action, cause,
-        part.* EXCLUDE (wording_no) RENAME (quantity AS read_quantity, action AS read_action),
-        count(*) OVER of_line = 1 OR (
-            component_type <> 'consumable'
-            AND count(*) FILTER (component_type <> 'consumable') OVER of_line = 1
-        ) AS is_the_part
-    FROM read_lines AS line JOIN wording_parts AS part USING (wording_no)
-    -- A blank in a component column stands, unless the words say that a part was worked on.
-    WHERE named_by = 'column' OR has_verb OR NOT has_component_column
-    WINDOW of_line AS (PARTITION BY row_key)
-)
-SELECT
-    row_key, part_no, component, component_type, named_by, words,
-    if(is_the_part, position, NULL) AS position,
-    coalesce(if(is_the_part, quantity, NULL), read_quantity) AS quantity,
-    if(is_the_part, failed_quantity, NULL) AS failed_quantity,
-    coalesce(
-        if(is_the_part OR NOT has_verb, action, NULL),
-        if(cause = 'technological' AND NOT has_verb AND named_by <> 'column', NULL, read_action),
-        if(cause = 'technological', 'adjusted', 'replaced')
-    ) AS action
-FROM found;
-
 -- quantity is NULL where the line gives none.
-CREATE TABLE line_parts AS SELECT * EXCLUDE (part_no, named_by, words) FROM read_parts;
+CREATE TABLE line_parts AS
+    SELECT * EXCLUDE (part_no, named_by, words, model, own_cost, is_in_words)
+    FROM read_parts;
 
 CREATE TABLE text_readings AS
     SELECT
         file AS source_file, sheet AS source_sheet, row_number_of(row_key) AS source_row,
         machine_id, date, concat_ws(' | ', work_type, note) AS text,
         planned, decided_by, planned_words,
-        part.component, component_type, named_by, part.quantity, part.action, words, unread
+        part.component, component_type, named_by, part.quantity, part.action, words, unread,
+        part.part_number
     FROM read_lines
     JOIN (SELECT sheet_no, file, sheet FROM sheets) USING (sheet_no)
     LEFT JOIN read_parts AS part USING (row_key)

@@ -16,7 +16,8 @@ from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
 from ...tables import PENDING_NOTICES, RAISED_DOUBTS
 from ..merge.tables import CATALOGUE, FLEET
-from ..stops.tables import JOINED_STOPS, LOG_FACTS, STOP_PARTS
+from ..stops.former_names import cohort_blocks
+from ..stops.tables import FORMER_NAMES, JOINED_STOPS, LOG_FACTS, STOP_PARTS
 from ..usage.tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS, USAGE_PERIODS
 from .tables import WATCHED_SEASONS, WINDOWS
 
@@ -34,6 +35,7 @@ _NEVER = 10**7  # a day beyond any date, for a span that is open at that end
 @step(
     "steps.find_windows",
     reads=[
+        FORMER_NAMES,
         FLEET,
         CATALOGUE.only("model", "component", "life_unit"),
         JOINED_STOPS,
@@ -51,11 +53,12 @@ _NEVER = 10**7  # a day beyond any date, for a span that is open at that end
 def find_windows(tables: Inputs, settings: Settings) -> Outputs:
     tables.execute("seasons.sql", season_start=settings.season_start)
     spans, notices, doubts = [], [], []
+    blocks = {"": settings, **cohort_blocks(tables, settings)}
     for model, span in _inferred_spans(tables):
         if span.unsure_share and not settings.failures_from:
             doubts.append({"code": "unsure_log_start", "model": model, "share": span.unsure_share})
         notices += _notices_of(model, span, settings)
-        for name, block in {"": settings, **settings.cohorts}.items():
+        for name, block in blocks.items():
             if not name or block.failures_from or block.failures_to:
                 since = block.failures_from or settings.failures_from
                 until = block.failures_to or settings.failures_to
