@@ -12,6 +12,7 @@ import calibrate_lives
 import calibrate_logs
 import calibrate_modes
 import calibrate_spares
+import growing_books
 import text_accuracy
 import unseen_books
 from tables import print_table
@@ -38,6 +39,7 @@ SECTIONS = {
     "logs": calibrate_logs.main,
     "text": text_accuracy.main,
     "books": unseen_books.main,
+    "growing": growing_books.main,
 }
 
 if __name__ == "__main__":

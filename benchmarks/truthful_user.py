@@ -1,5 +1,6 @@
 """A scripted user, who knows what each table is and answers each question about it truthfully."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -56,3 +57,32 @@ def true_choice(question: Question, truth: Truth) -> str:
             else usual
         )
     return truth.get("constants", {}).get(name, usual) if setting == "constants" else usual
+
+
+def true_join(question: Question, truth: Truth) -> str:
+    """The answer to a question about what is one thing, from a truth as in farm_books.py."""
+    about = set(question.about)
+    if question.kind == "same_machine":
+        # An inventory number is known by the name that the question shows beside it.
+        called = dict(re.findall(r'"(\S+) \((.+?)\)"', question.text))
+        about = {called.get(name, name) for name in about}
+        is_so = any(about <= names for names in truth["machines"])
+    elif question.kind == "same_part":
+        parts = {true_part(name, None, truth) for name in about}
+        is_so = len(parts) == 1 and None not in parts
+    elif question.kind == "newer_version":
+        is_so = question.about in truth["newer"]
+    elif question.kind == "same_repairs":
+        newest = dict(truth["newer"])
+        is_so = {newest.get(name, name) for name in about} in map(set, truth["same_repairs"])
+    else:
+        return NONE
+    return "yes" if is_so else "no"
+
+
+def true_part(name: str, number: str | None, truth: Truth) -> str | None:
+    """The part that has this number, or else the only one that has this name."""
+    parts = truth["parts"].items()
+    numbered = [k for k, own in parts if (n := own["part_number"]) and (n == number or n in name)]
+    named = [k for k, own in parts if name_key(name) in map(name_key, own["names"])]
+    return found[0] if len(found := numbered or named) == 1 else None
