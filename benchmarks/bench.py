@@ -21,6 +21,7 @@ SECTIONS = {
     "warm": run_speed.warm_runs,
     "service": run_speed.served,
     "studies": lambda _: import_module("study_speed").measure(),
+    "names": lambda _: import_module("names_speed").measure(),
     "text": lambda _: import_module("text_speed").measure(),
 }
 

@@ -82,7 +82,9 @@ def faults_in(totals: dict[str, Any], truth: Truth) -> dict[str, tuple[Any, Any]
     machines = [{*names} & written for names in totals["machines"] or ()]
     if Counter(map(frozenset, machines)) != Counter(map(frozenset, truth["machines"])):
         faults["machines"] = totals["machines"], len(truth["machines"])
-    parts = Counter((true_part(name, n, truth), pieces) for name, n, pieces in totals["parts"] or ())
+    parts = Counter(
+        (true_part(name, n, truth), pieces) for name, n, pieces in totals["parts"] or ()
+    )
     true_parts = Counter((key, own["pieces"]) for key, own in truth["parts"].items())
     if parts != true_parts:
         faults["parts"] = totals["parts"], list(true_parts)

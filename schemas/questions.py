@@ -141,6 +141,7 @@ def topic_behind(source: str, key: str, value: str) -> Topic | None:
         "component names": ("same_part", (value, key)),
         "is_machine": ("fact", (source, key)),
         "newer_version": ("newer_version", (key, value)),
+        "read_as": ("newer_version", (value, key)),
         "same_repairs": ("same_repairs", (key, value)),
     }
     if source not in topics:

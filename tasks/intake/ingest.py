@@ -104,6 +104,10 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     newer = find_versions(tables, sheets, run.answers)
     replaced = _set_aside_older_rows(tables, run, sheets, newer)
     found = _findings(sheets, findings, replaced)
+    found[DECIDED] += [
+        {"source": "read_as", "key": name, "value": older, "decided_by": "cells"}
+        for name, older in reader.read_as.items()
+    ]
     for own in newer:
         _tell_of_version(own, sheets, found)
     tables.execute("findings.sql", replaced=", ".join(map(str, [-1, *replaced])))

@@ -27,7 +27,7 @@ class Reader:
         self._run = run
         self._stored = parses.sheets_of(run.store)
         self._keys: dict[tuple[str, str | None], str] = {}
-        self._read_as: dict[str, str] = {}
+        self.read_as: dict[str, str] = {}
         self._parsed: set[str] = set()
         self.keys_used: set[str] = set()
         self._headers = {key.split()[0]: _headers_in(own) for key, own in self._stored.items()}
@@ -46,7 +46,7 @@ class Reader:
         settings, is_changed = self._run.settings, False
         with self._run.store.transaction():
             for name, sha256 in versions:
-                read_as = self._read_as.get(name, name)
+                read_as = self.read_as.get(name, name)
                 file_key = digest(name, read_as, sha256, self._blocks(read_as), settings.language)
                 if (key := self._key(file_key, others)) not in self._stored:
                     key, is_changed = self._parse_one(name, sha256, file_key, others), True
@@ -73,6 +73,11 @@ class Reader:
         for name in sorted(files, key=lambda name: (len(name), name)):
             for row in {row for table in tables[name] for row in table["sample"]}:
                 holders[row].append(name)
+        refused = [
+            {*own.about}
+            for own in self._run.answers
+            if (own.kind, own.choice) == ("newer_version", "no")
+        ]
         for name in files:
             sample = {row for table in tables[name] for row in table["sample"]}
             shared = Counter(other for row in sorted(sample) for other in holders[row][:3])
@@ -83,10 +88,12 @@ class Reader:
                 not has_constants and _books_in(tables[original]) == _books_in(tables[name])
             )
             for older in (*alike, *[original] * is_named_so):
-                if older != name and self._lends(older, name, tables, is_alike=older in alike):
-                    self._read_as[name] = older
+                if older == name or {older, name} in refused:
+                    continue
+                if self._lends(older, name, tables, is_alike=older in alike):
+                    self.read_as[name] = older
                     break
-        self.parse((name, files[name]) for name in self._read_as)
+        self.parse((name, files[name]) for name in self.read_as)
 
     def _lends(self, older: str, name: str, tables: dict[str, Sheets], *, is_alike: bool) -> bool:
         """Whether the older name says anything about how to read the file that its own does not."""
@@ -121,7 +128,7 @@ class Reader:
         run, path = self._run, self._run.archive.path(sha256)
         sheets = read_sheets(
             path,
-            self._read_as.get(name, name),
+            self.read_as.get(name, name),
             run.settings.sources,
             run.answers,
             others or Others(),

@@ -101,15 +101,15 @@ def find_versions(tables: Inputs, sheets: Sheets, answers: Sequence[Answer]) -> 
     if not (compared := _worth_comparing(sheets, {name for pair in said for name in pair})):
         return []
     rows = _marked_rows(tables, sheets, compared)
-    files = {name: own for name, own in rows.groupby("file")}
-    order = sorted(files, key=lambda name: _recency(str(name), files[name]))
+    files = {str(name): own for name, own in rows.groupby("file")}
+    order = sorted(files, key=lambda name: _recency(name, files[name]))
     shared = _sharing(rows)
     pairs = [pair for pair, choice in sorted(said.items()) if choice == "yes"]
     pairs += [
         (older, newer)
         for place, older in enumerate(order)
         for newer in order[place + 1 :]
-        if newer in shared[older] or _are_copies(str(older), str(newer))
+        if newer in shared[older] or _are_copies(older, newer)
     ]
     found: list[Version] = []
     left, kept_apart = dict(files), set()
@@ -127,7 +127,7 @@ def find_versions(tables: Inputs, sheets: Sheets, answers: Sequence[Answer]) -> 
             or (older in kept_apart and not is_answered)
         ):
             continue
-        version = Version(str(older), str(newer), len(left[older]), is_answered=is_answered)
+        version = Version(older, newer, len(left[older]), is_answered=is_answered)
         if _compare(version, left[older], files[newer]):
             left[older] = left[older][~left[older]["row_key"].isin(version.gone)]
             found.append(version)

@@ -167,10 +167,10 @@ def _pieces(items: Sequence[Item]) -> tuple[int, str] | None:
         after = items[index + 1] if index + 1 < len(items) else item
         is_times = item.typed in _TIMES
         # "30.5L x 32" and "2 x 18.4R38" are a tyre's sizes too.
-        is_sized = any(
-            "." in own.typed or "/" in own.typed
-            for own in items[max(index - 2, 0) : index]
-            if own.role == "numeral"
+        numerals = (own for own in items[max(index - 2, 0) : index] if own.role == "numeral")
+        is_sized = (
+            any("." in own.typed or "/" in own.typed for own in numerals)
+            and not items[index - 1].part
         )
         if is_times and (is_sized or before.role == after.role == "numeral"):
             continue

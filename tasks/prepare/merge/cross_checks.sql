@@ -93,7 +93,7 @@ INSERT INTO set_aside
     SELECT row_key, 'rejected', 'usage', usage, message('prepare.history_beside_log')
     FROM kept_histories SEMI JOIN dated_rows USING (machine_no);
 
--- A corrected export that lies beside the old one has rows that are alike but not identical.
+-- Rows that are alike but not identical, in files of which neither is a version of the other.
 INSERT INTO pending_notices (code, row_key, message)
     SELECT
         'similar_rows',
@@ -106,8 +106,9 @@ INSERT INTO pending_notices (code, row_key, message)
             FROM (FROM shared_days ANTI JOIN set_aside USING (row_key))
             UNPIVOT (work FOR detail IN (hours, area_ha, distance_km))
             UNION ALL
-            SELECT row_key, machine_no, date, component, 'prepare.similar_failures'
-            FROM kept_failures WHERE record_id IS NULL
+            -- Books of other headers may be of the same repairs, which is asked about later.
+            SELECT row_key, machine_no, date, concat(book, component), 'prepare.similar_failures'
+            FROM kept_failures JOIN sheets ON sheet_no = sheet_no_of(row_key) WHERE record_id IS NULL
         )
         GROUP BY machine_no, date, detail, code
         HAVING sheet_no_of(first_key) <> sheet_no_of(last_key)

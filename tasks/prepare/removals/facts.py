@@ -8,7 +8,7 @@ from ...engine.step import Inputs, Outputs, step
 from ...intake.tables import ANSWERS
 from ...tables import working
 from ..merge.tables import CATALOGUE, FLEET
-from ..stops.tables import STOP_PARTS
+from ..stops.tables import FORMER_NAMES, STOP_PARTS
 
 PART_FACTS = working(
     "part_facts",
@@ -31,6 +31,7 @@ _MOST_POSITIONS = 100_000
     "steps.gather_part_facts",
     reads=[
         ANSWERS,
+        FORMER_NAMES,
         FLEET.only("machine_no", "model"),
         CATALOGUE.only("model", "component", "quantity"),
         STOP_PARTS.only("machine_no", "component"),
@@ -45,8 +46,16 @@ def gather_part_facts(tables: Inputs, settings: Settings) -> Outputs:
         " WHERE kind = 'fact' AND len(about) > 1 AND choice <> $none",
         none=NONE,
     )
+    # A part is shown by its commonest name, which may have changed since the answer.
+    former = list(tables[FORMER_NAMES].itertuples(index=False)) if answers else []
+    now = {name_key(f"{model}/{name}"): f"{model}/{shown}" for model, name, shown in former}
+    renamed = [
+        ([fact, now[name_key(subject)], *listed], *choice)
+        for (fact, subject, *listed), *choice in answers
+        if name_key(subject) in now
+    ]
     facts, quantities = [], {}
-    for (fact, subject, *listed), choice, number in answers:
+    for (fact, subject, *listed), choice, number in (*renamed, *answers):
         for attribute in settings.group_by:  # a cohort stands for its whole family
             subject = subject.partition(f"/{attribute}=")[0]
         number = number if number is not None and 0 <= number < 1e15 else None

@@ -51,10 +51,18 @@ class Candidate(NamedTuple):
         """Parts are written off after the repair far more often than before it."""
         return self.days_later if self.days_later >= 0 else -4 * self.days_later
 
+    @property
+    def evidence(self) -> int:
+        is_close = self.same_part and self.distance <= _CLOSE_DAYS
+        return 2 * self.same_sum + self.same_part + is_close + self.same_quantity
+
 
 class Book(NamedTuple):
     number: int
+    sheets: list[int]
     files: list[str]
+    kind: str
+    is_priced: bool
     is_write_off: bool
 
 
@@ -113,14 +121,12 @@ def _books(tables: Inputs) -> list[Book]:
     if sheets["file"].nunique() < 2 and sheets["book"].nunique() < 2:
         return []
     found = tables.rows("books.sql")
-    if len(found) < 2 or not (
-        len({row[2] for row in found}) < len(found) or any(r[3] for r in found)
-    ):
-        return []  # a log of failures and one of services, with no sums to tell by
-    books = [
-        Book(n, files, is_write_off) for n, (_, files, *_rest, is_write_off) in enumerate(found)
-    ]
-    numbers = [(sheet_no, n, row[2]) for n, row in enumerate(found) for sheet_no in row[0]]
+    books = [Book(number, *row) for number, row in enumerate(found)]
+    # A log of failures and one of services can be told to be the same only by their sums.
+    is_one_of_each = len({own.kind for own in books}) == len(books)
+    if len(books) < 2 or (is_one_of_each and not all(own.is_priced for own in books)):
+        return []
+    numbers = [(sheet_no, own.number, own.kind) for own in books for sheet_no in own.sheets]
     tables.put("sheet_books", pd.DataFrame(numbers, columns=["sheet_no", "book_no", "kind"]))
     tables.execute("book_lines.sql")
     return books
@@ -144,15 +150,7 @@ def _on_evidence(candidates: list[Candidate]) -> dict[int, Candidate]:
     A repair takes one line of each kind of part before any takes two.
     """
     evident = [own for own in candidates if own.same_sum or own.same_part or not own.days_later]
-    evident.sort(
-        key=lambda c: (
-            -2 * c.same_sum
-            - c.same_part
-            - (c.distance <= _CLOSE_DAYS and c.same_part)
-            - c.same_quantity,
-            c.distance,
-        )
-    )
+    evident.sort(key=lambda own: (-own.evidence, own.distance))
     found, taken = {}, set()
     for own in evident:
         if own.row_key not in found and (own.other_key, own.family) not in taken:
@@ -214,7 +212,7 @@ def _guess(
 
     evident = [own for own in pairs if own.same_sum or own.same_part]
     close = [own for own in evident if abs(own.days_later) <= _CLOSE_DAYS]
-    sure = [own for own in evident if own in close or (own.same_sum and own.same_part)]
+    sure = [*{*close, *(own for own in evident if own.same_sum and own.same_part)}]
     if share(pairs) < _WORTH_ASKING or len(evident) + len(pairs) < 2:
         return None
     # Where one book takes over from another, a few lines at the seam are alike by chance.

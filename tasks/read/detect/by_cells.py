@@ -234,7 +234,7 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
 def idle_remarks(column: Profile, survey: Survey) -> Iterator[Proposal]:
     """Beside a description, remarks are read only if they tell of parts or repairs too.
 
-    Nor is one word that stands in every row a description.
+    Nor is a text that stands in every row a description.
     """
 
     def tells(text: str) -> bool:
@@ -243,7 +243,7 @@ def idle_remarks(column: Profile, survey: Survey) -> Iterator[Proposal]:
         return bool(line.parts) or is_work
 
     is_remark = is_word(column.header, "remarks")
-    is_stamp = column.n_different == column.n_words == 1 < column.n_filled - 3
+    is_stamp = column.n_different == 1 < column.n_filled - 3
     if column.content != "words" or not (is_remark or is_stamp):
         return
     is_described = any(
