@@ -175,7 +175,8 @@ def _pieces(items: Sequence[Item]) -> tuple[int, str] | None:
         if is_times and (is_sized or before.role == after.role == "numeral"):
             continue
         # The number of a code counts nothing: "PC400", "18.4R38 ea".
-        sides = [(before, (before, item))] * (not before.typed.startswith("-"))
+        is_code = before.typed.startswith("-") and not items[max(index - 2, 0)].part
+        sides = [(before, (before, item))] * (not is_code)
         sides += [(after, (item, after))] * (is_times or item.typed.startswith(_BEFORE_NUMBER))
         for number, words in sides:
             if count := _count(number):

@@ -18,6 +18,8 @@ from .items import in_speaking_order, items_in, number_after, number_in
 from .lines import LOOKED_AT, RENEWED, LineReader, LineReading, Says
 
 _OIL_GRADE = re.compile(r"\b\d{1,2}w-?\d{2,3}\b", re.IGNORECASE)
+# "Item no" may only count an order's lines, and "MISC" numbers nothing.
+_PART_NUMBER = re.compile(r"^(?=.*\d).{3}")
 _MOST_WORDS_IN_NAME = 5
 
 
@@ -110,7 +112,7 @@ class Journal:
             )
         if cells.line_type in ("labour", "supplies"):
             return line._replace(unread=None, was_only_adjusted=True)
-        if cells.part_number and any(map(str.isdigit, cells.part_number)):
+        if cells.part_number and _PART_NUMBER.search(cells.part_number):
             parts = self._numbered(parts, cells.part_number)
         return line._replace(parts=parts)
 

@@ -34,7 +34,14 @@ _LINES = LINES | {"components": LINES["components"].only("model", "component")}
 @step(
     "steps.merge_files",
     reads=[SHEET_NAMES, *_LINES.values(), CUTOFF, MACHINE_LABELS, JOIN_ANSWERS],
-    settings=["cohorts", "earliest_date", "latest_date"],
+    settings=[
+        "earliest_date",
+        "latest_date",
+        "cohorts",
+        "structures",
+        "inspections",
+        "function_graphs",
+    ],
     writes=[
         FLEET,
         NAMES,

@@ -58,8 +58,10 @@ def put_machine_facts(
         or labelled[joins.key_of(group[0])][:1]
         for group in machines
     ]
-    # Cohort settings or components for the model "unknown" must not be left without machines.
-    relied_on = [*settings.cohorts, *(known if all(told) else ())]
+    # Settings or components for the model "unknown" must not be left without machines.
+    studies = (*settings.structures, *settings.inspections, *settings.function_graphs)
+    studied = re.findall(r'"model":"(.*?)"', "".join(own.model_dump_json() for own in studies))
+    relied_on = [*settings.cohorts, *studied, *(known if all(told) else ())]
     if any(name_key(name.partition("/")[0]) == "UNKNOWN" for name in relied_on):
         told = [[] for _ in machines]
     for number, model in _answered(tables, "model", machines, joins).items():

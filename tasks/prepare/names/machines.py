@@ -104,6 +104,8 @@ class MachineNames(Joins):
         uses: dict[str, Counter[Pair]] = defaultdict(Counter)
         for own in filter(_may_name, self._labels):
             uses[self.key_of(own.label)][self.key_of(own.machine_id), own.book] += own.n_rows
+        listed = Counter(own.label for own in self._labels if not _may_name(own)) if uses else {}
+        shared = {plain_key(model) for model, n_machines in listed.items() if n_machines > 1}
         for label, rows in sorted(uses.items()):
             owners = sorted({machine for machine, _ in rows})
             if owners[1:] and parse_machine_name(label).marker != "none":
@@ -112,7 +114,7 @@ class MachineNames(Joins):
                 for (_, book), n_rows in rows.items():
                     by_book[book] += n_rows
                 owners = sorted(m for (m, b), n in rows.items() if n >= _USUAL_SHARE * by_book[b])
-            elif owners[1:]:
+            elif owners[1:] or plain_key(label) in shared:
                 continue
             for machine in owners:
                 self.join(machine, label)

@@ -1,6 +1,7 @@
 """A machine's name in its parts: its label, and its number in the fleet."""
 
 import re
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ....schemas.names import loose_key, name_key
@@ -46,6 +47,7 @@ class MachineName(NamedTuple):
         return self.label if is_model and _words(self.label) else None
 
 
+@lru_cache(maxsize=1 << 15)
 def parse_machine_name(name: str) -> MachineName:
     for marker, pattern in _PATTERNS.items():
         if found := pattern.search(name):

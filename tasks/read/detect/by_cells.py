@@ -61,6 +61,7 @@ def misfits(column: Profile, _: Survey) -> Iterator[Proposal]:
         likely += ["note", "work_type", "component"]
     if is_running_number(column.cells):
         likely.append("record_id")
+        yield Proposal(column.index, "part_number", UNFIT)
     if has_outcome_marks(column.cells) or has_open_bound(column.cells):
         likely = [role for role in likely if not role.startswith("usage")]
     meanings = {kind: meaning_of(column.header, kind) for kind in INPUTS}

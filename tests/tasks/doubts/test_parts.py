@@ -15,7 +15,8 @@ def test_a_write_off_that_repeats_the_journal(tmp_path):
     )
     found = "SELECT share FROM doubts WHERE code = 'parts_in_two_logs'"
     assert rows(logs, found) == [(1 / 4,)]
-    assert rows(logs, "SELECT file FROM notices WHERE code = 'parts_in_two_logs'") == [("act.csv",)]
+    asked = "SELECT about, assumed FROM questions WHERE kind = 'same_repairs'"
+    assert rows(logs, asked) == [(["repairs.csv", "act.csv"], "no")]
 
 
 def test_quantities_that_could_not_be_read(tmp_path):

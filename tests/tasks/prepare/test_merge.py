@@ -45,7 +45,7 @@ def test_a_row_counts_as_often_as_in_the_file_that_has_it_most(tmp_path):
     )
     assert totals(workspace) == [("A", 100, 3)]
     counts = "SELECT file, rows_read, rows_duplicate FROM source_files WHERE rows_duplicate > 0"
-    assert rows(workspace, counts) == [("both.csv", 10, 6), ("failures_2.csv", 3, 1)]
+    assert rows(workspace, counts) == [("april.csv", 6, 6), ("failures_1.csv", 1, 1)]
     assert noticed(workspace, "repeated_row") == [("failures_2.csv", 3)]
 
 

@@ -52,10 +52,10 @@ def test_a_journal_in_words(tmp_path, name):
     assert rows(logs, STOPS) == [(3, 2)]
     readiness = "SELECT model, failures, mtbf_hours FROM model_readiness WHERE season = 'all'"
     assert sorted(rows(logs, readiness)) == [("КПС-8", 2, 50), ("МТЗ-82", 1, 100)]
-    used = [("РВТ", 1, 0), ("лапа", 10, 0), ("масляний фільтр", 0, 1), ("олива", 0, 1)]
+    used = [("Лапа 270", 10, 0), ("РВТ", 1, 0), ("масляний фільтр", 0, 1), ("олива", 0, 1)]
     assert rows(logs, USED) == used
     first = "SELECT planned, planned_words, words FROM text_readings WHERE source_row = 2"
-    assert rows(logs, first) == [(False, "зламані", "заміна 6 лапи")]
+    assert rows(logs, first) == [(False, "зламані", "Лапа 270")]
     assert ("олива",) not in rows(logs, "SELECT component FROM model_parts")
     assert ": 3, 6." in said(logs, "read_as_planned")[0]
 
