@@ -17,6 +17,7 @@ from ..estimate.gather import EVIDENCE, evidence_of
 from ..estimate.lives import settings_by_cohort
 from ..estimate.stored_model import StoredModel
 from ..prepare.merge.tables import CATALOGUE
+from ..prepare.stops.tables import FORMER_NAMES
 from ..tables import unmarked
 from .stock.tables import PART_TERMS
 
@@ -24,6 +25,7 @@ from .stock.tables import PART_TERMS
 @step(
     "steps.plan_replacements",
     reads=[
+        FORMER_NAMES,
         unmarked(COHORT_MODELS),
         CATALOGUE.only("model", "component", "failure_cost"),
         PART_TERMS.only("model", "component", "planned_cost", "fitting_cost"),
@@ -40,7 +42,7 @@ def plan_replacements(tables: Inputs, run: Run) -> Outputs:
         " LEFT JOIN catalogue USING (model, component)"
         " LEFT JOIN part_terms USING (model, component) ORDER BY cohort"
     )
-    given = list(map(settings_by_cohort(run.settings), models["cohort"], repeat(None)))
+    given = list(map(settings_by_cohort(tables, run.settings), models["cohort"], repeat(None)))
     for cost in ("part_cost", "failure_cost"):
         models[cost] = models[cost].fillna(
             pd.Series([getattr(g, cost) for g in given], dtype=float)

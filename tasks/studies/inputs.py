@@ -193,7 +193,8 @@ class StudyInputs:
         rows = self._rates
         for key in ("model", "component"):
             wanted = name_key(getattr(block, key))
-            names = {name_key(row[key]): row[key] for row in rows}
+            called = [(row.get(f"called_{key}", row[key]), row) for row in rows]
+            names = {name_key(name): row[key] for name, row in called}
             if wanted not in names:
                 cause = message(
                     f"studies.field.unknown.{key}", model=block.model, component=block.component
@@ -203,7 +204,7 @@ class StudyInputs:
                 else:
                     remedy = message("studies.field.add_logs")
                 raise NoFieldData(f"{cause} {remedy}")
-            rows = [row for row in rows if name_key(row[key]) == wanted]
+            rows = [row for name, row in called if name_key(name) == wanted]
         self.fields[block.name] = self.log.in_hours(rows[0]) if self.log else rows[0]
         return self.fields[block.name]
 

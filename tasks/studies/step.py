@@ -50,5 +50,6 @@ def evaluate(tables: Inputs, settings: Settings) -> Outputs:
 def _under_all_names(tables: Inputs) -> pd.DataFrame:
     """The components' rates, and then the same under their former names."""
     rates = tables[COMPONENT_RATES]
-    former = rates.merge(tables[FORMER_NAMES]).drop(columns="component")
-    return pd.concat([rates, former.rename(columns={"former": "component"})], ignore_index=True)
+    own = rates.assign(former=rates["component"])
+    named = pd.concat([own, rates.merge(tables[FORMER_NAMES])], ignore_index=True)
+    return named.rename(columns={"former": "called_component"})

@@ -5,9 +5,9 @@ import random
 from datetime import datetime, timedelta
 
 import pytest
-from farm_books import SETS
 from growing_books import reading, scores
 
+from farm_books import SETS
 from fieldready.warehouse.workspace import Workspace
 from support import answer, logs_of, rows
 
