@@ -13,14 +13,11 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 from known_fleet import LAST_YEAR, Fleet
+from steps import tables_of
 from tables import print_table
 from untidy_logs import SCENARIOS, Scenario
 
-from fieldready.flows.graph import leading_to
-from fieldready.flows.pipeline import recompute
 from fieldready.schemas.results import RESULTS
-from fieldready.tasks.doubts.mark import mark_estimates
-from fieldready.tasks.engine.run import Run
 from fieldready.warehouse.workspace import Workspace
 
 FLEETS, FLEETS_A_RUN = 200, 100
@@ -65,19 +62,13 @@ def write_logs(fleets: dict[str, Fleet], logs: Path) -> None:
 
 
 def estimates_of(fleets: dict[str, Fleet]) -> dict[str, pd.DataFrame]:
-    found = {}
-
-    def up_to_the_estimates(run: Run, *_: object) -> None:
-        for step in leading_to(mark_estimates):
-            run.perform(step)
-        for name, (table, chosen, _column) in _ESTIMATES.items():
-            rows = run.workbench.frame(RESULTS[table]).query(chosen)
-            rows = rows.set_index("cohort" if "cohort" in rows else "model")
-            found[name] = rows.rename(lambda subject: subject.removesuffix("/tine"))
-
     with TemporaryDirectory() as folder:
         write_logs(fleets, Workspace(folder).logs)
-        recompute(Workspace(folder), up_to_the_estimates)
+        tables = tables_of(Workspace(folder), *(RESULTS[own[0]] for own in _ESTIMATES.values()))
+    found = {}
+    for (name, (_, chosen, _)), rows in zip(_ESTIMATES.items(), tables, strict=True):
+        rows = rows.query(chosen).set_index("cohort" if "cohort" in rows else "model")
+        found[name] = rows.rename(lambda subject: subject.removesuffix("/tine"))
     return found
 
 
@@ -114,8 +105,7 @@ def outcomes(scenario: Scenario, n_fleets: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def summary(scenario: Scenario, n_fleets: int) -> list[str]:
-    rows = outcomes(scenario, n_fleets)
+def summary(scenario: Scenario, rows: pd.DataFrame) -> list[object]:
     is_ok = rows["status"] == "ok"
     marked = 1 - is_ok.groupby(rows["fleet"]).all().mean()
     # One estimate's coverage among a handful of fleets would say nothing.
@@ -127,14 +117,23 @@ def summary(scenario: Scenario, n_fleets: int) -> list[str]:
             coverage += f"; {held['mean'].min():.0%} for {held['mean'].idxmin()}"
     commonest = f"`{rows['status'][~is_ok].mode()[0]}`" if marked else ""
     judged = ", ".join(scenario.judged).replace("_", " ")
-    return [scenario.title, judged, scenario.must_be, f"{marked:.0%}", commonest, coverage]
+    size = rows["fleet"].nunique()
+    return [scenario.title, judged, scenario.must_be, size, f"{marked:.0%}", commonest, coverage]
 
 
 def main(n_fleets: int = FLEETS, words: Sequence[str] = ()) -> None:
     chosen = [s for s in SCENARIOS if not words or any(word in s.title for word in words)]
     print_table(
-        ["the log", "judged", "must be", "fleets marked", "mostly as", "coverage of `ok`; least"],
-        (summary(scenario, n_fleets) for scenario in chosen),
+        [
+            "the log",
+            "judged",
+            "must be",
+            "fleets",
+            "marked",
+            "mostly as",
+            "coverage of `ok`; least",
+        ],
+        (summary(scenario, outcomes(scenario, n_fleets)) for scenario in chosen),
     )
 
 

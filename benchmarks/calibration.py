@@ -6,12 +6,14 @@ Arguments choose some sections.
 import sys
 from itertools import chain
 
+import calibrate_excavators
 import calibrate_fleet
 import calibrate_histories
 import calibrate_lives
 import calibrate_logs
 import calibrate_modes
 import calibrate_spares
+import calibrate_stock
 import growing_books
 import text_accuracy
 import unseen_books
@@ -36,6 +38,8 @@ SECTIONS = {
     "shocks": calibrate_histories.print_shocks,
     "assumptions": calibrate_histories.print_broken,
     "spares": calibrate_spares.print_back_test,
+    "stock": calibrate_stock.main,
+    "excavators": calibrate_excavators.print_back_test,
     "logs": calibrate_logs.main,
     "text": text_accuracy.main,
     "books": unseen_books.main,

@@ -27,6 +27,14 @@ class Design:
     other_stops_an_hour: float = 1 / 1000
     set_changed_each_spring: bool = False
     weather_sigma: float = 0
+    """Of the other stops' rate from year to year."""
+    wear_sigma: float = 0
+    """Of how much an hour wears the parts, from year to year."""
+    work_growth: float = 1.0
+    replacement_life: float = 1
+    """Of a replacement, over that of the factory's part."""
+    oldest_bought: float = 0
+    """Machines have worked between half this and this before the log, which nothing shows."""
 
 
 @dataclass
@@ -77,22 +85,33 @@ def simulate(design: Design, random: np.random.Generator) -> Fleet:
     )
     names = [f"m{number}" for number in range(design.machines)]
     weather = dict(zip(years, random.lognormal(0, design.weather_sigma, len(years)), strict=True))
+    wear = np.ones(len(years))
+    if design.wear_sigma:
+        wear = random.lognormal(-(design.wear_sigma**2) / 2, design.wear_sigma, len(years))
     operations, failures, maintenance, ends = [], [], [], {}
     for name in names:
         days = calendar[random.random(len(calendar)) < min(50 / design.season_days, 0.95)]
-        hours = random.uniform(5, 12, len(days)).round(1)
-        meter, year = hours.cumsum(), days.astype("datetime64[Y]").astype(int) + 1970
+        year = days.astype("datetime64[Y]").astype(int) + 1970
+        hours = random.uniform(5, 12, len(days)) * design.work_growth ** (year - LAST_YEAR)
+        hours = hours.round(1)
+        meter = hours.cumsum()
         operations.append(
             pd.DataFrame({"machine_id": name, "date": days, "hours": hours, "meter": meter})
         )
         ends[name] = {y: meter[year == y][-1] for y in years}
         edges = np.array([0, *ends[name].values()])
+        worn = np.append(0, (np.diff(edges) * wear).cumsum())
         events = []
-        for start, end in pairwise(edges) if design.set_changed_each_spring else [(0, edges[-1])]:
-            ages = start + design.scale * random.weibull(
-                design.shape, (design.quantity, 30)
-            ).cumsum(1)
-            events += [(ages[p, n], "tine", p + 1) for p, n in np.argwhere(ages < end)]
+        for start, end in pairwise(worn) if design.set_changed_each_spring else [(0, worn[-1])]:
+            lives = design.scale * random.weibull(design.shape, (design.quantity, 30))
+            lives[:, 1:] *= design.replacement_life
+            ages = start + lives.cumsum(1)
+            if design.oldest_bought:
+                ages -= random.uniform(0.5, 1) * design.oldest_bought
+            events += [
+                (np.interp(ages[p, n], worn, edges), "tine", p + 1)
+                for p, n in np.argwhere((ages > 0) & (ages < end))
+            ]
         for y, start, end in zip(years, edges, edges[1:], strict=False):
             count = random.poisson(weather[y] * design.other_stops_an_hour * (end - start))
             events += [(age, None, None) for age in random.uniform(start, end, count)]

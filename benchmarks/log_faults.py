@@ -176,6 +176,33 @@ def one_machine_unlogged(fleet: Fleet) -> None:
     _keep(fleet, "failures", fleet.failures["machine_id"] != "m0")
 
 
+def logging_grows_thorough(fleet: Fleet) -> None:
+    written = 1 - 0.125 * (LAST_YEAR - _year(fleet.failures))
+    _keep(fleet, "failures", fleet.random.random(len(written)) < written)
+
+
+def renamed_in_2024(fleet: Fleet) -> None:
+    stops = fleet.failures
+    stops["component"] = stops["component"].mask(
+        stops["component"].notna() & (_year(stops) >= 2024), "spring leg"
+    )
+
+
+def fourteen_positions_listed(fleet: Fleet) -> None:
+    fleet.components["quantity"] = 14
+
+
+def half_unwritten_since_2024(fleet: Fleet) -> None:
+    is_written = fleet.random.random(len(fleet.failures)) < 0.5
+    _keep(fleet, "failures", is_written | (_year(fleet.failures) < 2024))
+
+
+def a_few_cells_blank_or_unreadable(fleet: Fleet) -> None:
+    stops, (untimed, undated) = fleet.failures, fleet.random.random((2, len(fleet.failures)))
+    stops["repair_hours"] = stops["repair_hours"].mask(untimed < 0.1)
+    stops["date"] = stops["date"].dt.strftime("%Y-%m-%d").mask(undated < 0.02, "spring")
+
+
 def three_of(*faults: Fault) -> Fault:
     def mix(fleet: Fleet) -> None:
         for index in sorted(fleet.random.choice(len(faults), 3, replace=False)):

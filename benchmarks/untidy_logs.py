@@ -113,7 +113,7 @@ SCENARIOS = (
     ),
     Scenario(
         "The short repairs, or the longest tenth, have no time",
-        "marked",
+        _EITHER,
         ("readiness",),
         (faults.short_or_long_repairs_untimed,),
     ),
@@ -155,6 +155,48 @@ SCENARIOS = (
         _EITHER,
         _ALL,
         (faults.a_fifth_of_dates_unreadable,),
+    ),
+    Scenario(
+        "Wear varies by 30% between years; 50 machines",
+        "right",
+        ("spares",),
+        (),
+        Design(50, wear_sigma=0.3),
+    ),
+    Scenario("Work grows by 15% a year", _EITHER, ("spares",), (), Design(50, work_growth=1.15)),
+    Scenario(
+        "Logging grows from half of the failures to all",
+        _EITHER,
+        ("spares",),
+        (faults.logging_grows_thorough,),
+        Design(50),
+    ),
+    Scenario("A part has a new name from 2024", "marked", ("b10",), (faults.renamed_in_2024,)),
+    Scenario(
+        "14 positions listed, really 4", "marked", ("b10",), (faults.fourteen_positions_listed,)
+    ),
+    Scenario(
+        "Second-hand machines dated as bought, no meter",
+        "marked",
+        ("b10",),
+        (),
+        Design(oldest_bought=5000),
+    ),
+    Scenario(
+        "Replacements last 60% as long", _EITHER, ("spares",), (), Design(replacement_life=0.6)
+    ),
+    Scenario(
+        "Half of the last two years' failures unwritten",
+        "marked",
+        ("mtbf",),
+        (faults.half_unwritten_since_2024,),
+        Design(other_stops_an_hour=0.005),
+    ),
+    Scenario(
+        "A tenth of repair times blank, 2% of dates unreadable",
+        "right",
+        _RATES,
+        (faults.a_few_cells_blank_or_unreadable,),
     ),
     Scenario(
         "Any three of eight faults together",

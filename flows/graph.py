@@ -15,8 +15,10 @@ from ..tasks.decide.spares import choose_spares
 from ..tasks.decide.stock.plan import plan_stock
 from ..tasks.decide.stock.terms import settle_terms
 from ..tasks.decide.stock.use import sum_part_use
-from ..tasks.decide.work_due import find_work_due
+from ..tasks.decide.work_due import find_work_due, price_work_due
+from ..tasks.decide.years import compare_years
 from ..tasks.doubts.mark import mark_estimates
+from ..tasks.doubts.parts import ask_about_ages, doubt_parts
 from ..tasks.doubts.raise_doubts import raise_doubts
 from ..tasks.engine.step import RunStep, StepError
 from ..tasks.estimate.fits import compare_attributes, estimate_cohorts
@@ -114,6 +116,7 @@ GRAPH = graph_of(
         find_trends,
         sum_costs,
         forecast_demand,
+        compare_years,
         choose_spares,
         plan_replacements,
         make_order_list,
@@ -121,8 +124,11 @@ GRAPH = graph_of(
         settle_terms,
         plan_stock,
         find_work_due,
+        price_work_due,
         rank_actions,
         raise_doubts,
+        doubt_parts,
+        ask_about_ages,
         mark_estimates,
         evaluate,
         advise,

@@ -113,7 +113,7 @@ class FailureLog:
         ahead = np.full(len(reading.log.quantity), float(horizon))
         policy = find_policy(reading.log, ahead, replace_every=replace_every, as_old=reading.as_old)
         outlook = Outlook(reading.in_service(ahead), policy)
-        return demand_of(fit, outlook, confidence).spares(service_level)
+        return demand_of(fit, outlook, confidence).spares(service_level, confidence)
 
 
 def _column(name: str, values: ArrayLike, size: int) -> list[Hashable]:

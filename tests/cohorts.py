@@ -5,6 +5,7 @@ import pandas as pd
 from fieldready.tasks.decide.demand import forecast_cohorts
 from fieldready.tasks.decide.replacement import plan_cohorts
 from fieldready.tasks.decide.spares import with_stock
+from fieldready.tasks.decide.tables import YEAR_EFFECTS
 from fieldready.tasks.estimate.fit_cohorts import fit_cohorts
 
 DECIDING = ["horizon_days", "replace_every", "component_type", "part_cost", "failure_cost"]
@@ -19,5 +20,5 @@ def fit_and_decide(options, lives, intervals=None, *, confidence=0.95, service_l
     models = found["cohort_models"].merge(deciding)
     found |= forecast_cohorts(models, lives, confidence=confidence)
     found |= plan_cohorts(models, lives, confidence=confidence)
-    demand = found.pop("forecasts"), found.pop("failure_counts")
-    return found | {"spares_forecast": with_stock(*demand, service_level)}
+    demand = found.pop("forecasts"), found.pop("failure_counts"), YEAR_EFFECTS.frame()
+    return found | {"spares_forecast": with_stock(*demand, service_level, confidence)}

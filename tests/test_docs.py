@@ -119,4 +119,4 @@ def test_the_tutorials_commands_print_what_it_shows(tmp_path):
         assert [line for line in shown if line.split() not in printed] == []
     assert indent((tmp_path / "parts.csv").read_text(), "    ") in page.read_text("utf-8")
     order = openpyxl.load_workbook(tmp_path / "out" / "order_list.xlsx").active
-    assert any({"tine", 62} <= set(row) for row in order.values)
+    assert any({"tine", 59} <= set(row) for row in order.values)

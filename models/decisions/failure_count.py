@@ -48,6 +48,16 @@ class FailureCount:
         variance = self.variance * tries**2 + self.mean * tries * (tries - 1)
         return replace(self, mean=self.mean * tries, variance=variance)
 
+    def in_year(self, factor: float, variation: float) -> FailureCount:
+        """The count times `factor`, with that coefficient of variation more in its mean."""
+        roots, at_zero = np.cbrt(self.mean), self.score == 0
+        middle = roots[at_zero][np.searchsorted(self.scenario[at_zero], self.scenario)]
+        spread = np.sign(self.score) * np.hypot(roots - middle, middle * self.score * variation / 3)
+        mean = factor * np.maximum(middle * (1 - min(variation, 1) ** 2 / 9) + spread, 0) ** 3
+        return replace(
+            self, mean=mean, variance=mean * (self.variance + 1e-12) / (self.mean + 1e-12)
+        )
+
     @cached_property
     def _mixture(self) -> tuple[Array, Array, Array]:
         """The weight, mean, and variance over mean at every score of every scenario."""

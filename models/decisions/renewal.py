@@ -166,6 +166,12 @@ def failures_ahead(
     return ahead.clip(0)
 
 
+def failures_by(law: Law, age: Array) -> Array:
+    """The failures expected at a position from its machine's first day up to each age."""
+    usage, renewed, _ = _renewals(law, float(age.max()))
+    return np.interp(age, usage, renewed) - 1
+
+
 def _moments(law: Law, first_law: Law, age: Array, horizon: Array) -> tuple[Array, Array]:
     """E[N] and E[N²] of the failures ahead at each position."""
     chance, first = _first_failures(first_law, age, horizon)

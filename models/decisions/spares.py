@@ -62,15 +62,28 @@ class Demand:
 
     status: str
     note: str
-    failures: Estimate = field(default_factory=Estimate)
+    failures: float = math.nan
     planned: float = math.nan
     count: FailureCount | None = None
     """None where there is no forecast."""
 
-    def spares(self, service_level: float) -> SparesForecast:
-        require_open_probability(service_level=service_level)
-        stock = int(self.count.quantiles(service_level)[0]) if self.count else None
-        return SparesForecast(self.status, self.note, self.failures, stock, self.planned)
+    def spares(self, service_level: float, confidence: float) -> SparesForecast:
+        require_open_probability(service_level=service_level, confidence=confidence)
+        if not self.count:
+            return SparesForecast(self.status, self.note)
+        failures, stock = predicted(self.failures, self.count, confidence, service_level)
+        return SparesForecast(self.status, self.note, failures, int(stock), self.planned)
+
+
+def predicted(
+    expected: float, count: FailureCount, confidence: float, service_level: float
+) -> tuple[Estimate, float]:
+    """The expected failures with their prediction limits, and the stock."""
+    tail = (1 - confidence) / 2
+    low, high, stock = count.quantiles(tail, 1 - tail, service_level)
+    if expected > 0:
+        low, high = min(low, math.floor(expected)), max(high, math.ceil(expected))
+    return Estimate(expected, low, high), stock
 
 
 def forecast_spares(
@@ -94,7 +107,7 @@ def forecast_spares(
         ages, numbers("horizon", horizon, size), whole_numbers("count", count, size)
     )
     policy = Policy("age", replace_every) if replace_every else Policy()
-    return demand_of(fit, Outlook(parts, policy), confidence).spares(service_level)
+    return demand_of(fit, Outlook(parts, policy), confidence).spares(service_level, confidence)
 
 
 def demand_of(
@@ -104,7 +117,7 @@ def demand_of(
     require_open_probability(confidence=confidence)
     if outlook.usage_ahead == 0:
         nothing = FailureCount.of([[(0, 0, 0)]], [1])
-        return Demand("ok", message("life.spares.no_usage_ahead"), Estimate(0, 0, 0), 0, nothing)
+        return Demand("ok", message("life.spares.no_usage_ahead"), 0, 0, nothing)
     lives, status, note = fit._lives, fit.status, fit.note
     if status == "extrapolated":  # it speaks of B10, and a forecast looks less far
         status, note = "ok", ""
@@ -114,9 +127,12 @@ def demand_of(
         # What a policy saves depends on the shape.
         status = status if outlook.policy.period else fit.status
     better_counts = better and outlook.counts(TabulatedLaw.of_curves(better, outlook.reach))
-    if fit._region is not None and fit.status != "too_few_failures":
+    is_rough = fit._region is not None and has_rough_shape(fit._region.lives)
+    # Where the failures set no limit to the shape, its wildest values would set the stock.
+    is_open = fit.status == "weakly_identified" and math.isnan(fit.shape.low + fit.shape.high)
+    is_open = is_open and not (fit._held_shape or fit._is_mean_only)
+    if fit._region is not None and fit.status != "too_few_failures" and not is_open:
         counts, count = _counts(fit._region, outlook)
-        is_rough = has_rough_shape(fit._region.lives)
         if status == "weakly_identified" and is_rough and not outlook.policy.period:
             # A steady stream of failures hides the shape, and for that reason does not need it.
             status, note = "ok", ""
@@ -141,12 +157,7 @@ def demand_of(
         return Demand("weakly_identified", note)
     # Each replacement may itself fail on arrival, and then needs another.
     tries = _parts_per_replacement(lives) if lives else 1
-    count = count.with_retries(tries)
-    tail = (1 - confidence) / 2
-    low, high = count.quantiles(tail, 1 - tail)
-    if (expected := counts.failures * tries) > 0:
-        low, high = min(low, math.floor(expected)), max(high, math.ceil(expected))
-    return Demand(status, note, Estimate(expected, low, high), counts.planned, count)
+    return Demand(status, note, counts.failures * tries, counts.planned, count.with_retries(tries))
 
 
 def _parts_per_replacement(lives: Lives) -> float:

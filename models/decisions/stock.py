@@ -18,8 +18,10 @@ from ..numerics.unequal_rates import typical_rates
 
 MONTH_DAYS = 30.4
 # The shapes that the gamma prior may have, and how far their logarithm strays from the usual one.
-_PRIOR_SHAPES = np.geomspace(0.15, 5, 40)[:, None]
+_PRIOR_SHAPES = np.geomspace(0.15, 5, 25)[:, None]
 _USUAL_SHAPE, _SHAPE_SPREAD = 0.6, 0.5
+# The same for the power of the price, which is usually 0.
+_POWERS, _POWER_SPREAD, _FEWEST_PRICES = np.arange(-8, 4) / 10, 0.3, 10
 _DEAREST_HOLDING = 1e9
 
 
@@ -35,14 +37,26 @@ class Prior(NamedTuple):
         return shape * self.mean / (self.shape + self.mean * position_hours), shape
 
 
-def fit_prior(failures: Floats, position_hours: Floats) -> Prior:
-    """The likeliest prior. Its mean is 0 where nothing has failed."""
-    failures, hours = (each[position_hours > 0] for each in (failures, position_hours))
-    if not failures.any():
+def fit_prior(failures: Floats, position_hours: Floats, price: Floats) -> Prior:
+    """The likeliest prior. Its mean follows a power of the price, as far as the parts show one.
+
+    A part with no hours takes no part in the fit, and one with no price is taken as middling.
+    """
+    is_watched, is_priced = position_hours > 0, price > 0
+    if not (seen := failures[is_watched]).any():
         return Prior(_USUAL_SHAPE, 0.0)
-    means, support = typical_rates(failures, hours, _PRIOR_SHAPES)
+    means, support = typical_rates(seen, position_hours[is_watched], _PRIOR_SHAPES)
     best = np.argmax(support - (np.log(_PRIOR_SHAPES / _USUAL_SHAPE) / _SHAPE_SPREAD) ** 2 / 2)
-    return Prior(float(_PRIOR_SHAPES[best, 0]), float(means[best, 0]))
+    shape, mean = _PRIOR_SHAPES[[best]], float(means[best, 0])
+    if (is_priced & is_watched).sum() < _FEWEST_PRICES:
+        return Prior(shape.item(), mean)
+
+    def at_power(power: float) -> tuple[float, Floats]:
+        factor = np.where(is_priced, price / np.median(price[is_priced]), 1) ** power
+        means, support = typical_rates(seen, (position_hours * factor)[is_watched], shape)
+        return support.item() - (power / _POWER_SPREAD) ** 2 / 2, means.item() * factor
+
+    return Prior(shape.item(), max(map(at_power, _POWERS), key=lambda pair: pair[0])[1])
 
 
 def across_years(shape: Floats, variation: Floats) -> Floats:

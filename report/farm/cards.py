@@ -49,7 +49,7 @@ _SOURCES = {
     "ranking": ("(FROM machine_ranking WHERE rate_ratio > 0)", "rank"),
     "control": ("(FROM control_completeness WHERE season = 'all')", "season"),
     "jobs": (due.PLANNED, due.SOONEST_FIRST),
-    "likely": (due.LIKELY, due.LIKELIEST_FIRST),
+    "likely": (due.LIKELY, due.COSTLIEST_FIRST),
 }
 
 
@@ -69,7 +69,7 @@ def _card(results: Results, machine: Record, own: Record) -> Card:
     facts = [description(machine)]
     if machine.commissioned_on:
         facts.append(message("report_farm.card.since", date=day(machine.commissioned_on)))
-    if machine.end_usage and machine.unit != "days":
+    if machine.end_usage and machine.has_meter:
         usage = amount(round(machine.end_usage), machine.unit)
         facts.append(message("report_farm.card.age", usage=usage))
     days = results.settings.get("horizon_days", 0)

@@ -5,17 +5,17 @@ from ..kit.blocks import MOST_ROWS, Columns, DataTable, Fold, Section, Text
 from ..kit.formats import day
 from ..kit.names import known_model
 from ..kit.results import Record, Results
-from ..kit.wording import Figure, amount, listed
+from ..kit.wording import Figure, amount, listed, money
 
 PLANNED = "(FROM work_due WHERE usage_left IS NOT NULL OR due_on IS NOT NULL)"
 SOONEST_FIRST = "is_overdue DESC NULLS LAST, due_on NULLS LAST, usage_left, machine_id, component"
 LIKELY = "(FROM work_due WHERE expected_failures >= 0.05)"
-LIKELIEST_FIRST = "expected_failures DESC, machine_id, component"
+COSTLIEST_FIRST = "expected_cost DESC NULLS LAST, expected_failures DESC, machine_id, component"
 
 
 def work_due(results: Results) -> Section:
     jobs = results.rows(f"FROM {PLANNED} ORDER BY {SOONEST_FIRST}", most=MOST_ROWS)
-    likely = results.rows(f"FROM {LIKELY} ORDER BY {LIKELIEST_FIRST}", most=MOST_ROWS)
+    likely = results.rows(f"FROM {LIKELY} ORDER BY {COSTLIEST_FIRST}", most=MOST_ROWS)
     machine = {message("report_labels.machine"): lambda r: _machine(results, r)}
     title = message("report_farm.work_due")
     days = results.settings.get("horizon_days", 0)
@@ -54,7 +54,7 @@ def jobs_table(jobs: list[Record], first_columns: Columns) -> DataTable:
         message("report_farm.work"): lambda r: (
             message("report_farm.replace", part=r.component)
             if r.component
-            else message("report_farm.service")
+            else r.service or message("report_farm.service")
         ),
         when: _when,
         message("report_farm.left_to_run"): lambda r: (
@@ -67,14 +67,15 @@ def jobs_table(jobs: list[Record], first_columns: Columns) -> DataTable:
 
 
 def failures_table(parts: list[Record], first_columns: Columns) -> DataTable:
-    expected = message("report_labels.failures_expected")
+    expected, cost = message("report_labels.failures_expected"), message("costs.expected_cost")
     columns = {
         **first_columns,
         message("report_labels.part"): lambda r: r.component,
         expected: lambda r: amount(round(r.expected_failures, 1), digits=2),
+        cost: lambda r: money(r.expected_cost, r.currency, rough=True),
     }
     title = message("report_farm.likely_failures")
-    return DataTable(title, parts, columns, source="work_due", sorted_by=expected, rows_shown=10)
+    return DataTable(title, parts, columns, source="work_due", sorted_by=cost, rows_shown=10)
 
 
 def _whole(usage: float | None, unit: str | None) -> Figure:

@@ -88,7 +88,7 @@ def _pieces(notes: set[str], doubts: list[str]) -> dict[str, list[str]]:
 
 def _shared_status(records: Sequence[Record]) -> str:
     statuses = {getattr(record, "status", None) for record in records}
-    statuses.discard("rough_forecast")  # a machine's share of a forecast repeats that one's note
+    statuses.discard("rough_forecast")  # what rests on a forecast repeats that one's note
     status = statuses.pop() if len(statuses) == 1 else None
     return "" if not status or status == "ok" or status in KINDS else status
 

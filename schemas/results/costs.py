@@ -54,7 +54,9 @@ WORK_DUE = Table(
         text("cohort", "The cohort whose forecast the row is a part of"),
         text("unit", "Unit of the usage in this row"),
         amount("every", "Usage between such services or replacements, in unit"),
-        amount("due_at_usage", "The machine's age, as on its meter, at which it is due, in unit"),
+        amount(
+            "due_at_usage", "The meter's reading at which it is due, in unit; NULL if none was read"
+        ),
         Column("usage_left", "real", "Usage until then, in unit; negative if overdue"),
         Column(
             "due_on", "date", "The day, at the machine's usual seasonal pace, or when it passed"
@@ -62,6 +64,9 @@ WORK_DUE = Table(
         Column("is_overdue", "boolean", "Whether the machine has already run past it"),
         amount("expected_failures", "This machine's share of the cohort's forecast, parts"),
         *status_and_note("no_service_logged", "no_forecast", "rough_forecast"),
+        text("service", "Which service is next, such as ТО-2, where the log tells them apart"),
+        amount("expected_cost", "expected_failures at the whole cost of one, in currency"),
+        text("currency", "That of expected_cost, where it is known"),
     ),
     example_query=(
         "SELECT machine_id, kind, component, due_on, usage_left FROM work_due\n"

@@ -16,17 +16,19 @@ _EVERYTHING: tuple[Basis, ...] = ("rates", "downtime", "lives", "trend")
 class Kind:
     """A kind of doubt.
 
-    Touching a share s of the data, it could move an estimate by about `leverage` × s.
+    Touching a share s of the data, it could move an estimate by about `leverage` × s. Up to the
+    move `widens_to`, it widens the limits of readiness and leaves its status alone.
     """
 
     moves: tuple[Basis, ...]
     leverage: float = 1
     has_own_notice: bool = False
+    widens_to: float = 0
 
 
 # Where several doubts mark an estimate, the first listed gives the status.
 KINDS = {
-    "rows_rejected": Kind(_EVERYTHING, 2),
+    "rows_rejected": Kind(_EVERYTHING, 2, widens_to=0.15),
     "unsure_reading": Kind(_EVERYTHING, 2, has_own_notice=True),
     "unsure_names": Kind(_EVERYTHING, 2, has_own_notice=True),
     "kind_overrules_words": Kind(_EVERYTHING, 2, has_own_notice=True),
@@ -34,6 +36,7 @@ KINDS = {
     "silent_season": Kind(_EVERYTHING, 2, has_own_notice=True),
     "machine_without_failures": Kind(_EVERYTHING),
     "log_bounded_by_failures": Kind(_EVERYTHING),
+    "unseen_machines": Kind(("rates", "lives")),
     "long_orders": Kind(_EVERYTHING),
     "failures_without_work": Kind(_EVERYTHING),
     "parts_in_two_logs": Kind(_EVERYTHING, 2, has_own_notice=True),
@@ -42,7 +45,7 @@ KINDS = {
     "unsure_downtime": Kind(("downtime",), 2, has_own_notice=True),
     "long_repairs": Kind(("downtime",), 2),
     # The longest tenth of repairs holds about three tenths of the time.
-    "missing_repair_times": Kind(("downtime",), 3),
+    "missing_repair_times": Kind(("downtime",), 3, widens_to=0.6),
     "unsure_lives": Kind(("lives", "part_counts"), 2, has_own_notice=True),
     "quantity_unknown": Kind(("lives", "part_counts")),
     "quantity_unread": Kind(("lives",), 3),
@@ -54,7 +57,12 @@ KINDS = {
     "guessed_positions": Kind(("lives",)),
     "doubtful_ages": Kind(("lives",)),
     "unlogged_replacements": Kind(("lives",)),
+    "part_renamed": Kind(("lives", "part_counts")),
+    "positions_unused": Kind(("lives", "part_counts")),
     "changed": Kind(("lives",)),
+    "first_parts_shorter": Kind(("lives",)),
+    "replacements_shorter": Kind(("lives",)),
+    "failures_fell": Kind(("rates", "lives"), 2),
     "failure_log_ended": Kind(("forecast",)),
     "silent_machines": Kind(("forecast",)),
     "machines_left_out": Kind(("forecast",), has_own_notice=True),

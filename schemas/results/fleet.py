@@ -24,6 +24,7 @@ MACHINES = Table(
         amount("start_usage", "Its age on logged_from, in unit"),
         amount("end_usage", "Its age on logged_to, in unit"),
         Column("is_listed", "boolean", "Whether it has a row in the register"),
+        Column("has_meter", "boolean", "Whether those ages rest on a reading of its meter"),
     ),
     key=("machine_id",),
 )

@@ -82,7 +82,8 @@ COMPONENT_DOWNTIME = Table(
 
 MACHINE_RANKING = Table(
     "machine_ranking",
-    "Which machines are really worse: failure rates shrunk toward their model's.",
+    "Which machines are really worse: failure rates of the last two seasons, shrunk toward those "
+    "of like machines.",
     (
         MACHINE_ID,
         MODEL,
@@ -96,7 +97,7 @@ MACHINE_RANKING = Table(
         *with_limits(amount("rate_ratio", "shrunk_rate / model_rate")),
         share("probability_worse", "Chance that its true rate is above model_rate"),
         Column("flagged", "boolean", "Worse than its model, allowing for the number of machines"),
-        *status_and_note("no_usage", "no_peers", "no_failures"),
+        *status_and_note("no_usage", "no_peers", "no_failures", "model_unknown"),
     ),
     key=("machine_id",),
     example_query="SELECT machine_id, rate_ratio FROM machine_ranking WHERE flagged ORDER BY rank",

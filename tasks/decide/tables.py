@@ -3,10 +3,13 @@
 from dataclasses import replace
 
 from ...schemas.results.cohort_decisions import SPARES_FORECAST
+from ...schemas.results.costs import WORK_DUE
 from ...schemas.table import Column, count, text
 from ..tables import working
 
-FORECASTS = replace(SPARES_FORECAST, name="forecasts", meaning="The demand, with no stock yet")
+FORECASTS = replace(
+    SPARES_FORECAST, name="forecasts", meaning="The demand, with no limits or stock yet"
+)
 SPARES = replace(SPARES_FORECAST, name="spares", meaning="The stock, not yet an order")
 FAILURE_COUNTS = working(
     "failure_counts",
@@ -14,10 +17,24 @@ FAILURE_COUNTS = working(
     text="cohort",
     real="scenario weight score mean variance",
 )
+YEAR_EFFECTS = working(
+    "year_effects",
+    "What the differences between years do to the forecast of each cohort that has a log",
+    text("cohort", "The cohort"),
+    text("model", "Its model"),
+    Column("factor", "real", "On the expected failures; 1 unless their level has drifted"),
+    Column("variation", "real", "The coefficient of variation that the next year adds"),
+    Column("model_variation", "real", "That between the years of the whole model"),
+)
 MACHINE_SHARES = working(
     "machine_shares",
     "Each machine's share of its cohort's expected failures",
     text("cohort", "The cohort"),
     count("machine", "The machine's place in the cohort, by part_no and from 0"),
     Column("share", "real", "0 to 1"),
+)
+WORK_AHEAD = working(
+    "work_ahead",
+    "The work that is due, with no costs yet",
+    *WORK_DUE.without("expected_cost", "currency").columns,
 )

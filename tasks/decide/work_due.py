@@ -4,12 +4,13 @@ from ...schemas.results import RESULTS
 from ...schemas.results.costs import WORK_DUE
 from ...schemas.settings import Settings
 from ..engine.step import Inputs, step
-from ..prepare.merge.tables import FLEET
+from ..prepare.merge.tables import FAILURES, FLEET, MAINTENANCE
 from ..prepare.removals.tables import MACHINE_PARTS, REMOVALS
 from ..prepare.stops.tables import LINE_PARTS, STOP_LINES
 from ..prepare.usage.tables import EVENT_USAGE, MACHINE_USAGE, TODAY, USAGE_PERIODS
 from ..prepare.windows.tables import IN_SERVICE
-from .tables import MACHINE_SHARES
+from .stock.tables import FARM_COSTS, PART_TERMS
+from .tables import MACHINE_SHARES, WORK_AHEAD
 
 
 @step(
@@ -26,14 +27,35 @@ from .tables import MACHINE_SHARES
         MACHINE_PARTS,
         REMOVALS,
         MACHINE_SHARES,
+        *(lines.only("row_key", "note", "work_type") for lines in (FAILURES, MAINTENANCE)),
         RESULTS["spares_forecast"],
     ],
     settings=["service_interval_hours"],
-    writes=[WORK_DUE],
+    writes=[WORK_AHEAD],
 )
 def find_work_due(tables: Inputs, settings: Settings) -> None:
     tables.execute(
-        "work_due.sql",
+        "services.sql",
         interval=settings.service_interval_hours,
         interval_is_set=settings.is_set("service_interval_hours"),
+    )
+    tables.execute("work_due.sql")
+
+
+@step(
+    "steps.price_work_due",
+    reads=[WORK_AHEAD, PART_TERMS.only("model", "component", "cost_of_failure"), FARM_COSTS],
+    writes=[WORK_DUE],
+)
+def price_work_due(tables: Inputs, settings: Settings) -> None:
+    """It is a step of its own so that a new price does not place the work again."""
+    tables.execute(
+        """
+        CREATE TABLE work_due AS
+        SELECT
+            work_ahead.*, round(expected_failures * cost_of_failure, 2) AS expected_cost,
+            if(expected_cost IS NULL, NULL, currency) AS currency
+        FROM work_ahead LEFT JOIN part_terms USING (model, component), farm_costs
+        ORDER BY machine_id, kind DESC, expected_cost DESC NULLS LAST, component
+        """
     )

@@ -1,48 +1,4 @@
--- A planned line that only changes parts, and took no logged time, is no service. One dated well
--- after the last day of work may only be booked: it counts if it has a time, a cost or a reading.
-CREATE TEMP TABLE services AS
-    SELECT machine_no, model, usage, usage - lag(usage) OVER (PARTITION BY machine_no ORDER BY usage) AS gap
-    FROM (
-        SELECT DISTINCT machine_no, usage
-        FROM stop_lines JOIN event_usage USING (row_key)
-        WHERE planned AND unit = 'h' AND outside_log >= 0
-            AND (
-                date <= (SELECT today FROM today) + 7
-                OR hours > 0 OR ended_at > started_at OR cost > 0 OR has_reading
-            )
-            AND (
-                hours > 0
-                OR row_key NOT IN (SELECT row_key FROM line_parts WHERE component_type <> 'consumable')
-                OR row_key IN (SELECT row_key FROM line_parts WHERE component_type = 'consumable')
-            )
-    )
-    JOIN fleet USING (machine_no);
-
-CREATE TEMP TABLE due_services AS
-WITH intervals AS (
-    SELECT model, median(gap) AS usual_gap FROM services WHERE gap > 0 GROUP BY ALL HAVING count(*) >= 3
-)
-SELECT
-    machine_no, 'service' AS kind, 'h' AS unit,
-    if(
-        $interval_is_set OR usual_gap IS NULL,
-        $interval,
-        round(usual_gap, 1 - floor(log10(usual_gap))::INTEGER)  -- to two significant digits
-    ) AS every,
-    last_service + every AS due_at_usage,
-    if(last_service IS NULL, 'no_service_logged', 'ok') AS status,
-    CASE
-        WHEN last_service IS NULL THEN message('costs.no_service_logged')
-        WHEN $interval_is_set THEN NULL
-        WHEN usual_gap IS NULL THEN message('costs.interval_assumed', {hours: every})
-        ELSE message('costs.interval_found', {hours: every})
-    END AS note
-FROM fleet
-SEMI JOIN (FROM machines_in_service WHERE in_service) USING (machine_no)
-SEMI JOIN (FROM machine_usage WHERE unit = 'h') USING (machine_no)
-LEFT JOIN intervals USING (model)
-LEFT JOIN (SELECT machine_no, max(usage) AS last_service FROM services GROUP BY ALL) USING (machine_no);
-
+-- Needs due_services.
 CREATE TEMP TABLE due_parts AS
 WITH by_position AS (
     SELECT part_no, slot, max(usage) AS fitted_at FROM removals GROUP BY ALL
@@ -92,7 +48,7 @@ WHERE own_failures IS NOT NULL OR every IS NOT NULL;
 CREATE TEMP TABLE due AS
     SELECT *, round(due_at_usage - end_usage, 6) AS usage_left
     FROM (FROM due_services UNION ALL BY NAME FROM due_parts)
-    JOIN (SELECT machine_no, unit, end_usage FROM machine_usage) USING (machine_no, unit);
+    JOIN (SELECT machine_no, unit, end_usage, has_meter FROM machine_usage) USING (machine_no, unit);
 
 -- Each machine's age, month by month: as logged, and then five years on at its usual seasonal pace.
 CREATE TEMP TABLE ages AS
@@ -132,23 +88,23 @@ FROM (
     FROM ahead JOIN machine_usage USING (machine_no, unit)
 );
 
-CREATE TABLE work_due AS
+CREATE TABLE work_ahead AS
     SELECT
-        machine_id, model, kind, component, cohort, due.unit, every, due_at_usage, usage_left,
+        machine_id, model, kind, component, cohort, due.unit, every,
+        if(has_meter, due.due_at_usage, NULL) AS due_at_usage, usage_left,
         coalesce(
             due_by_calendar,
             date_of(first_day - 1 + ceil(round(
-                (due_at_usage - ages.start_usage) / (ages.end_usage - ages.start_usage)
+                (due.due_at_usage - ages.start_usage) / (ages.end_usage - ages.start_usage)
                 * (last_day - first_day + 1),
                 6
             )))
         ) AS due_on,
         coalesce(usage_left < 0, due_by_calendar < today) AS is_overdue,
-        expected_failures, status, note
+        expected_failures, status, note, service
     FROM due
     CROSS JOIN today
     JOIN fleet USING (machine_no)
     LEFT JOIN ages
         ON ages.machine_no = due.machine_no AND ages.unit = due.unit
-        AND round(ages.start_usage, 5) < due_at_usage AND due_at_usage <= round(ages.end_usage, 5)
-    ORDER BY machine_id, kind DESC, expected_failures DESC NULLS LAST, component;
+        AND round(ages.start_usage, 5) < due.due_at_usage AND due.due_at_usage <= round(ages.end_usage, 5);

@@ -5,6 +5,7 @@ An estimate from n failures has a relative standard error of about 1/√n. A bia
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,6 +22,7 @@ from ..estimate.tables import COHORT_FACTS
 from ..prepare.windows.tables import TOTALS
 from ..tables import PENDING_NOTICES, RAISED_DOUBTS, unmarked
 from .reach import Cause, Reach, Shift, Subject, reach_of
+from .widen import WIDENED, widen
 
 # Nobody acts on a smaller shift, however many failures there are.
 _LEAST_SHIFT = 0.03
@@ -43,7 +45,8 @@ def mark_estimates(tables: Inputs, settings: Settings) -> Outputs:
     outputs, material = {}, set()
     for table in _ESTIMATES:
         outputs[table] = _with_status(tables[unmarked(table)])
-        material |= _mark(outputs[table], reach, doubts_that_reach(table.name))
+        codes = doubts_that_reach(table.name)
+        material |= _mark(outputs[table], reach, codes, can_widen=table.name in WIDENED)
     described = _with_status(cohorts)
     _mark(described, reach, doubts_that_reach("life_fits"))
     doubts["is_material"] = doubts.index.isin(material)
@@ -74,11 +77,14 @@ def _with_status(rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def _mark(rows: pd.DataFrame, reach: Reach, codes: list[str]) -> set[int]:
-    """Puts the doubts of these kinds onto `rows`, in place. Gives the numbers of those it used."""
+def _mark(
+    rows: pd.DataFrame, reach: Reach, codes: list[str], *, can_widen: bool = False
+) -> set[int]:
+    """Puts the doubts of these kinds onto `rows`, in place. Gives the numbers of any that mark."""
     if rows.empty or not reach:
         return set()
     marks: dict[Cause, list[tuple[np.ndarray, list[int]]]] = {}
+    moves: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(rows)))
     for subjects, failures, positions in _alike_rows(rows):
         strongest: dict[Cause, Shift] = {}
         for subject in subjects:
@@ -88,8 +94,14 @@ def _mark(rows: pd.DataFrame, reach: Reach, codes: list[str]) -> set[int]:
         for cause, shift in strongest.items():
             # A season's row rests on fewer failures than its subject has in all.
             n_failures = shift.n_failures if failures is None else failures
-            if shift.size >= max(0.5 / math.sqrt(max(n_failures, 1)), _LEAST_SHIFT):
+            if shift.size < max(0.5 / math.sqrt(max(n_failures, 1)), _LEAST_SHIFT):
+                continue
+            if can_widen and shift.size <= KINDS[cause.code].widens_to:
+                moves[cause.code][positions] += shift.size
+            else:
                 marks.setdefault(cause, []).append((positions, shift.numbers))
+    for code, sizes in sorted(moves.items()):
+        widen(rows, code, sizes)
     if marks:
         status, note = (np.array(rows[name].fillna(""), object) for name in ("status", "note"))
         for (_, code, text), found in sorted(marks.items()):

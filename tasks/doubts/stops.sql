@@ -55,6 +55,24 @@ INSERT INTO raised_doubts (code, model, machine_id, share)
     WHERE NOT from_operations
     GROUP BY machine_logs.model, machine_logs.machine_id;
 
+-- With no register and no usage log, a machine that never stopped is in no file. Those that have
+-- one row, or two, tell how many there are of them (Chao's estimate).
+INSERT INTO raised_doubts (code, model, share)
+    SELECT 'unseen_machines', model, n_unseen / (n_unseen + n_seen)
+    FROM (
+        SELECT
+            model, count(*) AS n_seen, count_if(n_stops = 1) AS once,
+            once * (once - 1) / (2 * count_if(n_stops = 2) + 2) AS n_unseen
+        FROM (
+            SELECT model, machine_no, count(*) AS n_stops
+            FROM joined_stops JOIN machine_logs USING (machine_no)
+            SEMI JOIN (FROM fleet WHERE NOT is_listed) USING (machine_no)
+            WHERE unit = 'days' AND first_day IS NOT NULL GROUP BY ALL
+        )
+        GROUP BY model
+    )
+    WHERE n_unseen > 0;
+
 INSERT INTO raised_doubts (code, model, machine_id, share)
     SELECT
         'meter_disagrees', model, machine_id,

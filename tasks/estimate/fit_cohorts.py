@@ -13,10 +13,11 @@ import pandas as pd
 
 from ...messages import message
 from ...models import Estimate
+from ...models.life.compare.first_parts import first_parts_life
 from ...models.life.compare.modes import NO_MODE
 from ...models.life.fit.cohort_model import WHOLE_LOG
 from ...models.life.fit.parametric import join_notes
-from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential
+from ...models.life.laws.distributions import DISTRIBUTIONS, Exponential, Weibull
 from ...schemas.results.cohort_estimates import ESTIMATED_TABLES
 from ..tables import RAISED_DOUBTS
 from .cohort import Cohort
@@ -151,9 +152,12 @@ def _inverse(cohort: Cohort) -> TableRows:
 
 def _doubts(cohort: Cohort) -> TableRows:
     notes = dict(cohort.reading.doubts) if cohort.reading else {}
-    every = cohort.options.replace_every
+    every, shape = cohort.options.replace_every, cohort.fits[Weibull.name].shape.value
     if every and cohort.reading and cohort.reading.outlives(every):
         notes["unlogged_replacements"] = message("doubts.code.unlogged_replacements")
+    elif cohort.reading and (ratio := first_parts_life(cohort.reading, shape)):
+        code = "first_parts_shorter" if ratio < 1 else "replacements_shorter"
+        notes[code] = message(f"doubts.code.{code}")
     if change := cohort.change:
         what = "new_parts" if change.of_new_parts else "year"
         notes["changed"] = message(

@@ -38,6 +38,21 @@ def model_row(model: CohortModel, reading: InterpretedLog | None) -> Rows:
     return row
 
 
+def model_of(row: Rows) -> CohortModel:
+    rival, earlier = None, None
+    if row["rival_parameters"]:
+        edges = tuple(map(tuple, json.loads(row["rival_edges"] or "[]")))
+        rival = RivalLaw(row["distribution"], json.loads(row["rival_parameters"]), edges)
+    if row["earlier_scale"]:
+        earlier = Weibull.from_parameters(row["earlier_shape"], row["earlier_scale"])
+    *shape, scale = (
+        math.nan if row[name] is None else row[name]
+        for name in ("shape", "shape_low", "shape_high", "scale")
+    )
+    fit = row["base_distribution"], row["status"], row["note"] or "", Estimate(*shape), scale
+    return CohortModel(*fit, row["shape_source"] or "fitted", rival, row["period"], earlier)
+
+
 @dataclass
 class StoredModel:
     """A row of `cohort_models`, with a look-up of the cohort's log for whatever needs it."""
@@ -48,18 +63,7 @@ class StoredModel:
 
     @cached_property
     def model(self) -> CohortModel:
-        row, rival, earlier = self.row, None, None
-        if row["rival_parameters"]:
-            edges = tuple(map(tuple, json.loads(row["rival_edges"] or "[]")))
-            rival = RivalLaw(row["distribution"], json.loads(row["rival_parameters"]), edges)
-        if row["earlier_scale"]:
-            earlier = Weibull.from_parameters(row["earlier_shape"], row["earlier_scale"])
-        *shape, scale = (
-            math.nan if row[name] is None else row[name]
-            for name in ("shape", "shape_low", "shape_high", "scale")
-        )
-        fit = row["base_distribution"], row["status"], row["note"] or "", Estimate(*shape), scale
-        return CohortModel(*fit, row["shape_source"] or "fitted", rival, row["period"], earlier)
+        return model_of(self.row)
 
     @cached_property
     def evidence(self) -> Evidence:

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
+import numpy as np
 from scipy import special
 
 from ...numerics.arrays import Array
@@ -19,6 +22,10 @@ from .parametric import LifeFit, fit_distribution
 
 _FALSE_ALARMS = 0.002
 _MATERIAL_RATIO = 1.25
+_EARLIER_YEARS = 5
+# The mean deviance between uneven years, and the ratio of failures that a year's luck can give.
+_UNEVEN_YEARS, _WET_YEAR = 1.5, 2
+_CLEAR_OF_YEARS, _CLEAR_OF_UNEVEN = 9, 30  # times that deviance
 _LEAST_SHOWN = 0.05
 _ENOUGH_RECENT_FAILURES = 10
 
@@ -59,10 +66,11 @@ def find_change(
     if not earlier.failures:
         return None
     # Pooled failures come in bursts, and new parts are mostly on the machines that are hardest.
-    change = _surprise(region, rival, whole, earlier, clustered=reading.is_pooled)
+    scatter = cache(lambda: _scatter_of_years(reading, rival or region.law.curves, usage_year_ago))
+    change = _surprise(region, rival, whole, earlier, scatter, clustered=reading.is_pooled)
     if change is None and not reading.is_pooled:
         new = recent_lives(reading, "new_parts", usage_year_ago)
-        change = _surprise(region, rival, new, None, clustered=True)
+        change = _surprise(region, rival, new, None, scatter, clustered=True)
         change = change and replace(change, of_new_parts=True)
     if change is None or change.observed < _ENOUGH_RECENT_FAILURES:
         return change
@@ -75,6 +83,7 @@ def _surprise(
     rival: Curves | None,
     lives: Lives,
     less: Lives | None,
+    scatter: Callable[[], float],
     *,
     clustered: bool,
 ) -> Change | None:
@@ -83,11 +92,7 @@ def _surprise(
         return None
 
     def expect(curves: Curves) -> float:
-        found = [
-            float(history_terms(each).rows(curves).expected_failures[0] @ each.count)
-            for each in filter(None, (lives, less))
-        ]
-        return found[0] - sum(found[1:])
+        return _expected(lives, curves) - (_expected(less, curves) if less else 0)
 
     observed, fitted = lives.failures - (less.failures if less else 0), expect(region.law.curves)
     expected = expect(rival) if rival else fitted
@@ -106,7 +111,38 @@ def _surprise(
     deviance = 2 * (special.xlogy(observed, observed / expected) - observed + expected) / shown
     design_effect = max(region.design_effect((1, 0)), 1) if clustered else 1
     is_chance = special.chdtrc(1, deviance / design_effect) > _FALSE_ALARMS
-    return None if is_chance else Change(observed, expected)
+    if is_chance:
+        return None
+    # A wet year is no change, where the earlier years differed too.
+    is_mild = 1 / _WET_YEAR < observed / expected_without_them < _WET_YEAR
+    clear = _CLEAR_OF_UNEVEN if is_mild and scatter() > _UNEVEN_YEARS else _CLEAR_OF_YEARS
+    return None if deviance < clear * scatter() else Change(observed, expected)
+
+
+def _expected(lives: Lives, curves: Curves) -> float:
+    if not len(lives.usage):
+        return 0.0
+    return float(history_terms(lives).rows(curves).expected_failures[0] @ lives.count)
+
+
+def _scatter_of_years(reading: InterpretedLog, curves: Curves, usage_year_ago: Array) -> float:
+    """The mean deviance between the earlier years, each taken to be as busy as the last.
+
+    It is about 1 by chance alone, and 0 where fewer than three years can show it.
+    """
+    year = reading.log.usage_now - usage_year_ago
+    so_far = [
+        simplest(reading.histories(until=usage_year_ago - back * year)).started
+        for back in range(_EARLIER_YEARS + 1)
+    ]
+    observed, expected = -np.diff(
+        [(own.failures, _expected(own, curves)) for own in so_far], axis=0
+    ).T
+    observed, expected = observed[expected > 1], expected[expected > 1]
+    if len(observed) < 3 or not observed.any():
+        return 0.0
+    expected *= observed.sum() / expected.sum()
+    return float(2 * special.xlogy(observed, observed / expected).sum() / (len(observed) - 1))
 
 
 def _refit(

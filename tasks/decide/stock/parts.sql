@@ -6,27 +6,24 @@ WITH forecasts AS (
         bool_and(status = 'ok' AND expected_failures IS NOT NULL) AS is_sound,
         sum(expected_failures * to_a_year ORDER BY cohort) AS failures,
         sum(expected_planned * to_a_year ORDER BY cohort) AS planned,
-        max(rate_variation) AS rate_variation,
+        max(factor) AS factor,
         min(note) FILTER (list_contains($doubts::VARCHAR[], status)) AS doubt
     FROM spares_forecast
     JOIN (
         SELECT cohort, family, sum(quantity * yearly_usage ORDER BY machine_no) AS yearly_usage
         FROM machine_parts JOIN machine_usage USING (machine_no, unit) WHERE in_service GROUP BY ALL
     ) USING (cohort)
-    LEFT JOIN (
-        SELECT cohort, (max(mean) - min(mean)) / (max(score) - min(score)) / median(mean) AS rate_variation
-        FROM failure_counts GROUP BY ALL HAVING max(score) > min(score) AND median(mean) > 0
-    ) USING (cohort)
+    LEFT JOIN year_effects USING (cohort)
     CROSS JOIN LATERAL (SELECT yearly_usage / nullif(horizon * parts_in_service, 0) AS to_a_year)
     GROUP BY family
 ), members AS (
     SELECT
         part_terms.*, part_use.* EXCLUDE (family, model, component), mtbf_hours, doubt,
-        positions * yearly_hours AS hours_ahead,
+        model_variation,
+        positions * yearly_hours * coalesce(factor, 1) AS hours_ahead,
         coalesce(is_sound AND failures IS NOT NULL AND failed > 0, false) AS by_model,
         -- A repair takes no part, and a set that comes off at a failure takes more than one.
         failures * pieces / nullif(failed, 0) AS by_model_pieces,
-        if(by_model, rate_variation, NULL) AS rate_variation,
         coalesce(
             greatest(planned - coalesce(failures * sound / nullif(failed, 0), 0), planned * 0),
             planned_a_year
@@ -36,6 +33,7 @@ WITH forecasts AS (
     JOIN (SELECT model, sum(hours ORDER BY month) AS yearly_hours FROM model_pace GROUP BY ALL) USING (model)
     LEFT JOIN catalogue USING (model, component)
     LEFT JOIN forecasts USING (family)
+    LEFT JOIN (SELECT model, max(model_variation) AS model_variation FROM year_effects GROUP BY ALL) USING (model)
     WHERE component_type <> 'assembly'
 ), pace AS (
     SELECT part, list(hours ORDER BY month) AS hours, list(squares ORDER BY month) AS monthly_squares
@@ -62,8 +60,7 @@ WITH forecasts AS (
         bool_or(by_model) AS by_model,
         sum(if(by_model, by_model_pieces, 0) ORDER BY family) AS by_model_pieces,
         sum(if(by_model, 0, hours_ahead) ORDER BY family) AS by_rate_hours,
-        coalesce(max(rate_variation), 0) AS rate_variation,
-        0.3 AS year_variation
+        coalesce(max(model_variation), $usual_variation) AS year_variation
     FROM members GROUP BY part
 )
 FROM parts JOIN pace USING (part) ORDER BY part;

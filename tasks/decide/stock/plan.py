@@ -7,6 +7,7 @@ import pandas as pd
 
 from ....messages import message
 from ....models.decisions.stock import LotDemand, across_years, fit_prior, holding_rate_within
+from ....models.fleet.years import USUAL_VARIATION
 from ....models.numerics.arrays import Flags, Floats
 from ....report.kit.wording import amount, money
 from ....schemas.names import name_key
@@ -20,7 +21,7 @@ from ...prepare.merge.tables import CATALOGUE
 from ...prepare.removals.tables import MACHINE_PARTS
 from ...prepare.usage.tables import MACHINE_USAGE, TODAY
 from ...tables import ASKED
-from ..tables import FAILURE_COUNTS
+from ..tables import YEAR_EFFECTS
 from .asking import questions
 from .farm_costs import FarmCosts
 from .tables import FARM_COSTS, LAST_YEAR, MODEL_PACE, PART_TERMS, PART_USE
@@ -38,7 +39,7 @@ _DOUBTS_OF_RATES = [code for code, kind in KINDS.items() if {"rates", "forecast"
     "steps.plan_stock",
     reads=[
         *(PART_USE, PART_TERMS, MODEL_PACE, FARM_COSTS, LAST_YEAR, TODAY),
-        *(RESULTS["spares_forecast"], FAILURE_COUNTS),
+        *(RESULTS["spares_forecast"], YEAR_EFFECTS),
         ANSWERS,
         CATALOGUE.only("model", "component", "mtbf_hours"),
         MACHINE_PARTS.only("cohort", "family", "machine_no", "unit", "quantity", "in_service"),
@@ -48,7 +49,7 @@ _DOUBTS_OF_RATES = [code for code, kind in KINDS.items() if {"rates", "forecast"
     writes=[STOCK_PLAN, STOCK_SUMMARY, ASKED],
 )
 def plan_stock(tables: Inputs, settings: Settings) -> Outputs:
-    parts = tables.frame("parts.sql", doubts=_DOUBTS_OF_RATES)
+    parts = tables.frame("parts.sql", doubts=_DOUBTS_OF_RATES, usual_variation=USUAL_VARIATION)
     if parts.empty:
         return {STOCK_PLAN: [], STOCK_SUMMARY: []}
     costs = FarmCosts(**tables.arrow("FROM farm_costs").to_pylist()[0])
@@ -77,13 +78,13 @@ class _Order:
         # Lots of this size have both the mean and the variance of the pieces that were used.
         self._lot = np.maximum(np.round(column("squares") / np.maximum(column("pieces"), 1)), 1)
         self._hours = np.stack(parts["hours"].tolist())
-        self._demand = self._lot_demand()
         # Rounded up, except that 4.02 planned parts are 4.
         self._planned = np.ceil(np.round(column("planned_use"), 1))
         self._held = np.nan_to_num(column("on_hand")) + np.nan_to_num(column("on_order"))
         # A price in another currency cannot be set against the farm's costs.
         is_own = parts["currency"].fillna("") == (costs.currency or "")
         self._price = np.where(is_own, column("unit_price"), np.nan)
+        self._demand = self._lot_demand()
         self._unpriced = self._demand.levels_at(settings.service_level)
         self._holding_rate = settings.holding_rate
         if settings.stock_budget is not None:
@@ -97,7 +98,7 @@ class _Order:
         column, hours = self._column, self._hours
         lots, watched = column("pieces") / self._lot, column("watched_hours")
         is_part = (self._parts["component_type"] == "part").to_numpy(bool)
-        prior = fit_prior(lots[is_part], watched[is_part])
+        prior = fit_prior(lots, watched * is_part, self._price)
         listed = 1 / column("mtbf_hours")
         rate, shape = prior._replace(mean=np.where(listed > 0, listed, prior.mean)).updated(
             lots, watched
@@ -105,7 +106,6 @@ class _Order:
         # How often parts fail says nothing of oil.
         rate = np.where(is_part, rate, lots / np.maximum(watched, 1))
         yearly = rate * column("by_rate_hours") + column("by_model_pieces") / self._lot
-        shape = 1 / np.maximum(1 / shape, column("rate_variation") ** 2)
         return LotDemand.of(
             across_years(shape, column("year_variation")),
             yearly / np.maximum(hours.sum(axis=1), 1e-9),

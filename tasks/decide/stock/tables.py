@@ -20,6 +20,7 @@ PART_USE = working(
     amount("log_waits", "The sum of the logarithms of its n_waits waits for delivery, in days"),
     amount("change_hours", "The usual time that it takes to change one, h"),
     amount("failure_hours", "The mean downtime of one failure, h"),
+    amount("failure_spend", "The usual logged cost of one, in the currency of most costs"),
     text="model component component_type currency_paid",
     integer="listed_quantity used_last_year most_in_a_year n_waits",
     real="price_paid",

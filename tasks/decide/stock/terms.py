@@ -87,7 +87,9 @@ def settle_terms(tables: Inputs, settings: Settings) -> Outputs:
     costs = farm_costs(settings, currency, prices)
     times = [family["change_hours"] for family in families if family["change_hours"]]
     usual_hours = median(times) if times else _ASSUMED_CHANGE_HOURS
+    is_logged_in_it = all(row["currency"] in (None, currency) for row in currencies[:1])
     for family in families:
+        family["failure_spend"] = family["failure_spend"] if is_logged_in_it else None
         family.update(_whole_costs(family, costs, usual_hours))
     rows = [{name: family[name] for name in PART_TERMS.column_names} for family in families]
     return {PART_TERMS: rows, FARM_COSTS: [costs._asdict()], PENDING_NOTICES: notices}
@@ -168,7 +170,8 @@ def _whole_costs(family: Row, costs: FarmCosts, usual_hours: float) -> Row:
     return {
         "planned_cost": planned,
         "fitting_cost": fitting,
-        "cost_of_failure": family["failure_cost"] or (price or 0) + stop,
+        "cost_of_failure": family["failure_cost"]
+        or max(price or 0, family["failure_spend"] or 0) + stop,
     }
 
 

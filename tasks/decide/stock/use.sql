@@ -1,3 +1,20 @@
+CREATE TABLE last_year AS
+    SELECT
+        currency, count(cost) AS n_costs,
+        steady_sum(if(is_last_year, cost, NULL)) AS spent,
+        steady_sum(if(is_last_year, waiting_hours, NULL)) AS waiting_hours
+    FROM (
+        SELECT *, date > today - 365 AND date <= today AS is_last_year
+        FROM (
+            SELECT date, cost, currency FROM stop_lines WHERE cost IS NOT NULL
+            UNION ALL BY NAME
+            SELECT date, waiting_hours FROM joined_stops WHERE NOT planned AND waiting_hours > 0
+        ), today
+    )
+    GROUP BY currency ORDER BY n_costs DESC, currency;
+
+CREATE TEMP VIEW main_currency AS SELECT currency FROM last_year ORDER BY n_costs DESC, currency LIMIT 1;
+
 -- What each stop took of each part. A consumable that was only checked was not used.
 CREATE TEMP TABLE taken AS
     SELECT
@@ -70,10 +87,13 @@ WITH in_breakdowns AS (
         -- A stop's time is shared among its parts.
         median(known_hours::DOUBLE / nullif(stop_pieces, 0)) FILTER (pieces > 0) AS change_hours,
         steady_sum(downtime / nullif(stop_failed, 0) * failed)
-            / nullif(sum(failed) FILTER (downtime IS NOT NULL), 0) AS failure_hours
+            / nullif(sum(failed) FILTER (downtime IS NOT NULL), 0) AS failure_hours,
+        median(cost / nullif(stop_failed, 0)) FILTER (
+            failed > 0 AND cost > 0 AND currency IS NOT DISTINCT FROM (SELECT currency FROM main_currency)
+        ) AS failure_spend
     FROM (
         SELECT
-            taken.*, known_hours,
+            taken.*, known_hours, cost, currency,
             coalesce(known_hours + waiting_hours, known_hours, waiting_hours)::DOUBLE AS downtime,
             if(pieces > 0 AND waiting_hours > $shortest_delivery, waiting_hours / 24, NULL) AS wait_days,
             sum(pieces) FILTER (component_type <> 'consumable') OVER of_stop AS stop_pieces,
@@ -94,7 +114,7 @@ SELECT
     coalesce(COLUMNS('^(pieces|squares|failed|sound|planned_a_year|log_waits)$'), 0)::DOUBLE,
     coalesce(COLUMNS('^(used_last_year|most_in_a_year|n_waits)$'), 0)::BIGINT,
     coalesce(has_quantities, false) AS has_quantities,
-    change_hours, failure_hours, price_paid, currency_paid, logged_number
+    change_hours, failure_hours, failure_spend, price_paid, currency_paid, logged_number
 FROM (FROM catalogue SEMI JOIN fleet USING (model))
 FULL JOIN timed USING (model, component)
 LEFT JOIN model_parts USING (model, component)
@@ -103,18 +123,3 @@ LEFT JOIN yearly USING (model, component)
 LEFT JOIN prices_paid USING (model, component)
 LEFT JOIN watched USING (model)
 ORDER BY family;
-
-CREATE TABLE last_year AS
-    SELECT
-        currency, count(cost) AS n_costs,
-        steady_sum(if(is_last_year, cost, NULL)) AS spent,
-        steady_sum(if(is_last_year, waiting_hours, NULL)) AS waiting_hours
-    FROM (
-        SELECT *, date > today - 365 AND date <= today AS is_last_year
-        FROM (
-            SELECT date, cost, currency FROM stop_lines WHERE cost IS NOT NULL
-            UNION ALL BY NAME
-            SELECT date, waiting_hours FROM joined_stops WHERE NOT planned AND waiting_hours > 0
-        ), today
-    )
-    GROUP BY currency ORDER BY n_costs DESC, currency;

@@ -24,6 +24,9 @@ ANSWERED_QUANTITIES = working(
     text="model component",
     integer="answered_quantity",
 )
+USED_MODELS = working(
+    "used_models", "The models that an answer says were bought used", text="model"
+)
 _MOST_POSITIONS = 100_000
 
 
@@ -37,10 +40,10 @@ _MOST_POSITIONS = 100_000
         STOP_PARTS.only("machine_no", "component"),
     ],
     settings=["group_by"],
-    writes=[PART_FACTS, ANSWERED_QUANTITIES],
+    writes=[PART_FACTS, ANSWERED_QUANTITIES, USED_MODELS],
 )
 def gather_part_facts(tables: Inputs, settings: Settings) -> Outputs:
-    """The quantities stand apart, so that a new price does not trace the lives again."""
+    """What bears on lives stands apart, so that a new price does not trace the lives again."""
     answers = tables.rows(
         "SELECT about, choice, try_cast(choice AS DOUBLE) FROM answers"
         " WHERE kind = 'fact' AND len(about) > 1 AND choice <> $none",
@@ -74,4 +77,9 @@ def gather_part_facts(tables: Inputs, settings: Settings) -> Outputs:
         for model, component, listed in parts or ()
         if (key := (name_key(f"{model}/{component}"), *[str(listed)] * bool(listed))) in quantities
     ]
-    return {PART_FACTS: facts, ANSWERED_QUANTITIES: answered}
+    used = {
+        own["subject"] for own in facts if (own["fact"], own["choice"]) == ("bought_used", "yes")
+    }
+    models = tables.rows("SELECT DISTINCT model FROM fleet ORDER BY ALL") if used else []
+    used_models = [{"model": model} for (model,) in models if name_key(model) in used]
+    return {PART_FACTS: facts, ANSWERED_QUANTITIES: answered, USED_MODELS: used_models}

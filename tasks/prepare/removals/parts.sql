@@ -64,7 +64,7 @@ CREATE TABLE machine_parts AS
         start_usage, end_usage, horizon_usage, first_day, last_day,
         -- With no commissioning date, a calendar log opens on whatever row comes first.
         start_usage > 0 OR (unit = 'days' AND commissioned_on IS NULL) AS opens_in_mid_life,
-        commissioned_on IS NULL AND has_meter IS NOT TRUE AS has_no_age,
+        (commissioned_on IS NULL OR model IN (FROM used_models)) AND has_meter IS NOT TRUE AS has_no_age,
         in_service
     FROM model_parts
     JOIN fleet USING (model)

@@ -16,7 +16,7 @@ from ..stops.quantities import MOST_ON_ONE_LINES_WORD
 from ..stops.tables import LOG_FACTS, STOP_PARTS
 from ..usage.tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS
 from ..windows.tables import IN_SERVICE, WINDOWS
-from .facts import ANSWERED_QUANTITIES
+from .facts import ANSWERED_QUANTITIES, USED_MODELS
 from .tables import MACHINE_LEVELS, MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
 
 UNKNOWN_LEVEL = "unknown"
@@ -33,6 +33,7 @@ MOST_AT_ONCE = 1000
             *("replace_every", "design_safety_factor"),
         ),
         ANSWERED_QUANTITIES,
+        USED_MODELS,
         STOP_PARTS,
         MACHINE_USAGE,
         EVENT_USAGE,

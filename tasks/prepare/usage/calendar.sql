@@ -20,19 +20,20 @@ CREATE TABLE model_units AS
     )
     GROUP BY model;
 
--- A listed machine with no usage log is watched for as long as the fleet is; any other, from its
--- first row to its last. One commissioned within a year before that is watched from new.
+-- A machine with no usage log is watched for as long as the fleet is, unless it is not listed and
+-- was absent. One commissioned within a year before that is watched from new.
 INSERT INTO machine_usage BY NAME
 WITH watched AS (
     SELECT
         machine_no,
         commissioned_on,
-        is_listed AND unit = 'days' AS with_fleet,
-        if(with_fleet, min(first_date) OVER (), first_date) AS logs_begin,
+        unit = 'days' AND (is_listed OR NOT came_late) AS from_first,
+        unit = 'days' AND (is_listed OR NOT left_early) AS to_last,
+        if(from_first, min(first_date) OVER (), first_date) AS logs_begin,
         if(commissioned_on > logs_begin - 365, commissioned_on, logs_begin) AS since,
         -- A service that is booked for later is no time in use.
         greatest(
-            if(with_fleet, least(retired_on, today), least(last_date, today)), last_failure
+            if(to_last, least(retired_on, today), least(last_date, today)), last_failure
         ) AS until
     FROM fleet
     CROSS JOIN today
@@ -40,6 +41,7 @@ WITH watched AS (
     LEFT JOIN (
         SELECT machine_no, max(date) AS last_failure FROM work_lines WHERE NOT planned GROUP BY ALL
     ) USING (machine_no)
+    LEFT JOIN absences USING (machine_no)
     ANTI JOIN history_spans USING (machine_no)
 )
 SELECT
@@ -119,7 +121,8 @@ INSERT INTO pending_notices (code, subject, row_key, message)
 CREATE TABLE machines AS
     SELECT
         machine_id, model, commissioned_on, retired_on, attributes, unit, start_usage, end_usage,
-        date_of(first_day) AS logged_from, date_of(last_day) AS logged_to, is_listed
+        date_of(first_day) AS logged_from, date_of(last_day) AS logged_to, is_listed,
+        has_meter IS TRUE AS has_meter
     FROM fleet JOIN machine_units USING (machine_no)
     LEFT JOIN machine_usage USING (machine_no, unit)
     ORDER BY machine_id;

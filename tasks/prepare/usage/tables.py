@@ -27,6 +27,12 @@ EVENT_USAGE = working(
     integer="outside_log days_from_record",
     boolean="has_reading",
 )
+ABSENCES = working(
+    "absences",
+    "For each machine with no operations, whether its own rows show it absent at an end of the log",
+    integer="machine_no",
+    boolean="came_late left_early",
+)
 MACHINE_UNITS = working(
     "machine_units", "The unit of each machine's rates", integer="machine_no", text="unit"
 )

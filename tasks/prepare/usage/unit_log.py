@@ -14,6 +14,7 @@ from ....schemas.notice import Notice
 _YEAR = 365
 _GRACE_DAYS = 7  # operations are often handed in a few days after the failures
 _USUAL_YEARS = 3  # how far back a machine's usual usage is averaged
+_STEADY_CHANGE = 1.05  # of a model's work, in each of those years
 _DECIMALS = 6  # floating-point noise must make no false ties or gaps
 
 
@@ -139,15 +140,23 @@ class UnitLog:
         """
         whole_years, rest_days = divmod(horizon_days, _YEAR)
         done, seen = [], []
-        for years_ago in range(1, _USUAL_YEARS + 1):
+        for years_ago in range(1, _USUAL_YEARS + 2):
             since = np.full(len(self.number), today + 1 - years_ago * _YEAR)
             year = self._work_between(since, since + _YEAR)
             done.append(whole_years * year + self._work_between(since, since + rest_days))
             # A year with no work at all is a hole in the log, or no usual year.
             seen.append((self.first_day <= since) & (year > 0))
+        growth = self._growth(np.array(done), np.array(seen))
+        done, seen = done[:_USUAL_YEARS], seen[:_USUAL_YEARS]
         years_seen = np.sum(seen, axis=0)
         is_new: Flags = years_seen == 0
         usual = np.sum(done, axis=0, where=np.array(seen)) / np.where(is_new, np.nan, years_seen)
+        usual *= growth ** ((years_seen + 1) / 2)
+        # Readings at stops end with the last stop, and the work went on at its own pace.
+        days = np.minimum(self.last_day - self.first_day, _USUAL_YEARS * _YEAR)
+        by_pace = ~self.machines["from_operations"].to_numpy() & (days >= _YEAR)
+        pace = self._work_between(self.last_day + 1 - days, self.last_day + 1) / days.clip(1)
+        usual, is_new = np.where(by_pace, pace * horizon_days, usual), is_new & ~by_pace
         models = self.machines["model"]
         peers = pd.Series(usual).groupby(models.to_numpy()).transform("median").to_numpy()
         for model in set(models[is_new & np.isnan(peers)]) if horizon_days == _YEAR else ():
@@ -156,6 +165,19 @@ class UnitLog:
                 text = message("prepare.short_usage_history_unknown", unit=self.unit)
             self.notices.append(Notice("short_usage_history", text, "info", model))
         return np.where(is_new, np.fmax(done[0], peers), usual)
+
+    def _growth(self, done: Floats, seen: Flags) -> Floats:
+        """The yearly factor on each machine's work, where its model's has only grown, or shrunk.
+
+        The arguments have a row for each year, the latest first.
+        """
+        model = pd.factorize(self.machines["model"])[0]
+        # A log that begins with a season holds all of that year's work.
+        is_whole = seen[:-1].all(axis=0) & (done[-1] > done[-2] / 2)
+        totals = np.array([np.bincount(model, year * is_whole) for year in done])
+        steps = (totals[:-1] + 1e-9) / (totals[1:] + 1e-9)
+        is_steady = (steps > _STEADY_CHANGE).all(axis=0) | (steps < 1 / _STEADY_CHANGE).all(axis=0)
+        return np.where(is_steady, np.median(steps, axis=0).clip(0.75, 1.25), 1)[model]
 
     def _compare_meter_with_work(self, metered: Floats) -> None:
         for row in np.flatnonzero(np.abs(metered - self.work) > 0.1 * self.work):

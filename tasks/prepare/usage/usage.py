@@ -18,7 +18,15 @@ from ...tables import PENDING_NOTICES, SET_ASIDE
 from ..merge.tables import CATALOGUE, FLEET, HISTORIES, OPERATIONS
 from ..stops.tables import STOP_LINES, WORK_LINES
 from .meters import NO_ROW, report_readings, trusted_readings
-from .tables import EVENT_USAGE, MACHINE_UNITS, MACHINE_USAGE, MODEL_UNITS, TODAY, USAGE_PERIODS
+from .tables import (
+    ABSENCES,
+    EVENT_USAGE,
+    MACHINE_UNITS,
+    MACHINE_USAGE,
+    MODEL_UNITS,
+    TODAY,
+    USAGE_PERIODS,
+)
 from .unit_log import UnitLog
 
 
@@ -49,6 +57,7 @@ class _Logged(NamedTuple):
         MACHINE_UNITS,
         MODEL_UNITS,
         TODAY,
+        ABSENCES,
         MACHINES,
         SET_ASIDE,
         PENDING_NOTICES,
@@ -90,6 +99,7 @@ def measure_usage(tables: Inputs, settings: Settings) -> Outputs:
     for found in logs:
         tables.append("machine_usage", found.summary(today, settings.horizon_days), unit=found.unit)
     tables.execute("histories.sql")
+    tables.execute("silences.sql")
     tables.execute("calendar.sql", horizon_days=settings.horizon_days)
     return {PENDING_NOTICES: [notice for found in logs for notice in found.notices]}
 

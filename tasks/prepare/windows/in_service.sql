@@ -1,14 +1,17 @@
 -- A machine has gone if it was silent through most of a year's work: by what the others of its
--- model did meanwhile, and by what it did itself at that time of the year before.
+-- model did meanwhile, and by what it did itself at that time of the year before. With no
+-- operations, it has gone if it left early by its own rate of rows.
 CREATE TEMP TABLE silences AS
 WITH logged AS (
     SELECT
         machine_no, machine_id, model, unit, last_day, from_operations, days_a_record,
+        left_early AND NOT (is_listed AND unit = 'days') AS left_early,
         day_of(today) AS now,
         (retired_on <= today) IS TRUE AS is_retired
     FROM fleet CROSS JOIN today
     JOIN machine_units USING (machine_no)
     LEFT JOIN machine_usage USING (machine_no, unit)
+    LEFT JOIN absences USING (machine_no)
 ), silent AS (
     FROM logged
     WHERE from_operations AND NOT is_retired AND now - last_day > 14 + 1.5 * days_a_record
@@ -39,7 +42,8 @@ SELECT
     round(if(peers_share > 0, least(peers_share, own_share, 1), 0), 6) AS share_missed,
     -- A later stop shows that the machine is there, and that its operations are behind.
     peers_share IS NOT NULL AND (day_of(last_failure) > last_day + 31) IS TRUE AS stopped_since,
-    share_missed >= 0.5 AND NOT stopped_since AS has_gone
+    coalesce(left_early, (share_missed >= 0.5 AND NOT stopped_since) OR last_day <= now - 450)
+        AS has_gone
 FROM logged
 LEFT JOIN by_peers USING (machine_no)
 LEFT JOIN by_itself USING (machine_no)
@@ -50,7 +54,7 @@ LEFT JOIN (
 CREATE TABLE machines_in_service AS
     SELECT
         machine_no,
-        coalesce(NOT is_retired AND NOT has_gone AND last_day > now - 450, false) AS in_service
+        coalesce(NOT is_retired AND NOT has_gone AND last_day IS NOT NULL, false) AS in_service
     FROM silences;
 
 INSERT INTO pending_notices (code, subject, message)
@@ -58,7 +62,7 @@ INSERT INTO pending_notices (code, subject, message)
         'machine_gone',
         machine_id,
         message('prepare.machine_gone', {machine: machine_id, last: date_of(last_day)})
-    FROM silences WHERE has_gone OR (NOT is_retired AND last_day <= now - 450);
+    FROM silences WHERE has_gone AND NOT is_retired;
 
 INSERT INTO raised_doubts (code, model, machine_id, share)
     SELECT 'silent_machines', model, machine_id, 1

@@ -47,7 +47,12 @@ def test_the_prior_is_learnt_from_the_farms_parts():
     random = np.random.default_rng(0)
     hours = random.uniform(1000, 40_000, 3000)
     failures = random.poisson(hours * random.gamma(1.5, 2e-4 / 1.5, len(hours)))
-    assert fit_prior(failures, hours) == approx((1.5, 2e-4), rel=0.1)
+    price = random.lognormal(4, 1.5, len(hours))
+    shape, mean = fit_prior(failures, hours, price)
+    assert (shape, *mean[:2]) == approx((1.5, 2e-4, 2e-4), rel=0.1)
+    means = 2e-4 * (price / np.median(price)) ** -0.4
+    failures = random.poisson(hours * random.gamma(1.5, means / 1.5))
+    assert fit_prior(failures, hours, price).mean == approx(means, rel=0.1)
 
 
 def test_levels_and_lost_hours_are_those_of_the_negative_binomial():

@@ -52,7 +52,7 @@ def test_a_shock_part_is_not_forecast_to_wear_out_on_weak_evidence():
     parts = InService.of_known_age(*np.array([[END], [1000], [50]], float))
     found = demand_of(fit, Outlook(parts, Policy()), 0.95, rival.law.curves())
     constant_rate = (lives < END).sum() / np.minimum(lives, END).sum()
-    assert found.failures.value == pytest.approx(50 * 1000 * constant_rate, rel=0.01)
+    assert found.failures == pytest.approx(50 * 1000 * constant_rate, rel=0.01)
 
 
 def test_a_few_early_failures_do_not_make_a_shock_part():

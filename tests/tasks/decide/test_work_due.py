@@ -146,3 +146,36 @@ def test_a_service_after_the_season_counts_unless_it_may_only_be_booked(winter_w
 def test_last_years_use_spans_one_year_and_counts_the_repairs_of_an_assembly(winter_work):
     used = rows(winter_work, "SELECT cohort, used_last_year FROM spares_forecast")
     assert used == [("M/engine", 2), ("M/tine", 4)]
+
+
+def test_the_next_service_is_the_highest_that_falls_due(tmp_path):
+    done = {
+        "A": ["ТО-2", "ТО-1", "ТО-1", "то-1"],
+        "B": ["ТО-1", "ТО-1", "ТО 2", "ЩТО"],
+        "C": ["500 hr service", "250 hr service"],
+    }
+    lines = [
+        f"{name},2025-0{4 + n}-10,{700 + n * (250 if name == 'C' else 125)},{words}"
+        for name, services in done.items()
+        for n, words in enumerate(services)
+    ]
+    logs = logs_of(
+        tmp_path,
+        machines="machine_id,model\nA,M\nB,M\nC,P",
+        maintenance="\n".join(["machine_id,date,hour_meter,note", *lines]),
+    )
+    assert rows(logs, "SELECT service, every, due_at_usage FROM work_due") == [
+        ("ТО-2", 500, 1200),
+        ("ТО-1", 125, 1075),
+        ("500 h service", 500, 1200),
+    ]
+
+
+def test_likely_failures_are_ranked_by_what_they_would_cost(farm):
+    query = "SELECT component, expected_cost / expected_failures FROM work_due"
+    found = rows(farm, f"{query} WHERE machine_id = 'A' AND component <> 'belt'")
+    # With no time logged, a failure is taken to lose an hour, at 1,500 UAH.
+    assert found == [
+        ("engine", pytest.approx(10_500, rel=1e-3)),
+        ("hose", pytest.approx(1550, 1e-3)),
+    ]

@@ -38,5 +38,6 @@ def test_logs_that_can_be_read_right_stay_ok(outcomes):
 
 def test_logs_that_cannot_are_marked_with_their_cause(outcomes):
     statuses = set(of_kind(outcomes, "marked")["status"])
-    assert statuses >= {"quantity_unknown", "missing_repair_times", "rows_rejected"}
+    assert statuses >= {"quantity_unknown", "rows_rejected", "failures_fell", "first_parts_shorter"}
+    assert "missing_repair_times" in set(of_kind(outcomes, "right or marked")["status"])
     assert "ok" not in statuses
