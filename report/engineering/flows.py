@@ -38,7 +38,7 @@ def two_flows(results: Results) -> Topic:
             else Figure(message("report_flows.none_logged"), key=0)
         ),
         message("report_flows.technological_share"): lambda r: percent(
-            r.technological_failures / r.failures or None
+            (r.technological_failures or 0) / r.failures or None
         ),
         message("report_labels.readiness"): lambda r: percent(r.readiness, 4),
         message("report_flows.changing_flow"): lambda r: percent(r.changing_flow_readiness, 4),
@@ -58,8 +58,9 @@ def _per(model: Record) -> str:
     return message("report_flows.per", usage=amount(_PER), unit=unit_symbol(model.unit))
 
 
-def _flow(row: Record, cause: str) -> tuple[float, float, float]:
-    value, low, high = (getattr(row, f"{cause}_rate{end}") * _PER for end in _ENDS)
+def _flow(row: Record, cause: str) -> tuple[float | None, float | None, float | None]:
+    rates = (getattr(row, f"{cause}_rate{end}") for end in _ENDS)
+    value, low, high = (rate and rate * _PER for rate in rates)
     return value, low, high
 
 
@@ -69,7 +70,11 @@ def _chart(model: str, seasons: list[Record]) -> Chart:
         flows = [(n + shift, _flow(r, cause)) for n, r in enumerate(seasons)]
         line = [(x, value) for x, (value, _, _) in flows]
         series += [
-            Series("whiskers", [(x, end) for x, (_, *ends) in flows for end in ends], pen=pen),
+            Series(
+                "whiskers",
+                [(x, end) for x, (_, *ends) in flows if None not in ends for end in ends],
+                pen=pen,
+            ),
             Series("line", line, message(f"report_flows.cause.{cause}"), pen),
             Series("dots", line, pen=pen),
         ]

@@ -26,7 +26,9 @@ def function_graph(results: Results, name: str) -> Topic:
     chances = {
         f"module:{r.module}": 1 - r.reliability for r in modules if r.reliability is not None
     }
-    chances |= {f"function:{r.function}": 1 - r.probability for r in functions}
+    chances |= {
+        f"function:{r.function}": 1 - r.probability for r in functions if r.probability is not None
+    }
     chances |= {f"hazard:{r.hazard}": r.probability for r in hazards}
     chances |= {f"event:{r.event}": r.probability for r in events}
     outcome = message(

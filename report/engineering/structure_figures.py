@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...messages import message
+from ...messages import chapter, message
 from ..kit import axes
 from ..kit.blocks import Block, DataTable, Text
 from ..kit.charts import PENS, Chart, Series, points, ys
@@ -22,7 +22,8 @@ def state_graph(study: Record, rows: list[Record]) -> Block | None:
         return None
 
     def box(r: Record) -> Box:
-        is_own = study.kind == "custom"
+        code = f"state.{r.state.replace(' ', '_')}"
+        is_own = study.kind == "custom" or code not in chapter("report_studies").forms
         name = r.state if is_own else message(f"report_studies.state.{r.state.replace(' ', '_')}")
         style = "up" if r.is_up else "dangerous" if r.is_hidden else "down"
         return Box(f"{r.number}. {name}", style, [message(f"report_studies.style.{style}")])
@@ -30,7 +31,11 @@ def state_graph(study: Record, rows: list[Record]) -> Block | None:
     return in_a_row(
         message("report_studies.state_graph"),
         {name: box(r) for name, r in states.items()},
-        [Link(r.state, r.next_state, "feeds", r.formula) for r in rows if r.next_state],
+        [
+            Link(r.state, r.next_state, "feeds", r.formula or "")
+            for r in rows
+            if r.next_state in states
+        ],
         {},
         message("report_studies.state_graph_explained"),
     )
@@ -63,7 +68,7 @@ def against_completeness(study: Record, curves: list[Record]) -> list[Chart]:
 def control_effects(study: Record, effects: list[Record]) -> list[Block]:
     """The structure with no control, with its own, and with one that never errs."""
     by_control = {r.control: r for r in effects}
-    if not by_control:
+    if not by_control.keys() >= {"none", "actual", "ideal"}:
         return []
     ideal, actual = by_control["ideal"], by_control["actual"]
     mission = amount(study.mission_hours, "h")

@@ -34,6 +34,7 @@ def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_pat
     not_shown |= {"inverse_valley", "inverse_sensitivity", "safety_factor_curves", "mixture_fits"}
     not_shown |= {"cumulative_failures", "control_depth", "shift_readiness", "component_rates"}
     not_shown |= {"work_due"}
+    not_shown |= {"mode_fits", "mode_shares"}  # the demo names no modes
     for name in set(tables) - not_shown:
         assert words(source).count(f"Doubt {name}.") == 1
 
