@@ -15,7 +15,7 @@ from ..tasks.decide.spares import choose_spares
 from ..tasks.decide.stock.plan import plan_stock
 from ..tasks.decide.stock.terms import settle_terms
 from ..tasks.decide.stock.use import sum_part_use
-from ..tasks.decide.work_due import find_work_due, price_work_due
+from ..tasks.decide.work_due import find_work_due, price_work_due, strip_forecasts
 from ..tasks.decide.years import compare_years
 from ..tasks.doubts.mark import mark_estimates
 from ..tasks.doubts.parts import ask_about_ages, doubt_parts
@@ -123,6 +123,7 @@ GRAPH = graph_of(
         sum_part_use,
         settle_terms,
         plan_stock,
+        strip_forecasts,
         find_work_due,
         price_work_due,
         rank_actions,

@@ -38,3 +38,9 @@ WORK_AHEAD = working(
     "The work that is due, with no costs yet",
     *WORK_DUE.without("expected_cost", "currency").columns,
 )
+UNPRICED_FORECASTS = working(
+    "unpriced_forecasts",
+    "What the work that is due needs of spares_forecast",
+    text="cohort unit policy status note",
+    real="replace_every expected_failures",
+)

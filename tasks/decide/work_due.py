@@ -3,14 +3,21 @@
 from ...schemas.results import RESULTS
 from ...schemas.results.costs import WORK_DUE
 from ...schemas.settings import Settings
-from ..engine.step import Inputs, step
+from ..engine.step import Inputs, Outputs, step
 from ..prepare.merge.tables import FAILURES, FLEET, MAINTENANCE
 from ..prepare.removals.tables import MACHINE_PARTS, REMOVALS
 from ..prepare.stops.tables import LINE_PARTS, STOP_LINES
 from ..prepare.usage.tables import EVENT_USAGE, MACHINE_USAGE, TODAY, USAGE_PERIODS
 from ..prepare.windows.tables import IN_SERVICE
 from .stock.tables import FARM_COSTS, PART_TERMS
-from .tables import MACHINE_SHARES, WORK_AHEAD
+from .tables import MACHINE_SHARES, UNPRICED_FORECASTS, WORK_AHEAD
+
+
+@step("steps.strip_forecasts", reads=[RESULTS["spares_forecast"]], writes=[UNPRICED_FORECASTS])
+def strip_forecasts(tables: Inputs, settings: Settings) -> Outputs:
+    """Leaves out the stock and the prices, so that new ones do not place the work again."""
+    forecasts = tables[RESULTS["spares_forecast"]]
+    return {UNPRICED_FORECASTS: forecasts[UNPRICED_FORECASTS.column_names]}
 
 
 @step(
@@ -28,7 +35,7 @@ from .tables import MACHINE_SHARES, WORK_AHEAD
         REMOVALS,
         MACHINE_SHARES,
         *(lines.only("row_key", "note", "work_type") for lines in (FAILURES, MAINTENANCE)),
-        RESULTS["spares_forecast"],
+        UNPRICED_FORECASTS,
     ],
     settings=["service_interval_hours"],
     writes=[WORK_AHEAD],
@@ -48,7 +55,6 @@ def find_work_due(tables: Inputs, settings: Settings) -> None:
     writes=[WORK_DUE],
 )
 def price_work_due(tables: Inputs, settings: Settings) -> None:
-    """It is a step of its own so that a new price does not place the work again."""
     tables.execute(
         """
         CREATE TABLE work_due AS

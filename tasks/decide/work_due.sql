@@ -25,7 +25,7 @@ WITH by_position AS (
         SELECT *, row_number() OVER (PARTITION BY cohort ORDER BY part_no) - 1 AS machine
         FROM machine_parts
     ) AS machine_parts
-    JOIN spares_forecast USING (cohort, unit)
+    JOIN unpriced_forecasts USING (cohort, unit)
     LEFT JOIN machine_shares USING (cohort, machine)
     LEFT JOIN fitted USING (part_no)
     LEFT JOIN sets USING (part_no)
