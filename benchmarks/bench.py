@@ -19,6 +19,7 @@ SECTIONS = {
     "journal": reading_speed.large_journal,
     "demo": run_speed.demo,
     "warm": run_speed.warm_runs,
+    "page": lambda folder: import_module("page_speed").measure(folder),
     "service": run_speed.served,
     "studies": lambda _: import_module("study_speed").measure(),
     "names": lambda _: import_module("names_speed").measure(),

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from ..messages import message
 from ..report.engineering.cohorts import ageing
+from ..report.engineering.findings import B10_IS_CLOSE
 from ..report.farm.actions import things_to_do
 from ..report.farm.orders import order_total
-from ..report.farm.overview import headline_figures, season_title
+from ..report.farm.overview import headline_figures, readiness_by_model, season_title
 from ..report.kit.blocks import trouble_of
 from ..report.kit.formats import unit_symbol
 from ..report.kit.names import cohort_name, programme_name
@@ -44,6 +45,8 @@ def _overview(results: Results) -> bool:
         doubt = tile.mark.trouble and f"  ({tile.mark.trouble})"
         change = _ARROWS[tile.direction] + tile.change
         say(f"  {tile.label:{labels}}  {tile.figure:>{figures}}  {change}{doubt}".rstrip())
+    if by_model := readiness_by_model(results, season):
+        say(f"  {by_model.label} {by_model.text}")
     if actions := things_to_do(results):
         say()
         say(message("report_farm.what_to_do"), "bold")
@@ -92,7 +95,8 @@ def _caveat(record: Record) -> None:
 
 def _lives(results: Results) -> None:
     fits = results.rows(
-        "SELECT f.*, n_failed, n_units, stock FROM life_fits AS f JOIN cohorts USING (cohort)"
+        f"SELECT f.*, n_failed, n_units, stock, {B10_IS_CLOSE} AS is_close"
+        " FROM life_fits AS f JOIN cohorts USING (cohort)"
         " LEFT JOIN spares_forecast USING (cohort) WHERE f.distribution = 'weibull'"
         " ORDER BY n_failed DESC, cohort",
         most=_MOST_ROWS,
@@ -101,7 +105,9 @@ def _lives(results: Results) -> None:
         (
             cohort_name(r.cohort),
             f"{amount(r.n_failed)}/{amount(r.n_units)}",
-            _cell(estimate(r, "b10", r.unit)),
+            message("report_findings.life_unclear")
+            if r.is_close is False
+            else _cell(estimate(r, "b10", r.unit)),
             r.stock,
             trouble_of(r) or ageing(r).lower(),
         )

@@ -84,17 +84,19 @@ def _whole_page(
     )
     if not first:
         _open_first_fold(detail)
+    last = quality(results)
     sections = [
         first,
         order_list(results),
         work_due(results),
         machines_section(results, machines),
         detail,
-        quality(results),
+        last,
     ]
     sections = [section for section in sections if section]
     own_cards = cards(results, [r for r in machines if r.machine_id in results.cards])
-    number_caveats(results, _in_order([*sections, *own_cards]))
+    if notes := number_caveats(results, _in_order([*sections, *own_cards])):
+        last.blocks.append(notes)
     return {
         "title": message("report_labels.fleet_reliability"),
         "scope": _scope(results),
@@ -127,7 +129,8 @@ def _chosen_page(
         ),
         *cohorts,
     ]
-    number_caveats(results, _in_order(sections))
+    if notes := number_caveats(results, _in_order(sections)):
+        sections[-1].blocks.append(notes)
     counts = {"machines": len(machines), "cohorts": len(cohorts)}
     return {
         "title": message("report_labels.machines" if machines else "report_labels.part_life"),

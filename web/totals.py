@@ -7,7 +7,7 @@ from ..messages import message
 from ..report.kit.names import cohort_name
 from ..report.kit.results import Record, Results
 from ..report.kit.season import sums
-from ..report.kit.wording import amount, hours, money, total_cost
+from ..report.kit.wording import amount, hours, money, on_meter, total_cost
 from ..warehouse.atomic import read_json, write_json
 from ..warehouse.workspace import Workspace
 
@@ -39,7 +39,7 @@ def totals_of(results: Results) -> Totals:
         "machines": amount(counts.machines or None).text,
         "breakdowns": amount(counts.breakdowns or None).text,
         "services": amount(counts.services or None).text,
-        "worked": hours(counts.worked).text,
+        "worked": on_meter(counts.worked, "h").text,
         "downtime": stops and hours(stops.downtime).text,
         "spend": stops and spend(stops),
         "rejected": amount(counts.rejected or None).text,

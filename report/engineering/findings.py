@@ -9,6 +9,8 @@ from .cohorts import ageing
 from .control import SENSORS
 
 _LIVES_NAMED = 3
+# Of a row of life_fits. A life that is not known to within ten times is no headline.
+B10_IS_CLOSE = "b10_high <= 10 * b10_low"
 
 
 def design_findings(results: Results) -> Findings:
@@ -78,8 +80,8 @@ def _inspection(results: Results) -> Finding | None:
 def _lives(results: Results) -> list[Finding]:
     fits = results.rows(
         "SELECT f.*, n_failed, n_units FROM life_fits AS f JOIN cohorts USING (cohort)"
-        " WHERE distribution = 'weibull' AND status = 'ok' AND b10 IS NOT NULL"
-        " ORDER BY n_failed DESC, cohort",
+        " WHERE distribution = 'weibull' AND status = 'ok'"
+        f" AND {B10_IS_CLOSE} ORDER BY n_failed DESC, cohort",
         most=_LIVES_NAMED,
     )
     return [

@@ -25,7 +25,7 @@ from ..kit.charts import Chart, Series, ys
 from ..kit.formats import day, unit_symbol
 from ..kit.results import Record, Results
 from ..kit.season import DOWNTIME
-from ..kit.wording import amount, estimate, hours, money, percent
+from ..kit.wording import amount, estimate, hours, money, on_meter, percent
 from . import due
 from .machines import description, observed_readiness, remarks, worked
 
@@ -70,7 +70,7 @@ def _card(results: Results, machine: Record, own: Record) -> Card:
     if machine.commissioned_on:
         facts.append(message("report_farm.card.since", date=day(machine.commissioned_on)))
     if machine.end_usage and machine.has_meter:
-        usage = amount(round(machine.end_usage), machine.unit)
+        usage = on_meter(machine.end_usage, machine.unit)
         facts.append(message("report_farm.card.age", usage=usage))
     days = results.settings.get("horizon_days", 0)
     tiles = [*_overall(own), *_control(own, results)]

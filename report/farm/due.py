@@ -5,7 +5,7 @@ from ..kit.blocks import MOST_ROWS, Columns, DataTable, Fold, Section, Text
 from ..kit.formats import day
 from ..kit.names import known_model
 from ..kit.results import Record, Results
-from ..kit.wording import Figure, amount, listed, money
+from ..kit.wording import Figure, amount, listed, money, on_meter
 
 PLANNED = "(FROM work_due WHERE usage_left IS NOT NULL OR due_on IS NOT NULL)"
 SOONEST_FIRST = "is_overdue DESC NULLS LAST, due_on NULLS LAST, usage_left, machine_id, component"
@@ -58,9 +58,9 @@ def jobs_table(jobs: list[Record], first_columns: Columns) -> DataTable:
         ),
         when: _when,
         message("report_farm.left_to_run"): lambda r: (
-            None if r.is_overdue else _whole(r.usage_left, r.unit)
+            None if r.is_overdue else on_meter(r.usage_left, r.unit)
         ),
-        message("report_farm.due_at"): lambda r: _whole(r.due_at_usage, r.unit),
+        message("report_farm.due_at"): lambda r: on_meter(r.due_at_usage, r.unit),
     }
     title = message("report_farm.work_due")
     return DataTable(title, jobs, columns, source="work_due", sorted_by=when, rows_shown=10)
@@ -78,13 +78,9 @@ def failures_table(parts: list[Record], first_columns: Columns) -> DataTable:
     return DataTable(title, parts, columns, source="work_due", sorted_by=cost, rows_shown=10)
 
 
-def _whole(usage: float | None, unit: str | None) -> Figure:
-    return amount(None if usage is None else round(usage), unit)
-
-
 def _when(job: Record) -> Figure:
     if job.is_overdue and job.usage_left is not None:
-        late = _whole(abs(job.usage_left), job.unit)
+        late = on_meter(abs(job.usage_left), job.unit)
         return Figure(message("report_farm.overdue_by", usage=late), key=0, style="alert")
     if job.is_overdue and job.due_on:
         since = message("report_farm.overdue_since", date=day(job.due_on))

@@ -9,7 +9,7 @@ from ..kit.formats import day
 from ..kit.names import known_model
 from ..kit.results import Record, Records, Results
 from ..kit.season import latest_season, sums
-from ..kit.wording import Figure, amount, hours, money, observed_share
+from ..kit.wording import Figure, amount, hours, money, observed_share, on_meter
 
 _MOST_MACHINES = 20_000
 _MOST_CARDS = 150
@@ -115,7 +115,7 @@ def worked(season: Record) -> Figure:
     """A season's work; blank if its usage is only days on the calendar."""
     if season.usage is None or season.unit == "days":
         return Figure()
-    return amount(round(season.usage), season.unit)
+    return on_meter(season.usage, season.unit)
 
 
 def description(machine: Record) -> str:

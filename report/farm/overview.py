@@ -4,10 +4,21 @@ from collections.abc import Callable
 from types import SimpleNamespace
 
 from ...messages import message
-from ..kit.blocks import Findings, Footnotes, Mark, Section, SideBySide, Text, Tile, Tiles
+from ..kit.blocks import (
+    Findings,
+    Footnotes,
+    Mark,
+    Section,
+    SideBySide,
+    Text,
+    Tile,
+    Tiles,
+    trouble_of,
+)
 from ..kit.caveats import only_doubts
 from ..kit.charts import Bar, Bars
 from ..kit.formats import day
+from ..kit.names import model_name
 from ..kit.results import Record, Results
 from ..kit.season import Season, latest_season, sums
 from ..kit.wording import amount, hours, money, observed_share, percent
@@ -26,6 +37,7 @@ def overview(results: Results) -> Section:
     return Section(
         season_title(season),
         Tiles(tiles),
+        readiness_by_model(results, season),
         SideBySide([actions, season and _machine_bars(results, season)]),
         Text(f"{all_clear(results)} {limits}".strip(), "aside"),
         Footnotes(tiles),
@@ -56,13 +68,31 @@ def headline_figures(results: Results, season: Season | None) -> list[Tile]:
     return [tile for tile in tiles if tile]
 
 
+def _timed_models(results: Results, season: str | None) -> list[Record]:
+    return results.rows(
+        "FROM model_readiness WHERE season = ? AND hours > 0 AND repair_hours IS NOT NULL"
+        " ORDER BY hours DESC, model",
+        season,
+    )
+
+
+def readiness_by_model(results: Results, season: Season | None) -> Text:
+    """The pooled figure hides a model that works few hours, such as the combines."""
+    models = _timed_models(results, season and season.name)
+    models.sort(key=lambda r: -r.repair_hours / r.hours)
+    figures = []
+    for r in models if models[1:] and models[0].repair_hours else ():
+        figure = f"{model_name(r.model)} {observed_share(r.hours / (r.hours + r.repair_hours))}"
+        doubt = trouble_of(only_doubts(results, r))
+        figures.append(f"{figure} ({doubt})" if doubt else figure)
+    if figures[_BARS:]:
+        figures[_BARS:] = [message("report.more", count=len(figures[_BARS:]))]
+    return Text(" · ".join(figures), "by-model", message("report_farm.by_model"))
+
+
 def _readiness(results: Results, season: Season) -> Tile | None:
     def pooled(name: str | None) -> tuple[float | None, Mark]:
-        models = results.rows(
-            "FROM model_readiness WHERE season = ? AND hours > 0 AND repair_hours IS NOT NULL"
-            " ORDER BY hours DESC, model",
-            name,
-        )
+        models = _timed_models(results, name)
         worked, repaired = sum(r.hours for r in models), sum(r.repair_hours for r in models)
         marks = (Mark(only_doubts(results, r)) for r in models)
         share = worked / (worked + repaired) if repaired else None

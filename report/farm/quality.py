@@ -77,12 +77,23 @@ def _advice(results: Results) -> Fold:
 def quality(results: Results) -> Section:
     return Section(
         message("report_labels.data_quality"),
+        _questions(results),
         _rejected(results),
         _notices(results, "warning", message("report_labels.warnings_that_may_change_a_result")),
         _advice(results),
         _notices(results, "info", message("report_labels.how_the_data_were_taken")),
         _files(results),
         anchor="quality",
+    )
+
+
+def _questions(results: Results) -> Fold:
+    rows = results.rows("FROM questions ORDER BY rank", most=_OF_A_KIND)
+    return Fold(
+        message("report.quality.questions"),
+        *(Text(r.text, "reason", r.source_file or "") for r in rows),
+        lead=message("report.quality.questions_lead"),
+        anchor="questions",
     )
 
 
@@ -115,7 +126,10 @@ def _cut(text: str | None, length: int) -> str | None:
 
 
 def _notices(results: Results, level: str, title: str) -> Fold:
-    """Each wording once, and a few of each kind. A doubt's is said where it marks a figure."""
+    """Each wording once, and a few of each kind. A doubt's is said where it marks a figure.
+
+    The assumed quantities are left to the one question that covers them all.
+    """
     notices = results.rows(
         """
         SELECT message, list(DISTINCT subject ORDER BY subject) FILTER (subject <> '') AS subjects,
@@ -123,7 +137,8 @@ def _notices(results: Results, level: str, title: str) -> Fold:
                 FILTER (file IS NOT NULL) AS places,
             row_number() OVER (PARTITION BY code ORDER BY min(rowid)) AS nth,
             count(*) OVER (PARTITION BY code) AS alike
-        FROM notices WHERE level = ? GROUP BY code, message
+        FROM notices WHERE level = ? AND (level, code) <> ('info', 'quantity_assumed')
+        GROUP BY code, message
         QUALIFY nth <= ? ORDER BY alike DESC, code, nth
         """,
         level,

@@ -19,7 +19,8 @@ Columns = Mapping[str, Callable[[Record], Figure | str | None]]
 class Caveat:
     """A warning about some figures.
 
-    Said once on a page. `line` is what to write in the file `line_file` to settle it.
+    Said once on a page. `line` is what to write in the file `line_file` to settle it,
+    unless it is settled by answering a `question`.
     """
 
     number: int
@@ -28,6 +29,7 @@ class Caveat:
     subjects: str = ""
     line_file: str = ""
     line: str = ""
+    question: str = ""
 
     @property
     def label(self) -> str:
@@ -55,13 +57,13 @@ class Block:
 
 
 class Mark(Block):
-    """A record's status in words, and the numbers of the caveats in its note."""
+    """A record's status in words, and the number of the caveat that explains it."""
 
     def __init__(self, record: Record) -> None:
         self.record = record
         self.trouble = trouble_of(record)
         self.note: str = getattr(record, "note", None) or ""
-        self.numbers: list[int] = []
+        self.number: int | None = None
 
     def marks(self) -> Iterable["Mark"]:
         return (self,)
@@ -158,7 +160,7 @@ class Footnotes(Block):
         return (tile.mark for tile in self.tiles)
 
     def __bool__(self) -> bool:
-        return any(self.marks())
+        return any(self.marks()) or bool(self.said)
 
 
 @dataclass(frozen=True)
@@ -232,7 +234,7 @@ class DataTable(Block):
     def data(self) -> list[object]:
         """The rows for report.js. Each cell stops at its last field that has a value."""
         return [
-            [[_trimmed(cell) for cell in cells], mark.trouble, mark.numbers]
+            [[_trimmed(cell) for cell in cells], mark.trouble, mark.number]
             for cells, mark in self.rows
         ]
 

@@ -11,8 +11,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
+from ...messages import message
 from ...schemas.results.doubts import KINDS
-from .blocks import Block, Caveat, Mark
+from .blocks import Block, Caveat, Fold, Footnotes, Mark
 from .names import cohort_name, model_name
 from .results import Record, Results
 from .wording import listed
@@ -23,27 +24,38 @@ _UNKNOWN = "…"  # stands for what only the reader knows
 # The key under [cohorts."…"] that settles a status.
 _COHORT_KEYS = {"shape_unknown": "shape", "no_horizon": "horizon"}
 # The column of the components that does.
-_COMPONENT_COLUMNS = {
-    "quantity_unknown": ["quantity"],
-    "settings_in_other_unit": ["life_unit"],
-    "no_costs": ["unit_price", "failure_cost"],
-}
+_COMPONENT_COLUMNS = {"settings_in_other_unit": ["life_unit"]}
+# These are settled by an answer.
+_ASKED_OF_PARTS = ("quantity_unknown", "no_costs")
+_GUESSES = ("unsure_reading", "unsure_downtime", "unsure_lives", "unsure_names")
 
 
-def number_caveats(results: Results, blocks: Iterable[Block]) -> None:
-    """Gives each mark its numbers, and each block the caveats that it is the first to need."""
+def number_caveats(results: Results, blocks: Iterable[Block]) -> Fold:
+    """Gives each mark one number, and each block the caveats that it is the first to need.
+
+    Returns a fold of the notes' other caveats, for the end of the page.
+    """
     marks = [(block, mark) for block in blocks for mark in block.marks() if mark.note]
     doubts = results.doubts
     pieces = _pieces({mark.note for _, mark in marks}, list(doubts))
     caveats: dict[str, Caveat] = {}
     covered: dict[str, list[Mark]] = defaultdict(list)
+
+    def number(text: str, block: Block) -> int:
+        if text not in caveats:
+            caveats[text] = Caveat(len(caveats) + 1, "", text)
+            block.said = [*block.said, caveats[text]]
+        return caveats[text].number
+
     for block, mark in marks:
-        for text in pieces[mark.note]:
-            if text not in caveats:
-                caveats[text] = Caveat(len(caveats) + 1, "", text)
-                block.said = [*block.said, caveats[text]]
+        status, own = getattr(mark.record, "status", None), pieces[mark.note]
+        of_status = (text for text in own if text in doubts and doubts[text][0].code == status)
+        mark.number = number(next(of_status, own[0]), block) if own else None
+        for text in own:
             covered[text].append(mark)
-        mark.numbers = sorted(caveats[text].number for text in pieces[mark.note])
+    others = Footnotes([])
+    for text in covered:
+        number(text, others)
     for text, caveat in caveats.items():
         records = [mark.record for mark in covered[text]]
         caveat.code = _shared_status(records)
@@ -55,6 +67,11 @@ def number_caveats(results: Results, blocks: Iterable[Block]) -> None:
         subjects = dict.fromkeys(filter(None, map(_subject, records)))
         caveat.subjects = listed(list(subjects), _MOST_SUBJECTS)
         caveat.line_file, caveat.line = _settling_line(results, caveat.code, records)
+        if caveat.code in _ASKED_OF_PARTS:
+            caveat.question = message(f"report.page.ask.{caveat.code}")
+        elif caveat.code in _GUESSES:
+            caveat.question = message("report.page.ask.guess")
+    return Fold(message("report.page.other_notes"), others, anchor="notes")
 
 
 def only_doubts(results: Results, record: Record) -> Record:

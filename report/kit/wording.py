@@ -67,6 +67,11 @@ def hours(value: float | None) -> Figure:
     return amount(round(value) if value >= 10 else round(value, 1), "h")._replace(key=_key(value))
 
 
+def on_meter(value: float | None, unit: str | None) -> Figure:
+    """A machine's work or age, in whole units. Some languages have a word for such hours."""
+    return amount(None if value is None else round(value), "engine_h" if unit == "h" else unit)
+
+
 def money(
     value: float | None, currency: str | None, *, exact: bool = False, rough: bool = False
 ) -> Figure:

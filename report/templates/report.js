@@ -11,7 +11,7 @@ function element(tag, properties, ...children) {
 }
 
 // The arrays are DataTable.data of blocks.py, and a cell is the Figure of wording.py.
-function drawRow([cells, trouble, notes], headings, marked) {
+function drawRow([cells, trouble, note], headings, marked) {
   const row = element("tr", {});
   cells.forEach(([text, detail, , bar, link, style = ""], column) => {
     const className = `${headings[column].className} ${style}`.trim();
@@ -19,8 +19,8 @@ function drawRow([cells, trouble, notes], headings, marked) {
     if (bar) cell.append(element("meter", { value: bar, ariaHidden: "true" }));
     cell.append(link ? element("a", { href: `#${link}` }, text) : text || "–");
     if (detail) cell.append(" ", element("small", {}, detail));
-    if (column === marked && (trouble || notes.length)) {
-      const links = notes.map((number) => element("a", { href: `#note-${number}` }, number));
+    if (column === marked && (trouble || note)) {
+      const links = note ? [element("a", { href: `#note-${note}` }, note)] : [];
       const className = trouble ? "mark trouble" : "mark";
       cell.append(element("small", { className }, trouble, ...links));
     }

@@ -76,14 +76,43 @@ def test_a_small_farm_gets_an_order_with_its_total_and_what_was_assumed(farm):
     assert "costliest repeated failure: belt. 2 failed in 2025, and 230 UAH" in words(source)
 
 
-def test_each_caveat_is_said_once_with_its_cohorts_and_the_line_that_settles_it(farm):
+def test_each_caveat_is_said_once_with_its_cohorts_and_the_question_that_settles_it(farm):
     source = read(farm.report)
     assert words(source).count("The part's quantity is assumed.") == 1
     assert re.search(r"quantity is assumed\..*? Concerns: engine, belt and hose\.", words(source))
-    assert "unknown,engine,…,assembly\nunknown,belt,…,part\nunknown,hose,…,part" in source
+    assert "belt and hose. How many does one machine carry?" in words(source)
+    assert "components.csv" not in source
     said = re.findall(r'<li id="note-(\d+)".*?<span>(.*?)</span>', source)
     assert len({text for _, text in said}) == len(said) > 2
-    assert set(re.findall(r'href="#note-(\d+)"', source)) == {number for number, _ in said}
+    beside_figures = re.findall(r'<li id="note-(\d+)"', source.split('<details id="notes"')[0])
+    in_cards = re.findall(r'<li id="note-(\d+)"', source.split("</main>")[1])
+    assert set(re.findall(r'href="#note-(\d+)"', source)) == {*beside_figures, *in_cards}
+
+
+def test_a_row_has_one_mark_and_its_other_caveats_are_at_the_end(farm, tmp_path):
+    notes = "UPDATE stock_plan SET status = 'rough_forecast', note = 'First.'"
+    source = altered(farm, tmp_path, notes + " || if(component = 'belt', ' Second.', '')")
+    assert max(row.count('href="#note-') for row in re.findall(r"<tr>.*?</tr>", source, re.S)) == 1
+    before, notes = source.split('<details id="notes"')
+    assert ("First." in before, "Second." in before, "Second." in notes) == (True, False, True)
+
+
+def test_the_first_screen_has_each_models_readiness(demo):
+    models = rows(
+        demo,
+        "SELECT model, 100 * hours / (hours + repair_hours) FROM model_readiness"
+        " WHERE season = '2025' AND hours > 0 ORDER BY 2",
+    )
+    assert len(models) > 1
+    figures = " · ".join(f"{model} {share:.1f}%" for model, share in models)
+    assert f"the lowest first: {figures}" in section(read(demo.report), "overview")
+
+
+def test_a_life_with_wide_limits_is_no_headline(demo, tmp_path):
+    others = [f"DELETE FROM {t}" for t in ("inverse_fits", "model_control", "inspection_results")]
+    assert "10% of parts fail by" in altered(demo, tmp_path, *others, rank_again=False)
+    wide = "UPDATE life_fits SET b10_low = 0.1, b10_high = 450"
+    assert "10% of parts fail by" not in altered(demo, tmp_path, *others, wide, rank_again=False)
 
 
 def test_the_placeholder_of_a_model_is_in_no_sentence(farm):

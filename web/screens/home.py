@@ -10,7 +10,7 @@ from ...flows.health import Health
 from ...messages import message
 from ...report.farm.actions import things_to_do
 from ...report.farm.due import PLANNED, SOONEST_FIRST, jobs_table
-from ...report.farm.overview import headline_figures, season_title
+from ...report.farm.overview import headline_figures, readiness_by_model, season_title
 from ...report.farm.quality import banners
 from ...report.kit.blocks import Tiles
 from ...report.kit.formats import day
@@ -52,7 +52,10 @@ def show(desk: Desk, _: QueryParams) -> View | Response:
             "farm": results.settings.get("farm_name"),
             "title": season_title(season),
             "banners": banners(results),
-            "tiles": Tiles(headline_figures(results, season)),
+            "figures": [
+                Tiles(headline_figures(results, season)),
+                readiness_by_model(results, season),
+            ],
             "actions": [
                 (own, _SCREENS.get(own.anchor, f"report#{own.anchor}"))
                 for own in things_to_do(results)
