@@ -20,6 +20,10 @@ class Difference(NamedTuple):
     before: str | None
     after: str | None
 
+    @property
+    def is_of_a_part(self) -> bool:
+        return self.label.startswith(message("web.to_order_of", part=""))
+
 
 def totals_of(results: Results) -> Totals:
     counts = results.first(
@@ -58,12 +62,8 @@ def spend(stops: Record) -> str:
 
 def differences(before: Totals, after: Totals) -> list[Difference]:
     """With nothing before, only the farm's own figures are told, and not each part's."""
-    of_parts = message("web.to_order_of", part="")
-    return [
-        Difference(label, before.get(label), after.get(label))
-        for label in after | before
-        if before.get(label) != after.get(label) and (before or not label.startswith(of_parts))
-    ]
+    found = (Difference(label, before.get(label), after.get(label)) for label in after | before)
+    return [own for own in found if own.before != own.after and (before or not own.is_of_a_part)]
 
 
 def note_files(workspace: Workspace, results: Results, totals: Totals) -> None:

@@ -105,8 +105,8 @@ def test_the_tutorial(start, tmp_path):
     user.press("Start with my files")
     user.choose(TUTORIAL)
     assert "A repair journal: 84 breakdowns, 35 services, 6,991 EUR" in user.reads()
-    user.then(page.get_by_role("link", name="1 row could not be read").click)
-    assert "41 Repairs Date 31.09.2023" in user.reads("#rejected")
+    user.then(page.get_by_role("link", name="1 row needs a look").click)
+    assert re.search("41 Repairs It is not a date.* Date: 31.09.2023", user.reads("#rejected"))
     assert "hyd hose burst breakdown hydraulic hose" in user.reads("#words")
 
     user.go("questions")

@@ -137,9 +137,10 @@ def _rejected(results: Results, file: str) -> Section:
     )
     columns = {
         message("web.column.row"): lambda r: Figure(str(r.row_number or ""), r.sheet or ""),
-        message("web.column.column"): lambda r: role_name(r.column_name or ""),
-        message("report_labels.value"): lambda r: (r.value or "")[:_MOST_CHARACTERS],
-        message("report_labels.cause_and_remedy"): lambda r: r.reason,
+        message("report_labels.cause_and_remedy"): lambda r: Figure(
+            without_commands(r.reason or ""),
+            ": ".join(filter(None, (role_name(r.column_name or ""), r.value)))[:_MOST_CHARACTERS],
+        ),
     }
     title = message("web.rows.rejected")
     table = DataTable(title, rows, columns, source="rejected_rows")

@@ -10,7 +10,7 @@ from starlette.datastructures import FormData, QueryParams
 
 from ...messages import message, unit_name
 from ...report.kit.formats import day
-from ...report.kit.names import known_model
+from ...report.kit.names import known_model, model_name
 from ...report.kit.results import Record, Results
 from ...report.kit.wording import amount, listed
 from ...schemas.names import loose_key, name_key
@@ -83,7 +83,7 @@ def show_parts(desk: Desk, query: QueryParams) -> View:
         spellings = _spellings(results, "component names") if results else {}
         for r in _parts(results) if results else ():
             used = r.used_last_year and message("web.parts.used", n=amount(r.used_last_year))
-            models = r.models or known_model(r.model)
+            models = r.models or model_name(r.model)
             cells = [part_cell(r, name, answers) for name in _PART_FACTS]
             detail = " · ".join(filter(None, (models, used)))
             lines.append(Line(r.component, detail, spellings.get(r.component, []), cells))
