@@ -2,6 +2,7 @@
 
 import random
 from datetime import date, timedelta
+from pathlib import Path
 from typing import NamedTuple
 
 import openpyxl
@@ -80,3 +81,9 @@ def write_hours(path, last_month):
             sheet.append([machine, *(hours + 7 * n + year % 10 for hours in HOURS[:n_months])])
     book.save(path)
     return path
+
+
+if __name__ == "__main__":  # writes the Ukrainian tutorial's books
+    folder = Path(__file__).parents[1] / "docs" / "tutorial"
+    write_journal(folder / "simulated_журнал.xlsx", date(2025, 9, 30))
+    write_hours(folder / "simulated_наробіток.xlsx", 9)

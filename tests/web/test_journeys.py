@@ -98,6 +98,13 @@ def start(browser, tmp_path):
     assert faults == []
 
 
+def test_the_ukrainian_tutorial_gives_its_books_true_totals():
+    lines = lines_until(date(2025, 9, 30))
+    services, spent = sum(line.is_service for line in lines), sum(line.cost for line in lines)
+    card = f"{len(lines) - services} поломок, {services} ТО, {spent:_} грн".replace("_", " ")
+    assert card in (ROOT / "docs" / "tutorial.uk.md").read_text("utf-8")
+
+
 def test_the_tutorial(start, tmp_path):
     user = start("en-GB", 1200)
     page = user.page
