@@ -15,7 +15,7 @@ from support import COMMAND, ROOT, environment, fieldready, rows
 
 TUTORIAL = ROOT / "docs" / "tutorial" / "simulated_farm.xlsx"
 SCREENS = ("home", "files", "questions", "machines", "parts", "order")
-WAIT_MS = 240_000  # it only keeps a failure from hanging
+STEP_MS, WAIT_MS = 40_000, 240_000  # they only keep a failure from hanging
 DROP = """([name, content]) => {
     const dataTransfer = new DataTransfer();
     const bytes = Uint8Array.from(atob(content), (c) => c.charCodeAt(0));
@@ -31,9 +31,9 @@ class User:
 
     def then(self, act):
         """Does something that loads a page, and waits out any progress."""
-        with self.page.expect_navigation():
+        with self.page.expect_navigation(timeout=WAIT_MS):
             act()
-        self.page.locator("main:not(:has(#busy))").wait_for()
+        self.page.locator("main:not(:has(#busy))").wait_for(timeout=WAIT_MS)
         self.page.wait_for_load_state()
 
     def press(self, name):
@@ -56,7 +56,7 @@ class User:
         return " ".join(self.page.locator(selector).first.inner_text().split())
 
     def download(self, name):
-        with self.page.expect_download() as started:
+        with self.page.expect_download(timeout=WAIT_MS) as started:
             self.page.get_by_role("button", name=name).click()
         with started.value.path().open("rb") as file:
             return list(openpyxl.load_workbook(file).active.values)
@@ -83,7 +83,7 @@ def start(browser, tmp_path):
             browser.new_context(locale=locale, viewport={"width": width, "height": 800})
         )
         page = contexts[-1].new_page()
-        page.set_default_timeout(WAIT_MS)
+        page.set_default_timeout(STEP_MS)
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda sent: sent.url.startswith(address) or faults.append(sent.url))
@@ -186,8 +186,8 @@ def test_an_untidy_ukrainian_farm_on_a_narrow_screen(start, tmp_path):
     user.press("це одна машина")
     assert "Машин: 5 → 4" in user.reads(".outcome")
     user.go("parts")
-    user.fill("Lexion 580/ремінь: Каталожний номер", "=629279.0")
-    user.fill("Lexion 580/ремінь: Ціна", "1 250,50")
+    user.fill("Lexion 580/підшипник: Каталожний номер", "=629279.0")
+    user.fill("Lexion 580/підшипник: Ціна", "1 250,50")
     user.press("Зберегти")
     user.go("order")
     order = user.download("Завантажити для Excel")
