@@ -8,8 +8,8 @@ from .atomic import read_json, write_json
 from .workspace import Workspace
 
 _OF_NO_TABLE = {
-    **dict.fromkeys(("sheet", "number", "last_day")),
-    **dict.fromkeys(("headers", "preview", "decisions", "questions"), ()),
+    **dict.fromkeys(("sheet", "number")),
+    **dict.fromkeys(("headers", "days", "preview", "decisions", "questions"), ()),
 }
 
 

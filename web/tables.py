@@ -70,12 +70,16 @@ def log_tables(workspace: Workspace) -> list[LogTable]:
             headers=tuple(own["headers"]),
             names=names,
             rows=rows,
-            last_day=own["last_day"] and date.fromisoformat(own["last_day"]),
+            last_day=_last_of(own["days"]),
             decisions={decision["key"]: decision for decision in own["decisions"]},
             is_waiting=any(question["assumed"] is None for question in own["questions"]),
         )
         found.setdefault((table.file, table.sheet, table.number), table)
     return list(found.values())
+
+
+def _last_of(days: list[str]) -> date | None:
+    return date.fromisoformat(days[-1][:10]) if days and days[-1][:1].isdigit() else None
 
 
 def role_name(role: str) -> str:

@@ -165,7 +165,6 @@ def _findings(sheet: Sheet) -> dict[str, Any]:
         "decisions": list(map(asdict, sheet.decisions)),
         "questions": list(map(asdict, sheet.questions)),
         "preview": sheet.preview,
-        "last_day": sheet.last_day,
         "needs_others": sheet.needs_others,
         "labels": sheet.labels,
         "kind": sheet.kind,

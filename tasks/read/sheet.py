@@ -9,7 +9,6 @@ from ...messages import message
 from ...schemas.notice import Notice
 from ...schemas.questions import Decision, Question
 from ...schemas.settings.sources import Source
-from .grid import pc
 
 REJECTED_SCHEMA = pa.schema(
     [
@@ -72,12 +71,6 @@ class Sheet:
     labels: tuple[MachineLabel, ...] = ()
     sample: tuple[str, ...] = ()  # marks of its first and last rows as saved
     preview: tuple[list[str], ...] = ()  # the columns' names, then the first few rows
-
-    @property
-    def last_day(self) -> str | None:
-        is_dated = self.rows and "date" in self.rows.column_names
-        last = pc.max(self.rows["date"]).as_py() if self.rows and is_dated else None
-        return last and str(last)[:10]
 
     def noting(self, notice: Notice) -> "Sheet":
         return replace(self, notices=(*self.notices, notice))

@@ -115,6 +115,17 @@ def test_grids_keep_each_tabs_edits_and_a_quantity_lapses_with_its_advice(client
     assert "Machines: 2 → 3" in text_of(page)
 
 
+def test_parts_are_joined_by_the_names_that_the_page_shows(client):
+    lines = "A,2025-04-03,pump,NS-32\nA,2025-05-03,Gear unit,"
+    client.upload({"log.csv": f"machine_id,date,component,part_number\n{lines}"})
+    shown = re.findall(r'name="ticked" value="([^"]+)"', client.see("parts"))
+    page = client.do("save", {"back": "parts", "join": "yes", "ticked": shown})
+    assert "Kinds of part: 2 → 1" in text_of(page)
+    split = unescape(re.search(r'name="split" value="([^"]+)"', page)[1])
+    page = client.do("save", {"back": "parts", "split": split})
+    assert "Kinds of part: 1 → 2" in text_of(page)
+
+
 def test_a_table_that_waits_is_asked_about_though_nothing_could_be_published(client):
     lines = "".join(f"A,0{n}/0{n + 1}/2025,pump\n" for n in range(1, 4))
     page = client.upload({"log.csv": "machine_id,date,component\n" + lines})

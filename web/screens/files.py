@@ -49,6 +49,7 @@ class LogFile:
     cards: list[Card] = field(default_factory=list)
     n_rejected: int = 0
     has_words: bool = False
+    newer: str = ""  # the file that has taken its place
 
 
 def show(desk: Desk, query: QueryParams) -> View:
@@ -63,6 +64,7 @@ def show(desk: Desk, query: QueryParams) -> View:
     with desk.results() as results:
         summaries = _summaries(results, files) if results and not desk.failure else {}
     seen = set()
+    tables.sort(key=lambda table: bool(files[table.file].newer))
     for table in tables:
         title = message(f"questions.kind.{table.kind}") if table.kind else ""
         summary = summaries.pop((table.file, table.sheet, table.kind), "")
@@ -70,7 +72,7 @@ def show(desk: Desk, query: QueryParams) -> View:
         files[table.file].cards.append(card)
         seen.add((table.key, table.kind))
     values = {
-        "files": list(files.values()),
+        "files": sorted(files.values(), key=lambda file: (file.is_aside, bool(file.newer))),
         "n_left_out": len(names) - len(files),
         "find": wanted,
         "kinds": {kind: message(f"questions.kind.{kind}") for kind in INPUTS}
@@ -96,6 +98,9 @@ def _summaries(results: Results, files: dict[str, LogFile]) -> dict[object, str]
         " max(date) AS until FROM stops GROUP BY ALL"
     )
     spans, found = grouped(stops, "name"), {}
+    for r in results.rows("FROM reading_decisions WHERE source = 'newer_version'"):
+        if r.key in files:
+            files[r.key].newer = r.value
     worded = {r.source_file for r in results.rows("SELECT DISTINCT source_file FROM text_readings")}
     for r in results.rows(
         "SELECT file, sheet, kind, sum(COLUMNS('^rows_'))::BIGINT FROM source_files"

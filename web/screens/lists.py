@@ -86,7 +86,9 @@ def show_parts(desk: Desk, query: QueryParams) -> View:
             models = r.models or model_name(r.model)
             cells = [part_cell(r, name, answers) for name in _PART_FACTS]
             detail = " · ".join(filter(None, (models, used)))
-            lines.append(Line(r.component, detail, spellings.get(r.component, []), cells))
+            others = spellings.get(r.component) or spellings.get(f"{r.component} {r.part_number}")
+            others = [own for own in others or () if name_key(own) != name_key(r.component)]
+            lines.append(Line(r.component, detail, others, cells))
         summary = results and results.first("FROM stock_summary")
         currency = summary and summary.currency
     view = _view(lines, query, _PART_FACTS, models=[])

@@ -55,6 +55,8 @@ def show(desk: Desk, query: QueryParams) -> View:
     wanted = [r for r in parts if r.to_order or r.advised]
     others = [r for r in parts if not (r.to_order or r.advised)][:_MOST_OTHERS]
     ordered = [r for r in wanted if r.to_order]
+    usual_days = next((r.lead_days for r in parts if r.lead_source == "assumed"), None)
+    assumed = (vars(summary) if summary else {}) | {"lead_days": usual_days, "farm_name": farm}
     values = {
         "lines": [_line(r, answers) for r in wanted],
         "others": [_line(r, answers) for r in others],
@@ -62,11 +64,10 @@ def show(desk: Desk, query: QueryParams) -> View:
         "sum": total_cost(ordered),
         "is_whole": all(r.order_cost is not None for r in ordered),
         "has_past_prices": any(r.price_source == "past_lines" for r in ordered),
-        "note": summary and summary.note,
         "sheet_headings": [message(f"workspace.order.column.{name}") for name in _PRINTED],
         "farm": farm,
         "today": date.today(),
-        "terms": [_term(name, settings, summary, answers) for name in _OF_THE_FARM],
+        "terms": [_term(name, settings, assumed.get(name), answers) for name in _OF_THE_FARM],
         "then": query.get("then") if ordered else None,
         "has_order": bool(ordered),
     }
@@ -91,10 +92,10 @@ def _line(part: Record, answers: Mapping[str, Answer]) -> Line:
     )
 
 
-def _term(name: str, settings: Settings, summary: Record, answers: Mapping[str, Answer]) -> Cell:
+def _term(name: str, settings: Settings, assumed: object, answers: Mapping[str, Answer]) -> Cell:
     if settings.is_set(name):
         return Cell((name,), typed(getattr(settings, name)), is_fixed=True)
-    return Cell((name,), answered(answers, name), hint=typed(getattr(summary, name, None)))
+    return Cell((name,), answered(answers, name), hint=typed(assumed))
 
 
 def save(desk: Desk, form: FormData) -> Change:

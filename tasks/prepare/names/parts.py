@@ -63,6 +63,11 @@ class PartNames(Joins):
             self.parts[meant.get((own.model, key), key)].append(own)
         self.named = self._named()
 
+    def known(self, name: str) -> str | None:
+        """An answer may leave out the number, as the results do, if only one part has the name."""
+        labels = {own.label for own in self._variants if name_key(own.name) == name_key(name)}
+        return super().known(name) or (labels.pop() if len(labels) == 1 else None)
+
     def _join_on_evidence(self) -> None:
         by_label = {own.label: own for own in reversed(self._variants)}
         numbers = {own.label: own for own in reversed(self._variants) if own.number}
