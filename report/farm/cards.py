@@ -82,7 +82,9 @@ def _card(results: Results, machine: Record, own: Record) -> Card:
             [
                 Topic(message("report_farm.work_due"), due.jobs_table(own.jobs, {})),
                 Topic(
-                    message("report_farm.card.likely", count=days),
+                    message("report_farm.card.likely_in_a_year")
+                    if days == 365
+                    else message("report_farm.card.likely", count=days),
                     due.failures_table(own.likely[:_LIKELY_SHOWN], {}),
                 ),
             ]

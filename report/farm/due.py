@@ -22,7 +22,9 @@ def work_due(results: Results) -> Section:
     failures = Fold(
         message("report_farm.likely_failures"),
         failures_table(likely, machine),
-        lead=message("report_farm.likely_failures_lead", count=days),
+        lead=message("report_farm.likely_in_a_year")
+        if days == 365
+        else message("report_farm.likely_failures_lead", count=days),
     )
     failures.is_open = not jobs
     return Section(

@@ -7,11 +7,15 @@ from html import unescape
 from fieldready.flows.direct import run_directly
 from fieldready.flows.health import Health
 from fieldready.flows.pipeline import recompute
+from fieldready.flows.questions import rehearse
 from fieldready.messages import chapter
 from fieldready.schemas.roles import ROLES
-from fieldready.warehouse.answers import read_answers
-from fieldready.warehouse.run_log import RunRecord, now, save_run
+from fieldready.tasks.engine.memory import memory_of
+from fieldready.tasks.prepare.merge.merge import merge_files
+from fieldready.warehouse.answers import read_answers, record_answer
+from fieldready.warehouse.run_log import RunRecord, now, read_runs, save_run
 from fieldready.warehouse.service_record import ServiceRecord, announce_service, sole_service
+from fieldready.web.facts import fact
 from fieldready.web.render import without_commands
 from support import daily_hours, rows
 
@@ -143,6 +147,18 @@ def test_a_table_that_waits_is_asked_about_though_nothing_could_be_published(cli
     assert "Breakdowns: 3" in text_of(page)
     assert rows(client.workspace, "SELECT min(date)::TEXT FROM stops") == [("2025-02-01",)]
     assert "A table cannot be read until" in undo(client, page)
+
+
+def test_a_rehearsal_publishes_nothing_and_spares_the_next_run_its_steps(published, tmp_path):
+    workspace = published(tmp_path)
+    before = workspace.results.read_bytes(), read_runs(workspace)
+    rehearse(workspace)
+    assert (workspace.results.read_bytes(), read_runs(workspace)) == before
+    rehearsed = memory_of(workspace.root).calls[merge_files]
+    record_answer(workspace, fact("unit_price", "M/pump"), "55")
+    recompute(workspace, run_directly, with_report=False)
+    assert rows(workspace, "SELECT unit_price FROM stock_plan WHERE part = 'M/pump'") == [(55,)]
+    assert memory_of(workspace.root).calls[merge_files].written is rehearsed.written
 
 
 def test_the_demo_is_kept_apart_from_the_users_folder(client):

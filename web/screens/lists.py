@@ -103,7 +103,8 @@ def _parts(results: Results) -> list[Record]:
         """
         SELECT coalesce(plan.part, fitted.part) AS part, model,
             coalesce(plan.component, fitted.component) AS component,
-            plan.* EXCLUDE (part, component), plan.part IS NOT NULL AS is_planned
+            plan.* EXCLUDE (part, component), plan.part IS NOT NULL AS is_planned,
+            plan.part_number IN (SELECT part_number FROM part_usage) AS is_number_logged
         FROM stock_plan AS plan FULL JOIN (
             SELECT DISTINCT model || '/' || component AS part, model, component FROM cohorts
             WHERE model IS NOT NULL AND component IS NOT NULL
@@ -123,7 +124,8 @@ def part_cell(part: Record, name: str, answers: Mapping[str, Answer]) -> Cell:
         return Cell(about, is_fixed=True)
     if source not in (None, "file"):
         return Cell(about, said, hint=value)
-    if source == "file" or (value and not _is_answered(part, name, answers)):
+    is_logged = name == "part_number" and part.is_number_logged  # which an answer does overrule
+    if source == "file" or (value and not (is_logged or _is_answered(part, name, answers))):
         return Cell(about, value, is_fixed=True)
     return Cell(about, value or said)
 
