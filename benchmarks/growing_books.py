@@ -13,9 +13,9 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import pyarrow as pa
+from monthly_books import SETS
 from tables import print_table
 
-from farm_books import SETS
 from fieldready.flows.graph import leading_to
 from fieldready.schemas.questions import Question, ranked
 from fieldready.tasks.engine.parallel import Workers

@@ -69,10 +69,11 @@ def traits_of(name: str) -> Traits:
     numbers = frozenset(own.lstrip("0") or "0" for own in re.findall(r"(\d+)(?:\.\d\b)?", text))
     sorts: dict[str, set[str]] = {"": set(), "makes": set(), "machine_nouns": set()}
     for typed in re.findall(r"[^\W\d_]+", text):
-        for word in _INITIALS.get(typed, typed).split() if typed != "the" else ():
+        for word in (_INITIALS.get(typed) or typed).split() if typed != "the" else ():
             sorts[_sort_of(word)].add(word)
     marked = [(parsed.marker, str(parsed.number).lstrip("0"))] * is_marked
-    return Traits(numbers, serials, *map(frozenset, sorts.values()), frozenset(marked))
+    words, makes, nouns = map(frozenset, sorts.values())
+    return Traits(numbers, serials, words, makes, nouns, frozenset(marked))
 
 
 @lru_cache(maxsize=1 << 14)

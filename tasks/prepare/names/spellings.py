@@ -184,7 +184,7 @@ def _questions(
 ) -> tuple[list[Any], list[Any]]:
     """The weightiest questions, and the doubt that each open one raises."""
     called = {own.machine_id: own.label for own in sorted(labels, key=lambda own: not own.is_model)}
-    questions, shares = [], Counter()
+    questions, shares = [], defaultdict(float)
     for group in groups:
         counts = [n_rows[name] for name in group]
         # A register's row has no log, yet it gives the model and the age of all the others.

@@ -85,7 +85,8 @@ def is_believed(own: Lines, lines: list[Lines]) -> bool:
     n_alike = sum(other.n_lines for other in lines if other not in few)
     if own.cost and (priced := [other for other in others if other.cost]):
         weights = [other.n_lines for other in priced]
-        costs, counts = (np.repeat([o[i] for o in priced], weights) for i in (5, 2))
+        costs = np.repeat([other.cost or 0 for other in priced], weights)
+        counts = np.repeat([other.quantity for other in priced], weights)
         if 3 * own.cost / own.quantity >= np.median(costs / counts):
             return True
         # So many pieces for what a line of one or two costs.

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 
 import pytest
 from growing_books import reading, scores
+from monthly_books import SETS
 
-from farm_books import SETS
 from fieldready.warehouse.workspace import Workspace
 from support import answer, logs_of, rows
 
