@@ -176,7 +176,7 @@ def sizes(column: Profile, _: Survey) -> Iterator[Proposal]:
 def intervals(column: Profile, _: Survey) -> Iterator[Proposal]:
     """Round figures, even among words, may say how often a part is changed."""
     if column.share_like(r"^[1-9]\d*[05]0\b") >= 0.5:
-        yield Proposal(column.index, "replace_every", 0.2)
+        yield Proposal(column.index, "replace_every", 0.2 - UNFIT * (column.content == "words"))
 
 
 def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
