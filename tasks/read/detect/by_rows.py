@@ -12,8 +12,8 @@ from ..apply.rules import LONGEST_NIGHT_HOURS
 from ..cells.columns import flags
 from ..cells.lives import has_open_bound, has_outcome_words
 from ..vocabulary import BASE_UNITS, is_word, meaning_of, roles_in_words, says, unit_in
-from .by_cells import tells_of_repairs
 from .by_header import AMOUNTS, LISTED
+from .by_words import tells_of_repairs
 from .profile import Profile
 from .survey import UNFIT, Proposal, Survey, Timeline
 

@@ -19,8 +19,8 @@ from ..cells.lives import outcome_of
 from ..overrides import Overrides
 from ..vocabulary import BASE_UNITS, STOP_TIMES, USAGE_COLUMNS, is_word, suits, tokens, unit_in
 from .beside import goes_with, side_columns, side_constants
-from .by_cells import flagged_type, type_of_work
 from .by_header import AMOUNTS, OWN_NAME
+from .by_words import flagged_type, type_of_work
 from .fits import Candidate, fits_of
 from .kinds import choose_kind, failure_roles, has_failures_among_work, meters_in_register
 from .profile import Profile, line_reader

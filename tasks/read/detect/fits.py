@@ -11,7 +11,7 @@ from ....schemas.roles import DATE_PIECES, DATED_KINDS, JOURNAL_KINDS, LABELS, R
 from ..apply.pieces import currencies_of
 from ..cells.lives import has_open_bound, has_outcome_marks
 from ..vocabulary import is_word, says
-from . import by_cells, by_header, by_rows
+from . import by_cells, by_header, by_rows, by_words
 from .profile import Profile
 from .survey import CLEAR, LIKELY, Proposal, Survey, Timeline
 
@@ -48,7 +48,7 @@ def fits_of(survey: Survey) -> dict[str, "Fit"]:
     """The table as each kind. The rows are judged once its machines and dates are roughly known."""
     proposals = [
         proposal
-        for finder in (*by_header.FINDERS, *by_cells.FINDERS)
+        for finder in (*by_header.FINDERS, *by_cells.FINDERS, *by_words.FINDERS)
         for column in survey.columns.values()
         for proposal in finder(column, survey)
     ]

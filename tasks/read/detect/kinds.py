@@ -13,7 +13,7 @@ from ..apply.lines import failure_rows
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
 from ..vocabulary import kind_named, meaning_of, means_survival
-from . import by_cells
+from . import by_words
 from .by_header import OWN_NAME
 from .fits import OF_STOPS, Fit
 from .survey import CLEAR
@@ -139,7 +139,7 @@ def is_journal(fit: Fit) -> bool:
 
 
 def tells_of_repairs(fit: Fit) -> bool:
-    return any(by_cells.tells_of_repairs(own.column) for own in fit.chosen.get("note", ()))
+    return any(by_words.tells_of_repairs(own.column) for own in fit.chosen.get("note", ()))
 
 
 def _named(fit: Fit) -> float:
@@ -168,7 +168,7 @@ def _stops(fit: Fit) -> float:
         for own in fit.chosen.get(role, ())
     )
     tells = tells_of_repairs(fit) or not {*JOURNAL_KINDS}.isdisjoint(headed)
-    tells |= any(by_cells.has_both_types(own.column) for own in fit.chosen.get("work_type", ()))
+    tells |= any(by_words.has_both_types(own.column) for own in fit.chosen.get("work_type", ()))
     is_described = (
         tells
         or "component" in fit.chosen
@@ -328,7 +328,7 @@ def failure_roles(stops: Fit) -> dict[str, list]:
     notes = [
         own
         for own in stops.chosen.get("note", ())
-        if kind_named(own.column.header) == "failures" or by_cells.tells_of_work(own.column)
+        if kind_named(own.column.header) == "failures" or by_words.tells_of_work(own.column)
     ]
     return {role: own for role, own in (stops.chosen | {"note": notes}).items() if own}
 
