@@ -36,9 +36,6 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
     is_described = any(
         m.column == "component" or (m.column == "note" and not m.weak) for m in meanings if m
     )
-    varied = (own for own in survey.holding("words") if not own.is_constant)
-    if not listed and column.is_constant and any(map(tells_of_work, varied)):
-        return  # what every row says must not overrule what each one does
     is_phrase = column.n_words >= 2 and column.share_that(machine_in) < 0.5
     names_parts = column.share_that(lambda text: line_reader().read(text).parts) >= 0.4
     is_bare = names_parts and column.n_words <= 3 and column.share_that(_says_more_than_parts) < 0.2
@@ -81,7 +78,7 @@ def idle_remarks(column: Profile, survey: Survey) -> Iterator[Proposal]:
         return bool(line.parts) or is_work
 
     is_remark = is_word(column.header, "remarks")
-    is_stamp = column.n_different == 1 < column.n_filled - 3
+    is_stamp = column.is_constant
     if column.content != "words" or not (is_remark or is_stamp):
         return
     is_described = any(

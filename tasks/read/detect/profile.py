@@ -92,8 +92,8 @@ class Profile:
 
     @property
     def is_constant(self) -> bool:
-        """Whether one value fills nearly all of a long column."""
-        return self.n_filled > 7 and max(self._tally.values()) > 0.9 * len(self.texts)
+        """Whether one value fills nearly all of a column of five or more."""
+        return self.n_filled > 4 and max(self._tally.values()) > 0.9 * len(self.texts)
 
     @cached_property
     def n_words(self) -> float:
