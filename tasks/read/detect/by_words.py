@@ -78,7 +78,7 @@ def idle_remarks(column: Profile, survey: Survey) -> Iterator[Proposal]:
         return bool(line.parts) or is_work
 
     is_remark = is_word(column.header, "remarks")
-    is_stamp = column.is_constant
+    is_stamp = column.is_constant and not meaning_of(column.header, "failures")
     if column.content != "words" or not (is_remark or is_stamp):
         return
     is_described = any(
@@ -92,7 +92,7 @@ def idle_remarks(column: Profile, survey: Survey) -> Iterator[Proposal]:
     if is_described and is_remark and column.share_that(tells) < 0.25:
         yield Proposal(column.index, "note", UNFIT)
         yield Proposal(column.index, "work_type", -0.35)
-    elif is_described and is_stamp and not meaning_of(column.header, "failures"):
+    elif is_described and is_stamp:
         yield Proposal(column.index, "note", UNFIT)
 
 
