@@ -22,10 +22,11 @@ def notify_failure(workspace: Workspace, record: RunRecord) -> None:
         record.warnings.append(warning)
 
 
-def notify_trouble(workspace: Workspace, trouble: str) -> str | None:
-    """Posts what no run's record has. Returns a warning if the webhook could not be told."""
+def notify_trouble(workspace: Workspace, trouble: str) -> str:
+    """Posts what no run's record has. Returns it, with a warning if the webhook was not told."""
     text = message("service.webhook.trouble", folder=workspace.root, error=trouble)
-    return _post(workspace, text, trouble, run_id="", trigger="new_data")
+    warning = _post(workspace, text, trouble, run_id="", trigger="new_data")
+    return f"{trouble}\n{warning}" if warning else trouble
 
 
 def _post(

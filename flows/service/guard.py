@@ -18,7 +18,7 @@ from ..health import first_unseen_change, last_ended, last_look, waiting_in_word
 from ..prefect.schedule import next_run_after
 from ..webhook import notify_trouble
 
-_LONGEST_PAUSE_SECONDS = 20
+_TICK_SECONDS, _LONGEST_PAUSE_SECONDS = 0.5, 20
 
 
 class Guard:
@@ -47,9 +47,14 @@ class Guard:
         stop = threading.Event()
 
         def patrol() -> None:
-            while not stop.wait(min(self._limit_seconds / 10, _LONGEST_PAUSE_SECONDS)):
-                with speaking(self.settings.language), suppress(Exception):  # it must outlast all
-                    self.check()
+            checked_at = self._clock()
+            while not stop.wait(_TICK_SECONDS):
+                pause_seconds = min(self._limit_seconds / 10, _LONGEST_PAUSE_SECONDS)
+                if self._clock() - checked_at >= pause_seconds:
+                    # No fault may end this thread, since nothing watches it.
+                    with speaking(self.settings.language), suppress(Exception):
+                        self.check()
+                    checked_at = self._clock()
 
         threading.Thread(target=patrol, daemon=True).start()
         try:
@@ -83,7 +88,8 @@ class Guard:
         return first_unseen_change(self._workspace, last)
 
     def _report(self, trouble: str) -> None:
-        warning = notify_trouble(self._workspace, trouble)
-        was_told, self._is_told, self._is_posted = self._is_told, True, warning is None
+        """The terminal is told once, and the webhook is tried until it has heard."""
+        said = notify_trouble(self._workspace, trouble)
+        was_told, self._is_told, self._is_posted = self._is_told, True, said == trouble
         if not was_told:
-            self._workspace.warn("\n".join(filter(None, (trouble, warning))))
+            self._workspace.warn(said)

@@ -114,8 +114,7 @@ class _Service:
                 self._watch(supervisor, guard)
         except Exception as error:
             ending = message("service.ended_by_fault", cause=in_plain_words(self._workspace, error))
-            warning = notify_trouble(self._workspace, ending)
-            raise FieldreadyError("\n".join(filter(None, (ending, warning)))) from error
+            raise FieldreadyError(notify_trouble(self._workspace, ending)) from error
 
     def _watch(self, supervisor: "Supervisor", guard: Guard) -> None:
         from ..prefect.deployments import SERVER_FAULTS
@@ -158,8 +157,7 @@ class _Service:
         self._refused_schedule = settings.schedule if fault else None
         if fault and settings.schedule != reported:
             trouble = message("service.schedule_kept", fault=fault)
-            warning = notify_trouble(self._workspace, trouble)
-            self._workspace.warn("\n".join(filter(None, (trouble, warning))))
+            self._workspace.warn(notify_trouble(self._workspace, trouble))
         return bool(fault)
 
     def _tell_next_run(self, settings: Settings) -> None:
