@@ -8,6 +8,7 @@ from contextlib import chdir, redirect_stderr, redirect_stdout
 from subprocess import CompletedProcess
 from unittest.mock import patch
 
+from fieldready.cli import terminal
 from fieldready.cli.main import main
 
 _forks = multiprocessing.get_context("forkserver")
@@ -48,6 +49,7 @@ def _main(arguments, messages, before):
     sys.stdout = io.StringIO()
     sys.stderr = os.fdopen(messages.fileno(), "w", buffering=1, closefd=False)
     sys.argv = ["fieldready", *map(str, arguments)]
+    terminal._SECONDS_A_LINE = 0  # so that a test can act at any step
     if before:
         before()
     main()

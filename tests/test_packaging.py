@@ -6,7 +6,7 @@ import pytest
 
 from support import ROOT, copy_of_source, fieldready, install
 
-LAYERS = ("cli", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
+LAYERS = ("cli", "web", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
 
 
 def assert_demo_finds_the_published_answers(done):
@@ -18,9 +18,8 @@ def assert_demo_finds_the_published_answers(done):
     # Between the first line and the outcome there is only progress, and no noise from Prefect.
     progress, outcome = done.stderr.split("Published from")
     assert all(line.endswith("…") for line in progress.splitlines()[1:]), done.stderr
-    assert [line for line in outcome.splitlines()[1:] if line[:1].strip()] == [
-        "How the data were taken"
-    ]
+    taken, asked = [line for line in outcome.splitlines()[1:] if line[:1].strip()]
+    assert (taken, "`fieldready questions`" in asked) == ("How the data were taken", True)
 
 
 def assert_demo_speaks_ukrainian(command, folder):

@@ -96,18 +96,23 @@ def prefect_states(workspace, table):
         ]
 
 
+def is_running_a_flow(workspace):
+    has_tables = (workspace.prefect_home / "migrated").exists()
+    return has_tables and "RUNNING" in prefect_states(workspace, "flow_run")
+
+
 def test_killed_commands_take_their_servers_along_and_the_next_closes_their_runs(
     installed, tmp_path
 ):
     workspace = small_fleet(tmp_path / "my%20farm?")
     command = [installed, "run", "-w", workspace.root]
-    for moment in ("Starting Prefect", list(GRAPH)[1].title):
+    is_migrating = (workspace.prefect_home / "prefect.db").exists
+    for moment in (is_migrating, partial(is_running_a_flow, workspace)):
         with subprocess.Popen(
             command, stderr=subprocess.PIPE, text=True, env=environment()
         ) as process:
-            assert any(moment in line for line in process.stderr)
+            wait_for(moment, "the moment to kill it")
             [server] = psutil.Process(process.pid).children()
-            wait_for((workspace.prefect_home / "prefect.db").exists, "its first migration")
             process.kill()
         wait_for(lambda server=server: not is_alive(server), "the server to end", 60)
     assert prefect_states(workspace, "flow_run") == ["RUNNING"]
@@ -123,7 +128,7 @@ def test_a_run_whose_server_is_killed_finishes_without_it(installed, tmp_path):
     workspace = small_fleet(tmp_path)
     command = [installed, "run", "-w", workspace.root]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment()) as process:
-        assert any(line.startswith(list(GRAPH)[1].title) for line in process.stderr)
+        wait_for(partial(is_running_a_flow, workspace), "its flow")
         [server] = psutil.Process(process.pid).children()
         server.kill()
         # Each of Prefect's own calls would wait for a minute.

@@ -91,10 +91,10 @@ def running(service):
 
 @contextmanager
 def command_at_work(installed, service):
-    """A `run` that has joined the service, stopped in its second task."""
+    """A `run` that has joined the service, stopped once its flow has begun."""
     command = [installed, "run", "--force", "-w", service.workspace.root]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment()) as process:
-        assert any(line.startswith(list(GRAPH)[1].title) for line in process.stderr)
+        running(service)
         process.send_signal(signal.SIGSTOP)
         try:
             yield process
