@@ -25,6 +25,7 @@ from ...schemas.settings import Settings
 from ...warehouse.run_log import Trigger, now
 from ...warehouse.workspace import Workspace
 from . import runs
+from .link import impatient
 from .runs import FLOW_NAME, in_states, tag_of
 from .schedule import timezone_of
 
@@ -126,7 +127,7 @@ class Deployments:
 
 @contextmanager
 def deployed(workspace: Workspace, settings: Settings, api_url: str) -> Iterator[Deployments]:
-    with get_client(sync_client=True) as client:
+    with get_client(sync_client=True, httpx_settings=impatient()) as client:
         try:
             deployments = Deployments(workspace, client, settings)
             deployments.drop_missed_runs()

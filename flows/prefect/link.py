@@ -1,12 +1,13 @@
-"""A run's connection to its Prefect server, which is given up within seconds if that dies.
+"""Connections to a Prefect server that give up within seconds if it dies.
 
 Left alone, Prefect's client would try each of its calls again for a minute.
 """
 
 import asyncio
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import httpx
 from prefect._internal.concurrency.threads import get_global_loop
@@ -14,19 +15,53 @@ from prefect.context import SyncClientContext
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
+from ...messages import message
+
 _UNANSWERED_ATTEMPTS = 2  # since one may only have met a connection that was being closed
 _ANSWER_SECONDS = 15
 _DRAIN_SECONDS = 10
 _FIRST_BUSY_SECONDS = 0.1
 
 
+class _GivenUp(httpx.TransportError):
+    """A fault of no kind that Prefect retries."""
+
+    def __init__(self) -> None:
+        super().__init__(message("run.server_lost"))
+
+
+def impatient(*checks: Callable[[httpx.Request], None]) -> dict[str, Any]:
+    """Settings for a client whose calls fail soon. `checks` are called before each attempt."""
+    hooks = {"request": [*checks, _count_attempt], "response": [_note_answer]}
+    return {"event_hooks": hooks, "timeout": _ANSWER_SECONDS}
+
+
+def _count_attempt(request: httpx.Request) -> None:
+    """Prefect sends the same object at each attempt."""
+    unanswered = request.extensions.get("unanswered", 0)
+    if unanswered >= _UNANSWERED_ATTEMPTS:
+        raise _GivenUp
+    request.extensions["unanswered"] = unanswered + 1
+
+
+def _note_answer(response: httpx.Response) -> None:
+    marks = response.request.extensions
+    marks["unanswered"] = 0
+    # The database is busy, which passes far sooner than the 2 s that Prefect would wait.
+    if response.status_code == httpx.codes.SERVICE_UNAVAILABLE:
+        marks["pause"] = 4 * marks["pause"] if "pause" in marks else _FIRST_BUSY_SECONDS
+        response.headers.setdefault("Retry-After", str(min(marks["pause"], 5)))
+
+
 class Link:
-    """Within its block, all of Prefect uses its `client`. Once `is_lost`, every call fails."""
+    """A run's connection, which all of Prefect uses within the block.
+
+    Once it `is_lost`, every call fails at once.
+    """
 
     def __init__(self) -> None:
         self.is_lost = False
-        hooks = {"request": [self._before], "response": [self._after]}
-        self._context = SyncClientContext({"event_hooks": hooks, "timeout": _ANSWER_SECONDS})
+        self._context = SyncClientContext(impatient(self._note_attempt))
         self.client = self._context.client
         logging.raiseExceptions = False  # else each log that cannot be sent is told on stderr
 
@@ -54,21 +89,10 @@ class Link:
                 worker.drain_all(timeout=_DRAIN_SECONDS, at_exit=False)
         _drop_queues()
 
-    def _before(self, request: httpx.Request) -> None:
-        """Called before each attempt. Prefect sends the same object again."""
-        unanswered = request.extensions.get("unanswered", 0)
-        request.extensions["unanswered"] = unanswered + 1
-        self.is_lost = self.is_lost or unanswered >= _UNANSWERED_ATTEMPTS
-        if self.is_lost:
-            raise httpx.TransportError("the server is lost")  # of no kind that Prefect retries
-
-    def _after(self, response: httpx.Response) -> None:
-        marks = response.request.extensions
-        marks["unanswered"] = 0
-        # The database is busy, which passes far sooner than the 2 s that Prefect would wait.
-        if response.status_code == httpx.codes.SERVICE_UNAVAILABLE:
-            marks["pause"] = 4 * marks["pause"] if "pause" in marks else _FIRST_BUSY_SECONDS
-            response.headers.setdefault("Retry-After", str(min(marks["pause"], 5)))
+    def _note_attempt(self, request: httpx.Request) -> None:
+        if self.is_lost or request.extensions.get("unanswered", 0) >= _UNANSWERED_ATTEMPTS:
+            self.is_lost = True
+            raise _GivenUp
 
 
 def _drop_queues() -> None:
