@@ -66,17 +66,17 @@ def _next_level(
     """
     excess, precision = _departures(observed, expected)
     luck, drift = (each.reshape(-1, 1) ** 2 for each in np.meshgrid(*map(list, sizes)))
-    prior = np.outer(*(list(each.values()) for each in sizes[::-1])).reshape(-1, 1)
+    prior = np.outer(list(sizes[1].values()), list(sizes[0].values())).reshape(-1, 1)
     level, support = np.zeros((2, len(prior), len(observed)))
     unsure = np.ones_like(level)
     for year in range(observed.shape[1]):
         miss, spread = excess[:, year] - level, unsure + luck + 1 / precision[:, year]
         support -= (miss**2 / spread + np.log(spread)) / 2
         level, unsure = level + unsure / spread * miss, unsure * (1 - unsure / spread) + drift
-    weight = prior
-    for _ in range(4 if len(observed) > 1 else 1):
-        posterior = special.softmax(support + np.log(weight), axis=0)
+    posterior = special.softmax(support + np.log(prior), axis=0)
+    for _ in range(3 if len(observed) > 1 else 0):
         weight = _WORTH_OF_THE_WEIGHTS * prior + posterior.sum(axis=1, keepdims=True)
+        posterior = special.softmax(support + np.log(weight), axis=0)
     drifting = posterior * (drift > 0)
     chance = drifting.sum(axis=0)
     centre = (chance > 0.5) * (drifting * level).sum(axis=0) / np.maximum(chance, 0.5)

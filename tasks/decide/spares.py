@@ -53,5 +53,5 @@ def with_stock(
     found[forecasts["component_type"].isin(["assembly"]), 3] = math.nan
     names = "expected_failures", "expected_failures_low", "expected_failures_high", "stock"
     filled = dict(zip(names, found.T, strict=True))
-    notes = [note or None for note in notes]
+    notes = np.array([note or None for note in notes], object)
     return SPARES.frame(forecasts.assign(service_level=service_level, note=notes, **filled))

@@ -42,7 +42,10 @@ def compare_years(tables: Inputs, settings: Settings) -> Outputs:
     edges = np.searchsorted(spans.pop("series_no"), np.arange(len(series) + 1))
     of_model = defaultdict(list)
     for number, row in enumerate(series):
-        own = {name: column[edges[number] : edges[number + 1]] for name, column in spans.items()}
+        own = {
+            name: np.asarray(column)[edges[number] : edges[number + 1]]
+            for name, column in spans.items()
+        }
         expected[number] = _expected_by_year(row, **own)
         of_model[row["model"]].append(number)
     observed *= expected > 0
@@ -80,4 +83,4 @@ def _expected_by_year(
             so_far = law.cumulative_hazard(ages) if is_as_old else failures_by(law, ages)
             by_age = np.maximum(so_far[1] - so_far[0], 0)
             weights = by_age if 0 < by_age.sum() < np.inf else weights
-    return np.bincount(year, weights * quantity, _YEARS)
+    return np.bincount(year, weights * quantity, _YEARS).astype(float)

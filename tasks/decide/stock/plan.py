@@ -168,7 +168,7 @@ class _Order:
             planned_use=np.round(self._column("planned_use"), 6),
             basis=np.where(parts["by_model"], "life_model", "rate"),
             status=status,
-            note=[notes.get(own, doubt) for own, doubt in zip(status, parts["doubt"], strict=True)],
+            note=np.array(list(map(notes.get, status, parts["doubt"])), object),
         )
         return STOCK_PLAN.frame(rows[STOCK_PLAN.column_names])
 
