@@ -7,6 +7,7 @@ import sys
 import threading
 import webbrowser
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -66,7 +67,7 @@ def _windows_link(name: str, arguments: list[str]) -> Path:
     from win32com.shell import shell, shellcon  # pyright: ignore[reportMissingModuleSource]
 
     icon = Path(shell.SHGetFolderPath(0, shellcon.CSIDL_DESKTOPDIRECTORY, 0, 0), f"{name}.lnk")
-    link = pythoncom.CoCreateInstance(
+    link: Any = pythoncom.CoCreateInstance(
         shell.CLSID_ShellLink, None, pythoncom.CLSCTX_INPROC_SERVER, shell.IID_IShellLink
     )
     link.SetPath(str(Path(sys.executable).with_name("pythonw.exe")))

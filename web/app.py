@@ -147,7 +147,8 @@ def _language(desk: Desk, request: Request, given: QueryParams | FormData) -> La
         return desk.workspace.language()
     accepted = request.headers.get("accept-language", "").split(",")
     wanted = [given.get("language"), *(own.strip()[:2].lower() for own in accepted)]
-    return next((own for code in wanted for own in LANGUAGES if own == code), "en")
+    known: list[Language] = [own for code in wanted for own in LANGUAGES if own == code]
+    return known[0] if known else "en"
 
 
 def _show(desk: Desk, name: str, query: QueryParams) -> Response:

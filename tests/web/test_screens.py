@@ -164,7 +164,7 @@ def test_a_rehearsal_publishes_nothing_and_spares_the_next_run_its_steps(publish
 def test_the_demo_is_kept_apart_from_the_users_folder(client):
     client.post("make-demo", follow_redirects=False)
     client.site.demo.is_ready(None)
-    assert "Find out why Combine 4 fails so often." in client.see("demo/home")
+    assert "Readiness by model, the lowest first:" in client.see("demo/home")
     for screen in ("files", "questions", "machines", "parts", "order"):
         assert "This is the demo." in client.see(f"demo/{screen}")
     assert list(client.workspace.logs.iterdir()) == []
