@@ -220,7 +220,7 @@ def test_markup_in_names_stays_text(odd_fleet, visit, scripts):
         assert MARKUP in page.locator(part).inner_text()
     assert PART in page.locator("#order tbody").first.inner_text()
     assert page.locator("#trends figcaption").text_content() == MODEL
-    assert page.locator("#lives details summary b").text_content() == f"{MODEL}/{PART}"
+    assert page.locator("#lives details summary b").first.text_content() == f"{MODEL}/{PART}"
     assert "<script>alert(2)</script>" in page.locator("#quality").text_content()
 
 
