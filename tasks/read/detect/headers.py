@@ -104,7 +104,10 @@ def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
     numbers = [sum(bool(re.fullmatch(r"\W*\d[\d\W]*", cell)) for cell in row) for row in rows]
     for index, row in enumerate(rows):
         wide = 2 * filled[index] >= max(filled[index : index + 5])
-        data_follow = index + 1 == len(rows) or has_digit(rows[index + 1])
+        if index + 1 < len(rows):
+            data_follow = has_digit(rows[index + 1])
+        else:  # an empty table, unless a row above is as much a header
+            data_follow = all(known(own) < known(row) for own in rows[:index])
         if wide and data_follow and not numbers[index] and known(row) >= 2:
             return rows.index(row)
     shapes = [[bool(re.match(r"\d", cell)) for cell in row] for row in rows]

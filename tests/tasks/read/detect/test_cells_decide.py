@@ -194,3 +194,13 @@ def test_a_journal_in_which_each_machine_stops_once_on_the_titles_day_is_asked_a
     rows = [f"41367{n}3;L{n % 4};{fault(n)}" for n in range(9)]
     sheet = read("\n".join(["Tyres at 2025-11-01", "Serial;Position;Fault", *rows]))
     assert sheet.questions["table_kind",].assumed == "failures"
+
+
+def test_a_last_row_whose_cells_could_be_headers_is_data(read):
+    assert read("machine_id,model\nA,M\nB,M\nC,N\n")["model"] == ["M", "M", "N"]
+
+
+def test_a_form_is_not_dated_in_silence_by_when_it_was_filled_in(read):
+    rows = [f"2025-04-{day + 2} 10:11,2025-04-{day},T1,hose burst" for day in (11, 14, 22)]
+    sheet = read("\n".join(["Timestamp,What day was the work done?,Machine,Fault", *rows]))
+    assert sheet.questions["column", "date"].assumed == "What day was the work done?"
