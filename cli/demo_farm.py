@@ -16,7 +16,7 @@ from .simulate import LAST_SEASON, SimulatedFleet, write_logs, write_truth
 
 _SEED = 1
 _YEARS = range(LAST_SEASON - 3, LAST_SEASON + 1)
-_WORSE_LIFE_RATIO = 0.3  # of every part on the machine that really is worse
+_WORSE_LIFE_RATIO = 0.25  # of every part on the machine that really is worse
 _FORGOTTEN_SERVICES = ("Sprayer 2",)  # whose last service was never done
 # The journal is a log, as a mechanic might keep it.
 _JOURNAL_TOP = [

@@ -107,7 +107,7 @@ def test_the_search_for_english_finds_it():
 
 
 def test_untidy_logs_are_answered_in_ukrainian_alone(tmp_path):
-    workspace = make_workspace(tmp_path / "farm", 'language = "uk"', **UNTIDY)
+    workspace = make_workspace(tmp_path / "ферма", 'language = "uk"', **UNTIDY)
     done = call("run", "--direct", "-w", workspace.root)
     assert done.returncode == 3
     assert english_in((done.stdout + done.stderr).replace(str(tmp_path), "")) == set()
@@ -204,7 +204,9 @@ def test_the_settings_offer_what_the_english_ones_do(templates):
 
     ours = offered((templates.parent / "fieldready.toml").read_text("utf-8"))
     english = offered((ROOT / "cli/examples/fieldready.toml").read_text("utf-8"))
-    assert ours == english | {"language": "uk"}
+    local = {"farm_name": "ФГ «Верба»", "stock_budget": 200_000, "downtime_cost_per_hour": 1500}
+    assert local.keys() <= english.keys()
+    assert ours == english | local | {"language": "uk"}
 
 
 def test_a_workspace_is_not_left_in_two_languages(tmp_path):

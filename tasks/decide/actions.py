@@ -180,6 +180,8 @@ def _order(results: Queries, _season: Season | None) -> Iterator[_Action]:
     evidence = [message("report_findings.order_largest", parts=listed(parts)), last_year(order)]
     if held := len(lines) - len(firm):
         evidence.append(message("stock.lines_held_back", count=held))
+    if rough := sum(r.status != "ok" for r in firm):
+        evidence.append(message("stock.lines_in_doubt", count=rough))
     saved = order.downtime_saved_hours or 0
     net = max(saved * order.downtime_cost_per_hour - (order.holding_cost or 0), 0)
     # With no price, the cost of holding is unknown, and so is the gain.

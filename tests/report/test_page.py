@@ -26,8 +26,9 @@ def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_pat
         "UPDATE failure_trends SET trend = 'worsening'",
         *(f"UPDATE {name} SET status = 'poor_fit', note = 'Doubt {name}.'" for name in tables),
     )
-    # What is left rests on plain sums.
-    assert re.findall(r'<li><div><a href="#(\w+)"', source) == ["parts"]
+    # What is left rests on plain sums, but for the order, which must be placed and so says it.
+    assert re.findall(r'<li><div><a href="#(\w+)"', source) == ["order", "parts"]
+    assert "lines rest on forecasts that are in doubt" in section(source, "overview")
     assert "The logs do not show" not in section(source, "overview")
     not_shown = {"life_table", "group_effects", "mixture_fits", "cohort_models"}
     # These are drawn under the note of the fit, trend or control that they belong to.
