@@ -14,6 +14,7 @@ import pytest
 from commands import call
 from fieldready import models
 from fieldready.schemas.settings import load_settings
+from fieldready.warehouse.answers import read_answers
 from fieldready.warehouse.workspace import Workspace
 from support import ROOT, daily_hours, make_workspace, rows, run, write_log
 
@@ -48,6 +49,10 @@ def test_python_examples_print_what_they_show(page):
 @pages_with("toml")
 def test_example_settings_load(page, tmp_path):
     for block in blocks(page, "toml"):
+        if block.startswith("[[answer]]"):
+            (tmp_path / "answers.toml").write_text(block, "utf-8")
+            assert len(read_answers(Workspace(tmp_path))) == block.count("[[answer]]")
+            continue
         (tmp_path / "fieldready.toml").write_text(block, "utf-8")
         assert load_settings(tmp_path / "fieldready.toml").model_fields_set
 

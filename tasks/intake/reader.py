@@ -163,7 +163,7 @@ def _findings(sheet: Sheet) -> dict[str, Any]:
         "number": sheet.plan and sheet.plan.table,
         "headers": sheet.headers,
         "decisions": list(map(asdict, sheet.decisions)),
-        "questions": list(map(asdict, sheet.questions)),
+        "questions": [asdict(own) for own in sheet.questions],
         "preview": sheet.preview,
         "needs_others": sheet.needs_others,
         "labels": sheet.labels,

@@ -16,7 +16,7 @@ HOSTILE = "[red]=1+1'); DROP TABLE lives; --\x1b[2J"
 def test_a_newcomers_first_workspace(tmp_path):
     assert call("init", "farm", cwd=tmp_path).returncode == 0
     farm = tmp_path / "farm"
-    assert len(list((farm / "templates").iterdir())) == 9
+    assert len(list((farm / "templates").iterdir())) == 10
     empty = call("run", cwd=farm)
     assert (empty.returncode, "There are no logs" in empty.stderr) == (1, True)
     assert call("status", cwd=farm).returncode == 1

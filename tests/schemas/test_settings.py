@@ -46,5 +46,6 @@ def test_the_commented_settings_of_a_new_workspace_are_valid_and_show_the_defaul
     template = (ROOT / "cli" / "examples" / "fieldready.toml").read_text("utf-8")
     settings = load(tmp_path, re.sub(r"^# (?=\w+ = |\[)", "", template, flags=re.MULTILINE))
     examples = {"login", "timezone", "cohorts", "sources"}
+    examples |= {"farm_name", "downtime_cost_per_hour", "lead_days", "stock_budget"}
     assert examples < settings.model_fields_set
     assert settings.model_dump(exclude=examples) == Settings().model_dump(exclude=examples)

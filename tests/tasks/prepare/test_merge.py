@@ -163,4 +163,6 @@ def test_excavator_work_orders_need_only_a_sources_block(tmp_path):
         days = [
             date.fromisoformat(x[:10]) for x in lines if x[10:13] == f",{name}," and ",PM01," in x
         ]
-        assert rate == pytest.approx(failures / (max(days) - min(days)).days)
+        # D's last 44 days of silence are too few to show that it had gone before the log ended.
+        end = date(2011, 12, 1) if name == "D" else max(days)
+        assert rate == pytest.approx(failures / (end - min(days)).days)

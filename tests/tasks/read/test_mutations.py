@@ -14,7 +14,7 @@ from fieldready.tasks.read.files import read_sheets
 from fieldready.tasks.read.formats.workbooks import cell_text
 from support import CASES
 
-FILES = sorted(CASES.glob("*/*/logs/*"))
+FILES = sorted(path for path in CASES.glob("*/*/logs/*") if path.is_file())
 CELLS = [
     *("", "", "0", "-1", "1e400", "²", "٣", "2025", "31", "9999-12-31", "0001-01", "29.02", "\0"),
     *("Разом", "Total", "-//-", "inf", "<5", "20+", "1h30", "$", "May", "Квітень 2025", "1-2.05"),
