@@ -27,7 +27,12 @@ def outcome_of(text: str) -> bool | None:
     if listed := VALUES["failed"].get(key(text)):
         return listed == "true"
     if says(text, "damaged"):
-        return not says(text, "negation")
+        # In "failure: no flow", the "no" is of something else. In "cracks: none", it is not.
+        is_apart = any(
+            says(own, "negation") and len(own.split()) > 1 and not says(own, "damaged")
+            for own in re.split(r"[:,;]", text)
+        )
+        return None if is_apart else not says(text, "negation")
     return (says(text, "negation") and says(text, "passed")) if says(text, "sound") else None
 
 

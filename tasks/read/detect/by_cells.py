@@ -20,7 +20,7 @@ from ..vocabulary import (
 )
 from .by_header import AMOUNTS
 from .by_words import SENTENCE
-from .profile import Profile
+from .profile import Profile, line_reader
 from .survey import UNFIT, Proposal, Survey
 
 _DATE_ROLES = ("date", "date_from", "started_at", "ended_at", "commissioned_on", "retired_on")
@@ -114,6 +114,8 @@ def machine_names(column: Profile, survey: Survey) -> Iterator[Proposal]:
     score += 0.15 * (not is_figure and column.share_like(r"\d") > 0.7) - 0.3 * (
         column.fullness < 0.8
     )
+    if not is_figure and column.share_like(r"\d") < 0.1 and makes < 0.1:
+        score -= 0.4 * (column.share_that(lambda text: line_reader().read(text).parts) > 0.4)
     is_few, is_many = column.n_different == 1 < column.n_filled - 3, column.n_different > 7
     is_unique = column.n_different == column.n_filled
     repeating = 0.2 * (column.repeats and not is_few) - 0.15 * (is_unique and is_many)

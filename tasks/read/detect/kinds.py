@@ -12,7 +12,7 @@ from ..apply.columns import translated
 from ..apply.lines import failure_rows
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
-from ..vocabulary import kind_named, meaning_of, means_survival
+from ..vocabulary import kind_named, meaning_of, means_survival, roles_in_words
 from . import by_words
 from .by_header import OWN_NAME
 from .fits import OF_STOPS, Fit
@@ -35,6 +35,7 @@ _COMMON = frozenset(
 _SIDE = frozenset(
     {"cost", "currency", "aliases", "unit_price", "time_unit", "date", "started_at", *DATE_PIECES}
 )
+_WORK = frozenset(WORK_COLUMNS.values())
 _SURE_LEAD, _LIKELY_LEAD = 0.45, 0.15
 # The most that chance may explain of a machine's ages, and the same in a table named lifetimes.
 _CHANCE, _CHANCE_AGAINST_NAME = 0.02, 1e-4
@@ -82,14 +83,22 @@ def choose_kind(fits: dict[str, Fit]) -> Verdict:
 
 def _is_strained(fit: Fit, fits: dict[str, Fit]) -> bool:
     """Whether the reading is an odd one, however well it scores."""
-    if fit.kind in JOURNAL_KINDS:  # every machine stopped once, and all on the title's day
-        ids = fit.column("machine_id")
-        return bool(ids and "date" in fit.constants and 7 < ids.n_filled == ids.n_different)
-    if fit.kind != "operations" or fit.timeline.is_daily or has_failures_among_work(fits):
+    if fit.kind not in (*JOURNAL_KINDS, "operations") or has_failures_among_work(fits):
         return False
+    work = [own[0] for role, own in fits["operations"].chosen.items() if role in _WORK]
+    if fit.kind in JOURNAL_KINDS:
+        ids = fit.column("machine_id")
+        each_stops_once = ids and "date" in fit.constants and 7 < ids.n_filled == ids.n_different
+        drops_work = any(own.is_listed and fit.is_free(own.column) for own in work)
+        return bool(each_stops_once) or (drops_work and "work_type" not in fit.chosen)
     stops = fits["failures"].chosen  # a log of work would drop the columns that tell of them
     told = ("work_type", "component", "note", "cost", "repair_hours")
-    return sum(fit.is_free(stops[role][0].column) for role in told if role in stops) > 2
+    n_dropped = sum(fit.is_free(stops[role][0].column) for role in told if role in stops)
+    # A unit alone does not say that hours were worked.
+    is_unsaid = any(
+        not own.is_listed and "hours" not in roles_in_words(own.column.header) for own in work
+    )
+    return not fit.timeline.is_daily and n_dropped > (0 if is_unsaid else 2)
 
 
 def _explained(fit: Fit) -> float:

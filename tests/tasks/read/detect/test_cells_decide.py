@@ -204,3 +204,20 @@ def test_a_form_is_not_dated_in_silence_by_when_it_was_filled_in(read):
     rows = [f"2025-04-{day + 2} 10:11,2025-04-{day},T1,hose burst" for day in (11, 14, 22)]
     sheet = read("\n".join(["Timestamp,What day was the work done?,Machine,Fault", *rows]))
     assert sheet.questions["column", "date"].assumed == "What day was the work done?"
+
+
+def test_a_negation_of_something_else_does_not_make_a_failure_a_survivor(read):
+    results = ("Cracked", "No cracks", "Cracks: none", "Failure: no flow", "Intact")
+    sheet = read("\n".join(["Hours;Result", *(f"{n + 1}00;{r}" for n, r in enumerate(results))]))
+    assert (sheet["failed"], sheet.rejected) == ([True, False, False, False], [(5, "failed")])
+
+
+def test_hours_of_no_known_sort_beside_a_cost_leave_the_kind_open(read):
+    text = journal("Pvm;Kone;Seisokki h;Hinta", lambda n: 1 + n % 5, lambda n: f"{90 + 7 * n},82 €")
+    assert ("table_kind",) in read(text).questions
+
+
+def test_an_order_written_once_holds_for_its_lines(read):
+    lines = [f"{100 + n};2025-04-1{n};T-1;belt;50\n;;;hose;20" for n in range(4)]
+    sheet = read("\n".join(["Order no;Date;Machine;Part;Cost", *lines]), "failures.csv")
+    assert sheet["record_id"][:4] == ["100", "100", "101", "101"]
