@@ -6,19 +6,25 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 # Without its compiled files, every command would start slowly.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint docs bench calibration
+.PHONY: demo test test-all quick lint docs bench calibration
 
 demo: .venv/has-product
 	$(BIN)/fieldready demo demo
 
 # Three workers, since the tests of the service and the cluster spend much of their time waiting.
 # A file's tests stay together, so that they share its server or browser.
+PYTEST := $(BIN)/python -m pytest --quiet --numprocesses 3 --dist loadfile --no-loadscope-reorder
+
 test: .venv/has-dev
-	$(BIN)/python -m pytest --quiet --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not long"
+
+# With the sweeps and stresses too, which would take CI past its 15 minutes.
+test-all: .venv/has-dev
+	$(PYTEST)
 
 # The tests that need no server, browser, cluster or wheel.
 quick: .venv/has-dev
-	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal -m "not slow"
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal -m "not slow and not long"
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -56,6 +56,7 @@ def test_the_wheel_runs_the_demo_through_prefect(installed, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_an_install_from_a_git_url_runs_the_demo(tmp_path):
     source = copy_of_source(tmp_path / "source")
     author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]

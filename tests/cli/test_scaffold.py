@@ -29,6 +29,7 @@ def test_each_column_has_its_note_and_each_kind_its_examples(tmp_path):
         assert required == [column.required for column in table.columns]
 
 
+@pytest.mark.long
 def test_the_examples_count_only_once_they_are_copied_to_a_sheet(tmp_path):
     book = blank_workbook(tmp_path)
     copied = ("machines", "operations", "failures")

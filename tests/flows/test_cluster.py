@@ -50,6 +50,7 @@ def cluster(installed, tmp_path):
             process.wait()
 
 
+@pytest.mark.long
 def test_results_equal_the_local_ones_even_when_a_worker_is_killed(installed, cluster, tmp_path):
     address, client, first_worker = cluster
     random = np.random.default_rng(0)

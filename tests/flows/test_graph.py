@@ -42,6 +42,7 @@ def test_every_result_has_a_writer_and_every_step_comes_before_publishing():
     assert leading_to(publish) == list(GRAPH)
 
 
+@pytest.mark.long
 def test_the_order_in_which_steps_are_listed_changes_nothing(tmp_path, monkeypatch):
     listed, shuffled = small_fleet(tmp_path / "listed"), small_fleet(tmp_path / "shuffled")
     for workspace in (listed, shuffled):

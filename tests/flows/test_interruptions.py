@@ -38,6 +38,7 @@ def changed(published, tmp_path):
     return workspace
 
 
+@pytest.mark.long
 def test_a_kill_at_any_step_leaves_whole_results_and_the_next_run_recovers(changed, tmp_path):
     fresh, steps = small_fleet(tmp_path / "fresh"), []
     write_log(fresh, "more", ONE_MORE)
@@ -57,6 +58,7 @@ def test_a_kill_at_any_step_leaves_whole_results_and_the_next_run_recovers(chang
 
 
 @pytest.mark.parametrize("room_bytes", [100, 1_000_000])
+@pytest.mark.long
 def test_a_disk_with_no_room_leaves_the_last_results(changed, room_bytes):
     limit_files = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (room_bytes, room_bytes))
     before = changed.results.read_bytes()

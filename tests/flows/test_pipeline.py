@@ -50,6 +50,7 @@ def test_only_what_changed_is_parsed_and_fitted_again(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.long
 def test_any_history_of_edits_gives_the_results_of_a_fresh_workspace(tmp_path, seed):
     random = np.random.default_rng(seed)
     source = Workspace(tmp_path / "source")
@@ -194,6 +195,7 @@ def test_a_column_that_only_a_later_file_has_is_stored_beside_the_earlier_rows(t
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_workers_that_start_early_give_the_same_results_and_end_with_the_run(tmp_path, monkeypatch):
     alone, shared = Workspace(tmp_path / "alone"), Workspace(tmp_path / "shared")
     for workspace in (alone, shared):

@@ -101,6 +101,7 @@ def is_running_a_flow(workspace):
     return has_tables and "RUNNING" in prefect_states(workspace, "flow_run")
 
 
+@pytest.mark.long
 def test_killed_commands_take_their_servers_along_and_the_next_closes_their_runs(
     installed, tmp_path
 ):
@@ -144,6 +145,7 @@ def test_a_slow_start_is_told_as_one_and_the_run_goes_on(published, tmp_path):
     assert (code, "did not start within" in said, count_failures(workspace)) == (0, True, 3)
 
 
+@pytest.mark.long
 def test_a_service_without_login_comes_back_after_years_to_a_damaged_database(
     installed, published, tmp_path
 ):

@@ -254,6 +254,7 @@ def test_a_run_is_cancelled_from_the_ui_and_not_retried(service, hooked):
     add_failure(workspace, "after-cancelling")
 
 
+@pytest.mark.long
 def test_a_run_that_is_killed_is_retried_and_leaves_nothing_running(service, hooked):
     workspace, worker = service.workspace, service.worker
     failures = count_failures(workspace)
@@ -288,6 +289,7 @@ def test_a_run_that_keeps_dying_before_it_has_a_record_is_reported(service, hook
         assert (status.returncode, "died 3 times" in status.stdout) == (1, True)
 
 
+@pytest.mark.long
 def test_a_command_finds_the_password_and_can_be_cancelled_from_the_ui(installed, service):
     published = service.workspace.results.read_bytes()
     with command_at_work(installed, service) as command:
@@ -337,6 +339,7 @@ def test_another_workspace_joins_the_server(installed, service, tmp_path):
         service.call("DELETE", f"deployments/{deployment['id']}")
 
 
+@pytest.mark.long
 def test_the_warm_worker_follows_a_change_of_language(service):
     workspace = service.workspace
     usual = workspace.settings.read_text()

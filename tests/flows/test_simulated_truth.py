@@ -89,6 +89,7 @@ def test_flagged_machines_are_truly_worse_and_ageing_fleets_are_seen_to_worsen(f
     assert (trend["adjusted_p_value"] < 0.05, trend["shape"] > 1.1) == (True, True)
 
 
+@pytest.mark.long
 def test_a_back_test_holds_next_seasons_failures_and_sand_shortens_shares(fleet, tmp_path):
     workspace, _ = fleet
     past = Workspace(tmp_path)

@@ -107,7 +107,7 @@ def test_bars_are_in_the_order_of_their_length(demo, visit):
         """charts => charts.map(chart => [...chart.querySelectorAll('rect:not(.other), meter')]
             .map(bar => bar.value ?? parseFloat(bar.getAttribute('width'))))"""
     )
-    assert len(lengths) == 8
+    assert len(lengths) == 9
     assert all(bars == sorted(bars, reverse=True) for bars in lengths)
 
 

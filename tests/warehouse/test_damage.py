@@ -119,6 +119,7 @@ def mutated(content, draws):
     return draws.choice([content[:at], content[:at] + draws.randbytes(1) + content[at + 1 :]])
 
 
+@pytest.mark.long
 def test_any_damage_to_a_record_or_an_index_gives_no_traceback(workspace):
     draws = random.Random(0)
     [record] = workspace.runs.iterdir()

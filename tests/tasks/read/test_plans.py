@@ -42,10 +42,14 @@ def assert_confirming_changes_nothing(path, sources=(), most_tables=2):
             assert lines(read_sheets(path, path.name, [*sources, block])) == lines(sheets), block
 
 
+@pytest.mark.parametrize(
+    "most_tables",
+    [pytest.param(0, id="whole"), pytest.param(2, id="by key", marks=pytest.mark.long)],
+)
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: f"{path.parts[-3]}/{path.name}")
-def test_confirming_changes_nothing(path):
+def test_confirming_changes_nothing(path, most_tables):
     sources = load_settings(path.parent.parent / "fieldready.toml").sources
-    assert_confirming_changes_nothing(path, sources)
+    assert_confirming_changes_nothing(path, sources, most_tables)
 
 
 def test_confirming_changes_nothing_in_the_demos_journal(demo):
