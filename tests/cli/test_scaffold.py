@@ -4,6 +4,7 @@ import json
 import tomllib
 
 import openpyxl
+import pytest
 
 from fieldready.cli.scaffold import make_blank
 from fieldready.schemas.inputs import INPUTS
