@@ -220,9 +220,11 @@ class Draft:
                 continue
             if column and column.n_rows > 5 and 0 < column.fullness < 0.7 and column.ids[0] >= 0:
                 yield Guess("fill_down", role, "yes", "cells", ("yes", "no"))
-                order = self.column("record_id") if role == "date" else None
-                if order and ((order.ids < 0) == (column.ids < 0)).all():
-                    yield Guess("fill_down", "record_id", "yes", "cells", ("yes", "no"))
+                # An order's number and type are written with its date.
+                for other in ("record_id", "work_type") if role == "date" else ():
+                    own = self.column(other)
+                    if own and ((own.ids < 0) == (column.ids < 0)).all():
+                        yield Guess("fill_down", other, "yes", "cells", ("yes", "no"))
 
     @cached_property
     def values(self) -> dict[str, dict[str, str]]:
