@@ -60,7 +60,7 @@ def true_choice(question: Question, truth: Truth) -> str:
 
 
 def true_join(question: Question, truth: Truth) -> str:
-    """The answer to a question about what is one thing, from a truth as in monthly_books.py."""
+    """The answer to a question about what is one thing, from a truth as in monthly_books/."""
     about = set(question.about)
     if question.kind == "same_machine":
         # An inventory number is known by the name that the question shows beside it.
