@@ -119,6 +119,25 @@ def test_grids_keep_each_tabs_edits_and_a_quantity_lapses_with_its_advice(client
     assert "Machines: 2 → 3" in text_of(page)
 
 
+def test_a_parts_answers_follow_its_model_to_a_new_name(client):
+    client.upload({"log.csv": "machine_id,date,component\nA,2025-04-03,pump\nB,2025-04-05,pump"})
+    record_answer(client.workspace, fact("on_hand", "unknown/pump"), "5")
+    shelves = "SELECT part, on_hand FROM stock_plan ORDER BY part"
+
+    def name_models(**models):
+        edits = ((["model", machine], "", model) for machine, model in models.items())
+        return client.do("save", {"back": "machines"} | cells(*edits))
+
+    page = name_models(A="Seeder", B="Seeder")
+    assert rows(client.workspace, shelves) == [("Seeder/pump", 5)]
+    undo(client, page)
+    assert [own.about for own in read_answers(client.workspace)][1:] == [
+        ("on_hand", "unknown/pump")
+    ]
+    name_models(A="Seeder")
+    assert rows(client.workspace, shelves) == [("Seeder/pump", None), ("unknown/pump", 5)]
+
+
 def test_parts_are_joined_by_the_names_that_the_page_shows(client):
     lines = "A,2025-04-03,pump,NS-32\nA,2025-05-03,Gear unit,"
     client.upload({"log.csv": f"machine_id,date,component,part_number\n{lines}"})

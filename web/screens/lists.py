@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -17,6 +18,7 @@ from ...schemas.names import loose_key, name_key
 from ...schemas.questions import YES_NO, Answer, Question, QuestionKind
 from ..desk import Change, Desk
 from ..facts import Cell, answered, edits_in, save_edits, typed
+from ..renames import following_models
 from ..render import View
 
 _MOST_ROWS = 300
@@ -26,7 +28,7 @@ _PART_FACTS = ("part_number", "quantity", "unit_price", "lead_days", "on_hand", 
 
 @dataclass
 class Line:
-    """`spellings` are the other names that were taken for it."""
+    """A machine or a part in its list. `spellings` are the other names that were taken for it."""
 
     name: str
     detail: str
@@ -52,7 +54,7 @@ def show_machines(desk: Desk, query: QueryParams) -> View:
 def _machine_cell(
     machine: Record, others: list[str], name: str, value: str, answers: Mapping[str, Answer]
 ) -> Cell:
-    """An answer may be under another of its names. What the register says wins over it."""
+    """A machine's cell: the register's value, or else an answer under any of its names."""
     names = [machine.machine_id, *others]
     subject = next((own for own in names if answered(answers, name, own)), names[0])
     said = answered(answers, name, subject)
@@ -98,7 +100,7 @@ def show_parts(desk: Desk, query: QueryParams) -> View:
 
 
 def _parts(results: Results) -> list[Record]:
-    """The stock plan's, and those that share a line of it or are not stocked."""
+    """The parts of the stock plan, and those that share a line of it or are not stocked."""
     return results.rows(
         """
         SELECT coalesce(plan.part, fitted.part) AS part, model,
@@ -115,7 +117,7 @@ def _parts(results: Results) -> list[Record]:
 
 
 def part_cell(part: Record, name: str, answers: Mapping[str, Answer]) -> Cell:
-    """What a file says of a part wins over an answer, so it cannot be edited."""
+    """A part's cell. It is fixed where a file gives the value, since that wins over an answer."""
     about, value = (name, part.part), typed(getattr(part, name))
     said = answered(answers, *about)
     source = {"unit_price": part.price_source, "lead_days": part.lead_source}.get(name)
@@ -151,7 +153,7 @@ def _number(choice: str) -> float | None:
 
 
 def _spellings(results: Results, source: str) -> dict[str, list[str]]:
-    """Those that differ by more than case and spacing."""
+    """Each name's other spellings that differ by more than case and spacing."""
     found: dict[str, dict[str, str]] = defaultdict(dict)
     for r in results.rows("FROM reading_decisions WHERE source = ? ORDER BY key", source):
         if name_key(r.key) != name_key(r.value):
@@ -179,7 +181,10 @@ def _view(lines: list[Line], query: QueryParams, facts: tuple[str, ...], **value
 def save(desk: Desk, form: FormData) -> Change:
     """Joins the ticked names, or splits one off. The edited cells are saved in either case."""
     kind, change = _KINDS[str(form["back"])], Change()
-    save_edits(desk, change, edits_in(form, change))
+    edits = edits_in(form, change)
+    renames = any(question.about[0] == "model" for question in edits)
+    with following_models(desk, change) if renames else nullcontext():
+        save_edits(desk, change, edits)
     ticked = list(dict.fromkeys(map(str, form.getlist("ticked"))))
     if form.get("split"):
         one, other = map(str, json.loads(str(form["split"])))
