@@ -7,6 +7,7 @@ maintenance.csv was deleted.
 
 import json
 import shutil
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -15,7 +16,8 @@ from typer.main import get_command
 from commands import call
 from fieldready.cli.main import app
 from fieldready.warehouse.workspace import FORMAT_VERSION, Workspace
-from support import count_failures, fieldready, rows, run
+from serving import serving
+from support import COMMAND, count_failures, fieldready, rows, run, wait_for
 
 VERSIONS = [*range(1, FORMAT_VERSION + 1), "1_by_1.1"]
 
@@ -42,7 +44,9 @@ def test_results_runs_history_and_archive_all_survive(version, tmp_path):
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_every_command_works_before_the_first_run(version, tmp_path):
+def test_every_command_works_before_the_first_run(version, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))  # for the icon
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
     workspace = stored(version, tmp_path / "farm")
     [(cohort, machine)] = rows(workspace, "SELECT min(cohort), min(machine_id) FROM lives")
     commands = [
@@ -52,9 +56,10 @@ def test_every_command_works_before_the_first_run(version, tmp_path):
         ["restore", "--list"],
         ["check", workspace.logs / "failures.csv"],
         ["questions"],
+        ["shortcut"],
     ]
-    # These make a workspace, run it or stay up; or they are tried below.
-    others = {"demo", "init", "simulate", "run", "serve", "open", "shortcut", "status", "answer"}
+    # The first three make a workspace. tests/web tries `open`, and this file the rest.
+    others = {"demo", "init", "simulate", "run", "serve", "open", "status", "answer"}
     assert {name for name, *_ in commands} >= get_command(app).commands.keys() - others
 
     status = call("status", "-w", workspace.root)
@@ -66,6 +71,20 @@ def test_every_command_works_before_the_first_run(version, tmp_path):
         done = call(*command, "-w", workspace.root, cwd=tmp_path)
         assert done.returncode == 0, (command, done.stderr)
     assert "Season by season" in (tmp_path / "cohorts.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_a_service_makes_the_first_run_of_each(tmp_path):
+    joining = {}  # the first service's server, so that only one is started
+    with ExitStack() as stack:
+        for version in VERSIONS:
+            workspace = stored(version, tmp_path / f"farm{version}")
+            service = stack.enter_context(serving(COMMAND, workspace, **joining))
+            joining = {"PREFECT_API_URL": f"{service.url}/api"}
+            wait_for(lambda own=service: "Published from" in own.said, "new results")
+            assert rows(workspace, "SELECT count(*) >= 3 FROM runs") == [(True,)]
+            assert (count_failures(workspace), "Traceback" in service.said) == (3, False)
 
 
 def test_a_newer_format_is_refused_and_left_as_it_is(tmp_path):
