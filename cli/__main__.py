@@ -1,4 +1,4 @@
-"""For the desktop's icon, which starts a Python that has no console."""
+"""`python -m fieldready.cli`, for the desktop's icon, which starts a Python with no console."""
 
 from .main import main
 

@@ -15,7 +15,7 @@ from ..tasks.read.files import file_problem, read_sheets
 from ..tasks.read.sheet import Sheet, SheetForm
 from ..tasks.read.suggestions import Suggestion, suggest
 from .task_data import named_file
-from .terminal import say, show_table
+from .terminal import headings, say, show_table
 
 _SHOWN_REJECTIONS = 10
 _SHOWN_ROWS = 5
@@ -49,7 +49,7 @@ def check_files(
 
 
 def _account(file: str, sheet: Sheet) -> dict[str, Any]:
-    """One table. Its `plan` is a [[sources]] block."""
+    """One table as JSON gives it. Its `plan` is a [[sources]] block."""
     return {
         "file": file,
         "sheet": sheet.name,
@@ -124,7 +124,7 @@ def _show_first_rows(sheet: Sheet, title: str) -> None:
         names = [name for name, _, _ in sheet.form.columns]
         rows = sheet.rows.slice(0, _SHOWN_ROWS).to_pylist()
         cells = [[row["row_number"], *(row[name] for name in names)] for row in rows]
-        show_table([*_headings("row"), *names], cells, title)
+        show_table([*headings("row"), *names], cells, title)
 
 
 def _show_sheet(sheet: Sheet) -> None:
@@ -135,7 +135,7 @@ def _show_sheet(sheet: Sheet) -> None:
     if sheet.rows is not None and sheet.form:
         say(message("check.kind", kind=sheet.kind))
         if any(header for _, header, _ in sheet.form.columns):
-            show_table(_headings("column", "header", "read_as"), sheet.form.columns)
+            show_table(headings("column", "header", "read_as"), sheet.form.columns)
         else:  # a machine's own file has no headers
             _show_first_rows(sheet, message("check.first_rows"))
         accepted, rejected, filtered = len(sheet.rows), len(sheet.rejected), sheet.rows_filtered
@@ -155,17 +155,13 @@ def _show_sheet(sheet: Sheet) -> None:
                 if rejected == len(shown)
                 else message("check.first_rejected", count=len(shown))
             )
-            headings = _headings("row", "column", "value", "reason")
-            show_table(headings, [[*r.values()] for r in shown], title)
+            headers = headings("row", "column", "value", "reason")
+            show_table(headers, [[*r.values()] for r in shown], title)
     for notice in sheet.notices:
         warning = notice.level == "warning"
         label = "warning" if warning else "note"
         code = f"check.in_row.{label}" if notice.row_number else f"check.in_sheet.{label}"
         say(message(code, row=notice.row_number, text=notice.message), "yellow" * warning)
-
-
-def _headings(*names: str) -> list[str]:
-    return [message(f"check.heading.{name}") for name in names]
 
 
 def _describe(form: SheetForm) -> str:

@@ -31,7 +31,7 @@ _SERVICES = ("250 hour service", "service, greased all round")
 
 @dataclass(frozen=True)
 class _OnTheFarm:
-    """`worse` is the number of the machine whose parts last less."""
+    """A model's machines on the farm. `worse` is the number of the one whose parts last less."""
 
     called: str
     machines: int

@@ -19,7 +19,7 @@ def example_file(name: str) -> str:
 
 
 def local_text(value: Any) -> Any:
-    """A name, a choice or a journal's phrase. Anything else stays as it is."""
+    """Translates a name, a choice or a journal's phrase. Anything else stays as it is."""
     return _words(spoken_language()).get("texts", {}).get(value, value)
 
 

@@ -32,7 +32,7 @@ def add_files(workspace: Workspace, files: Sequence[Path], *, replace: bool) -> 
 
 
 def restore_file(workspace: Workspace, name: str, version: int | None) -> None:
-    """By default, the last version that was readable and is not the one now in logs/."""
+    """Brings back a version: by default, the last good one that is not the one now in logs/."""
     with workspace.locked(tell):
         archive = Archive(workspace)
         name = _archived_name(archive, name)

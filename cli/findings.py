@@ -17,7 +17,7 @@ from ..report.kit.season import latest_season
 from ..report.kit.wording import Figure, amount, estimate, in_words, percent
 from ..warehouse.database import open_results
 from ..warehouse.workspace import Workspace
-from .terminal import headings, say, show_table
+from .terminal import headings, say, say_heading, show_table
 
 _MOST_ROWS = 8
 _ARROWS = {"up": "▲ ", "down": "▼ ", "": ""}
@@ -34,11 +34,10 @@ def show_findings(workspace: Workspace) -> None:
 
 
 def _overview(results: Results) -> bool:
-    """Whether there were any figures to show."""
+    """Prints the season's figures and the things to do. Returns whether there were any figures."""
     season = latest_season(results)
     if tiles := headline_figures(results, season):
-        say()
-        say(season_title(season), "bold")
+        say_heading(season_title(season))
     labels = max((len(tile.label) for tile in tiles), default=0)
     figures = max((len(tile.figure) for tile in tiles), default=0)
     for tile in tiles:
@@ -48,8 +47,7 @@ def _overview(results: Results) -> bool:
     if by_model := readiness_by_model(results, season):
         say(f"  {by_model.label} {by_model.text}")
     if actions := things_to_do(results):
-        say()
-        say(message("report_farm.what_to_do"), "bold")
+        say_heading(message("report_farm.what_to_do"))
     for number, action in enumerate(actions, 1):
         worth = action.worth and message("terminal.findings.worth", worth=action.worth)
         say(f"  {number}. {action.headline} {worth}".rstrip())
@@ -66,8 +64,7 @@ def _order(results: Results) -> None:
             results.first("FROM stock_summary").note,
         )
         if any(lines):
-            say()
-            say(message("report_farm.order_list"), "bold")
+            say_heading(message("report_farm.order_list"))
         for line in filter(None, lines):
             say(textwrap.fill(line, 96, initial_indent="  ", subsequent_indent="  "))
 
@@ -118,7 +115,7 @@ def _lives(results: Results) -> None:
 
 
 def _safety_factors(results: Results) -> None:
-    """Only for cohorts whose settings ask about it: it means little for the rest."""
+    """Prints the safety factor where the settings ask about it. It means little elsewhere."""
     fits = results.rows(
         "FROM inverse_fits WHERE method = 'least_squares' AND safety_factor IS NOT NULL"
         " AND coalesce(held, target_usage::VARCHAR) IS NOT NULL"
@@ -126,27 +123,21 @@ def _safety_factors(results: Results) -> None:
         most=_MOST_ROWS,
     )
     if fits:
-        say()
-        say(message("terminal.findings.safety_factors"), "bold")
+        say_heading(message("terminal.findings.safety_factors"))
     for r in fits:
-        say(
-            "  "
-            + message(
-                "terminal.findings.rate_held"
-                if r.held == "omega0"
-                else "terminal.findings.rate_fitted",
-                cohort=r.cohort,
-                factor=estimate(r, "safety_factor", decimals=2),
-                rate=amount(r.omega0, digits=2),
-                unit=unit_symbol(r.unit) or message("terminal.findings.unnamed_unit"),
-                cv=amount(r.cv),
-            )
+        fitted = message(
+            "terminal.findings.rate_held"
+            if r.held == "omega0"
+            else "terminal.findings.rate_fitted",
+            cohort=r.cohort,
+            factor=estimate(r, "safety_factor", decimals=2),
+            rate=amount(r.omega0, digits=2),
+            unit=unit_symbol(r.unit) or message("terminal.findings.unnamed_unit"),
+            cv=amount(r.cv),
         )
-        if r.design_safety_factor:
-            say(
-                "    "
-                + message("terminal.findings.design_factor", factor=amount(r.design_safety_factor))
-            )
+        say(f"  {fitted}")
+        if factor := r.design_safety_factor:
+            say("    " + message("terminal.findings.design_factor", factor=amount(factor)))
         if r.required_safety_factor:
             required = message(
                 "terminal.findings.required_factor",
@@ -168,8 +159,7 @@ def _studies(results: Results) -> None:
         *((r, _function_graph(r)) for r in graphs),
     ]
     if lines:
-        say()
-        say(message("terminal.findings.studies"), "bold")
+        say_heading(message("terminal.findings.studies"))
     for study, line in lines[:_MOST_ROWS]:
         say(f"  {line}")
         if trouble_of(study):

@@ -77,7 +77,7 @@ def _workspace(folder: Path, *, new: bool = False) -> "Workspace":
 
 def _existing_workspace(folder: Path) -> "Workspace":
     workspace = _workspace(folder)
-    if not (workspace.logs.is_dir() or workspace.settings.exists()):
+    if not workspace.exists():
         raise UsageError(message("terminal.no_workspace", folder=workspace.root))
     return workspace
 

@@ -38,7 +38,7 @@ def problems(connection: Connection) -> list[str]:
 
 
 def tell_data_quality(workspace: Workspace) -> None:
-    """In groups, the gravest first."""
+    """Prints the rejections and the notices in groups, the gravest first."""
     with open_results(workspace) as connection:
         groups = {
             "rejected": _rejections(connection),
@@ -78,7 +78,7 @@ def _rejections(connection: Connection) -> list[str]:
 
 
 def _one_of_each_kind(connection: Connection, level: str) -> list[str]:
-    """First those that mark estimates, by how much data they touch; then the commonest."""
+    """One notice of each code: first those that mark the most data, then the commonest."""
     notices = connection.execute(
         """
         SELECT file, sheet, row_number, subject, message, count(*) OVER (PARTITION BY code) AS n

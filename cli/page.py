@@ -62,7 +62,7 @@ def make_shortcut(workspace: Workspace) -> None:
 
 
 def _windows_link(name: str, arguments: list[str]) -> Path:
-    """Windows is asked where the desktop is, since OneDrive moves it."""
+    """Makes a .lnk file. Windows is asked where the desktop is, since OneDrive moves it."""
     import pythoncom  # pyright: ignore[reportMissingModuleSource]
     from win32com.shell import shell, shellcon  # pyright: ignore[reportMissingModuleSource]
 
@@ -101,7 +101,7 @@ def _desktop_entry(name: str, arguments: list[str]) -> Path:
 
 
 def _desktop() -> Path:
-    """Its name is in the user's language."""
+    """The desktop's folder, whose name is in the user's language."""
     listed = Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config", "user-dirs.dirs")
     text = listed.read_text("utf-8", "replace") if listed.exists() else ""
     found = re.search(r'(?m)^XDG_DESKTOP_DIR="(?:\$HOME/?)?(.*)"', text)

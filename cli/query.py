@@ -54,7 +54,10 @@ def answer_query(workspace: Workspace, sql: str, form: Literal["table", "csv", "
 
 
 def _execute(connection: Connection, sql: str, workspace: Workspace) -> Connection | None:
-    """While the results stay attached read-only, DuckDB refuses to attach them for writing."""
+    """Runs the statements in turn, and refuses any that could write to the results.
+
+    While the results stay attached read-only, DuckDB refuses to attach them for writing.
+    """
     attachment = (
         "SELECT database_oid, readonly FROM system.main.duckdb_databases()"
         " WHERE database_name = 'results'"
@@ -98,7 +101,7 @@ def _is_damaged(workspace: Workspace) -> bool:
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """A join may repeat a name, and an object would keep only the last."""
+    """Numbers a name that a join repeats, since a JSON object would keep only the last."""
     return [f"{name}_{n}" if (n := names[:i].count(name)) else name for i, name in enumerate(names)]
 
 

@@ -20,7 +20,7 @@ _MOST_CHOICES = 12
 
 
 def show_questions(workspace: Workspace, form: Literal["text", "json"]) -> None:
-    """On a terminal, it takes the answers one by one."""
+    """Lists the open questions or, on a terminal, takes their answers one by one."""
     if form == "json":
         rows = [
             {name: row[name] for name in QUESTIONS.column_names}

@@ -16,10 +16,9 @@ def make_blank(workspace: Workspace) -> None:
         workspace.logs.mkdir(exist_ok=True)
         _write_if_absent(workspace.settings, example_file("fieldready.toml"))
         for kind in INPUTS:
-            blank = workspace.root / "templates" / f"{local_sheet(kind)}.csv"
-            _write_if_absent(blank, template_csv(kind))
-        if not (book := workspace.root / "templates" / "farm_logs.xlsx").exists():
-            book.write_bytes(template_workbook())
+            _write_if_absent(workspace.templates / f"{local_sheet(kind)}.csv", template_csv(kind))
+        if not workspace.blank_workbook.exists():
+            workspace.blank_workbook.write_bytes(template_workbook())
 
 
 def make_simulated(workspace: Workspace, *, machines: int, seasons: int, seed: int) -> None:
@@ -31,7 +30,7 @@ def make_simulated(workspace: Workspace, *, machines: int, seasons: int, seed: i
 
 
 def make_demo(workspace: Workspace) -> None:
-    """A demo that is already there is kept as it is, with any changes of the user's."""
+    """Writes the demo. One that is already there is kept, with any changes of the user's."""
     study = workspace.logs / "cultivator_study.csv"
     if study.exists():
         return

@@ -63,7 +63,7 @@ def simulate_fleet(
 
 
 def write_logs(workspace: Workspace, tables: dict[str, list[pd.DataFrame]]) -> None:
-    """Empties `tables` as it goes, since a large fleet's are large."""
+    """Writes a CSV file of each kind, and empties `tables` as it goes, to free their memory."""
     workspace.logs.mkdir(parents=True, exist_ok=True)
     with connect() as connection:
         for kind in list(tables):
@@ -184,7 +184,7 @@ class SimulatedFleet:
         return failures, rows[~drawn.failed].assign(duration_hours=part.mean_repair_hours / 2)
 
     def _repair_hours(self, mean_hours: float, size: int) -> Floats:
-        """As in real logs, a few are missing."""
+        """Draws repair times, with a few missing, as in real logs."""
         hours = draw_repair_hours(self._random, mean_hours, size).round(2)
         return np.where(self._random.random(size) < 0.03, np.nan, hours)
 

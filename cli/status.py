@@ -11,13 +11,13 @@ from ..warehouse.run_log import RunRecord
 from ..warehouse.service_record import read_service
 from ..warehouse.workspace import Workspace
 from .outcome import describe_run, problems
-from .terminal import headings, say, show_table
+from .terminal import headings, say, say_heading, show_table
 
 _FILES_SHOWN = 20
 
 
 def show_status(workspace: Workspace) -> int:
-    """Returns 1, for a monitor, when the last run failed or the results are behind or absent."""
+    """Prints the status. Returns 1 if the last run failed, or the results are behind or absent."""
     health = Health(workspace)
     if runs := health.runs:
         show_table(
@@ -34,8 +34,7 @@ def show_status(workspace: Workspace) -> int:
             _show_files(connection)
             lines = [*(runs[0].warnings if runs else ()), *problems(connection)]
         if lines:
-            say()
-            say(message("terminal.status.problems"), "bold")
+            say_heading(message("terminal.status.problems"))
             say("\n".join(lines), "yellow")
     say()
     verdict, service = health.verdict(), _service_in_words(workspace)

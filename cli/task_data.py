@@ -20,7 +20,7 @@ def named_file(path: Path) -> Path:
 
 
 def as_one_file(workspace: Workspace, path: Path) -> Path:
-    """Every export is called TASKDATA.XML, so each is zipped under a name of its own."""
+    """Zips an export under a name of its own, since every one is called TASKDATA.XML."""
     if not is_main_file(path.name):
         return path
     try:

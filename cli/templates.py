@@ -8,7 +8,7 @@ import tomllib
 from datetime import date
 from typing import Any
 
-from ..messages import message
+from ..messages import message, message_or
 from ..schemas.inputs import EXAMPLES_MARK, INPUTS
 from ..schemas.table import Column
 from .example_files import csv_delimiter, example_file, local_header, local_sheet, local_text
@@ -81,7 +81,8 @@ def _write_heading(book: Any, sheet: Any, row: int, place: int, kind: str, colum
     sheet.write_string(row, place, header, style)
     note = (
         message("templates.required") if column.required else "",
-        message(f"templates.column.{kind}.{column.name}"),
+        message_or(f"templates.column.{kind}.{column.name}", "")
+        or message(f"templates.column.{column.name}"),
         message("templates.choices", choices=", ".join(_choices(column))) if column.choices else "",
         message("templates.yes_or_no") if column.type == "boolean" else "",
         message("templates.known_as", column=column.name) if header != column.name else "",

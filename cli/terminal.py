@@ -23,6 +23,11 @@ def say(text: str = "", style: str | None = None) -> None:
     _print(Console(), text, style)
 
 
+def say_heading(text: str) -> None:
+    say()
+    say(text, "bold")
+
+
 def tell(text: str, style: str | None = None) -> None:
     """Progress and messages, on stderr."""
     _print(_messages, text, style)

@@ -18,7 +18,7 @@ from ..tasks.engine.parallel import Workers
 from ..tasks.engine.run import Run
 from ..tasks.intake.arrivals import scan_when_readable
 from ..warehouse.answers import read_answers
-from ..warehouse.atomic import read_json, write_json
+from ..warehouse.atomic import read_cache, write_json
 from ..warehouse.database import open_results
 from ..warehouse.run_log import RunRecord, last_run
 from ..warehouse.workspace import Workspace
@@ -41,7 +41,7 @@ def open_questions(workspace: Workspace, progress: Progress = lambda _: None) ->
         if last and last.outcome == "published" and last.fingerprint == fingerprint:
             with suppress(FieldreadyError, duckdb.Error):
                 return _published(workspace)
-        if (listed := _last_listed(workspace)).get("fingerprint") == fingerprint:
+        if (listed := read_cache(workspace.questions)).get("fingerprint") == fingerprint:
             return listed["questions"]
         with _unrecorded_run(workspace, settings, answers, files) as run:
             rows = ranked(_asked(run, progress), (answer.question_id for answer in answers))
@@ -87,7 +87,7 @@ def topic_of(workspace: Workspace, question_id: str) -> Topic | None:
             (Question.of_row(row) for row in rows if row["question_id"] == question_id), None
         )
 
-    shown = among(_last_listed(workspace).get("questions", []))
+    shown = among(read_cache(workspace.questions).get("questions", []))
     with suppress(FieldreadyError, duckdb.Error):
         shown = shown or among(_published(workspace))
     answered = next(
@@ -115,13 +115,6 @@ def _published(workspace: Workspace) -> Rows:
     with open_results(workspace) as connection:
         found = connection.execute("FROM questions ORDER BY rank").fetchall()
     return [dict(zip(QUESTIONS.column_names, row, strict=False)) for row in found]
-
-
-def _last_listed(workspace: Workspace) -> dict[str, Any]:
-    with suppress(OSError, ValueError):  # it is only a cache
-        if isinstance(listed := read_json(workspace.questions), dict):
-            return listed
-    return {}
 
 
 def _asked(run: Run, progress: Progress) -> list[Question]:

@@ -39,12 +39,12 @@ def speaking(language: Language) -> Iterator[None]:
 
 
 def switch_to(language: Language) -> None:
-    """For the rest of the `speaking` block that the caller is in."""
+    """Changes the language for the rest of the `speaking` block that the caller is in."""
     _spoken.set(language)
 
 
 def call_in(language: Language, function: Callable[..., _Result], /, *arguments: Any) -> _Result:
-    """As a `partial`, this carries the language to another thread, process or computer."""
+    """Calls `function` in `language`. As a `partial`, it can go to another thread or process."""
     with speaking(language):
         return function(*arguments)
 
@@ -88,6 +88,12 @@ def message(code: str, /, **values: Any) -> str:
     return Wording(language, found.plural_form).vformat(form, (), values)
 
 
+def message_or(code: str, otherwise: str) -> str:
+    """The wording of a code that takes no values, or `otherwise` if the catalogue lacks it."""
+    name, _, entry = code.partition(".")
+    return message(code) if entry in chapter(name).forms else otherwise
+
+
 def local_digits(number: str) -> str:
     """A number as Python formats it, such as 1,234.5, with the spoken language's separators."""
     language = _spoken.get()
@@ -95,8 +101,8 @@ def local_digits(number: str) -> str:
 
 
 def unit_name(unit: str) -> str:
-    """A unit or currency that the catalogue does not know, such as a file's own, stays as it is."""
-    return message(f"common.unit.{unit}") if f"unit.{unit}" in chapter("common").forms else unit
+    """A unit or currency in the spoken language. A file's own unit stays as it is."""
+    return message_or(f"common.unit.{unit}", unit)
 
 
 def order_unit_name(unit: str) -> str:

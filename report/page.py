@@ -12,7 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from ..messages import message
 from ..schemas.names import name_key
-from ..schemas.plain_text import CONTROLS
+from ..schemas.plain_text import without_controls
 from ..warehouse.database import open_read_only
 from .engineering.cohorts import chosen_cohorts, part_lives
 from .engineering.control import control
@@ -64,7 +64,7 @@ def write_report(
             troubles=troubles(published),
             confidence=percent(published.settings.get("confidence"), 4).text,
         )
-    target.write_text(CONTROLS.sub("\N{REPLACEMENT CHARACTER}", html), "utf-8", newline="\n")
+    target.write_text(without_controls(html), "utf-8", newline="\n")
 
 
 def _whole_page(
@@ -151,33 +151,32 @@ def _scope(results: Results) -> list[str]:
     return facts
 
 
-@cache
-def _template() -> Template:
+def html_environment(*folders: Path, **constants: Any) -> Environment:
+    """Finds templates in `folders` and among the report's own, and escapes all that they print."""
     environment = Environment(
-        loader=FileSystemLoader(TEMPLATES),
+        loader=FileSystemLoader([*folders, TEMPLATES]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    environment.globals.update(constants | {"message": message, "html_message": _html_message})
+    return environment
+
+
+@cache
+def _template() -> Template:
     style, script = ((TEMPLATES / name).read_text("utf-8") for name in ("report.css", "report.js"))
     policy = (
         f"default-src 'none'; style-src {_digest(style)}; script-src {_digest(script)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    constants: dict[str, Any] = {
-        "style": style,
-        "script": script,
-        "policy": policy,
-        "message": message,
-        "html_message": html_message,
-    }
-    environment.globals.update(constants)
+    environment = html_environment(style=style, script=script, policy=policy)
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment.get_template("page.html")
 
 
-def html_message(code: str, **values: object) -> str:
+def _html_message(code: str, **values: object) -> str:
     """A message whose wording holds HTML tags. Its values stay text."""
     escaped = {name: v if isinstance(v, int) else escape(str(v)) for name, v in values.items()}
     return message(code, **escaped)

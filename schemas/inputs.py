@@ -116,9 +116,7 @@ def _too_long_for_period(rows: Any) -> Any:
 
 
 def _too_long_for_a_day(rows: Any) -> Any:
-    """Marks the rows of over 24 h, unless the median row is one too: then they are totals of
-    periods.
-    """
+    """Marks the rows of over 24 h. If the median row is one too, they are totals of periods."""
     hours = rows["hours"].where(rows["date_from"].isna()) if "date_from" in rows else rows["hours"]
     too_long = hours > HOURS_A_DAY
     return too_long & (too_long.any() and hours.median() <= HOURS_A_DAY)

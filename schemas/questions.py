@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 
 from ..messages import message, unit_name
 from .names import name_key
+from .roles import JOINED_ROLES
 
 DecidedBy = Literal["answer", "setting", "header", "cells", "title", "default"]
 Expected = Literal["number", "date", "text"]
@@ -57,7 +58,7 @@ class Topic:
 
     @property
     def question_id(self) -> str:
-        """The same from run to run, and for a file of another name."""
+        """An id that is the same from run to run, and for a file of another name."""
         about = () if self.kind == "table_kind" else self.about
         in_order = sorted if self.kind.startswith("same_") else list
         keys = [in_order(map(name_key, about)), sorted(map(name_key, self.headers))]
@@ -89,7 +90,7 @@ class Topic:
         known = {name_key(own): own for own in reversed(self.choices)} | {
             own: own for own in self.choices
         }
-        is_joined = self.kind == "column" and self.about[0] in ("note", "cost")
+        is_joined = self.kind == "column" and self.about[0] in JOINED_ROLES
         for parts in ([typed], typed.split(SEVERAL) if is_joined else [typed]):
             if all(found := [known.get(part) or known.get(name_key(part), "") for part in parts]):
                 return SEVERAL.join(found)
@@ -125,13 +126,9 @@ class Topic:
         setting, _, name = subject.partition(".")
         if setting == "fill_down":
             return {setting: [name] * (choice == "yes")}
-        return {
-            setting: {name: value}
-            if name
-            else choice == "yes"
-            if setting == "day_first"
-            else choice
-        }
+        if name:
+            return {setting: {name: value}}
+        return {setting: choice == "yes" if setting == "day_first" else choice}
 
 
 def topic_behind(source: str, key: str, value: str) -> Topic | None:
@@ -158,8 +155,9 @@ def _is_day(iso: str) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Question(Topic):
-    """`assumed` is the choice that holds meanwhile; with none, the table waits for the answer.
+    """An open question.
 
+    `assumed` is the choice that holds meanwhile; with none, the table waits for the answer.
     `doubt` marks the estimates that rest on the assumption, which bears on `share` of the table.
     """
 

@@ -14,9 +14,7 @@ _BUSY_DELAYS_SECONDS = (0.01, 0.03, 0.1, 0.3, 0.5)
 
 
 def _when_free(action: Callable[[], T]) -> T:
-    """Tries `action` again while the file is busy: Windows cannot replace a file that is
-    being read.
-    """
+    """Tries `action` again while the file is busy, as one that is being read is on Windows."""
     for delay in _BUSY_DELAYS_SECONDS:
         with suppress(PermissionError):
             return action()
@@ -62,3 +60,10 @@ def read_json(path: Path) -> Any:
     if not isinstance(value, dict):
         raise ValueError(f"{path} holds no JSON object")
     return value
+
+
+def read_cache(path: Path) -> dict[str, Any]:
+    """Reads a JSON object that can be done without. It is empty if missing or damaged."""
+    with suppress(OSError, ValueError):
+        return read_json(path) or {}
+    return {}

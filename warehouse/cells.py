@@ -11,7 +11,7 @@ _CELL_CHARACTERS = 32_767
 def write_cell(
     sheet: Any, row: int, column: int, value: Any, styles: dict[Any, Any], style: Any = None
 ) -> None:
-    """`styles` has a format for each type of date, and `style` is that of any other value."""
+    """Writes one cell, in the format that `styles` has for a type of date, or else in `style`."""
     if value is None:
         sheet.write_blank(row, column, None, style)
     elif isinstance(value, bool):

@@ -10,7 +10,7 @@ from .store import Store
 
 
 class EstimateCache:
-    """Holds `tables`, whose column `subject`, such as cohort, says whose rows they are."""
+    """Caches the rows of `tables` by their column `subject`, such as cohort."""
 
     def __init__(self, store: Store, subject: str, tables: Sequence[Table]) -> None:
         self._store, self._subject, self._tables = store, subject, tables

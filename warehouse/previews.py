@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from .atomic import read_json, write_json
+from .atomic import read_cache, write_json
 from .workspace import Workspace
 
 _OF_NO_TABLE = {
@@ -25,6 +25,4 @@ def save_previews(workspace: Workspace, sheets: Iterable[Mapping[str, Any]]) -> 
 
 
 def read_previews(workspace: Workspace) -> list[dict[str, Any]]:
-    with suppress(OSError, ValueError):  # it is only a cache
-        return (read_json(workspace.previews) or {}).get("tables", [])
-    return []
+    return read_cache(workspace.previews).get("tables", [])

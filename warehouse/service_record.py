@@ -77,7 +77,7 @@ def kept_webhook(workspace: Workspace) -> str | None:
 
 
 def _fields_if_alive(workspace: Workspace) -> dict[str, Any] | None:
-    """A killed service leaves its record, but not its lock."""
+    """The record of a service that is alive. A killed one leaves its record, but not its lock."""
     with suppress(ValueError):  # damaged
         fields = read_json(workspace.service)
         if fields and "api_url" in fields and is_held(workspace.service.with_suffix(".lock")):

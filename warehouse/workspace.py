@@ -34,6 +34,8 @@ class Workspace:
         self.logs = self.root / "logs"
         self.results = self.root / "results.duckdb"
         self.report = self.root / "report.html"
+        self.templates = self.root / "templates"
+        self.blank_workbook = self.templates / "farm_logs.xlsx"
         self.private = self.root / ".fieldready"
         self.archive = self.private / "archive"
         self.runs = self.private / "runs"
@@ -50,6 +52,9 @@ class Workspace:
         self.damaged = self.private / "damaged"
         self._format = self.private / "format.json"
         self._lock = FileLock(self.private / "run.lock", thread_local=False)
+
+    def exists(self) -> bool:
+        return self.logs.is_dir() or self.settings.exists()
 
     def language(self) -> Language:
         """The `language` setting, even of a file whose faults are yet to be told in it."""

@@ -113,7 +113,7 @@ def _routes(site: Site, desk: Desk) -> list[BaseRoute]:
             welcome.make_demo(site.demo, site.make_demo)
             return RedirectResponse("demo/home", 303)
         except (FieldreadyError, OSError) as error:
-            return _page(desk, "", welcome.show(desk, _in_words(error)))
+            return _page(desk, "", welcome.show(_in_words(error)))
 
     def close(*_: object) -> Response:
         style = (ASSETS["report.css"][0] / "report.css").read_text("utf-8")
@@ -142,7 +142,7 @@ def _routes(site: Site, desk: Desk) -> list[BaseRoute]:
 
 
 def _language(desk: Desk, request: Request, given: QueryParams | FormData) -> Language:
-    """The workspace's. Until there is one, that which was chosen, or else the browser's."""
+    """The workspace's language. Until there is one, the one chosen, or else the browser's."""
     if desk.exists:
         return desk.workspace.language()
     accepted = request.headers.get("accept-language", "").split(",")
@@ -153,7 +153,7 @@ def _language(desk: Desk, request: Request, given: QueryParams | FormData) -> La
 
 def _show(desk: Desk, name: str, query: QueryParams) -> Response:
     if not desk.exists:
-        return RedirectResponse("../") if desk.is_demo else _page(desk, "", welcome.show(desk))
+        return RedirectResponse("../") if desk.is_demo else _page(desk, "", welcome.show())
     if not name:
         return RedirectResponse("home" if desk.workspace.results.exists() else "files")
     if not desk.is_ready(None if name in _DOWNLOADS else _PATIENCE_SECONDS):

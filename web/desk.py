@@ -62,12 +62,12 @@ class Desk:
 
     @property
     def workspace(self) -> Workspace:
-        """A new one each time, since threads that shared one would share its lock."""
+        """The workspace, made anew each time: threads that shared one would share its lock."""
         return Workspace(self.root)
 
     @property
     def exists(self) -> bool:
-        return self.workspace.logs.is_dir() or self.workspace.settings.exists()
+        return self.workspace.exists()
 
     def files(self) -> dict[str, Path]:
         paths = log_paths(self.workspace)
@@ -82,7 +82,7 @@ class Desk:
 
     @contextmanager
     def results(self) -> Iterator[Results | None]:
-        """Open only for the block, since Windows cannot replace a file that is open."""
+        """The results, if any. They stay open only for the block, so Windows can replace them."""
         if self.workspace.results.exists() and self.has_logs():
             with open_results(self.workspace) as connection:
                 yield Results(connection)
@@ -138,7 +138,7 @@ class Desk:
             recompute(self.workspace, run_directly)
 
     def close(self) -> None:
-        """A run that outlasts the wait is cut off, which loses nothing."""
+        """Stops the thread. A run that outlasts the wait is cut off, which loses nothing."""
         with self._turn:
             self._is_closed = True
             self._turn.notify_all()
@@ -186,7 +186,7 @@ class Desk:
             self._turn.notify_all()
 
     def _run(self) -> list[str]:
-        """Returns the warnings of a new run."""
+        """Runs the steps, and takes in the questions and totals. Returns a new run's warnings."""
         workspace, self.questions = self.workspace, []
         if not self.has_logs():
             self.totals = {}

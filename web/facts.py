@@ -26,7 +26,7 @@ _WAS = "was "
 
 @dataclass(frozen=True)
 class Cell:
-    """`hint` is what is assumed while it is blank. One that a file gives `is_fixed`."""
+    """An input of a grid. `hint` is assumed while it is blank. One that a file gives `is_fixed`."""
 
     about: tuple[str, ...]
     value: str = ""

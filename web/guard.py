@@ -24,7 +24,7 @@ _HEADERS = {
 
 
 class Guard:
-    """The token is the first step of every path. A cookie would go to other local ports too."""
+    """Requires the token at the start of every path. A cookie would go to other local ports too."""
 
     def __init__(self, app: ASGIApp, token: str) -> None:
         self._app, self._token = app, token.encode()

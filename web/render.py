@@ -5,14 +5,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment
 
-from ..messages import message
 from ..report.kit.blocks import sentence_case
 from ..report.kit.formats import day
 from ..report.page import TEMPLATES as REPORT_TEMPLATES
-from ..report.page import html_message
-from ..schemas.plain_text import CONTROLS
+from ..report.page import html_environment
+from ..schemas.plain_text import without_controls
 from ..tasks.read.limits import FILE_BYTES
 from .tables import role_name
 
@@ -34,8 +33,8 @@ class View(NamedTuple):
 
 def render(template: str, values: dict[str, Any]) -> str:
     html = _environment().get_template(f"{template}.html").render(values)
-    text = CONTROLS.sub("\N{REPLACEMENT CHARACTER}", html)
-    return text.encode(errors="replace").decode()  # a file's name need not be valid Unicode
+    # A file's name need not be valid Unicode.
+    return without_controls(html).encode(errors="replace").decode()
 
 
 def without_commands(text: str) -> str:
@@ -46,16 +45,7 @@ def without_commands(text: str) -> str:
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader([TEMPLATES, REPORT_TEMPLATES]),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    functions: dict[str, Any] = {"message": message, "html_message": html_message}
-    functions["most_bytes"] = FILE_BYTES
-    environment.globals.update(functions)
+    environment = html_environment(TEMPLATES, most_bytes=FILE_BYTES)
     environment.filters |= {
         own.__name__: own for own in (day, role_name, sentence_case, without_commands)
     }

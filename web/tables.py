@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from ..messages import chapter, message
+from ..messages import message_or
 from ..schemas.questions import SEVERAL
 from ..tasks.read.overrides import headers_key
 from ..warehouse.previews import read_previews
@@ -14,7 +14,7 @@ from ..warehouse.workspace import Workspace
 
 @dataclass
 class LogTable:
-    """`names` are its columns as a plan calls them. `headers` are what an answer knows it by."""
+    """One table of a file. A plan calls its columns by `names`, and an answer by `headers`."""
 
     file: str
     sheet: str | None
@@ -50,7 +50,7 @@ class LogTable:
         return next((role for role, names in self.columns.items() if name in names), "")
 
     def heading(self, name: str) -> str:
-        """A column that a layout made has a name of ours, which is in English."""
+        """A column's heading: its header, or a plain name where a layout made the column."""
         is_made = self.decisions.get("layout", {}).get("value", "rows") != "rows"
         is_ours = is_made and name.isascii() and name.islower()
         return role_name(self.role_of(name) or name) if is_ours else name
@@ -61,7 +61,7 @@ class LogTable:
 
 
 def log_tables(workspace: Workspace) -> list[LogTable]:
-    """A table that holds two kinds is listed once, as the first."""
+    """Every table of the last run. One that holds two kinds is listed once, as the first."""
     found: dict[object, LogTable] = {}
     for own in read_previews(workspace):
         names, *rows = own["preview"] or [[]]
@@ -84,4 +84,4 @@ def _last_of(days: list[str]) -> date | None:
 
 def role_name(role: str) -> str:
     """An input column in plain words. Any other name stays as it is."""
-    return message(f"web.role.{role}") if f"role.{role}" in chapter("web").forms else role
+    return message_or(f"web.role.{role}", role)

@@ -8,7 +8,7 @@ from ..report.kit.names import cohort_name
 from ..report.kit.results import Record, Results
 from ..report.kit.season import sums
 from ..report.kit.wording import amount, hours, money, on_meter, total_cost
-from ..warehouse.atomic import read_json, write_json
+from ..warehouse.atomic import read_cache, write_json
 from ..warehouse.workspace import Workspace
 
 Totals = dict[str, str]
@@ -61,7 +61,7 @@ def spend(stops: Record) -> str:
 
 
 def differences(before: Totals, after: Totals) -> list[Difference]:
-    """With nothing before, only the farm's own figures are told, and not each part's."""
+    """The figures that changed. With nothing before, each part's are left out."""
     found = (Difference(label, before.get(label), after.get(label)) for label in after | before)
     return [own for own in found if own.before != own.after and (before or not own.is_of_a_part)]
 
@@ -84,8 +84,5 @@ def since_last_file(workspace: Workspace) -> tuple[list[str], list[Difference]]:
 
 def _seen(workspace: Workspace) -> dict[str, Any]:
     blank = {"files": {}, "totals": {}, "new": [], "before": {}}
-    with suppress(OSError, ValueError):  # it is only a cache
-        seen = read_json(workspace.last_seen) or {}
-        if all(type(seen.get(key)) is type(value) for key, value in blank.items()):
-            return seen
-    return blank
+    seen = read_cache(workspace.last_seen)
+    return seen if all(type(seen.get(key)) is type(own) for key, own in blank.items()) else blank

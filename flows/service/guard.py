@@ -22,7 +22,10 @@ _TICK_SECONDS, _LONGEST_PAUSE_SECONDS = 0.5, 20
 
 
 class Guard:
-    """`obstacle` gives the last fault that the service has met. `wants_run` asks it for a run."""
+    """Watches for waiting work, and sets `wants_run` to ask the service for a run.
+
+    `obstacle` gives the last fault that the service has met.
+    """
 
     def __init__(
         self,
@@ -88,7 +91,7 @@ class Guard:
         return first_unseen_change(self._workspace, last)
 
     def _report(self, trouble: str) -> None:
-        """The terminal is told once, and the webhook is tried until it has heard."""
+        """Tells the terminal once, and tries the webhook until it has heard."""
         said = notify_trouble(self._workspace, trouble)
         was_told, self._is_told, self._is_posted = self._is_told, True, said == trouble
         if not was_told:

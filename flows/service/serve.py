@@ -107,7 +107,7 @@ class _Service:
         self._tell_next_run(settings)
 
     def watch(self, supervisor: "Supervisor") -> None:
-        """Ends only by a signal, or by a fault, which the webhook is told of."""
+        """Starts runs as they fall due, until a signal, or a fault that the webhook is told of."""
         guard = Guard(self._workspace, self._settings, lambda: supervisor.obstacle)
         try:
             with guard.on_duty():

@@ -53,7 +53,7 @@ def require_probability(**values: float) -> None:
 
 
 def require_open_probability(**values: float) -> None:
-    """Refuses 0 and 1 too."""
+    """Refuses a value that is not strictly between 0 and 1."""
     _require_each(values, lambda value: 0 < value < 1, "lie between 0 and 1")
 
 
@@ -67,6 +67,13 @@ def require_positive(**values: float) -> None:
 
 def require_positive_if_given(**values: float | None) -> None:
     _require_each(values, lambda value: value is None or 0 < value < math.inf, "be above 0")
+
+
+def require_list(**values: Collection[str]) -> None:
+    """Refuses one name where a list is due, since it would be taken letter by letter."""
+    for name, value in values.items():
+        if isinstance(value, str):
+            raise ValueError(f"give {name} as a list, such as [{value!r}]")
 
 
 def require_known(kind: str, names: Iterable[str], known: Collection[str]) -> None:

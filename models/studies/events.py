@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal, get_args
 
-from ..numerics.guards import require_known, require_non_negative, require_probability
+from ..numerics.guards import require_known, require_list, require_non_negative, require_probability
 from .shared_modules import Chance, Gate
 
 GateKind = Literal["any", "all"]
@@ -24,8 +24,7 @@ class Handler:
 
     def __post_init__(self) -> None:
         require_probability(stops=self.stops)
-        if isinstance(self.needs, str):
-            raise ValueError(f"give needs as a list, such as [{self.needs!r}]")
+        require_list(needs=self.needs)
 
 
 @dataclass(frozen=True)
@@ -48,8 +47,7 @@ class Event:
         require_known("gate", [self.gate], get_args(GateKind))
         require_probability(chance=self.chance)
         require_non_negative(cost=self.cost)
-        if isinstance(self.inputs, str):
-            raise ValueError(f"give inputs as a list, such as [{self.inputs!r}]")
+        require_list(inputs=self.inputs)
 
 
 def references_of(event: Event) -> list[str]:

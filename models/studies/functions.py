@@ -10,6 +10,7 @@ from typing import Literal, get_args
 
 from ..numerics.guards import (
     require_known,
+    require_list,
     require_non_negative,
     require_positive,
     require_probability,
@@ -42,8 +43,7 @@ class Module:
         require_probability(**{f"the reliability of {self.name!r}": self.reliability})
         if self.copies < 1 or self.copies % 1:
             raise ValueError(f"copies must be a whole number from 1, not {self.copies}")
-        if isinstance(self.signals, str):
-            raise ValueError(f"give signals as a list, such as [{self.signals!r}]")
+        require_list(signals=self.signals)
 
     @property
     def works(self) -> float:
@@ -76,10 +76,7 @@ class Function:
 
 @dataclass(frozen=True)
 class Hazard:
-    """A costly event.
-
-    Set off by one module's failure, by any one element of it, or jointly by several modules.
-    """
+    """A costly event, set off by a module's failure, by one of its elements, or by several."""
 
     name: str
     modules: Collection[str]

@@ -20,7 +20,7 @@ class Gate(NamedTuple):
 
 
 class Chance(NamedTuple):
-    """Both are kept, and neither taken from 1, so that a tiny one keeps its accuracy."""
+    """A chance and its complement. Neither is taken from 1, so a tiny one keeps its accuracy."""
 
     true: float
     false: float

@@ -7,7 +7,7 @@ from ...messages import message
 from ...schemas.results import RESULTS
 from ..kit import axes
 from ..kit.blocks import Mark, Text, trouble_of
-from ..kit.charts import PENS, Chart, Point, Series, band, points, stepped, xs, ys
+from ..kit.charts import PENS, Chart, Point, Series, band, dots, lines, points, stepped, xs, ys
 from ..kit.formats import unit_symbol
 from ..kit.results import FittedReliability, Record, grouped
 from ..kit.wording import amount, in_words, number
@@ -108,6 +108,13 @@ def age_title(cohort: Record) -> str:
     )
 
 
+def per_unit(unit: str | None) -> str:
+    """The unit of a load rate, such as "per ha"."""
+    if not unit:
+        return message("report_lives.per_unit")
+    return message("report_lives.per", unit=unit_symbol(unit))
+
+
 def inverse_fit_chart(cohort: Record, fit: Record) -> Chart | None:
     """The fitted curve over the points of the life table, which it was fitted to."""
     curve = points((r for r in cohort.stronger if r.is_fitted), "usage", "reliability")
@@ -171,18 +178,9 @@ def valley_charts(cohort: Record, fit: Record) -> list[Chart]:
             "line", points(cohort.valley, "omega0", column), message("report_labels.valley_floor")
         )
         if len(floor.points) > 1:
-            best = points([fit] if fit.method == "least_squares" else [], "omega0", column)
-            mark = Series(
-                "dots",
-                best,
-                _with_status(
-                    message("report_labels.held")
-                    if fit.held
-                    else message("report_labels.best_fit"),
-                    fit,
-                ),
-                "second",
-            )
+            label = message("report_labels.held" if fit.held else "report_labels.best_fit")
+            best = [fit] if fit.method == "least_squares" else []
+            mark = dots(best, "omega0", column, _with_status(label, fit), "second")
             x = axes.logarithmic(title, [*xs(floor), fit.omega0])
             y = axes.linear(quantity, ys(floor, mark))
             charts.append(Chart(heading, x, y, [floor, mark], Text(remark, "aside")))
@@ -190,25 +188,15 @@ def valley_charts(cohort: Record, fit: Record) -> list[Chart]:
 
 
 def safety_factor_chart(cohort: Record, fit: Record) -> Chart:
-    series = [
-        Series(
-            "line",
-            points(curve, "usage", "reliability"),
-            message(
-                "report_lives.fitted_safety_factor"
-                if curve[0].is_fitted
-                else "report_lives.safety_factor",
-                value=number(curve[0].safety_factor),
-            ),
-            pen,
-        )
-        for pen, curve in zip(
-            PENS, grouped(cohort.stronger, "safety_factor").values(), strict=False
-        )
-    ]
-    if series:
-        target = points([fit], "target_usage", "target_reliability")
-        series.append(Series("dots", target, message("report_labels.target"), "hollow"))
+    def label(first: Record) -> str:
+        if first.is_fitted:
+            return message("report_lives.fitted_safety_factor", value=number(first.safety_factor))
+        return message("report_lives.safety_factor", value=number(first.safety_factor))
+
+    curves = grouped(cohort.stronger, "safety_factor").values()
+    if series := lines(((label(own[0]), own) for own in curves), "usage", "reliability"):
+        target = message("report_labels.target")
+        series.append(dots([fit], "target_usage", "target_reliability", target, "hollow"))
     return Chart(
         message("report_labels.reliability_for_several_safety_factors"),
         axes.linear(age_title(cohort), xs(*series)),

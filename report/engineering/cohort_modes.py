@@ -6,10 +6,9 @@ from ...messages import message
 from ..kit import axes
 from ..kit.blocks import Block, DataTable, SideBySide, Text
 from ..kit.charts import PENS, Chart, Series, points, xs, ys
-from ..kit.formats import unit_symbol
 from ..kit.results import Record, grouped
 from ..kit.wording import amount, estimate, percent
-from .cohort_charts import age_title
+from .cohort_charts import age_title, per_unit
 
 
 def failure_modes(cohort: Record) -> list[Block | None]:
@@ -68,11 +67,7 @@ def _inverse_method(cohort: Record) -> list[Block]:
         for r in cohort.modes
         if r.inverse_status
     ]
-    per = (
-        message("report_lives.per", unit=unit_symbol(cohort.unit))
-        if cohort.unit
-        else message("report_lives.per_unit")
-    )
+    per = per_unit(cohort.unit)
     columns = {
         message("report_modes.mode"): _name,
         message("report_labels.safety_factor_k"): lambda r: estimate(r, "safety_factor"),

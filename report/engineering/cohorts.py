@@ -8,13 +8,14 @@ from ...messages import message
 from ...schemas.errors import UsageError
 from ...schemas.names import name_key
 from ..kit.blocks import MOST_ROWS, Block, DataTable, Fold, Mark, Section, SideBySide, Text, Topic
-from ..kit.formats import digits, unit_symbol
+from ..kit.formats import digits
 from ..kit.names import cohort_name
 from ..kit.results import FittedReliability, Record, Results, thinned
 from ..kit.wording import Figure, amount, either, estimate, in_words, number, number_of, percent
 from .cohort_charts import (
     age_title,
     inverse_fit_chart,
+    per_unit,
     safety_factor_chart,
     survival_chart,
     valley_charts,
@@ -118,11 +119,8 @@ def ageing(weibull: Record) -> str:
         return message("report_labels.shape_held")
     if _wears_out(weibull):
         return message("report_labels.wears_out")
-    return (
-        message("report_labels.fails_early")
-        if (weibull.shape_high or 1) < 1
-        else message("report_labels.no_clear_ageing")
-    )
+    is_falling = (weibull.shape_high or 1) < 1
+    return message("report_labels.fails_early" if is_falling else "report_labels.no_clear_ageing")
 
 
 def _wears_out(weibull: Record) -> bool:
@@ -162,9 +160,7 @@ def _life(cohort: Record, reliability: FittedReliability) -> list[Block | None]:
             None if r.distribution == "exponential" else estimate(r, "shape")
         ),
         message("report_labels.scale"): lambda r: estimate(r, "scale", r.unit),
-        message("report_labels.aic"): lambda r: (
-            None if r.aic is None else Figure(digits(f"{r.aic:,.1f}"), key=r.aic)
-        ),
+        message("report_labels.aic"): lambda r: _to_places(r.aic, 1),
     }
     fitted = next((r.distribution for r in cohort.lives if r.distribution), "")
     lives = {
@@ -256,13 +252,7 @@ def _inverse_method(cohort: Record) -> list[Block | None]:
     columns = {
         message("report_labels.method"): lambda r: in_words(r.method).capitalize(),
         message("report_labels.safety_factor_k"): lambda r: parameter(r, "safety_factor"),
-        message("report_labels.load_rate"): lambda r: parameter(
-            r,
-            "omega0",
-            message("report_lives.per", unit=unit_symbol(r.unit))
-            if r.unit
-            else message("report_lives.per_unit"),
-        ),
+        message("report_labels.load_rate"): lambda r: parameter(r, "omega0", per_unit(r.unit)),
         message("report_labels.misfit"): lambda r: amount(r.phi, digits=2),
         target: lambda r: estimate(r, "required_safety_factor"),
         message("report_labels.strength_to_add"): lambda r: percent(r.strength_increase),

@@ -33,9 +33,7 @@ def _worse_machines(results: Results) -> Topic:
         message("report_labels.machine"): lambda r: Figure(
             r.machine_id, known_model(r.model), link=results.cards.get(r.machine_id, "")
         ),
-        message("report_labels.verdict"): lambda r: (
-            message("report_labels.worse") if r.flagged else message("report_labels.may_be_chance")
-        ),
+        message("report_labels.verdict"): lambda r: _verdict(r, "report_labels.worse"),
         message("report_labels.rate_against_its_model"): lambda r: estimate(r, "rate_ratio", "×"),
         message("report_labels.failures"): lambda r: amount(r.failures),
         message("report_labels.usage"): lambda r: amount(r.usage, r.unit),
@@ -52,6 +50,10 @@ def _worse_machines(results: Results) -> Topic:
         lead=message("report.decisions.worse_machines_lead"),
         anchor="worse",
     )
+
+
+def _verdict(row: Record, if_flagged: str) -> str:
+    return message(if_flagged if row.flagged else "report_labels.may_be_chance")
 
 
 def _trends(results: Results) -> Topic:
@@ -122,19 +124,12 @@ def _groups(results: Results) -> Topic:
             reference=r.reference_level,
         )
 
-    def verdict(r: Record) -> str:
-        return (
-            ""
-            if r.p_value is None
-            else message("report_labels.differs")
-            if r.flagged
-            else message("report_labels.may_be_chance")
-        )
-
     columns = {
         message("report_labels.part"): lambda r: cohort_name(r.family),
         message("report_labels.comparison"): comparison,
-        message("report_labels.verdict"): verdict,
+        message("report_labels.verdict"): lambda r: (
+            "" if r.p_value is None else _verdict(r, "report_labels.differs")
+        ),
         message("report_labels.life_ratio"): lambda r: estimate(r, "life_ratio", "×"),
         message("report_labels.adjusted_p"): lambda r: p_value(r.adjusted_p_value),
         message("report_labels.failures"): lambda r: amount(r.n_failed)._replace(

@@ -78,13 +78,10 @@ def _completeness_and_depth(results: Results) -> tuple[Topic, Topic]:
             for depth in depths[r.model]
         ),
     }
-    return Topic(
-        message("report_labels.completeness_and_depth"),
-        DataTable(
-            message("report_labels.completeness_and_depth"), models, columns, source="model_control"
-        ),
-        lead=message("report.control.completeness_lead"),
-    ), _cost_of_depth([r for r in models if r.mean_units_pulled])
+    title = message("report_labels.completeness_and_depth")
+    table = DataTable(title, models, columns, source="model_control")
+    completeness = Topic(title, table, lead=message("report.control.completeness_lead"))
+    return completeness, _cost_of_depth([r for r in models if r.mean_units_pulled])
 
 
 def _cost_of_depth(models: list[Record]) -> Topic:
@@ -128,14 +125,10 @@ def _between_services(results: Results, shift_readiness: ShiftReadiness) -> Topi
             r.least_completeness
         ),
     }
+    title = message("report_labels.readiness_between_services")
     return Topic(
-        message("report_labels.readiness_between_services"),
-        DataTable(
-            message("report_labels.readiness_between_services"),
-            models,
-            columns,
-            source="model_control",
-        ),
+        title,
+        DataTable(title, models, columns, source="model_control"),
         SideBySide(_shifts_chart(model, shifts[model.model], shift_readiness) for model in drawn),
         not_drawn(drawn, "lowest_before_service", "shift_readiness"),
         lead=message("report.control.between_services_lead", interval=interval),

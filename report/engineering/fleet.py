@@ -1,12 +1,11 @@
 """Readiness of the models, and the components that lower it."""
 
-from collections.abc import Callable
-
 from ...messages import message
 from ..kit import axes
 from ..kit.blocks import (
     MOST_CHARTS,
     MOST_ROWS,
+    Columns,
     DataTable,
     Fold,
     SideBySide,
@@ -20,20 +19,15 @@ from ..kit.names import component_name, known_model, model_name
 from ..kit.results import Record, Results
 from ..kit.wording import Figure, amount, estimate, hours, percent
 from .comparisons import comparisons
-from .flows import two_flows
+from .flows import season_axis, two_flows
 
 
-def _measures() -> dict[str, Callable[[Record], Figure]]:
+def _measures() -> Columns:
     return {
         message("report_labels.readiness"): lambda r: estimate(r, "readiness", "%"),
         message("report_labels.usage"): lambda r: amount(r.usage, r.unit),
         message("report_labels.failures"): lambda r: amount(r.failures),
         message("report_labels.mtbf"): lambda r: estimate(r, "mtbf_hours", "h"),
-    }
-
-
-def _model_measures() -> dict[str, Callable[[Record], Figure]]:
-    return _measures() | {
         message("report_labels.mean_repair"): lambda r: estimate(r, "mttr_hours", "h"),
         message("report_labels.operational_readiness"): lambda r: estimate(
             r, "operational_readiness", "%"
@@ -62,6 +56,7 @@ def _readiness(results: Results) -> Topic:
     columns = {
         message("report_labels.model"): lambda r: model_name(r.model),
         message("report_labels.machines"): lambda r: amount(r.n_machines),
+        **_measures(),
     }
     mission = amount(results.settings.get("mission_hours"), "h")
     lead = message("report.fleet.readiness_lead", mission=mission)
@@ -70,7 +65,7 @@ def _readiness(results: Results) -> Topic:
         DataTable(
             message("report_labels.readiness_by_model"),
             models,
-            columns | _model_measures(),
+            columns,
             source="model_readiness",
             sorted_by=message("report_labels.readiness"),
         ),
@@ -93,7 +88,8 @@ def _seasons(results: Results) -> tuple[SideBySide, Text | None, Fold]:
     columns = {
         message("report_labels.model"): lambda r: model_name(r.model),
         message("report_labels.season"): lambda r: r.season,
-    } | _model_measures()
+        **_measures(),
+    }
     marks = {r.model: _season_marks(seasons[r.model]) for r in models}
     shares = ys(*(series for of_model in marks.values() for series in of_model))
     y = axes.linear(message("report_labels.readiness_percent"), [1, *shares], percent=True)
@@ -102,15 +98,11 @@ def _seasons(results: Results) -> tuple[SideBySide, Text | None, Fold]:
     )
     return (
         SideBySide(
-            Chart(model_name(name), _season_axis(seasons[name]), y, marks[name]) for name in marks
+            Chart(model_name(name), season_axis(seasons[name]), y, marks[name]) for name in marks
         ),
         not_drawn(models, "lowest_readiness", "model_readiness"),
         Fold(message("report_labels.each_season_in_figures"), table),
     )
-
-
-def _season_axis(seasons: list[Record]) -> axes.Axis:
-    return axes.categories(message("report_labels.season"), [r.season for r in seasons])
 
 
 def _season_marks(seasons: list[Record]) -> list[Series]:

@@ -54,6 +54,10 @@ def two_flows(results: Results) -> Topic:
     )
 
 
+def season_axis(seasons: list[Record]) -> axes.Axis:
+    return axes.categories(message("report_labels.season"), [r.season for r in seasons])
+
+
 def _per(model: Record) -> str:
     return message("report_flows.per", usage=amount(_PER), unit=unit_symbol(model.unit))
 
@@ -78,6 +82,5 @@ def _chart(model: str, seasons: list[Record]) -> Chart:
             Series("line", line, message(f"report_flows.cause.{cause}"), pen),
             Series("dots", line, pen=pen),
         ]
-    x = axes.categories(message("report_labels.season"), [r.season for r in seasons])
     y = axes.linear(message("report_flows.failures", per=_per(seasons[0])), [0, *ys(*series)])
-    return Chart(model_name(model), x, y, series)
+    return Chart(model_name(model), season_axis(seasons), y, series)

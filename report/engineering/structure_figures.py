@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ...messages import chapter, message
+from ...messages import message, message_or
 from ..kit import axes
 from ..kit.blocks import Block, DataTable, Text
-from ..kit.charts import PENS, Chart, Series, points, ys
+from ..kit.charts import Chart, dots, lines, ys
 from ..kit.networks import Box, Link, in_a_row
 from ..kit.results import Record, grouped
 from ..kit.wording import amount, in_words, percent
@@ -22,9 +22,9 @@ def state_graph(study: Record, rows: list[Record]) -> Block | None:
         return None
 
     def box(r: Record) -> Box:
-        code = f"state.{r.state.replace(' ', '_')}"
-        is_own = study.kind == "custom" or code not in chapter("report_studies").forms
-        name = r.state if is_own else message(f"report_studies.state.{r.state.replace(' ', '_')}")
+        name = r.state
+        if study.kind != "custom":
+            name = message_or(f"report_studies.state.{name.replace(' ', '_')}", name)
         style = "up" if r.is_up else "dangerous" if r.is_hidden else "down"
         return Box(f"{r.number}. {name}", style, [message(f"report_studies.style.{style}")])
 
@@ -42,27 +42,28 @@ def state_graph(study: Record, rows: list[Record]) -> Block | None:
 
 
 def against_completeness(study: Record, curves: list[Record]) -> list[Chart]:
-    """Reliability and the dangerous state over the mission, for each arrangement."""
+    """Three charts of each arrangement: reliability, the dangerous state and the mean life."""
     by_kind = sorted(grouped(curves, "kind").items(), key=lambda kind: kind[0] != study.kind)
+    named = [(in_words(kind), curve) for kind, curve in by_kind]
     x = axes.linear(message("report_labels.completeness_of_control_percent"), [0, 1], percent=True)
-    charts = []
-    for column in ("reliability", "dangerous_probability"):
-        series = [
-            Series("line", points(curve, "completeness", column), in_words(kind), pen)
-            for pen, (kind, curve) in zip(PENS, by_kind, strict=False)
-        ]
-        own = points([study], "completeness", column) if series else []
-        series.append(Series("dots", own, message("report_labels.this_study")))
-        label = message("report_labels.chance_percent")
+    chance, mission = message("report_labels.chance_percent"), amount(study.mission_hours, "h")
+
+    def chart(column: str) -> Chart:
+        own = [study] if curves or column == "mttf_hours" else []
+        series = lines(named, "completeness", column)
+        series.append(dots(own, "completeness", column, message("report_labels.this_study")))
+        if column == "mttf_hours":
+            y = axes.logarithmic(message("report_labels.mean_time_to_failure_h"), ys(*series))
+            return Chart(message("report_labels.structures_against_completeness"), x, y, series)
         if column == "reliability":
-            y = axes.linear(label, ys(*series), percent=True)
+            y = axes.linear(chance, ys(*series), percent=True)
         else:  # the arrangements lie powers of ten apart
             series = [replace(s, points=[(x, 100 * (p or 0)) for x, p in s.points]) for s in series]
-            y = axes.logarithmic(label, [p for p in ys(*series) if (p or 0) > _NEGLIGIBLE_PERCENT])
-        mission = amount(study.mission_hours, "h")
+            y = axes.logarithmic(chance, [p for p in ys(*series) if (p or 0) > _NEGLIGIBLE_PERCENT])
         title = message(f"report_studies.against_completeness.{column}", mission=mission)
-        charts.append(Chart(title, x, y, series))
-    return charts
+        return Chart(title, x, y, series)
+
+    return list(map(chart, ("reliability", "dangerous_probability", "mttf_hours")))
 
 
 def control_effects(study: Record, effects: list[Record]) -> list[Block]:

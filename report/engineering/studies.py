@@ -1,20 +1,9 @@
 """The design studies of the settings: structures, inspection programmes and function graphs."""
 
-from collections.abc import Iterator
-
 from ...messages import message
 from ..kit import axes
-from ..kit.blocks import (
-    MOST_CHARTS,
-    DataTable,
-    Fold,
-    SideBySide,
-    Text,
-    Topic,
-    Tree,
-    not_drawn,
-)
-from ..kit.charts import PENS, Chart, Series, points, xs, ys
+from ..kit.blocks import MOST_CHARTS, DataTable, Fold, SideBySide, Text, Topic, Tree, not_drawn
+from ..kit.charts import PENS, Chart, Series, dots, lines, points, xs, ys
 from ..kit.names import programme_name
 from ..kit.results import Record, Results, grouped
 from ..kit.wording import Figure, amount, estimate, in_words, percent
@@ -39,13 +28,6 @@ def studies(results: Results) -> Fold:
     return Fold(title, *blocks, lead=lead, anchor="studies")
 
 
-def _lines(curves: list[Record], by: str, x: str, y: str, first: str = "") -> Iterator[Series]:
-    groups = sorted(grouped(curves, by).items(), key=lambda group: group[0] != first)
-    for pen, (label, curve) in zip(PENS, groups, strict=False):
-        name = in_words(label) if by == "kind" else programme_name(label)
-        yield Series("line", points(curve, x, y), name, pen)
-
-
 def _structure(results: Results, name: str) -> Topic:
     [study] = rows_of(results, "structure_results", name)
     mission = amount(study.mission_hours, "h")
@@ -64,34 +46,17 @@ def _structure(results: Results, name: str) -> Topic:
         message("report_labels.completeness"): lambda r: percent(r.completeness),
     }
     curves = rows_of(results, "structure_completeness_curves", name, "kind, completeness")
-    series = list(_lines(curves, "kind", "completeness", "mttf_hours", study.kind))
-    series.append(
-        Series(
-            "dots",
-            points([study], "completeness", "mttf_hours"),
-            message("report_labels.this_study"),
-        )
-    )
-    x = axes.linear(message("report_labels.completeness_of_control_percent"), [0, 1], percent=True)
-    y = axes.logarithmic(message("report_labels.mean_time_to_failure_h"), ys(*series))
+    by_control = rows_of(results, "structure_control_curves", name, "completeness, hours")
+    *chances, mean_life = against_completeness(study, curves)
     return Topic(
         message("report.studies.structure", name=name),
         DataTable(name, [study], columns, source="structure_results"),
         *map(_target, rows_of(results, "structure_targets", name, "measure")),
         state_graph(study, rows_of(results, "structure_states", name, "number, next_state")),
         *control_effects(study, rows_of(results, "structure_control_effects", name)),
-        SideBySide(against_completeness(study, curves)),
-        SideBySide(
-            [
-                Chart(message("report_labels.structures_against_completeness"), x, y, series),
-                _over_time(results, name),
-            ]
-        ),
-        SideBySide(
-            control_charts(
-                rows_of(results, "structure_control_curves", name, "completeness, hours")
-            )
-        ),
+        SideBySide(chances),
+        SideBySide([mean_life, _over_time(results, name)]),
+        SideBySide(control_charts(by_control)),
         against_the_log(results, "structures", name),
         inputs_of(study),
         lead=message("report.studies.structure_lead"),
@@ -109,12 +74,8 @@ def _over_time(results: Results, name: str) -> Chart:
         for pen, (column, label) in zip(PENS, measures.items(), strict=False)
     ]
     x = axes.linear(message("report_labels.time_since_the_start_h"), xs(*series))
-    return Chart(
-        message("report_labels.this_structure_over_time"),
-        x,
-        axes.linear(message("report_labels.chance_percent"), [0, 1], percent=True),
-        series,
-    )
+    y = axes.linear(message("report_labels.chance_percent"), [0, 1], percent=True)
+    return Chart(message("report_labels.this_structure_over_time"), x, y, series)
 
 
 def _target(target: Record) -> Text:
@@ -153,17 +114,6 @@ def _inspection(results: Results, name: str) -> Topic:
         ),
         message("report_labels.right_diagnoses"): lambda r: percent(r.right_diagnosis),
     }
-    curves = rows_of(results, "inspection_period_curves", name, "programme, period_hours")
-    series = list(_lines(curves, "programme", "period_hours", "readiness", "best"))
-    series.append(
-        Series(
-            "dots",
-            points(programmes, "best_period_hours", "best_readiness"),
-            message("report_labels.best_period"),
-        )
-    )
-    x = axes.logarithmic(message("report_labels.period_between_inspections_h"), xs(*series))
-    y = axes.linear(message("report_labels.readiness_percent"), ys(*series), percent=True)
     trees = {
         r.programme: Tree(
             message("report.studies.programme", name=programme_name(r.programme)), r.tree
@@ -181,20 +131,24 @@ def _inspection(results: Results, name: str) -> Topic:
     return Topic(
         message("report.studies.inspection", name=name),
         DataTable(name, programmes, columns, source="inspection_results"),
-        SideBySide(
-            [
-                Chart(
-                    message("report_labels.readiness_against_the_inspection_period"), x, y, series
-                ),
-                best,
-            ]
-        ),
+        SideBySide([_period_chart(results, name, programmes), best]),
         SideBySide(error_chart(*curves) for curves in list(errors.items())[:MOST_CHARTS]),
         Fold(message("report_labels.the_programmes_of_the_settings"), SideBySide(trees.values())),
         against_the_log(results, "inspections", name),
         inputs_of(first),
         lead=lead,
     )
+
+
+def _period_chart(results: Results, name: str, programmes: list[Record]) -> Chart:
+    curves = rows_of(results, "inspection_period_curves", name, "programme, period_hours")
+    best_first = sorted(grouped(curves, "programme").items(), key=lambda own: own[0] != "best")
+    series = lines(((programme_name(p), own) for p, own in best_first), "period_hours", "readiness")
+    label = message("report_labels.best_period")
+    series.append(dots(programmes, "best_period_hours", "best_readiness", label))
+    x = axes.logarithmic(message("report_labels.period_between_inspections_h"), xs(*series))
+    y = axes.linear(message("report_labels.readiness_percent"), ys(*series), percent=True)
+    return Chart(message("report_labels.readiness_against_the_inspection_period"), x, y, series)
 
 
 def _gain(programme: Record, other: Record) -> Figure | None:

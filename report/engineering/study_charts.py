@@ -3,7 +3,7 @@
 from ...messages import message
 from ..kit import axes
 from ..kit.blocks import Text
-from ..kit.charts import PENS, Bar, Bars, Chart, Series, points, xs, ys
+from ..kit.charts import Bar, Bars, Chart, Series, dots, lines, xs, ys
 from ..kit.names import programme_name
 from ..kit.results import Record, grouped
 from ..kit.wording import money, percent
@@ -11,18 +11,13 @@ from ..kit.wording import money, percent
 
 def control_charts(curves: list[Record]) -> list[Chart]:
     """A structure's reliability and its dangerous state, for several completenesses together."""
-    by_completeness = list(grouped(curves, "completeness").values())[::-1]
+    named = [
+        (message("report.control.completeness", share=percent(curve[0].completeness)), curve)
+        for curve in reversed(grouped(curves, "completeness").values())
+    ]
     charts = []
     for column in ("reliability", "dangerous_probability"):
-        series = [
-            Series(
-                "line",
-                points(curve, "hours", column),
-                message("report.control.completeness", share=percent(curve[0].completeness)),
-                pen,
-            )
-            for pen, curve in zip(PENS, by_completeness, strict=False)
-        ]
+        series = lines(named, "hours", column)
         x = axes.linear(message("report_labels.time_since_the_start_h"), xs(*series))
         y = axes.linear(message("report_labels.chance_percent"), [0, *ys(*series)], percent=True)
         charts.append(Chart(message(f"report.studies.by_completeness.{column}"), x, y, series))
@@ -31,12 +26,9 @@ def control_charts(curves: list[Record]) -> list[Chart]:
 
 def error_chart(programme: str, curves: list[Record]) -> Chart:
     """Readiness against α and β, exact and simulated."""
-    series = []
-    for pen, error in zip(PENS, ("false_alarm", "miss"), strict=False):
-        curve = [r for r in curves if r.error == error]
-        label = message(f"report.studies.error.{error}")
-        series.append(Series("line", points(curve, "probability", "readiness"), label, pen))
-    simulated = points(curves, "probability", "simulated_readiness")
+    by_error = grouped(curves, "error")
+    named = ((message(f"report.studies.error.{e}"), by_error[e]) for e in ("false_alarm", "miss"))
+    series = lines(named, "probability", "readiness")
     limits = [
         (r.probability, end)
         for r in curves
@@ -44,7 +36,8 @@ def error_chart(programme: str, curves: list[Record]) -> Chart:
         for end in ends
     ]
     series.append(Series("whiskers", limits, message("report_labels.limits"), "guide"))
-    series.append(Series("dots", simulated, message("report_labels.simulated"), "hollow"))
+    label = message("report_labels.simulated")
+    series.append(dots(curves, "probability", "simulated_readiness", label, "hollow"))
     return Chart(
         message("report.studies.errors", programme=programme_name(programme)),
         axes.linear(message("report_labels.chance_of_the_error_percent"), [0, 1], percent=True),

@@ -17,10 +17,9 @@ Columns = Mapping[str, Callable[[Record], Figure | str | None]]
 
 @dataclass
 class Caveat:
-    """A warning about some figures.
+    """A warning about some figures, which is said once on a page.
 
-    Said once on a page. `line` is what to write in the file `line_file` to settle it,
-    unless it is settled by answering a `question`.
+    It is settled by writing `line` in the file `line_file`, or by answering a `question`.
     """
 
     number: int
@@ -37,10 +36,7 @@ class Caveat:
 
 
 class Block:
-    """A piece of the page.
-
-    Drawn by the macro that has its class's name. One that is false is left out.
-    """
+    """A piece of the page, drawn by the macro of its class's name. A false one is left out."""
 
     said: Sequence[Caveat] = ()  # those that come up here for the first time
 
@@ -113,13 +109,13 @@ class Topic(Group):
 
 
 class Fold(Group):
-    """A group that folds away. Closed until it is asked for. Its `lead` stands beside the title."""
+    """A group that is closed until it is asked for. Its `lead` stands beside the title."""
 
     is_open = False
 
 
 class Card(Group):
-    """One machine's own page. Opens over the page, from a link to its anchor."""
+    """One machine's own page, which a link to its anchor opens over the report."""
 
 
 class SideBySide(Group):
@@ -191,9 +187,7 @@ class Row(NamedTuple):
 
 
 class DataTable(Block):
-    """A table.
-
-    A row for each record. A record's status and note always go with it.
+    """A table with a row for each record, whose status and note always go with it.
 
     `columns` gives each heading its cell; a column with nothing in it is left out. `source` is the
     result table that has the rest. The column `sorted_by` is moved beside the names, where a phone

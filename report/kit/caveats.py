@@ -23,8 +23,6 @@ _SETTINGS = "fieldready.toml"
 _UNKNOWN = "…"  # stands for what only the reader knows
 # The key under [cohorts."…"] that settles a status.
 _COHORT_KEYS = {"shape_unknown": "shape", "no_horizon": "horizon"}
-# The column of the components that does.
-_COMPONENT_COLUMNS = {"settings_in_other_unit": ["life_unit"]}
 # These are settled by an answer.
 _ASKED_OF_PARTS = ("quantity_unknown", "no_costs")
 _GUESSES = ("unsure_reading", "unsure_downtime", "unsure_lives", "unsure_names")
@@ -133,15 +131,15 @@ def _settling_line(results: Results, code: str, records: Sequence[Record]) -> tu
     if key := _COHORT_KEYS.get(code):
         names = (json.dumps(name, ensure_ascii=False) for name in each("cohort"))
         return _SETTINGS, "\n".join(f"[cohorts.{name}]\n{key} = {_UNKNOWN}" for name in names)
-    if columns := _COMPONENT_COLUMNS.get(code):
-        return "logs/components.csv", _component_rows(results, each("cohort"), columns)
+    if code == "settings_in_other_unit":
+        return "logs/components.csv", _life_unit_rows(results, each("cohort"))
     if code == "silent_machines":
         rows = [[name, _UNKNOWN] for name in each("machine_id")]
         return "logs/machines.csv", _as_csv(["machine_id", "retired_on"], rows)
     return "", ""
 
 
-def _component_rows(results: Results, cohorts: list[str], columns: list[str]) -> str:
+def _life_unit_rows(results: Results, cohorts: list[str]) -> str:
     source = """(
         SELECT cohort, c.model, c.component, component_type
         FROM cohorts AS c LEFT JOIN spares_forecast USING (cohort) WHERE c.component IS NOT NULL
@@ -150,9 +148,8 @@ def _component_rows(results: Results, cohorts: list[str], columns: list[str]) ->
     parts = {(r.model, r.component): r.component_type for name in cohorts for r in found[name]}
     # A listed component is a part unless its row says otherwise.
     typed = "assembly" in parts.values()
-    header = ["model", "component", *columns, *["component_type"] * typed]
-    blanks = [_UNKNOWN] * len(columns)
-    return _as_csv(header, [[*part, *blanks, *[kind] * typed] for part, kind in parts.items()])
+    header = ["model", "component", "life_unit", *["component_type"] * typed]
+    return _as_csv(header, [[*part, _UNKNOWN, *[kind] * typed] for part, kind in parts.items()])
 
 
 def _as_csv(header: list[str], rows: list[list[str]]) -> str:

@@ -87,7 +87,7 @@ class Chart(Block):
 
 
 class Bar(NamedTuple):
-    """One bar. As long as its figure's key. `other` is a value to compare it with, drawn thin."""
+    """A bar as long as its figure's key. `other` is a value to compare it with, drawn thin."""
 
     name: str
     figure: Figure
@@ -130,6 +130,18 @@ def _path(places: list[tuple[float, float]], shape: str) -> str:
 def points(records: Iterable[Record], x: str, y: str) -> list[Point]:
     pairs = ((getattr(record, x), getattr(record, y)) for record in records)
     return [pair for pair in pairs if None not in pair]
+
+
+def lines(curves: Iterable[tuple[str, Iterable[Record]]], x: str, y: str) -> list[Series]:
+    """A line for each label and its records, for as long as the pens last."""
+    return [
+        Series("line", points(records, x, y), label, pen)
+        for pen, (label, records) in zip(PENS, curves, strict=False)
+    ]
+
+
+def dots(records: Iterable[Record], x: str, y: str, label: str, pen: str = "first") -> Series:
+    return Series("dots", points(records, x, y), label, pen)
 
 
 def stepped(line: Sequence[Point]) -> list[Point]:

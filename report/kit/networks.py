@@ -17,7 +17,7 @@ _ARC = 30  # the rise of an arc for each box that it passes
 
 
 class Box(NamedTuple):
-    """`style` is a class of report.css. `details` are set small, under the name."""
+    """A box with a name, and `details` set small under it. `style` is a class of report.css."""
 
     name: str
     style: str
@@ -56,7 +56,7 @@ class Arrow(NamedTuple):
 
 @dataclass
 class Network(Block):
-    """`boxes` has each one's left, top and height. `words` names the styles, for the legend."""
+    """A drawing. `boxes` has each one's left, top and height; `words` names the styles."""
 
     title: str
     boxes: Sequence[tuple[Box, float, float, float]]

@@ -16,10 +16,8 @@ _LATE_START = timedelta(days=45)
 class Season:
     """The season that the page speaks of.
 
-    `before` is the season a year earlier, if the logs hold it from its start.
-
-    Only its stops up to `before_until` compare, since this season may not be over. `is_cut` says
-    that it had later ones.
+    `before` is the season a year earlier, if the logs hold it from its start. Only its stops up to
+    `before_until` compare, since this season may not be over. `is_cut` says that it had later ones.
     """
 
     name: str

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from ...messages import chapter, message
+from ...messages import message, message_or
 from .formats import digits as in_digits
 from .formats import with_currency, with_unit
 from .results import Record
@@ -175,9 +175,7 @@ def number_of(things: str, count: int | None) -> str:
 
 def in_words(code: str | None) -> str:
     """A status, a kind or another code of a result table. One with no wording is shown as it is."""
-    if f"word.{code}" not in chapter("report_labels").forms:
-        return code or ""
-    return message(f"report_labels.word.{code}")
+    return message_or(f"report_labels.word.{code}", code or "")
 
 
 def p_value(p: float | None) -> Figure:

@@ -44,8 +44,8 @@ class Source(Block):
     """Leave these files or sheets unread."""
     kind: str | None = None
     """What the rows are: machines, components, operations, failures, maintenance, lifetimes,
-    life_intervals or histories. Unlike `holds`, it overrules each line's words: with "failures",
-    a line that says "oil change" is a failure."""
+    life_intervals, histories or stock. Unlike `holds`, it overrules each line's words: with
+    "failures", a line that says "oil change" is a failure."""
     columns: dict[str, str | list[str]] = {}
     """The header that holds each column, such as { machine_id = "Asset" }; "" leaves the column
     unread. `note` and `cost` may take a list. Columns that are not named here are detected."""

@@ -27,7 +27,7 @@ def check(kind: str, item: str, model: str, hours: float, expected: float, logge
 def check_at_most(
     kind: str, item: str, model: str, hours: float, expected: float, most: int
 ) -> Row:
-    """The same, where the log gives only the stops that could have been the thing predicted."""
+    """A row of study_checks, where the log gives only the stops that could have been it."""
     row = check(kind, item, model, hours, expected, most) | {"basis": "at_most"}
     if row["status"] == "contradicted" and expected > most:
         return row | {"note": _note("lost" if kind == "lost_function" else "at_most", row)}

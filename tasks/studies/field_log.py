@@ -1,5 +1,7 @@
-"""What the studies take from the log, beyond the components' hourly rates. Each part is read only
-when a study asks for it."""
+"""What the studies take from the log, beyond the components' hourly rates.
+
+Nothing is read until a study asks for it.
+"""
 
 from __future__ import annotations
 
@@ -74,7 +76,7 @@ class FieldLog:
         return {(model, unit): speed for model, unit, speed in rows}
 
     def _usage_per_hour(self, model: str, unit: str) -> float | None:
-        """From the machines that log both, or else from the settings."""
+        """A model's work in an hour: from the machines that log both, or else the settings."""
         if unit == "h":
             return 1
         given = {name_key(name): value for name, value in self._settings.usage_per_hour.items()}

@@ -119,7 +119,7 @@ class StudyInputs:
     def _get(
         self, place: str, block: FieldFed, key: str, all_parts: bool, mission: float | None = None
     ) -> StudyNumber:
-        """With a `mission`, a failure rate from the field allows for the parts' ages."""
+        """Finds and records a number. With a `mission`, a field rate allows for the parts' ages."""
         row: Row = {"item": block.name, "input": key}
         if (typed := getattr(block, key)) is not None:
             if block.model:

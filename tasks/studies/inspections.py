@@ -130,18 +130,22 @@ def _simulate(
 ) -> tuple[Row, list[str]]:
     if not study.simulated_inspections:
         return {}, []
-    run = simulate_inspections(
-        inspection,
-        programme,
-        inspections=study.simulated_inspections,
-        seed=study.seed,
-        confidence=confidence,
-    )
-    if run.readiness_low is None:
-        return {}, [message("studies.inspection.too_few_cures", count=run.faults_cured)]
-    row = with_limits("simulated_readiness", [run.readiness, run.readiness_low, run.readiness_high])
+    row, cured = _simulated(study, inspection, programme, study.simulated_inspections, confidence)
+    if not row:
+        return {}, [message("studies.inspection.too_few_cures", count=cured)]
     exponential = all(fault.life_shape == 1 for fault in study.faults)
     return row, [] if exponential else [message("studies.inspection.life_shape")]
+
+
+def _simulated(
+    study: InspectionSettings, trial: Inspection, programme: Programme, n: int, confidence: float
+) -> tuple[Row, int]:
+    """The columns of a run of `n` inspections, if it has limits; and the faults that it cured."""
+    run = simulate_inspections(
+        trial, programme, inspections=n, seed=study.seed, confidence=confidence
+    )
+    found = [run.readiness, run.readiness_low, run.readiness_high]
+    return {} if None in found else with_limits("simulated_readiness", found), run.faults_cured
 
 
 def _readiness_by_law(inspection: Inspection, programme: Programme) -> Row:
@@ -177,16 +181,7 @@ def _error_curves(
             trial = inspection.with_errors(**{error: chance})
             row = {"error": error, "probability": chance, "readiness": trial.readiness(programme)}
             if inspections and chance in _SIMULATED_CHANCES:
-                run = simulate_inspections(
-                    trial,
-                    programme,
-                    inspections=inspections,
-                    seed=study.seed,
-                    confidence=confidence,
-                )
-                if run.readiness_low is not None:
-                    found = [run.readiness, run.readiness_low, run.readiness_high]
-                    row |= with_limits("simulated_readiness", found)
+                row |= _simulated(study, trial, programme, inspections, confidence)[0]
             yield row
 
 

@@ -29,7 +29,7 @@ _MOST_CHARACTERS = 300
 
 @dataclass
 class Card:
-    """One that `is_alike` has the headers of a card above it, whose menus serve for both."""
+    """A table's card. If it `is_alike`, a card above has its headers, and menus for both."""
 
     table: LogTable
     title: str
@@ -77,7 +77,7 @@ def show(desk: Desk, query: QueryParams) -> View:
         "find": wanted,
         "kinds": {kind: message(f"questions.kind.{kind}") for kind in INPUTS}
         | {IGNORE: message("questions.choice.ignore")},
-        "has_blank": _blank(desk).exists(),
+        "has_blank": desk.workspace.blank_workbook.exists(),
         "has_results": bool(results),
     }
     return View("files", values)
@@ -191,7 +191,7 @@ def setting_aside(name: str) -> Question:
 
 
 def set_aside(desk: Desk, form: FormData) -> Change:
-    """The file stays where it is, so it may be open in Excel meanwhile."""
+    """Sets a file aside or brings it back. The file is not moved, so it may be open in Excel."""
     name = str(form["file"])
     question = setting_aside(name)
     if form.get("bring_back"):
@@ -201,7 +201,7 @@ def set_aside(desk: Desk, form: FormData) -> Change:
 
 
 def change_columns(desk: Desk, form: FormData) -> Change:
-    """A new kind has other roles, so its columns are detected anew."""
+    """Records a card's menus. A new kind has other roles, so its columns are detected anew."""
     place = form["file"], form["sheet"], form["key"]
     [table, *_] = [t for t in log_tables(desk.workspace) if (t.file, t.sheet or "", t.key) == place]
     of_table = {"headers": table.headers, "source_file": table.file}
@@ -244,10 +244,6 @@ def _new_columns(table: LogTable, form: FormData) -> dict[str, list[str]]:
     return {role: names for role, names in columns.items() if names != table.columns.get(role)}
 
 
-def _blank(desk: Desk) -> Path:
-    return desk.root / "templates" / "farm_logs.xlsx"
-
-
 def blank_workbook(desk: Desk, _: QueryParams) -> Response:
-    path = _blank(desk)
+    path = desk.workspace.blank_workbook
     return FileResponse(path, filename=path.name, stat_result=path.stat())

@@ -99,9 +99,9 @@ def _term(name: str, settings: Settings, assumed: object, answers: Mapping[str, 
 
 
 def save(desk: Desk, form: FormData) -> Change:
-    """A quantity holds only for the advice that it replaced, so that it cannot outlive its month.
+    """Saves the edited cells, and ties each quantity to the advice that it replaces.
 
-    The other cells may move that advice. So they go first, and the quantities are then tied anew.
+    A quantity thus lapses when that advice changes. The other cells may move it, so they go first.
     """
     desk.is_ready(None)
     change = Change(before=desk.totals)

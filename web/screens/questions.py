@@ -16,7 +16,7 @@ _IN_THE_GRID = ("quantity", "unit_price", "on_hand")
 
 
 def _not_knowing(question: Topic) -> Question:
-    """Its answer only stops the asking. To confirm the guess would lift the doubt from it."""
+    """The fact that the user does not know. It stops the asking, and leaves the doubt standing."""
     about = (_NOT_KNOWN, question.question_id)
     text = question.text if isinstance(question, Question) else ""
     return Question(kind="fact", about=about, choices=YES_NO, text=text)
@@ -51,7 +51,7 @@ def show(desk: Desk, query: QueryParams) -> View:
 
 
 def answer(desk: Desk, form: FormData) -> Change:
-    """A question that another tab, or the first of two clicks, has answered takes a new answer."""
+    """Records an answer, even to a question that another tab or click has already answered."""
     key, answers = str(form["id"]), desk.answers()
     desk.is_ready(None)
     question = next((own for own in desk.questions if own.question_id == key), None)

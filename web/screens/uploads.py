@@ -35,7 +35,7 @@ def safe_name(sent: str) -> str:
 
 
 def upload(desk: Desk, form: FormData) -> Change:
-    """A file that cannot be taken is told, and the others go on."""
+    """Adds the files to logs/. One that cannot be taken is reported, and the others go on."""
     workspace, change, names = desk.workspace, Change(), []
     sent = [own for own in form.getlist("files") if isinstance(own, UploadFile) and own.filename]
     with workspace.locked():

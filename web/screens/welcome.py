@@ -18,7 +18,7 @@ _LONGEST = {"currency": 20, "farm_name": 200}
 _making = threading.Lock()
 
 
-def show(desk: Desk, fault: str = "") -> View:
+def show(fault: str = "") -> View:
     from babel.numbers import get_currency_name
 
     languages = {}
@@ -39,7 +39,7 @@ def show(desk: Desk, fault: str = "") -> View:
 
 
 def make(desk: Desk, form: FormData, make_blank: Callable[[Workspace], None]) -> None:
-    """The answers go first, so that a workspace never lacks them."""
+    """Makes the workspace. Its answers are written first, so that it never lacks them."""
     given = {name: str(form.get(name, "")).strip()[:most] for name, most in _LONGEST.items()}
     with _making:
         if not desk.exists:
@@ -49,7 +49,7 @@ def make(desk: Desk, form: FormData, make_blank: Callable[[Workspace], None]) ->
 
 
 def make_demo(desk: Desk, make: Callable[[Workspace], None]) -> None:
-    """Its folder is a temporary one, which is emptied for another language."""
+    """Makes the demo in its temporary folder, which is emptied for another language."""
     with _making:
         if desk.exists and desk.workspace.language() != spoken_language():
             desk.is_ready(None)

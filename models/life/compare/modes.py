@@ -29,10 +29,10 @@ from ..fit.parametric import (
     join_notes,
     working_fit,
 )
-from ..inverse.method import InverseFit, invert
+from ..inverse.method import InverseFit, check_options, invert
 from ..laws.competing_modes import CompetingModes
 from ..laws.distributions import DISTRIBUTIONS, Exponential, Weibull
-from ..laws.history_terms import history_terms
+from ..laws.history_terms import log_likelihood_under
 from ..laws.rivals import RivalLaw
 from .choose_law import Rival, choose_law
 
@@ -120,7 +120,7 @@ class ModeFits:
 
     @cached_property
     def modes(self) -> dict[str, ModeFit]:
-        """The commonest first. Failures with no mode are under "(not named)"."""
+        """Each mode's fit, the commonest first. Failures with no mode are under "(not named)"."""
         return {name: self._mode(name, count) for name, count in self._counts.items()}
 
     @property
@@ -141,7 +141,7 @@ class ModeFits:
 
     @cached_property
     def mean_life(self) -> Estimate:
-        """NaN where most parts would far outlive the oldest that was seen."""
+        """The mean life; NaN where most parts would far outlive the oldest that was seen."""
         return self._mean_life(self._together)
 
     def shares(self, usage: float) -> dict[str, Estimate]:
@@ -225,10 +225,7 @@ class ModeFits:
             return None
         law = RivalLaw("competing_modes", self._together.parameters, self._together.edges)
         # Modes can differ plainly, and yet each be so unlike a Weibull that their sum is worse.
-        ours, theirs = (
-            history_terms(lives).rows(curves).log_likelihood[0] @ lives.count
-            for curves in (law.curves(), single.law.curves)
-        )
+        ours, theirs = (log_likelihood_under(c, lives) for c in (law.curves(), single.law.curves))
         if ours < theirs - CLEAR_AIC_LEAD / 2:
             return None
         is_poor = fits_poorly(lives, law.curves(), design_effect)
@@ -244,7 +241,7 @@ def _can_be_a_law(fit: LifeFit) -> bool:
 
 
 def failures_by_mode(names: Array, failed: Array, count: Array) -> dict[str, int]:
-    """The commonest first."""
+    """The number of failures by each mode, the commonest first."""
     counts: Counter[str] = Counter()
     for name, number in zip(names[failed].tolist(), count[failed].tolist(), strict=True):
         counts[name] += int(number)
@@ -276,8 +273,7 @@ def fit_modes(
     lives, and `fit_inverse` for `cv`, `omega0` and `safety_factor`.
     """
     require_open_probability(confidence=confidence)
-    require_positive_if_given(cv=cv, omega0=omega0, safety_factor=safety_factor)
-    require(omega0 is None or safety_factor is None, "hold omega0 or safety_factor, not both")
+    check_options(cv, omega0, safety_factor)
     as_lives(usage, failed, entry=entry, usage_to=usage_to, count=count)  # refuses what is wrong
     ages, names = numbers("usage", usage), mode_names(failure_mode)
     size = len(ages)

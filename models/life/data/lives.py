@@ -153,7 +153,7 @@ def _machine_numbers(machine_id: ArrayLike | None, size: int) -> Array:
 
 
 def _merged(rows: Array, weight: Array) -> Lives:
-    """`rows` has one row for each column of the lives, with usage last."""
+    """Sorts the lives and merges those alike. `rows` has one for each column, with usage last."""
     order = rows[-1].argsort()
     usage = rows[-1][order]
     if np.count_nonzero(usage[1:] == usage[:-1]) or not weight.all():

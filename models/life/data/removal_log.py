@@ -51,13 +51,10 @@ class Watched(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PartLog:
-    """One cohort's windows and removals.
+    """One cohort's windows and removals, each sorted by machine and then by usage.
 
-    Machines are numbered from 0, and usage is the machine's age.
-
-    Windows and removals are each sorted by machine and then by usage. Every machine has a
-    window, which holds its end but not its start.
-    A removal outside every window only tells when a part was fitted.
+    Machines are numbered from 0, and usage is the machine's age. Every machine has a window, which
+    holds its end but not its start. A removal outside all windows only tells when a part was new.
     """
 
     quantity: Array
@@ -98,7 +95,7 @@ class PartLog:
         days_ago: Array | float = np.nan,
         has_no_age: Array | bool = False,
     ) -> PartLog:
-        """Builds the log. From removals in any order, whose `named_slot` may be UNNAMED."""
+        """Builds the log from removals in any order, whose `named_slot` may be UNNAMED."""
         order = np.lexsort((is_repair, -named_slot, ~failed, usage, machine))
         machine, named_slot = machine[order], named_slot[order]
         slot = assign_positions(machine, named_slot, quantity[machine])

@@ -14,7 +14,7 @@ from ...numerics.arrays import Array
 from ..data.lives import Lives
 from ..data.removal_log import simplest
 from ..laws.distributions import Distribution, Weibull
-from ..laws.history_terms import Curves, history_terms
+from ..laws.history_terms import Curves, history_terms, log_likelihood_under
 from .choose_estimator import InterpretedLog
 from .confidence_region import ConfidenceRegion, maximise
 from .likelihood import likelihood_of
@@ -178,8 +178,5 @@ def _refit(
 def _added(fit: LifeFit, whole: Lives, earlier: Lives) -> float:
     if fit._region is None:
         return -math.inf
-    in_all, before = (
-        history_terms(lives).rows(fit._region.law.curves).log_likelihood[0] @ lives.count
-        for lives in (whole, earlier)
-    )
-    return float(in_all - before)
+    curves = fit._region.law.curves
+    return log_likelihood_under(curves, whole) - log_likelihood_under(curves, earlier)

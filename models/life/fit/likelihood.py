@@ -29,7 +29,7 @@ _LATTICE_LOG_SLOPES = math.log(0.1), math.log(30)
 class Likelihood:
     """A distribution's log-likelihood on some lives.
 
-    `terms(a, b)` and its three re-expressions, each for the limits of one kind of quantity.
+    `terms(a, b)` gives it. Each `by_…` method restates it for the limits of one kind of quantity.
     """
 
     log_slopes = _LOG_SLOPES

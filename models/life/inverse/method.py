@@ -100,10 +100,14 @@ def fit_inverse(
     """Fit the load–strength model to a life table, holding `omega0` or `safety_factor` if given."""
     require(isinstance(table, LifeTable), "table must come from life_table or grouped_life_table")
     require_open_probability(confidence=confidence)
-    require_positive_if_given(cv=cv, omega0=omega0, safety_factor=safety_factor)
-    require(omega0 is None or safety_factor is None, "hold omega0 or safety_factor, not both")
+    check_options(cv, omega0, safety_factor)
     weibull = fit_distribution(table._lives, Weibull, confidence)
     return invert(table, weibull, cv, omega0, safety_factor, confidence)
+
+
+def check_options(cv: float, omega0: float | None, safety_factor: float | None) -> None:
+    require_positive_if_given(cv=cv, omega0=omega0, safety_factor=safety_factor)
+    require(omega0 is None or safety_factor is None, "hold omega0 or safety_factor, not both")
 
 
 def invert(

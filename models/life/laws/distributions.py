@@ -89,11 +89,6 @@ class Distribution(ABC):
         """F = 1 − R."""
         return -np.expm1(-self.cumulative_hazard(usage))
 
-    def density(self, usage: Any) -> Array:
-        """f = dF / d usage, for usage above 0."""
-        z = self.z(usage)
-        return self.slope * np.exp(self.log_rate(z)[0] - self.standard_hazard(z) - log_usage(usage))
-
     @classmethod
     def curves_at(cls, z: Array, slope: Any) -> tuple[Array, Array]:
         """H, and ln(dH / d ln usage)."""

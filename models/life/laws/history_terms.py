@@ -266,3 +266,8 @@ class HistoryTerms:
 @lru_cache(maxsize=3)  # each of a cohort's distributions asks
 def history_terms(lives: Lives) -> HistoryTerms:
     return HistoryTerms(lives)
+
+
+def log_likelihood_under(curves: Curves, lives: Lives) -> float:
+    """The log-likelihood of any lives or histories under one law."""
+    return float(history_terms(lives).rows(curves).log_likelihood[0] @ lives.count)

@@ -12,13 +12,13 @@ import pandas as pd
 from ....messages import message
 from ....schemas.names import loose_key, name_key
 from ....schemas.notice import Notice
-from ....schemas.questions import NONE, YES_NO, Topic
+from ....schemas.questions import NONE
 from ....schemas.settings import Settings
 from ....schemas.table import Table
 from ...engine.step import Inputs
 from ...read.vocabulary import says, search
 from ...tables import DECIDED, PENDING_NOTICES, working
-from .joins import Joins, answers_of
+from .joins import Joins, answers_of, question_id
 from .machines import REGISTER, Label
 from .parsing import digits_in, model_key, parse_machine_name, same_model
 
@@ -75,7 +75,7 @@ def put_machine_facts(
 
 
 def _model_of(own: Label) -> str | None:
-    """A name gives a model only if it has a make and a number: "Трактор МТЗ-82", not "Big Red"."""
+    """The model in a label. A name needs a make and a number: "Трактор МТЗ-82", not "Big Red"."""
     parsed = parse_machine_name(own.label)
     label = own.label if parsed.marker == "none" else parsed.label
     if own.is_model:
@@ -155,7 +155,7 @@ def set_aside_buildings(
             found[DECIDED].append(
                 {"source": "is_machine", "key": group[0], "value": "no", "decided_by": by}
             )
-            key = Topic(kind="fact", about=("is_machine", group[0]), choices=YES_NO).question_id
+            key = question_id("fact", "is_machine", group[0])
             text = message("names.no_machine", name=words, question_id=key)
             found[PENDING_NOTICES].append(Notice("no_machine", text, "info", group[0]))
     if left_out:

@@ -26,8 +26,9 @@ def question_id(kind: QuestionKind, *names: str) -> str:
 
 
 class Joins:
-    """Names with one `name_key` are one from the start. Then come the answers, and then evidence.
+    """Groups of names that are one thing.
 
+    Names with one `name_key` are one from the start. Then come the answers, and then evidence.
     A "no" about two names keeps them apart, whatever else is said. No evidence joins two names
     that are `listed`.
     """
@@ -64,7 +65,7 @@ class Joins:
         return self._by_key.get(name_key(name)) or self._by_key.get(loose_key(name))
 
     def _node(self, name: str) -> str:
-        """A name that has left the files still links those that answers join to it."""
+        """The known name, or else a new one: a name that has left the files still links others."""
         if known := self.known(name):
             return known
         self._head[name], self._members[name] = name, [name]

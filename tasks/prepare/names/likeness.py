@@ -154,7 +154,7 @@ class Machine:
 
 
 def lacks_only_the_make(short: str, full: str) -> bool:
-    """As "Lexion 580" does of "Claas Lexion 580". So near a name is joined until the answer."""
+    """Whether two names differ as "Lexion 580" and "Claas Lexion 580" do."""
     one, other = traits_of(short), traits_of(full)
     return (
         digits_in(short) == digits_in(full)

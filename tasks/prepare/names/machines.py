@@ -100,7 +100,7 @@ class MachineNames(Joins):
                     break
 
     def _join_labels(self) -> None:
-        """A label that goes with one machine is its name. One that several share is their model."""
+        """Joins each label that goes with only one machine. One that several share is a model."""
         uses: dict[str, Counter[Pair]] = defaultdict(Counter)
         for own in filter(_may_name, self._labels):
             uses[self.key_of(own.label)][self.key_of(own.machine_id), own.book] += own.n_rows
@@ -205,5 +205,5 @@ class MachineNames(Joins):
 
 
 def _may_name(label: Label) -> bool:
-    """The register's column of models holds no names."""
+    """Whether a label can be a machine's name. The register's column of models holds none."""
     return not (label.is_model and label.book == REGISTER)

@@ -48,7 +48,7 @@ class Named(NamedTuple):
 
 
 class PartNames(Joins):
-    """`n_lines` counts the lines of each variant. A listed component may have none."""
+    """Groups variants into parts. `n_lines` counts each one's lines; a listed one may have none."""
 
     def __init__(self, n_lines: Mapping[Variant, int], answers: Sequence[Said] = ()) -> None:
         self._n_lines = n_lines
@@ -64,7 +64,7 @@ class PartNames(Joins):
         self.named = self._named()
 
     def known(self, name: str) -> str | None:
-        """An answer may leave out the number, as the results do, if only one part has the name."""
+        """The part that an answer names. Its number may be left out, if only one has the name."""
         labels = {own.label for own in self._variants if name_key(own.name) == name_key(name)}
         return super().known(name) or (labels.pop() if len(labels) == 1 else None)
 
@@ -91,8 +91,9 @@ class PartNames(Joins):
         yield from (own for own in kinds.values() if 1 < len(own) <= _MOST_COMPARED)
 
     def _bare_names(self) -> Iterator[tuple[tuple[str, str], str]]:
-        """With "Лапа 270" in a column of parts, a model's "6 лап" are that part, if it is the
-        only one that fits.
+        """The part that each model's bare name means, where only one fits.
+
+        With "Лапа 270" in a column of parts, "6 лап" are that part.
         """
         for parts in self._by_kind(self._variants):
             meant: dict[str, str] = {}
@@ -128,7 +129,7 @@ class PartNames(Joins):
         return sum(self._n_lines[own] for own in variants)
 
     def _named(self) -> dict[Variant, Named]:
-        """A part's name is the listed one, else a column's, else the commonest in the words.
+        """Names each part: as listed, else as in a column, else by the commonest in the words.
 
         Its number is added where another part has that name too.
         """
@@ -181,7 +182,7 @@ class PartNames(Joins):
 
 
 def _words_key(name: str) -> tuple[str, ...]:
-    """The same for a name in any number and case, and in Cyrillic for any order of its words."""
+    """A key that ignores a name's endings, and in Cyrillic the order of its words."""
     stems = whole_name(in_speaking_order(name))
     return stems if name.isascii() else (*sorted(stems), *re.findall(r"\d+", name))
 

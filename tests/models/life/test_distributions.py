@@ -66,7 +66,8 @@ def test_published_parameters_give_scipys_distribution(with_loglogistic, name, s
     ours, usage = DISTRIBUTIONS[name].from_parameters(shape, 800), np.array([1, 300, 800, 2500.0])
     assert ours.reliability(usage) == approx(theirs.sf(usage))
     assert ours.failure_probability(usage) == approx(theirs.cdf(usage), rel=1e-9, abs=0)
-    assert ours.density(usage) == approx(theirs.pdf(usage), rel=1e-9, abs=0)
+    [hazard], [log_rate] = ours.curves(np.log(usage))
+    assert np.exp(log_rate - hazard) / usage == approx(theirs.pdf(usage), rel=1e-9, abs=0)
     assert ours.usage_at(-theirs.logsf(usage[1:])) == approx(usage[1:])
     assert ours.limited_mean(np.array([900.0])) == approx(integrate.quad(theirs.sf, 0, 900)[0])
     assert fitted_reliability(name, shape, 800, 0) == 1
