@@ -81,7 +81,7 @@ def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
             WORK_COLUMNS.values(), -0.5
         )
     if "machine_id" in said:
-        is_measure = "other" in said and column.content == "figures"
+        is_measure = bool(said & {"other", "quantity"}) and column.content == "figures"
         is_measure &= not says(header, "id_header")
         scores["machine_id"] = 0.55 if says(header, "description") else 0.8 * (not is_measure)
     elif speaks_against(header, "machine_id"):

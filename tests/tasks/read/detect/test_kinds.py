@@ -100,6 +100,14 @@ def test_the_name_settles_what_the_columns_leave_open(read, name, kind, warnings
     assert (sheet.kind, sheet.warnings) == (kind, warnings)
 
 
+@pytest.mark.parametrize(
+    "header", ["Модель,Деталь,Кількість на машині", "Model,Part,Quantity per machine"]
+)
+def test_a_quantity_for_each_machine_is_not_the_machine(read, header):
+    sheet = read(f"{header}\nK,tine,20\nK,bearing,4\nK,hose,2\nM,belt,1\n", "list.csv")
+    assert (sheet.kind, sheet.warnings, sheet["quantity"]) == ("components", [], [20, 4, 2, 1])
+
+
 def test_columns_outweigh_a_name_and_the_conflict_is_reported(read):
     sheet = read("machine_id,date,hours,area_ha\nA,2025-05-01,1,2\n", "failures.csv")
     assert (sheet.kind, sheet.warnings) == ("operations", ["kind_assumed"])
