@@ -41,7 +41,7 @@ def columns_page() -> Iterator[str]:
 
 {NOTE}
 
-There are eight kinds of input, and any one alone gives what can be had from it. **Bold** columns
+Any one of these kinds of input alone gives what can be had from it. **Bold** columns
 are required. [Reading files](reading-files.md) has the formats and the other headers that are
 understood, and [From logs to lives](logs-to-lives.md) what is made of the rows."""
     for table in INPUTS.values():

@@ -21,7 +21,6 @@ QuestionKind = Literal[
     "same_part",
     "newer_version",
     "same_repairs",
-    "compare_by",
     "fact",
 ]
 QUESTION_KINDS: tuple[QuestionKind, ...] = get_args(QuestionKind)

@@ -79,7 +79,7 @@ REJECTED_ROWS = Table(
 
 NOTICES = Table(
     "notices",
-    "What was assumed, corrected or found suspect, and what further data would give more.",
+    "Corrections, suspect rows, some assumptions, and what further data would give more.",
     (
         Column(
             "level",
