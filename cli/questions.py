@@ -8,7 +8,7 @@ from typing import Any, Literal
 from ..flows.questions import open_questions, topic_of
 from ..messages import message
 from ..schemas.errors import UsageError
-from ..schemas.questions import Question
+from ..schemas.questions import NONE, Question
 from ..schemas.results.questions import QUESTIONS
 from ..warehouse.answers import record_answer, undo_answer
 from ..warehouse.workspace import Workspace
@@ -51,7 +51,7 @@ def _show(row: Row, *, numbered: bool) -> None:
         say("  " + message("questions.choices", choices=" | ".join(shown)))
     if question.assumed is None:
         say("  " + message("questions.waits"), "yellow")
-    else:
+    elif question.choices or question.assumed != NONE:  # of a number, "none" would read as 0
         say("  " + message("questions.assumed", choice=question.in_words(question.assumed)), "dim")
     say()
 
