@@ -343,6 +343,8 @@ def main() -> None:
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     # Arrow's own allocator keeps what it frees from NumPy and DuckDB.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    # Large arrays live briefly, and a virtual machine can take 20 times as long over huge pages.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     atexit.register(gc.freeze)  # no search for garbage as the process ends
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise be in a code page that lacks Cyrillic or Greek.

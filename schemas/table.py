@@ -5,6 +5,7 @@ pandas, Arrow and Pandera are imported late, so that commands which need none st
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -90,19 +91,18 @@ class Column:
     def pandas_type(self) -> Any:
         return _pandas_dtype(self.type)
 
-    def allows(self, values: Any) -> bool:
-        """Whether every value of a pandas array keeps to this declaration."""
-        import numpy as np
+    def allows(self, values: pa.ChunkedArray) -> bool:
+        """Whether every value keeps to this declaration."""
+        import pyarrow.compute as pc
 
-        is_blank = values.isna()
-        if self.required and is_blank.any():
+        if self.required and values.null_count:
             return False
-        if self.type not in ("real", "integer"):
-            return not self.choices or set(np.asarray(values)[~is_blank]) <= set(self.choices)
-        numbers = values.to_numpy(float, na_value=np.nan)[~is_blank]
-        low = -np.inf if self.minimum is None else self.minimum
-        high = np.inf if self.maximum is None else self.maximum
-        return bool((np.isfinite(numbers) & (numbers >= low) & (numbers <= high)).all())
+        if self.type not in ("real", "integer") or values.null_count == len(values):
+            return not self.choices or set(values.unique().to_pylist()) <= {*self.choices, None}
+        least, most = pc.min_max(values).as_py().values()
+        low = least if self.minimum is None else self.minimum
+        high = most if self.maximum is None else self.maximum
+        return low <= least <= most <= high and math.isfinite(least) and math.isfinite(most)
 
 
 @dataclass(frozen=True)
@@ -184,22 +184,40 @@ class Table:
 
         return pa.schema([(c.name, _arrow_type(c.type)) for c in self.columns])
 
+    def arrow(self, rows: pa.Table | pd.DataFrame) -> pa.Table:
+        """Rows from SQL, or a `frame`, in this table's order and types. NaN becomes NULL."""
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        if not len(rows):
+            return self.arrow_schema().empty_table()
+        if not isinstance(rows, pa.Table):
+            rows = pa.table({name: pa.array(cells) for name, cells in rows.items()})
+        elif set(rows.column_names) != set(self.column_names):
+            return self.arrow(self.frame(rows))
+
+        def converted(column: Column) -> Any:
+            values = rows[column.name]
+            if values.type != _arrow_type(column.type):
+                values = values.cast(_arrow_type(column.type))
+            if column.type == "real" and pc.any(is_nan := pc.is_nan(values)).as_py():
+                return pc.if_else(is_nan, None, values)
+            return values
+
+        return pa.table({column.name: converted(column) for column in self.columns})
+
+    def is_kept_by(self, rows: pa.Table) -> bool:
+        """Whether `pandera_schema` would pass the cells and the key of these `arrow` rows.
+
+        It answers far sooner, but names no bad cell.
+        """
+        if not all(column.allows(rows[column.name]) for column in self.columns):
+            return False
+        if len(rows) < 2 or not self.key:
+            return True
+        return len(rows.group_by(list(self.key), use_threads=False).aggregate([])) == len(rows)
+
     @cache  # noqa: B019 (tables are constants)
-    def quick_schema(self) -> pandera.DataFrameSchema:
-        """Passes the same frames as `pandera_schema` and far sooner, but names no bad cell."""
-        import pandera.pandas as pandera
-
-        def is_as_declared(frame: pd.DataFrame) -> bool:
-            arrays = {name: values.array for name, values in frame.items()}
-            return arrays.keys() == set(self.column_names) and all(
-                frame[c.name].dtype == c.pandas_type and c.allows(arrays[c.name])
-                for c in self.columns
-            )
-
-        checks = [pandera.Check(is_as_declared), *(rule.pandera_check() for rule in self.rules)]
-        return pandera.DataFrameSchema({}, checks, unique=list(self.key) or None, name=self.name)
-
-    @cache  # noqa: B019
     def pandera_schema(self) -> pandera.DataFrameSchema:
         """The Pandera schema of a frame in this table's types. It coerces nothing."""
         import numpy as np

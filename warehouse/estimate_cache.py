@@ -35,13 +35,15 @@ class EstimateCache:
             return
         store = self._store
         unchanged = ["", *(digests.keys() - set(self.stale(digests)))]
+        has_outdated = bool(self._cached.keys() - set(unchanged))
         with store.transaction():
             for table in self._tables:
-                store.connection.execute(
-                    f"DELETE FROM cached_{table.name} WHERE {self._subject} NOT IN "
-                    "(SELECT unnest(?))",
-                    [unchanged],
-                )
+                if has_outdated:
+                    store.connection.execute(
+                        f"DELETE FROM cached_{table.name} WHERE {self._subject} NOT IN "
+                        "(SELECT unnest(?))",
+                        [unchanged],
+                    )
                 if frames := [batch[table.name] for batch in batches if len(batch[table.name])]:
                     rows = pd.concat(frames, ignore_index=True).reset_index(names="row_order")
                     store.append(f"cached_{table.name}", rows)

@@ -7,7 +7,6 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import pandas as pd
 import pyarrow as pa
 
 from ..schemas.table import Table
@@ -23,7 +22,7 @@ _FINISH = "COMMIT; CHECKPOINT draft"
 @contextmanager
 def building_results(
     draft: Path, tables: Iterable[Table], earlier: bytes | None = None, kept: Collection[str] = ()
-) -> Iterator[Callable[[Table, pd.DataFrame], None]]:
+) -> Iterator[Callable[[Table, pa.Table], None]]:
     """Gives a function that adds a table's rows. A thread writes them while the caller goes on.
 
     The tables start empty, except that those named in `kept` are as in the `earlier` draft's
@@ -59,10 +58,9 @@ def _begin(
         connection.execute(f"{emptied} {_FINISH}; BEGIN")
 
 
-def _add(connection: Connection, table: Table, rows: pd.DataFrame) -> None:
+def _add(connection: Connection, table: Table, rows: pa.Table) -> None:
     if len(rows):
-        # DuckDB reads Arrow faster than a frame, and without holding the GIL.
-        insert(connection, table.name, pa.Table.from_pandas(rows, preserve_index=False))
+        insert(connection, table.name, rows)
 
 
 def _blank_database(tables: tuple[Table, ...], folder: Path) -> bytes:

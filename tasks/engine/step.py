@@ -10,6 +10,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -20,7 +21,7 @@ import pyarrow as pa
 from ...messages import message
 from ...schemas.settings import Settings
 from ...schemas.table import Table
-from ...warehouse.database import Connection, insert
+from ...warehouse.database import Connection, connect, insert
 
 if TYPE_CHECKING:
     from .workbench import Workbench
@@ -99,6 +100,18 @@ class _DeclaredSettings:
         return name
 
 
+@cache
+def _parser() -> Connection:
+    return connect(threads=1)
+
+
+@lru_cache(maxsize=1000)
+def _statements(sql: str) -> list[duckdb.Statement]:
+    """Parses a script once for all of a process's runs."""
+    with _parser().cursor() as cursor:
+        return cursor.extract_statements(sql)
+
+
 class Inputs:
     """One step's view of the run: its declared tables, and SQL over them.
 
@@ -120,9 +133,15 @@ class Inputs:
         self._unshown = set(self._declared)
 
     def __getitem__(self, table: Table) -> pd.DataFrame:
+        return self._workbench.frame(self._as_declared(table))
+
+    def arrow_of(self, table: Table) -> pa.Table:
+        return self._workbench.arrow(self._as_declared(table))
+
+    def _as_declared(self, table: Table) -> Table:
         if table.name not in self._declared:
             raise StepError(f"{self._step.name} reads {table.name}, which it does not declare")
-        return self._workbench.frame(self._declared[table.name])
+        return self._declared[table.name]
 
     def execute(self, sql: str, /, **values: Any) -> Connection:
         """Runs SQL, or the .sql file of that name beside the step.
@@ -135,7 +154,7 @@ class Inputs:
         sql = re.sub(r"\$\{(\w+)\}", lambda name: str(values[name[1]]), sql)
         self._show_tables_in(sql)
         try:
-            for statement in self._cursor.extract_statements(sql):
+            for statement in _statements(sql):
                 bound = {name: values[name] for name in statement.named_parameters}
                 self._cursor.execute(statement, bound)
         except duckdb.CatalogException as error:

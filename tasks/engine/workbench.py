@@ -118,12 +118,19 @@ class Workbench:
         else:
             cursor.register(table.name, rows)
 
+    def _fetch(self, table: Table) -> Rows:
+        if (rows := self._rows_of(table)) is not None:
+            return rows
+        with self._connection.cursor() as cursor:
+            return cursor.sql(self._query_of(table)).to_arrow_table()
+
     def frame(self, table: Table) -> pd.DataFrame:
         """A copy of the table, which the caller may change."""
-        if (rows := self._rows_of(table)) is None:
-            with self._connection.cursor() as cursor:
-                rows = cursor.sql(self._query_of(table)).to_arrow_table()
+        rows = self._fetch(table)
         return rows.copy() if isinstance(rows, pd.DataFrame) else table.frame(rows)
+
+    def arrow(self, table: Table) -> pa.Table:
+        return table.arrow(self._fetch(table))
 
 
 def _collect(

@@ -29,7 +29,7 @@ def compute_changed(
     `compute` takes some subjects' inputs and gives their tables by name. It is called for those
     whose inputs, or its keywords, have changed; so give it nothing that it does not use.
     """
-    rows_of = [frame.groupby(subject).indices for frame in inputs]
+    rows_of = [frame.groupby(subject, observed=True).indices for frame in inputs]
     hashes = [
         hash_pandas_object(frame.drop(columns=subject), index=False).to_numpy() for frame in inputs
     ]

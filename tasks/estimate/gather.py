@@ -77,10 +77,10 @@ def evidence_of(
     lives = ["machine_id", *LIFE_COLUMNS, *[survivors] * with_horizon]
     windows = [name for name in WINDOW_COLUMNS if with_horizon or name != "horizon_usage"]
     return [
-        tables.frame(
+        tables.arrow(
             f"WITH horizons AS (SELECT cohort, horizon FROM cohort_options)"
             f" SELECT cohort, {', '.join(columns)} FROM {source} {only} ORDER BY {order}"
-        )
+        ).to_pandas(strings_to_categorical=True)  # names repeat, and are slow to group and hash
         for columns, source, order in (
             (lives, "cohort_lives JOIN horizons USING (cohort)", "cohort, life"),
             (windows, "cohort_windows", "part_no, start_usage, end_usage"),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import pandas as pd
+import pyarrow as pa
 
 from ...schemas.results.records import INDICATOR_HISTORY
 from ...warehouse.run_log import RunRecord
@@ -29,19 +30,17 @@ _CHANGES_SHOWN = 10
 Headline = tuple[str, str, str, float]
 
 
-def headlines_of(table_name: str, rows: pd.DataFrame) -> list[Headline]:
+def headlines_of(table_name: str, rows: pa.Table) -> list[Headline]:
     """The scope, subject, indicator and value of each headline in a result table."""
     if table_name not in _HEADLINES:
         return []
     scope, naming, indicators, chosen = _HEADLINES[table_name]
-    names = [*naming, *indicators, *chosen]
-    records = (dict(zip(names, row, strict=True)) for row in rows[names].itertuples(index=False))
     return [
         (scope, "/".join(row[column] for column in naming), name, row[name])
-        for row in records
+        for row in rows.select([*naming, *indicators, *chosen]).to_pylist()
         if all(row[column] == value for column, value in chosen.items())
         for name in indicators
-        if pd.notna(row[name])
+        if row[name] is not None
     ]
 
 

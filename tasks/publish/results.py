@@ -43,7 +43,7 @@ _MOST_KEPT_BYTES = 50_000_000
 )
 def write_results(tables: Inputs, run: Run) -> Outputs:
     """Validates the result tables, and writes them to a draft of results.duckdb."""
-    run.record.counts["cohorts"] = len(tables[COHORTS])
+    run.record.counts["cohorts"] = len(tables.arrow_of(COHORTS))
     run.record.counts.setdefault("cohorts_fitted", 0)  # the fitting was skipped
     _warn_of_lost_rows(tables[SHEETS], run)
     last_date = tables[FLEET]["last_date"].max()
@@ -56,7 +56,7 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
     with building_results(draft, RESULTS.values(), earlier, kept=headlines) as write:
         for table in _COMPUTED:
             if table.name not in headlines:
-                rows, notices = validated(table, tables[table])
+                rows, notices = validated(table, tables.arrow_of(table))
                 write(table, rows)
                 headlines[table.name] = headlines_of(table.name, rows)
                 withheld += notices
@@ -66,7 +66,7 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
         own = {NOTICES: notices, INDICATOR_HISTORY: history, RUNS: _runs(run)}
         own = {table: table.frame(rows) for table, rows in own.items()}
         for table, rows in own.items():
-            write(table, validated(table, rows)[0])
+            write(table, validated(table, table.arrow(rows))[0])
     tables.kept.clear()
     if not withheld and draft.stat().st_size <= _MOST_KEPT_BYTES:
         tables.kept.update(draft=draft.read_bytes(), headlines=headlines)

@@ -1,9 +1,7 @@
 """Holds every result table to its declaration before anything is published."""
 
-from contextlib import suppress
-
-import pandas as pd
-from pandera.errors import SchemaError, SchemaErrors
+import pyarrow as pa
+from pandera.errors import SchemaErrors
 
 from ...messages import message
 from ...schemas.notice import Notice
@@ -11,17 +9,17 @@ from ...schemas.results.cohort_estimates import COHORT_TABLES
 from ...schemas.table import Table
 
 
-def validated(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Notice]]:
+def validated(table: Table, rows: pa.Table) -> tuple[pa.Table, list[Notice]]:
     """Gives the rows that may be published, and a notice for each cohort that is withheld.
 
     An impossible estimate withholds its own cohort's rows. Any other fault raises ValueError.
     """
-    if rows.empty:
+    if table.is_kept_by(rows):
         return rows, []
-    with suppress(SchemaError):
-        return table.quick_schema().validate(rows, inplace=True), []
+    frame = table.frame(rows)
     try:
-        return table.pandera_schema().validate(rows, lazy=True, inplace=True), []
+        table.pandera_schema().validate(frame, lazy=True, inplace=True)
+        return rows, []
     except SchemaErrors as errors:
         cases = errors.failure_cases
         if table.name not in {each.name for each in COHORT_TABLES} or cases["index"].isna().any():
@@ -29,7 +27,7 @@ def validated(table: Table, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[Noti
             raise ValueError(
                 f"{table.name}.{case['column']} has {case['failure_case']}, against {case['check']}"
             ) from None
-    cohorts = set(rows["cohort"][rows.index.isin(cases["index"].astype(int))])
+    cohorts = set(frame["cohort"][frame.index.isin(cases["index"].astype(int))])
     text = message("run.estimate_withheld", table=table.name)
     notices = [Notice("estimate_withheld", text, subject=cohort) for cohort in cohorts]
-    return rows[~rows["cohort"].isin(cohorts)], notices
+    return table.arrow(frame[~frame["cohort"].isin(cohorts)]), notices

@@ -19,15 +19,15 @@ def spoil(monkeypatch):
     """Makes a step seem to have written an impossible value into a table's first row."""
 
     def spoil(name, column, value):
-        frame = Workbench.frame
+        arrow = Workbench.arrow
 
         def spoilt(workbench, table):
-            found = frame(workbench, table)
+            found = table.frame(arrow(workbench, table))
             if table.name == name:
                 found.loc[0, column] = value
-            return found
+            return table.arrow(found)
 
-        monkeypatch.setattr(Workbench, "frame", spoilt)
+        monkeypatch.setattr(Workbench, "arrow", spoilt)
 
     return spoil
 
@@ -51,7 +51,7 @@ def test_one_cohorts_impossible_estimate_is_withheld_and_said(published, tmp_pat
     assert rows(workspace, said) == [("M/pump",)]
 
 
-def test_the_quick_schema_passes_the_same_frames_as_the_full_one():
+def test_the_quick_check_passes_the_same_rows_as_pandera():
     cells = {
         text("name", "", required=True): ["a", "b", "c", "d", None],
         Column("status", "text", "", choices=("ok",)): ["ok", "ok", "ok", None, "odd"],
@@ -71,5 +71,5 @@ def test_the_quick_schema_passes_the_same_frames_as_the_full_one():
     for _ in range(60):
         n_rows = draw.choice([1, 1, 2])
         frame = table.frame({c.name: draw.choices(each, k=n_rows) for c, each in cells.items()})
-        verdicts.add((passes(table.quick_schema(), frame), passes(table.pandera_schema(), frame)))
+        verdicts.add((table.is_kept_by(table.arrow(frame)), passes(table.pandera_schema(), frame)))
     assert verdicts == {(True, True), (False, False)}
