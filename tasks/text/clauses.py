@@ -20,7 +20,7 @@ _BEFORE_NUMBER = ("qty", "кільк", "колич")
 _OUT_OF = ("of", "out of", "з", "із", "из")
 _ENDS_OF_CLAUSE = ("and", "comma", "stop")
 # A larger number beside a part is its size or its catalogue number, unless pieces are named.
-_MOST_WITHOUT_UNIT = 200
+MOST_WITHOUT_UNIT = 200
 _MOST_UNREAD_WORDS = 3
 _CACHED_STRETCHES = 50_000
 _NOT_A_NOUN = re.compile(
@@ -61,12 +61,15 @@ class Clause:
 
 
 class ClauseReader:
+    """`numbers` are those that stand in the name of a part, or in a cue."""
+
     def __init__(self, components: Sequence[Component], speller: Speller) -> None:
         self._speller = speller
         self._parts = parts_by_phrase(components)
         self._roles = cues().roles
         self._part_lengths = _lengths_by_first_word(self._parts)
         self._cue_lengths = _lengths_by_first_word(self._roles)
+        self.numbers = {word for p in (*self._parts, *self._roles) for word in p if word.isdigit()}
         # Stretches between commas recur far more often than whole cells do.
         self._stretch = lru_cache(_CACHED_STRETCHES)(self._read_stretch)
 
@@ -192,7 +195,7 @@ def _count_alone(items: Sequence[Item], action: str | None) -> tuple[int, str] |
 
 
 def _modest(count: int | None, typed: str) -> tuple[int, str] | None:
-    return (count, typed) if count and count <= _MOST_WITHOUT_UNIT else None
+    return (count, typed) if count and count <= MOST_WITHOUT_UNIT else None
 
 
 def _clause(items: list[Item], joined_by: str) -> Clause:

@@ -1,6 +1,7 @@
 """The items in a cell of parts used, and the part numbers in names and in words."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 _PIECES = r"(?:шт|штук[иа]?|од|pcs?|ea|each|к-т|компл|л|l|кг|kg|gal|qts?)\b\.?"
@@ -54,6 +55,11 @@ def number_in(name: str) -> str | None:
     return max(codes, key=len, default=None)
 
 
+@lru_cache(maxsize=10_000)
+def _pattern_of(word: str) -> re.Pattern[str]:
+    return re.compile(re.escape(word), re.IGNORECASE)
+
+
 def number_after(words: str, text: str, *, is_bearing: bool) -> str | None:
     """The part number that follows some words of a line.
 
@@ -61,7 +67,7 @@ def number_after(words: str, text: str, *, is_bearing: bool) -> str | None:
     """
     if not _ANY_NUMBER.search(text) or not (last := words.rpartition(" ")[2]):
         return None
-    for place in re.finditer(re.escape(last), text, re.IGNORECASE):
+    for place in _pattern_of(last).finditer(text):
         if found := _AFTER_PART_PATTERN.match(text, place.end()):
             code = found[1] or found[2]
             is_short = not found[1] and len(re.sub(r"\D", "", code)) < 5

@@ -114,7 +114,7 @@ class Journal:
             return line._replace(unread=None, was_only_adjusted=True)
         if cells.part_number and _PART_NUMBER.search(cells.part_number):
             parts = self._numbered(parts, cells.part_number)
-        return line._replace(parts=parts)
+        return Line(*line[:-1], parts)
 
     def _numbered(self, parts: list[LinePart], number: str) -> list[LinePart]:
         """The line's number is that of its one part, and names the part if nothing else does."""
@@ -136,10 +136,9 @@ class Journal:
             named_by = "components" if part.is_own else "glossary"
             if part.is_own and entry and number and (number_in(name) or number) != number:
                 name, named_by = entry.name_in(self._language), "glossary"
-            found = LinePart(
-                name, part.component_type, named_by, quantity, action, words, verb is not None
-            )
-            parts.setdefault(name, found._replace(part_number=number, entry=entry))
+            told = quantity, action, words, verb is not None
+            found = LinePart(name, part.component_type, named_by, *told, False, number, entry)
+            parts.setdefault(name, found)
         return list(parts.values())
 
     def _items(self, cells: Cells, line: LineReading) -> Iterator[LinePart]:

@@ -7,10 +7,12 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from .catalogue import AMBIGUOUS, Component, Part, all_names
-from .clauses import ACTIONS, Clause, ClauseReader, Mention
+from .clauses import ACTIONS, MOST_WITHOUT_UNIT, Clause, ClauseReader, Mention
 from .words import Speller, cues, is_service_shorthand
 
-_LONG_NUMBER = re.compile(r"(?<![\d./-])\d{5,}(?![\d./-])")
+_NUMBER = re.compile(r"[0-9](?<![\d./'’-].)[0-9]{2,}(?![\d./'’-]|,\d)")
+# What stands in for a large number: one that may still count pieces, and one that is too long to.
+_LARGE, _LONG = "9871", "98710"
 # Its letters spell words by chance: "ac", "def".
 _GUID = re.compile(r"\b[0-9a-f]{8}(?:-?[0-9a-f]{4}){3}-?[0-9a-f]{12}\b", re.IGNORECASE)
 # The words of a real line end long before this. It bounds the work on a pasted document.
@@ -85,14 +87,19 @@ class LineReader:
 
     def read(self, text: str) -> LineReading:
         """`text` is one cell, or several joined by " | "."""
-        # Lines that differ only in a ticket number are read once.
         text = _GUID.sub("", text[:_MOST_CHARACTERS]) if len(text) >= 32 else text
-        return self._line(_LONG_NUMBER.sub(self._masked, text))
-
-    def _read_cells(self, text: str) -> LineReading:
         if is_service_shorthand(text):
             return LineReading("planned", text.strip(), (), None, "")
-        return _reading([self._cell(cell.strip()) for cell in text.split("|")])
+        # Lines that differ only in the number of a ticket, a field or a meter are read once.
+        reading, has_stand_in = self._line(_NUMBER.sub(self._stand_in, text))
+        return self._line(text)[0] if has_stand_in else reading
+
+    def _read_cells(self, text: str) -> tuple[LineReading, bool]:
+        """The reading, and whether a number that stands in for another has come into it."""
+        reading = _reading([self._cell(cell.strip()) for cell in text.split("|")])
+        told = [reading.says_words, *(own.words for own in reading.parts)]
+        is_counted = any((own.quantity or 0) >= int(_LARGE) for own in reading.parts)
+        return reading, is_counted or _LARGE in " ".join(told)
 
     def read_work_type(self, text: str) -> Says | None:
         """What a cell of a type-of-work column says. There, "repair" alone is a breakdown."""
@@ -101,8 +108,11 @@ class LineReader:
         says = self.read(text).says
         return "planned" if says == "upkeep" else None if says == "replacement" else says
 
-    def _masked(self, number: re.Match[str]) -> str:
-        return number[0] if self._speller.knows(number[0]) else "00000"
+    def _stand_in(self, found: re.Match[str]) -> str:
+        number, named = found[0], self._clauses.numbers
+        other = _LONG if len(number) > len(_LARGE) else _LARGE
+        is_modest = other == _LARGE and (number[0] == "0" or int(number) <= MOST_WITHOUT_UNIT)
+        return number if is_modest or number in named or other in named else other
 
 
 def _rank(action: str | None) -> int:

@@ -144,9 +144,6 @@ class Speller:
                 self._near[key].add(word)
             self._beginning_with[folded(word)[:_SHORTEST_CUT]].add(word)
 
-    def knows(self, number: str) -> bool:
-        return number in self._stems
-
     def words(self, text: str) -> list[Word]:
         known = self._known
         return [word for t in tokens(text) for word in known.get(t) or self._learn(t)]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import astuple
 from functools import cache
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import pandas as pd
@@ -144,10 +144,10 @@ def _read_wordings(tables: Inputs) -> tuple[dict[Table, list[Any]], bool]:
     wordings, parts, former, has_orders = _Blocks(_WORDINGS), _Blocks(_PARTS), set(), False
     variants: dict[Variant, int] = {}
     n_lines: Counter[Variant] = Counter()
-    query = (
-        f"SELECT model, wording_no, n_lines, {', '.join(Cells._fields)} FROM wordings ORDER BY 2"
-    )
-    for model, rows in groupby(tables.rows(query), key=lambda row: row[0]):
+    fields = ", ".join(Cells._fields)
+    found = tables.execute(f"SELECT model, wording_no, n_lines, {fields} FROM wordings ORDER BY 2")
+    every = chain.from_iterable(iter(lambda: found.fetchmany(_BLOCK_ROWS), []))
+    for model, rows in groupby(every, key=lambda row: row[0]):
         # Machines whose model is not known may carry any of the components.
         own = listed.get(model, everything if model == "unknown" else [])
         journal, own_names = Journal(own, language, reader) if own else plain, {c.name for c in own}

@@ -172,6 +172,24 @@ def test_the_words_that_decided_and_those_left_unread(reader):
     assert reading.unread == "обойми"
 
 
+def test_a_large_number_is_read_as_typed_wherever_it_matters():
+    reader = LineReader([Component("disc 560"), Component("disc 610"), Component("pipe 250,5")])
+    expected = {
+        "replaced belt, field 4417": "belt",
+        "replaced bolts 250 pcs": "250 bolt",
+        "replaced bolts 1200 pcs": "1200 bolt",
+        "replaced bolts 0250 pcs": "bolt",
+        "replaced 200 bolts": "200 bolt",
+        "replaced 201 bolts": "bolt",
+        "replaced 300 pcs front tines and 250 pcs rear tines": "550 tine",
+        "replaced disc 610": "disc 610",
+        "replaced pipe 250,5": "pipe 250,5",
+    }
+    assert {text: parts(reader, text) for text in expected} == expected
+    for code in ("ТО 500", "ТО 1000", "ТО 15000"):
+        assert reader.read(code).says_words == code
+
+
 def test_the_users_components_come_first():
     reader = LineReader(
         [
