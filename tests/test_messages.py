@@ -11,6 +11,8 @@ from fieldready.messages import FOLDER, LANGUAGES, chapter, message
 from support import ROOT
 
 LAYERS = ("cli", "web", "flows", "tasks", "report", "warehouse", "schemas", "models", "messages")
+# The reader's own ways to word a notice, each with the values that it adds.
+READERS_WORDINGS = {"notice": set(), "note": set(), "note_rows": {"count"}, "leave_out": {"count"}}
 TRANSLATED = [language for language in LANGUAGES if language != "en"]
 
 
@@ -46,8 +48,10 @@ def calls():
         for node in ast.walk(ast.parse(text)):
             if isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
                 names = {keyword.arg for keyword in node.keywords}
-                if getattr(node.func, "id", None) == "message" and None not in names:
-                    yield path.name, node.args[0].value, names
+                called = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
+                is_readers = "read" in path.parts and called in READERS_WORDINGS
+                if (called == "message" or is_readers) and None not in names:
+                    yield path.name, node.args[0].value, names | READERS_WORDINGS.get(called, set())
     for path, text in sources(".sql").items():
         for code, values in re.findall(r"message\(\s*'([\w.]+)'(?:,\s*\{([^}]*)\})?", text):
             yield path.name, code, set(re.findall(r"(?:^|,)\s*'?(\w+)'?:(?!:)", values))

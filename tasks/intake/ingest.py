@@ -11,6 +11,7 @@ from ...schemas.questions import Question
 from ...schemas.table import Table
 from ...warehouse import parses
 from ...warehouse.archive import FileHistory
+from ...warehouse.database import column_definitions
 from ...warehouse.previews import save_previews
 from ..engine.parallel import Threads
 from ..engine.run import Run
@@ -19,7 +20,7 @@ from ..read.formats.pages import PAGE_CODE, missing_pages
 from ..read.formats.task_folders import bundle
 from ..read.sheet import MachineLabel
 from ..tables import ASKED, DECIDED, PENDING_NOTICES, SET_ASIDE
-from .reader import Reader, Sheets, book_of
+from .reader import Reader, book_of
 from .tables import (
     ANSWERED,
     ANSWERS,
@@ -31,7 +32,7 @@ from .tables import (
     UNREAD_ROWS,
     UNSURE_SHEETS,
 )
-from .versions import Version, find_versions
+from .versions import Sheets, Version, find_versions
 
 _FACTS_OF_ROWS = {
     ("fact", "model"),
@@ -99,8 +100,13 @@ def read_logs(tables: Inputs, run: Run) -> Outputs:
     tables.execute("sheets.sql")
     frame = pd.DataFrame(sheets).drop(columns=["headers", "days"], errors="ignore")
     tables.append("sheets", frame.rename_axis("sheet_no").reset_index())
-    for kind in LINES:
-        tables.execute("lines.sql", kind=kind, stored=parses.rows_query(run.store, kind), but="")
+    kinds = {sheet.get("kind") for sheet in sheets}
+    for kind, table in LINES.items():
+        if kind in kinds:
+            stored = parses.rows_query(run.store, kind)
+            tables.execute("lines.sql", kind=kind, stored=stored, but="")
+        else:
+            tables.execute(f"CREATE TABLE {table.name} ({column_definitions(table)})")
     newer = find_versions(tables, sheets, run.answers)
     replaced = _set_aside_older_rows(tables, run, sheets, newer)
     found = _findings(sheets, findings, replaced)
@@ -184,9 +190,8 @@ def _findings(
     for sheet_no, sheet in enumerate(sheets):
         for table in findings[sheet_no] if sheet_no not in replaced else ():
             book = "" if sheet["kind"] == "machines" else sheet["book"]
-            found[MACHINE_LABELS] += [
-                MachineLabel(*own)._asdict() | {"book": book} for own in table["labels"]
-            ]
+            labels = (MachineLabel(*own)._asdict() for own in table["labels"])
+            found[MACHINE_LABELS] += [own | {"book": book} for own in labels]
             place = {
                 "source": sheet["file"],
                 "sheet": table["sheet"],

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+import pyarrow as pa
+
 from ...warehouse import parses
 from ..engine.fingerprints import digest
 from ..engine.run import Run
@@ -15,9 +17,7 @@ from ..read.others import Others, learnt_from, together
 from ..read.overrides import headers_key
 from ..read.sheet import Sheet
 from .language import is_ukrainian
-from .versions import original_of
-
-Sheets = list[dict[str, Any]]
+from .versions import Sheets, original_of
 
 
 class Reader:
@@ -54,6 +54,7 @@ class Reader:
                 self.keys_used.add(key)
         if is_changed:
             self._stored = parses.sheets_of(self._run.store)
+            pa.default_memory_pool().release_unused()  # the later steps work in DuckDB's memory
 
     def _blocks(self, name: str) -> list[str]:
         sources = self._run.settings.sources
@@ -65,10 +66,7 @@ class Reader:
         It then gets the older's settings, and the kind or machine that the older's name gave.
         """
         files = dict(versions)
-        tables = {
-            name: [table for sheet in self.sheets(name, sha256) for table in sheet["findings"]]
-            for name, sha256 in files.items()
-        }
+        tables = {name: _tables_in(self.sheets(name, sha256)) for name, sha256 in files.items()}
         holders: dict[str, list[str]] = defaultdict(list)
         for name in sorted(files, key=lambda name: (len(name), name)):
             for row in {row for table in tables[name] for row in table["sample"]}:
@@ -109,10 +107,7 @@ class Reader:
 
     def learn_from_others(self, versions: Iterable[tuple[str, str]]) -> None:
         """Reads again each file that was unsure of something that the sure ones may show."""
-        tables = {
-            version: [table for sheet in self.sheets(*version) for table in sheet["findings"]]
-            for version in versions
-        }
+        tables = {version: _tables_in(self.sheets(*version)) for version in versions}
         unsure = [version for version, own in tables.items() if any(t["needs_others"] for t in own)]
         if unsure and len(tables) > 1:
             shown = together(Others(**table["shows"]) for own in tables.values() for table in own)
@@ -126,13 +121,8 @@ class Reader:
 
     def _parse_one(self, name: str, sha256: str, file_key: str, others: Others | None) -> str:
         run, path = self._run, self._run.archive.path(sha256)
-        sheets = read_sheets(
-            path,
-            self.read_as.get(name, name),
-            run.settings.sources,
-            run.answers,
-            others or Others(),
-        )
+        read_as = self.read_as.get(name, name)
+        sheets = read_sheets(path, read_as, run.settings.sources, run.answers, others or Others())
         self._parsed.add(name)
         self._headers[file_key] = {headers_key(sheet.headers) for sheet in sheets if sheet.headers}
         key = self._key(file_key, others)
@@ -180,6 +170,10 @@ def _days_of(sheet: Sheet) -> list[str]:
     return [str(day) for day in pc.min_max(sheet.rows["date"]).as_py().values()]
 
 
+def _tables_in(sheets: Sheets) -> Sheets:
+    return [table for sheet in sheets for table in sheet["findings"]]
+
+
 def _books_in(tables: Sheets) -> set[str]:
     return {book_of(table["headers"]) for table in tables}
 
@@ -190,12 +184,7 @@ def _told_by_name(tables: Sheets) -> list[tuple[str, str]]:
 
 
 def _headers_in(sheets: Sheets) -> set[str]:
-    return {
-        headers_key(own["headers"])
-        for sheet in sheets
-        for own in sheet["findings"]
-        if own["headers"]
-    }
+    return {headers_key(own["headers"]) for own in _tables_in(sheets) if own["headers"]}
 
 
 def book_of(headers: Iterable[str]) -> str:

@@ -10,7 +10,6 @@ import numpy as np
 from ...messages import message
 from ...schemas.errors import UnreadableFile
 from ...schemas.inputs import EXAMPLES_MARK, INPUTS
-from ...schemas.notice import Notice
 from ...schemas.questions import NONE, YES_NO, Answer, Question
 from ...schemas.settings.sources import Source
 from .apply.lines import NO_ROWS, apply
@@ -23,7 +22,8 @@ from .formats.opening import open_sheets
 from .grid import Grid, Indices
 from .others import Others, learnt_from, together
 from .overrides import headers_key, merged
-from .sheet import Sheet, skipped
+from .sheet import Sheet, refused, skipped
+from .wording import notice
 
 _SAMPLED_ROWS = 12  # from each end of a table
 _ASKED_VALUES = 8  # of one table
@@ -73,24 +73,19 @@ def read_sheets(
             return from_machine
         loaders = open_sheets(path, merged([source for source in sources if source.sheet is None]))
     except UnreadableFile as error:
-        return [Sheet(None, None, None, problem=str(error))]
+        return [refused(None, error)]
     reader = _SheetReader(name, sources, answers, others)
     read = {sheet: reader.read(sheet, load) for sheet, load in loaders.items()}
-    unsure = [sheet for sheet, own in read.items() if any(table.needs_others for table in own)]
-    if unsure:
-        shown = together(
-            (learnt_from(table) for own in read.values() for table in own), one_file=True
-        )
-        if shown != _NO_OTHERS:
+    if unsure := [sheet for sheet, own in read.items() if any(one.needs_others for one in own)]:
+        learnt = (learnt_from(table) for own in read.values() for table in own)
+        if (shown := together(learnt, one_file=True)) != _NO_OTHERS:
             reader = replace(reader, others=together([others, shown]))
             read |= {sheet: reader.read(sheet, loaders[sheet]) for sheet in unsure}
     sheets = settle_summaries([table for own in read.values() for table in own], name)
     for source in sources:
         if sheets and None not in loaders and not any(map(source.covers_sheet, loaders)):
-            text = message("read.no_such_sheet", sheet=source.sheet)
-            sheets[0] = sheets[0].noting(
-                Notice("no_such_sheet", text, "info" if source.ignore else "warning")
-            )
+            level = "info" if source.ignore else "warning"
+            sheets[0] = sheets[0].noting(notice("read.no_such_sheet", level, sheet=source.sheet))
     return sheets
 
 
@@ -106,8 +101,7 @@ class _SheetReader:
         if merged([source for source in sources if not (source.table or source.range)]).ignore:
             return [skipped(sheet, "ignored_by_settings")]
         try:
-            grid = load()
-            grid = grid.take(grid.filled_rows())
+            grid = load().without_blank_rows()
             if not len(grid.row_numbers):
                 return [skipped(sheet, "blank_sheet")]
             if grid.row(0)[0] == EXAMPLES_MARK:
@@ -115,14 +109,13 @@ class _SheetReader:
             tables = detect(grid, self.file, sources, self.answers, self.others)
             first, *others = [own for parts in tables for own in self._parts(grid, parts)]
         except UnreadableFile as error:
-            return [Sheet(sheet, None, None, problem=str(error))]
+            return [refused(sheet, error)]
         except (ArithmeticError, LookupError, TypeError, ValueError) as error:
             # A bug that one sheet sets off must not stop the other files.
-            problem = message("read.internal_error", error=repr(error))
-            return [Sheet(sheet, None, None, problem=problem)]
+            return [refused(sheet, message("read.internal_error", error=repr(error)))]
         if len(tables) > 1 or (others and first.plan and first.plan.also_holds):
-            text = message("read.several_tables", count=max(len(tables), 2))
-            first = first.noting(Notice("several_tables", text, "info", sheet=sheet))
+            several = notice("read.several_tables", count=max(len(tables), 2))
+            first = first.noting(replace(several, sheet=sheet))
         return [first, *others]
 
     def _parts(self, grid: Grid, parts: list[Detection]) -> list[Sheet]:
@@ -131,12 +124,8 @@ class _SheetReader:
         for found in parts:
             if sheets:
                 last = sheets[-1]
-                read = (
-                    table["row_number"].to_numpy()
-                    for table in (last.rows, last.rejected)
-                    if table is not None
-                )
-                taken = np.concatenate([taken, *read])
+                read = (own for own in (last.rows, last.rejected) if own is not None)
+                taken = np.concatenate([taken, *(own["row_number"].to_numpy() for own in read)])
                 notices = tuple(own for own in last.notices if own.code not in _REPORTED_LAST)
                 sheets[-1] = replace(last, rows_filtered=0, notices=notices)
             sheets += self._applied(grid, found, taken)
@@ -154,17 +143,14 @@ class _SheetReader:
             except AmbiguousConvention as error:
                 return self._with_convention(grid, found, taken, error)
             except UnreadableFile as error:
-                sheets = [Sheet(grid.sheet, None, None, problem=str(error))]
+                sheets = [refused(grid.sheet, error)]
         first, *others = sheets
         if all(own.spelling.items() <= first.spelling.items() for own in others):
             plan = plan.model_copy(update=first.spelling)
-        n_rows = (
-            len(first.rows) + len(first.rejected)
-            if first.rows is not None
-            else len(grid.row_numbers)
-        )
+        n_rows = len(grid.row_numbers if first.rows is None else first.rows) + len(first.rejected)
         asked = [replace(own, rows_at_stake=own.rows_at_stake * n_rows) for own in found.questions]
         asked += [question for own in sheets for question in _unread_values(own)]
+        asked = [replace(own, headers=found.headers, source_file=self.file) for own in asked]
         notices = [replace(own, sheet=grid.sheet) for own in found.notices if first.kind]
         first = replace(
             first,
@@ -173,9 +159,7 @@ class _SheetReader:
             preview=found.preview,
             decisions=tuple(found.decisions(plan)),
             sample=_sample(grid, found),
-            questions=tuple(
-                replace(own, headers=found.headers, source_file=self.file) for own in asked
-            ),
+            questions=tuple(asked),
         )
         shared = {"plan": plan, "headers": found.headers, "needs_others": found.needs_others}
         return [replace(own, **shared) for own in (first, *others)]
@@ -187,9 +171,9 @@ class _SheetReader:
         orders = self.others.day_first
         order = orders.get("", orders.get(headers_key(found.headers)))
         if error.setting == "day_first" and order is not None and found.plan.day_first is None:
-            notice = Notice("date_order_assumed", message("read.order_from_file"), "info")
+            notices = (*found.notices, notice("read.date_order_assumed"))
             plan = found.plan.model_copy(update={"day_first": order})
-            found = replace(found, plan=plan, notices=(*found.notices, notice), needs_others=True)
+            found = replace(found, plan=plan, notices=notices, needs_others=True)
             return self._applied(grid, found, taken)
         text = message(f"questions.fact.{error.setting}", value=error.example)
         question = ask("fact", [error.setting], _CONVENTIONS[error.setting], None, text, WAITING)
@@ -204,7 +188,7 @@ def _sample(grid: Grid, found: Detection) -> tuple[str, ...]:
     below = (found.form.header_row or 0) + (found.plan.header_rows or 1)
     first, end = int(np.searchsorted(grid.row_numbers, below)), len(grid.row_numbers)
     starts = {first, max(first, end - _SAMPLED_ROWS)}
-    rows = (r for at in starts for r in grid.between(at, at + _SAMPLED_ROWS).head(_SAMPLED_ROWS))
+    rows = (row for start in starts for row in grid.head(_SAMPLED_ROWS, start))
     key = headers_key(found.headers)
     return tuple(sorted({f"{zlib.crc32(ascii([key, row]).encode()):x}" for row in rows}))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,16 +27,29 @@ _Result = TypeVar("_Result")
 _PADDING = " \t\r\n\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _LETTER = "[A-Za-zÀ-ӿ]"
 _BLOCK_ROWS = 1 << 17
+_FEW_VALUES, _FEW_CHARACTERS = 100, 3_000
 UNCLOSED_QUOTE = -1  # in place of a row's width
 
 
+def as_mask(flags: pa.Array) -> Mask:
+    return flags.to_numpy(zero_copy_only=False)
+
+
 def matches(values: pa.Array, pattern: str) -> Mask:
-    r"""Which values the pattern is found in. \pL and \pZ may not stand within brackets."""
-    if not len(values):
-        return np.zeros(0, bool)
-    # Arrow compiles the pattern at each call, which for Unicode's whole classes takes milliseconds.
-    pattern = pattern.replace(r"\pL", _LETTER).replace(r"\pZ", "[ \xa0\u202f]")
-    return pc.match_substring_regex(values, pattern).to_numpy(zero_copy_only=False)
+    r"""Which values the pattern is found in. \pL and \pZ may not stand within brackets.
+
+    Arrow compiles the pattern at each call, so a few short texts are searched by Python.
+    """
+    compiled = _compiled(pattern)
+    if len(values) <= _FEW_VALUES and sum(map(len, texts := values.to_pylist())) < _FEW_CHARACTERS:
+        return np.fromiter(map(compiled.search, texts), bool, len(texts))
+    return as_mask(pc.match_substring_regex(values, compiled.pattern))
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    r"""As in Arrow, \d and \w are ASCII. Unicode's whole classes would be slow to compile."""
+    return re.compile(pattern.replace(r"\pL", _LETTER).replace(r"\pZ", "[ \xa0\u202f]"), re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -84,9 +97,13 @@ class Cells:
     def lengths(self) -> Indices:
         return pc.utf8_length(self.values).to_numpy()
 
-    @property
+    @cached_property
     def blank(self) -> Mask:
         return self.lengths == 0
+
+    @property
+    def filled_rows(self) -> Mask:
+        return self.rows(~self.blank)
 
     @cached_property
     def lettered(self) -> Mask:
@@ -101,8 +118,7 @@ class Cells:
         return self._among_words(matches(self.lowered_words, pattern))
 
     def words_in(self, words: pa.Array) -> Mask:
-        found = pc.is_in(self.lowered_words, words)
-        return self._among_words(found.to_numpy(zero_copy_only=False))
+        return self._among_words(as_mask(pc.is_in(self.lowered_words, words)))
 
     def _among_words(self, found: Mask) -> Mask:
         mask = self.lettered.copy()
@@ -111,9 +127,18 @@ class Cells:
 
     def rows(self, chosen: Mask) -> Mask:
         """The rows that hold one of the chosen values."""
-        if chosen.any() == chosen.all():
+        if len(self.codes) > _BLOCK_ROWS and chosen.any() == chosen.all():
             return np.full(len(self.codes), chosen.any())
         return chosen[self.codes]
+
+    def rows_like(self, pattern: str) -> Mask:
+        return self.rows(matches(self.values, pattern))
+
+    def such_that(self, is_so: Callable[[str], object], among: Mask | None = None) -> Mask:
+        """Which of the values, or of those `among` them, pass the test."""
+        found = np.ones(len(self.values), bool) if among is None else among.copy()
+        found[found] = [bool(is_so(text)) for text in self.texts(found)]
+        return found
 
     def count(self, chosen: Mask) -> int:
         return int(self.counts[chosen].sum()) if chosen.any() else 0
@@ -124,12 +149,16 @@ class Cells:
     def text(self, row: int) -> str:
         return self.values[int(self.codes[row])].as_py()
 
+    def texts_of(self, rows: slice | Indices) -> list[str]:
+        if len(self.values) > _FEW_VALUES:
+            return self.values.take(self.codes[rows]).to_pylist()
+        return list(map(self.values.to_pylist().__getitem__, self.codes[rows].tolist()))
+
     def by_row(self) -> pa.Array:
         return self.values.take(self.codes)
 
-    def equal_to(self, text: str, among: Mask | None = None) -> Mask:
-        values = self.values if among is None else self.values.filter(among)
-        return pc.equal(values, text).to_numpy(zero_copy_only=False)
+    def equal_to(self, text: str) -> Mask:
+        return as_mask(pc.equal(self.values, pa.scalar(text, pa.string())))
 
     def only_in(self, rows: Mask) -> Cells:
         """Blank in the other rows."""
@@ -142,8 +171,10 @@ class Cells:
         codes = self.codes[rows]
         used = np.zeros(len(self.values), bool)
         used[codes] = True
-        values = self.values if used.all() else self.values.filter(used)
-        return Cells(_narrow(np.cumsum(used) - 1, values)[codes], values, self.typed[used])
+        if used.all():
+            return Cells(codes, self.values, self.typed)
+        values = self.values.filter(used)
+        return Cells(_narrow(used.cumsum() - 1, values)[codes], values, self.typed[used])
 
     def rewritten(self, chosen: Mask, texts: Iterable[str]) -> Cells:
         """With `texts` in place of the chosen values."""
@@ -151,6 +182,15 @@ class Cells:
             return self
         new = pa.array(list(texts), pa.string())
         return replace(self, values=pc.replace_with_mask(self.values, pa.array(chosen), new))
+
+    def mapped(self, rewrite: Callable[[str], str], chosen: Mask | None = None) -> Cells:
+        """With each value, or each chosen one, rewritten."""
+        chosen = np.ones(len(self.values), bool) if chosen is None else chosen
+        return self.rewritten(chosen, map(rewrite, self.texts(chosen)))
+
+    def put(self, text: str, chosen: Mask) -> Cells:
+        """With this one text in place of the chosen values."""
+        return self.rewritten(chosen, [text] * np.count_nonzero(chosen))
 
     def texts(self, chosen: Mask) -> list[str]:
         return self.values.filter(chosen).to_pylist() if chosen.any() else []
@@ -186,8 +226,10 @@ def column_index(name: str) -> int:
 def tally(codes: Indices, size: int) -> Indices:
     """How often each code occurs. In blocks, since bincount first widens all that it is given."""
     block = max(size, _BLOCK_ROWS)
-    blocks = (codes[start : start + block] for start in range(0, len(codes), block))
-    return sum((np.bincount(each, minlength=size) for each in blocks), np.zeros(size, int))
+    counts = np.bincount(codes[:block], minlength=size)
+    for start in range(block, len(codes), block):
+        counts += np.bincount(codes[start : start + block], minlength=size)
+    return counts
 
 
 def _narrow(codes: Indices, values: pa.Array) -> Indices:
@@ -219,8 +261,10 @@ class Grid:
     def row(self, index: int) -> list[str]:
         return [cells.text(index) for cells in self.columns]
 
-    def head(self, rows: int) -> list[list[str]]:
-        columns = [cells.values.take(cells.codes[:rows]).to_pylist() for cells in self.columns]
+    def head(self, rows: int | None = None, start: int = 0) -> list[list[str]]:
+        """So many rows, or all, from the one of index `start`."""
+        span = slice(start, None if rows is None else start + rows)
+        columns = [cells.texts_of(span) for cells in self.columns]
         return [list(row) for row in zip(*columns, strict=True)]
 
     def take(self, rows: Mask) -> Grid:
@@ -232,16 +276,14 @@ class Grid:
     def repeated(self, times: Indices) -> Grid:
         """With each row so many times."""
         rows = np.repeat(np.arange(len(times)), times)
-        return replace(
-            self._rows(rows), cell_numbers=np.arange(len(rows)) - (np.cumsum(times) - times)[rows]
-        )
+        firsts = (np.cumsum(times) - times)[rows]
+        return replace(self._rows(rows), cell_numbers=np.arange(len(rows)) - firsts)
 
     def _rows(self, rows: Any) -> Grid:
+        columns = each_column(lambda cells: cells.take(rows), self.columns, len(self.row_numbers))
         return replace(
             self,
-            columns=each_column(
-                lambda cells: cells.take(rows), self.columns, len(self.row_numbers)
-            ),
+            columns=columns,
             row_numbers=self.row_numbers[rows],
             widths=None if self.widths is None else self.widths[rows],
             cell_numbers=None if self.cell_numbers is None else self.cell_numbers[rows],
@@ -264,14 +306,14 @@ class Grid:
         merged = {i - first: rows for i, rows in self.merged.items() if first <= i < end}
         columns, places = self.columns[first:end], self.column_places[first:end]
         block = replace(self, columns=columns, widths=None, merged=merged, places=places)
-        return block.take(block.filled_rows())
+        return block.without_blank_rows()
 
     @property
     def column_places(self) -> Indices:
         return np.arange(len(self.columns)) if self.places is None else self.places
 
-    def filled_rows(self) -> Mask:
+    def without_blank_rows(self) -> Grid:
         filled = np.zeros(len(self.row_numbers), bool)
         for cells in self.columns:
-            filled |= cells.rows(~cells.blank)
-        return filled
+            filled |= cells.filled_rows
+        return self.take(filled)

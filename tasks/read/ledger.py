@@ -1,38 +1,31 @@
 """Accounts for every row of a sheet: it is accepted, or rejected or filtered out exactly once."""
 
 from collections import Counter
-from collections.abc import Callable
 from copy import copy
-from typing import Literal
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ...messages import message
 from ...schemas.notice import Notice
 from .grid import Cells, Grid, Indices, Mask, pc
-from .sheet import REJECTED_SCHEMA
-from .wording import quoted
+from .sheet import NO_REJECTED, REJECTED_SCHEMA
+from .wording import Level, notice, quoted
 
 _SHOWN_CHARACTERS = 500
 _LISTED_CELLS = 20  # of one column with one fault
 _DESCRIPTIVE_COLUMNS = ("detected_by", "units_checked", "work_type", "currency")
 
-Level = Literal["warning", "info"]
-Wording = Callable[[int], str]  # a message, from the count of rows that it is about
-
 
 class Ledger:
     """`kept` marks the rows that have been neither rejected nor filtered out so far."""
 
-    def __init__(self, sheet: str | None, row_numbers: Indices) -> None:
-        self.sheet = sheet
-        self.row_numbers = row_numbers
-        self.kept = np.ones(len(row_numbers), bool)
+    def __init__(self, row_numbers: Indices) -> None:
+        self.restart(row_numbers)
         self.rows_filtered = 0
         self.notices: list[Notice] = []
         self.unread_values: Counter[tuple[str, str]] = Counter()  # rows by column and text
-        self._rejected = [REJECTED_SCHEMA.empty_table()]
+        self._rejected = [NO_REJECTED]
 
     def compact(self, body: Grid) -> Grid:
         """The kept rows of `body`, which are all that the ledger follows from now on."""
@@ -75,49 +68,40 @@ class Ledger:
         """Reports bad cells whose rows still count."""
         found = np.flatnonzero(rows & self.kept)
         level = "info" if column in _DESCRIPTIVE_COLUMNS else "warning"
-        for row in found[:_LISTED_CELLS]:
+        rows_at, told = self.row_numbers[found].tolist(), {"column": column, "reason": reason}
+        for row, number in zip(found[:_LISTED_CELLS], rows_at, strict=False):
             value = quoted(cells.text(row))
-            text = message("read_cells.left_unknown", column=column, value=value, reason=reason)
-            self.note("cell_unread", text, level, column, int(self.row_numbers[row]))
-        if len(more := found[_LISTED_CELLS:]):
-            text = message(
-                "read_cells.more_left_unknown", count=len(more), column=column, reason=reason
+            self.note("read_cells.cell_unread", level, column, number, value=value, **told)
+        if more := rows_at[_LISTED_CELLS:]:
+            self.note(
+                "read_cells.cell_unread.more", level, column, more[0], count=len(more), **told
             )
-            self.note("cell_unread", text, level, column, int(self.row_numbers[more[0]]))
 
-    def filter(self, rows: Mask, code: str, wording: Wording) -> None:
+    def leave_out(self, code: str, rows: Mask, /, **values: object) -> None:
+        """Filters the rows out, and says so."""
         rows = rows & self.kept
-        self.note_rows(rows, code, wording)
-        self.rows_filtered += int(rows.sum())
+        self.note_rows(code, rows, **values)
+        self.rows_filtered += int(np.count_nonzero(rows))
         self.kept &= ~rows
 
-    def note(
-        self,
-        code: str,
-        text: str,
-        level: Level = "info",
-        column: str | None = None,
-        row_number: int | None = None,
-    ) -> None:
-        self.notices.append(Notice(code, text, level, column, None, self.sheet, row_number))
+    def note(self, code: str, /, *place: Any, **values: object) -> None:
+        """Takes what `notice` does."""
+        self.notices.append(notice(code, *place, **values))
 
     def note_rows(
-        self,
-        rows: Mask,
-        code: str,
-        wording: Wording,
-        level: Level = "info",
-        column: str | None = None,
-    ) -> None:
-        """One notice for all the kept `rows`, placed at the first of them."""
-        if (rows := rows & self.kept).any():
-            text = wording(int(rows.sum()))
-            self.note(code, text, level, column, int(self.row_numbers[rows.argmax()]))
+        self, code: str, rows: Mask, level: Level = "info", subject: str | None = None, /,
+        **values: object,
+    ) -> None:  # fmt: skip
+        """One notice that counts all the kept `rows`, placed at the first of them."""
+        if count := int(np.count_nonzero(rows := rows & self.kept)):
+            first = int(self.row_numbers[rows.argmax()])
+            self.note(code, level, subject, first, count=count, **values)
 
-    def example(self, cells: Cells, chosen: Mask) -> tuple[str, int]:
+    def example(self, cells: Cells, chosen: Mask) -> dict[str, Any]:
         """The first cell that holds a chosen value: its text in quotes, and its row number."""
         row = cells.first(chosen)
-        return quoted(cells.text(row)), int(self.row_numbers[row])
+        return {"value": quoted(cells.text(row)), "row": int(self.row_numbers[row])}
 
     def rejected(self) -> pa.Table:
-        return pa.concat_tables(self._rejected).sort_by("row_number")
+        found = pa.concat_tables(self._rejected)
+        return found.sort_by("row_number") if len(found) else found

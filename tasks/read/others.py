@@ -34,9 +34,8 @@ def learnt_from(sheet: Sheet) -> Others:
     is_dated, last_hours = sheet.kind in DATED_KINDS, {}
     if is_dated and rows["hour_meter"].null_count < len(rows):
         read = rows[-_SAMPLED_ROWS:].select(["machine_id", "date", "hour_meter"]).drop_null()
-        last = read.group_by("machine_id", use_threads=False).aggregate(
-            [("date", "max"), ("hour_meter", "max")]
-        )
+        latest = [("date", "max"), ("hour_meter", "max")]
+        last = read.group_by("machine_id", use_threads=False).aggregate(latest)
         last_hours = {
             name_key(name): (str(day), hours)
             for name, day, hours in zip(*last.to_pydict().values(), strict=True)
@@ -56,15 +55,10 @@ def together(each: Iterable[Others], *, one_file: bool = False) -> Others:
     each, orders = list(each), {}
     for headers, order in (pair for own in each for pair in own.day_first.items()):
         orders.setdefault("" if one_file else headers, set()).add(order)
+    readings = ((name, (*last,)) for own in each for name, last in own.last_hours.items())
     return Others(
         tuple(sorted({name for own in each for name in own.machines})),
         max((own.last_day for own in each), default=""),
-        dict(
-            sorted(
-                (name, (day, hours))
-                for own in each
-                for name, (day, hours) in own.last_hours.items()
-            )
-        ),
+        dict(sorted(readings)),
         {headers: own.pop() for headers, own in orders.items() if len(own) == 1},
     )

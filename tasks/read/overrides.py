@@ -31,11 +31,8 @@ class Overrides:
         if _sets(self._settings, setting, name):
             return "setting"
         if setting == "fill_down" and name:
-            return (
-                "answer"
-                if any(own.about[0] == f"fill_down.{name}" for own in self._answers)
-                else None
-            )
+            is_answered = any(own.about[0] == f"fill_down.{name}" for own in self._answers)
+            return "answer" if is_answered else None
         return "answer" if _sets(self.block, setting, name) else None
 
 
@@ -43,6 +40,11 @@ def _sets(block: Source, setting: str, name: str | None) -> bool:
     return setting in block.model_fields_set and (
         setting not in _BY_NAME or name is None or name in getattr(block, setting)
     )
+
+
+def named_headers(block: Source) -> list[str]:
+    """The headers that the block gives a role."""
+    return [name for role in block.columns for name in block.headers_of(role)]
 
 
 def headers_of(table: SheetTable) -> tuple[str, ...]:
@@ -76,9 +78,8 @@ def merged(sources: Sequence[Source], table: SheetTable | None = None) -> Source
         for setting in source.model_fields_set:
             value, earlier = getattr(source, setting), settings.get(setting)
             if setting == "columns" and earlier and table:
-                value = {
-                    r: value[r] for r in value if None not in map(table.find, source.headers_of(r))
-                }
+                found = (r for r in value if None not in map(table.find, source.headers_of(r)))
+                value = {role: value[role] for role in found}
             if setting == "values" and earlier:
                 earlier = {role: value.get(role, {}) | own for role, own in earlier.items()}
             if setting in _BY_NAME:

@@ -1,11 +1,13 @@
 """What reading one table gives. Most sheets, and most files without sheets, hold one."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from ...messages import message
+from ...schemas.inputs import LINE_TABLES
 from ...schemas.notice import Notice
 from ...schemas.questions import Decision, Question
 from ...schemas.settings.sources import Source
@@ -18,6 +20,14 @@ REJECTED_SCHEMA = pa.schema(
         ("reason", pa.string()),
     ]
 )
+
+
+NO_REJECTED = REJECTED_SCHEMA.empty_table()
+
+
+@cache
+def accepted_schema(kind: str) -> pa.Schema:
+    return pa.schema([("row_number", pa.int64()), *LINE_TABLES[kind].arrow_schema()])
 
 
 class MachineLabel(NamedTuple):
@@ -56,7 +66,7 @@ class Sheet:
     name: str | None
     kind: str | None
     rows: pa.Table | None
-    rejected: pa.Table = field(default_factory=REJECTED_SCHEMA.empty_table)
+    rejected: pa.Table = field(default_factory=lambda: NO_REJECTED)
     rows_filtered: int = 0
     notices: tuple[Notice, ...] = ()
     problem: str | None = None
@@ -74,6 +84,10 @@ class Sheet:
 
     def noting(self, notice: Notice) -> "Sheet":
         return replace(self, notices=(*self.notices, notice))
+
+
+def refused(sheet: str | None, problem: object) -> Sheet:
+    return Sheet(sheet, None, None, problem=str(problem))
 
 
 def skipped(sheet: str | None, code: str) -> Sheet:

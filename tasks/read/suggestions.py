@@ -76,9 +76,8 @@ def _guesses(question: Question, sheet: Sheet) -> Iterator[str]:
             yield "constants.failed = true  # " + message("check.block.all_failed")
         elif not fitting and subject == "machine_id":
             name = sheet.name or PurePosixPath(question.source_file or "").stem
-            yield f"constants.machine_id = {toml_value(name)}  # " + message(
-                "check.block.one_machine"
-            )
+            remark = message("check.block.one_machine")
+            yield f"constants.machine_id = {toml_value(name)}  # {remark}"
 
 
 def _choices(question: Question) -> Iterator[str]:
@@ -91,11 +90,10 @@ def _lines(settings: dict[str, Any], above: str = "") -> list[str]:
     lines = []
     for key, value in settings.items():
         name = above + (key if key.isascii() and key.isidentifier() else toml_value(key))
-        lines += (
-            _lines(value, f"{name}.")
-            if isinstance(value, dict)
-            else [f"{name} = {toml_value(value)}"]
-        )
+        if isinstance(value, dict):
+            lines += _lines(value, f"{name}.")
+        else:
+            lines.append(f"{name} = {toml_value(value)}")
     return lines
 
 

@@ -4,6 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -15,6 +16,7 @@ from ...schemas.roles import LABELS
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _LONGEST_HEADER = 120
+_REMARKED = re.compile(r"(.+?)\s*[(\[（]([^=]*|1 ?= ?[fy].*)[)\]）]")
 _UNACCENTED = str.maketrans("ёáàâãäąçćéèêęíîłńñóôõöśúùûüźż", "еaaaaaacceeeeiilnnoooosuuuuzz")
 
 # Columns in the user's own unit of usage, and the unit of each column that has a fixed one.
@@ -51,8 +53,9 @@ class Meaning:
     weak: bool = False
 
 
-def words(entry: str) -> list[str]:
-    return _WORDS[entry].split("|")
+@cache
+def words(*entries: str) -> tuple[str, ...]:
+    return tuple(word for entry in entries for word in _WORDS[entry].split("|"))
 
 
 def tokens(text: str) -> list[str]:
@@ -150,12 +153,19 @@ def meaning_of(header: str, kind: str) -> Meaning | None:
     if not found and unit:
         found = [meaning for meaning in known.get(key(stem), []) if suits(unit, meaning.column)]
     # A remark in brackets is harmless unless it may be a unit or a code, as in "Status (0=failed)".
-    if not found and (
-        remarked := re.fullmatch(r"(.+?)\s*[(\[（]([^=]*|1 ?= ?[fy].*)[)\]）]", header)
-    ):
+    if not found and (remarked := _REMARKED.fullmatch(header)):
         measures = {*USAGE_COLUMNS, *BASE_UNITS} - {"failed"}
         found = [m for m in known.get(key(remarked[1]), []) if m.column not in measures]
     return found[0] if len(found) == 1 else None
+
+
+def role_of(header: str, kind: str) -> str | None:
+    meaning = meaning_of(header, kind)
+    return meaning.column if meaning else None
+
+
+def roles_of(headers: Iterable[str], kind: str) -> set[str]:
+    return set(filter(None, (role_of(header, kind) for header in headers)))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -193,18 +203,13 @@ def without_end_words(header: str) -> str:
 @lru_cache(maxsize=1 << 12)
 def reading_at_an_end(header: str) -> str | None:
     """The column of a meter that such a header names."""
-    words = tokens(header[:_LONGEST_HEADER])
-    at_start, at_end = (
-        any(is_word(w, end) for w in words) for end in ("reading_start", "reading_end")
-    )
-    if at_start == at_end:
+    said = tokens(header[:_LONGEST_HEADER])
+    at_start = any(is_word(word, "reading_start") for word in said)
+    if at_start == any(is_word(word, "reading_end") for word in said):
         return None
     meter = without_end_words(header)
-    meaning = meaning_of(meter, "operations")
-    unit = (
-        BASE_UNITS.get(meaning.column) if meaning else "h" if is_word(meter, "any_meter") else None
-    )
-    if unit not in METER_COLUMNS:
+    role = role_of(meter, "operations") or ("hour_meter" if is_word(meter, "any_meter") else "")
+    if (unit := BASE_UNITS.get(role)) not in METER_COLUMNS:
         return None
     return (START_COLUMNS if at_start else METER_COLUMNS)[unit]
 
@@ -221,12 +226,14 @@ def _label_keys(label: str) -> frozenset[str]:
     return frozenset(map(key, _WORDS["labels"][label].split("|")))
 
 
+@lru_cache(maxsize=1 << 14)
 def is_word(header: str, label: str) -> bool:
     """Whether the whole header, but for any unit, is one of an entry of [labels]."""
     keys = _label_keys(label)
     return key(header) in keys or key(split_unit(header)[0]) in keys
 
 
+@lru_cache(maxsize=1 << 14)
 def says(text: str, phrase: str) -> bool:
     """Whether the text holds a word of an entry of [phrases]."""
     return _is_named(text, _WORDS["phrases"][phrase])

@@ -1,9 +1,21 @@
-"""How the reader's messages show the user's text and lists."""
+"""How the reader words its notices, and shows the user's text and lists."""
 
 from collections.abc import Iterable
 from functools import reduce
+from typing import Literal
 
 from ...messages import message
+from ...schemas.notice import Notice
+
+Level = Literal["warning", "info"]
+
+
+def notice(
+    code: str, level: Level = "info", subject: str | None = None, row: int | None = None, /,
+    **values: object,
+) -> Notice:  # fmt: skip
+    """A notice in the words of a message. That of "read_rows.no_usage" has the code no_usage."""
+    return Notice(code.split(".")[1], message(code, **values), level, subject, row_number=row)
 
 
 def quoted(text: str) -> str:

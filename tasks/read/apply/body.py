@@ -1,10 +1,10 @@
 """The rows below a header: drops those that are not data or are shifted, and fills cells down."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -16,7 +16,7 @@ from ....schemas.names import name_key
 from ....schemas.roles import DATE_PIECES, DATED_KINDS
 from ....schemas.settings.sources import Source
 from ..cells.glance import figures, is_figure
-from ..grid import UNCLOSED_QUOTE, Cells, Grid, Mask, pc, tally
+from ..grid import UNCLOSED_QUOTE, Cells, Grid, Mask, as_mask, pc, tally
 from ..ledger import Ledger
 from ..vocabulary import says, words
 from ..wording import either, quoted, quoted_list
@@ -28,26 +28,19 @@ _SURELY_TOTAL = rf"^(?:{_TOTAL}) *(?:[.:]*$|:| (?:for|по|за) )"
 _PERHAPS_TOTAL = rf"^(?:{_TOTAL})(?:[ .:]|$)| (?:{_TOTAL}):?$"
 _LONGEST_SHIFT = 8
 _LONGEST_FOOTER = 12
-_NO_VALUE = pa.array(words("blanks") + words("unknowns") + words("open_ends"))
+_NO_VALUE = pa.array(words("blanks", "unknowns", "open_ends"))
 
 
 def drop_non_data(table: SheetTable, kind: str, columns: Columns, ledger: Ledger) -> None:
     """Filters out repeated headers and titles, comments, totals and signatures."""
     saved, totals = table.as_saved, _totals(table.body, kind, columns)
-    above = [] if table.is_rebuilt else table.above.head(len(table.above.row_numbers))
-    for rows, code, wording in (
-        (_repeats(saved, above, table.headers), "repeated_header", "read_layouts.repeated_header"),
-        (_numbering(saved, kind), "repeated_header", "read_layouts.column_numbers"),
-        (_comments(saved), "comment_rows", "read_layouts.comment_rows"),
-        (_stray_cells(saved, table.headers), "stray_cells", "read_layouts.stray_cells"),
-        (
-            totals | _bare_totals(table.body, kind, columns),
-            "totals_rows",
-            "read_layouts.totals_rows",
-        ),
-        (_footer(saved, kind, totals), "footer_rows", "read_layouts.footer_rows"),
-    ):
-        ledger.filter(rows, code, lambda count, wording=wording: message(wording, count=count))
+    above = [] if table.is_rebuilt else table.above.head()
+    ledger.leave_out("read_layouts.repeated_header", _repeats(saved, above, table.headers))
+    ledger.leave_out("read_layouts.repeated_header.numbers", _numbering(saved, kind))
+    ledger.leave_out("read_layouts.comment_rows", _comments(saved))
+    ledger.leave_out("read_layouts.stray_cells", _stray_cells(saved, table.headers))
+    ledger.leave_out("read_layouts.totals_rows", totals | _bare_totals(table.body, kind, columns))
+    ledger.leave_out("read_layouts.footer_rows", _footer(saved, kind, totals))
 
 
 def rounding(amount: np.ndarray) -> np.ndarray:
@@ -76,12 +69,8 @@ def _footer(body: Grid, kind: str, totals: Mask) -> Mask:
         start -= 1
     for index in range(start, len(rows)):
         text = " ".join(body.row(index))
-        if (
-            (start and totals[start - 1] and not has_digit([text]))
-            or "___" in text
-            or says(text, "signatures")
-        ):
-            rows[index] = True
+        follows_total = start and totals[start - 1] and not has_digit([text])
+        rows[index] = follows_total or "___" in text or says(text, "signatures")
     return rows
 
 
@@ -97,20 +86,14 @@ def _repeats(body: Grid, above: list[list[str]], headers: list[str]) -> Mask:
     for row in above:
         same = hits > 0
         for cells, cell in zip(body.columns, row, strict=True):
-            alike = pc.equal(pc.utf8_lower(cells.values), cell.lower())
-            same &= cells.rows(alike.to_numpy(zero_copy_only=False))
+            same &= cells.rows(as_mask(pc.equal(pc.utf8_lower(cells.values), cell.lower())))
         repeats |= same
     names = {name.lower() for name in headers if name}
     for index in np.flatnonzero((hits > 1) & ~repeats)[:1000]:
         row = body.row(index)
         if not has_digit(row) and len(names.intersection(map(str.lower, row))) > 1:
-            raise UnreadableFile(
-                message(
-                    "read_layouts.second_table",
-                    row=body.row_numbers[index],
-                    headers=quoted_list(filter(None, row)),
-                )
-            )
+            number, found = body.row_numbers[index], quoted_list(filter(None, row))
+            raise UnreadableFile(message("read_layouts.second_table", row=number, headers=found))
     return repeats
 
 
@@ -120,8 +103,8 @@ def _stray_cells(body: Grid, headers: list[str]) -> Mask:
     unnamed = [cells for cells, name in zip(body.columns, headers, strict=False) if not name]
     if body.widths is not None or all(cells.blank.all() for cells in unnamed):
         return np.zeros(rows, bool)
-    filled = sum(cells.rows(~cells.blank).astype(np.int16) for cells in body.columns)
-    return (filled == 1) & np.logical_or.reduce([cells.rows(~cells.blank) for cells in unnamed])
+    filled = sum(cells.filled_rows.astype(np.int16) for cells in body.columns)
+    return (filled == 1) & np.logical_or.reduce([cells.filled_rows for cells in unnamed])
 
 
 def _numbering(body: Grid, kind: str) -> Mask:
@@ -221,17 +204,11 @@ def reject_shifted(table: SheetTable, ledger: Ledger) -> None:
             reason = message(code, count=width, headers=named, delimiter=repr(body.delimiter))
             reject(unfit & (body.widths == width), reason)
     reject(_past_last_header(body, named), message("read_layouts.past_last_header"))
-    for index in range(named):
-        for beside in (index - 1, index + 1):
-            if 0 <= beside < named and headers[index] and headers[beside]:
-                reject(
-                    _shifted_from(body.columns[index], body.columns[beside]),
-                    message(
-                        "read_layouts.shifted_row",
-                        own=quoted(headers[beside]),
-                        other=quoted(headers[index]),
-                    ),
-                )
+    for index in (index for index in range(named) if headers[index]):
+        for beside in (own for own in (index - 1, index + 1) if 0 <= own < named and headers[own]):
+            if (rows := _shifted_from(body.columns[index], body.columns[beside])).any():
+                own, other = quoted(headers[beside]), quoted(headers[index])
+                reject(rows, message("read_layouts.shifted_row", own=own, other=other))
 
 
 def _whole_rows(body: Grid, rows: Mask) -> Cells:
@@ -251,7 +228,7 @@ def _past_last_header(body: Grid, named: int) -> Mask:
         return np.zeros(rows, bool)
     figure = ~last.lettered & ~last.blank
     displaced = last.rows(figure) & (last.count(figure) < last.count(last.lettered))
-    return spill.rows(~spill.blank) & (spill.rows(~spill.lettered) | displaced)
+    return spill.filled_rows & (spill.rows(~spill.lettered) | displaced)
 
 
 def _shifted_from(cells: Cells, beside: Cells) -> Mask:
@@ -260,25 +237,25 @@ def _shifted_from(cells: Cells, beside: Cells) -> Mask:
     A row does not count if its cell in `beside` is a usual one too.
     """
     nothing = np.zeros(len(cells.codes), bool)
-    if not cells.lettered.any():
+    if not cells.lettered.any() or (figures := cells.count(~cells.lettered & ~cells.blank)) < 2:
         return nothing
     odd = cells.lettered & ~cells.words_in(_NO_VALUE)
-    figures = cells.count(~cells.lettered & ~cells.blank)
-    if figures < 2 or not 0 < cells.count(odd) <= max(1, figures / 10):
+    if not 0 < cells.count(odd) <= max(1, figures / 10):
         return nothing
-    own, theirs = _frequencies(cells, odd), _frequencies(beside, beside.lettered)
-    strays = [word for word, count in own.items() if theirs.get(word, 0) > count]
-    if not strays:
+    own = _frequencies(cells, odd)
+    shared = _frequencies(beside, beside.words_in(pa.array(list(own))))
+    if not (strays := [word for word, count in shared.items() if count > own[word]]):
         return nothing
+    theirs = _frequencies(beside, beside.lettered)
     usual = [word for word, count in theirs.items() if count > cells.count(odd)]
     in_order = beside.rows(beside.words_in(pa.array(usual, pa.string())))
     return cells.rows(cells.words_in(pa.array(strays))) & ~in_order
 
 
 def _frequencies(cells: Cells, chosen: Mask) -> dict[str, int]:
-    found: dict[str, int] = {}
+    found: Counter[str] = Counter()
     for text, count in zip(cells.texts(chosen), cells.counts[chosen].tolist(), strict=True):
-        found[text.lower()] = found.get(text.lower(), 0) + count
+        found[text.lower()] += count
     return found
 
 
@@ -290,21 +267,18 @@ def value_key(text: str) -> str:
 def apply_where(table: SheetTable, source: Source, ledger: Ledger) -> None:
     had_rows = ledger.kept.any()
     for name, values in source.where.items():
-        cells, wanted = table.body.columns[table.find(name) or 0], set(map(value_key, values))
-        patterns = [own.replace("[", "[[]") for own in wanted if "*" in own or "?" in own]
-        keys = map(value_key, cells.values.to_pylist())
-        other = np.array(
-            [k not in wanted and not any(fnmatchcase(k, p) for p in patterns) for k in keys], bool
-        )
-        wording = partial(_left_out_by_where, name, values)
-        ledger.filter(cells.rows(other), "filtered_by_where", wording)
+        cells = table.body.columns[table.find(name) or 0]
+        other, listed = ~cells.such_that(_is_one_of(values)), either(map(quoted, values))
+        code = "read_layouts.filtered_by_where"
+        ledger.leave_out(code, cells.rows(other), header=name, values=listed)
     if had_rows and not ledger.kept.any():
-        ledger.note("nothing_passes_where", message("read_layouts.nothing_passes_where"), "warning")
+        ledger.note("read_layouts.nothing_passes_where", "warning")
 
 
-def _left_out_by_where(header: str, values: Iterable[str], count: int) -> str:
-    wanted = either(map(quoted, values))
-    return message("read_layouts.filtered_by_where", count=count, header=header, values=wanted)
+def _is_one_of(values: Iterable[str]) -> Callable[[str], bool]:
+    wanted = set(map(value_key, values))
+    patterns = [own.replace("[", "[[]") for own in wanted if "*" in own or "?" in own]
+    return lambda t: (own := value_key(t)) in wanted or any(fnmatchcase(own, p) for p in patterns)
 
 
 def fill_down(body: Grid, kind: str, columns: Columns, plan: Source, data_rows: Mask) -> Grid:

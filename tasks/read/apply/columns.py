@@ -1,7 +1,5 @@
 """Gets each column's text ready for parsing: constants, translated values and placeholders."""
 
-from dataclasses import replace
-
 import pyarrow as pa
 
 from ....messages import message
@@ -11,10 +9,9 @@ from ....schemas.table import Column
 from ..cells.lives import intervals_without_end, spell_out_censoring
 from ..cells.money import currencies
 from ..cells.spans import spans_in
-from ..grid import Cells, Mask, matches, pc
+from ..grid import Cells, Mask, as_mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import VALUES, key, words
-from ..wording import quoted
 from .body import value_key
 
 _OPEN_ENDED = ("ended_at", "retired_on")
@@ -35,15 +32,12 @@ def prepare(
             cells = translated(name, cells, plan)
             if column.type == "boolean":
                 cells = ticks_spelt_out(cells)
-            cells = _without_placeholders(column, cells, ledger)
+            prepared[name] = _without_placeholders(column, cells, ledger)
         if name in plan.constants:
             text = _as_cell_text(name, plan.constants[name])
-            constant = Cells.constant(text, len(ledger.kept)).take(ledger.kept)
-            cells = cells.or_else(constant) if cells else constant
-        if cells:
-            prepared[name] = cells
+            _fill(prepared, name, Cells.constant(text, len(ledger.kept)).take(ledger.kept))
     if started := prepared.get("started_at"):
-        prepared["date"] = prepared["date"].or_else(started) if "date" in prepared else started
+        _fill(prepared, "date", started)
     if kind == "lifetimes":
         spell_out_censoring(prepared, typed := given.get("failed"))
         if typed:
@@ -51,10 +45,13 @@ def prepare(
             ledger.reject(intervals_without_end(typed, prepared), "failed", typed, reason)
     money = money_column(kind)
     if money in given and not (signs := currencies(prepared[money], cost_header)).blank.all():
-        prepared["currency"] = (
-            prepared["currency"].or_else(signs) if "currency" in prepared else signs
-        )
+        _fill(prepared, "currency", signs)
     return prepared
+
+
+def _fill(prepared: dict[str, Cells], name: str, cells: Cells) -> None:
+    """Puts the cells wherever that column is blank or absent."""
+    prepared[name] = prepared[name].or_else(cells) if name in prepared else cells
 
 
 def money_column(kind: str) -> str:
@@ -69,7 +66,7 @@ def ticks_spelt_out(cells: Cells) -> Cells:
         return cells
     # Beside dashes, a blank is still unknown.
     noes = gaps if (cells.blank == gaps).all() else gaps & ~cells.blank
-    return cells.rewritten(ticks, ["yes"] * ticks.sum()).rewritten(noes, ["no"] * noes.sum())
+    return cells.put("yes", ticks).put("no", noes)
 
 
 def spread_spans(kind: str, prepared: dict[str, Cells], year: int | None) -> Mask | None:
@@ -83,12 +80,10 @@ def spread_spans(kind: str, prepared: dict[str, Cells], year: int | None) -> Mas
     if "date" not in prepared or not (spans := spans_in(prepared["date"], year, of_work=of_work)):
         return None
     if of_work:
-        starts = spans.first.rewritten(~spans.is_span, [""] * (~spans.is_span).sum())
-        given = prepared.get("date_from")
-        prepared |= {"date": spans.last, "date_from": given.or_else(starts) if given else starts}
+        prepared["date"] = spans.last
+        _fill(prepared, "date_from", spans.first.put("", ~spans.is_span))
     else:
-        middles = (first.removesuffix("01") + "15" for first in spans.first.texts(spans.is_month))
-        prepared["date"] = spans.first.rewritten(spans.is_month, middles)
+        prepared["date"] = spans.first.mapped(lambda d: d.removesuffix("01") + "15", spans.is_month)
     return spans.first.rows(spans.is_month)
 
 
@@ -106,14 +101,13 @@ def translated(column: str, cells: Cells, source: Source) -> Cells:
     meant = {
         value_key(old): _as_cell_text(column, new) for old, new in source.values[column].items()
     }
-    texts = [meant.get(value_key(text), text) for text in cells.values.to_pylist()]
-    return replace(cells, values=pa.array(texts, pa.string()))
+    return cells.mapped(lambda text: meant.get(value_key(text), text))
 
 
 def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells:
     if column.name == "note":
         return cells
-    nothing = words("blanks")
+    nothing = list(words("blanks"))
     if column.type != "text" or column.choices:
         answers = VALUES["boolean"] if column.type == "boolean" else {}
         nothing += [word for word in words("unknowns") if key(word) not in answers]
@@ -121,18 +115,10 @@ def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells
         nothing += words("open_ends")
     found = cells.lettered | (cells.lengths <= len("---"))
     lowered = pc.utf8_lower(cells.values.filter(found))
-    found[found] = pc.is_in(lowered, pa.array(nothing)).to_numpy(zero_copy_only=False)
+    found[found] = as_mask(pc.is_in(lowered, pa.array(nothing, pa.string())))
     if column.name in _OPEN_ENDED:
         found |= matches(cells.values, _NO_DATE)
-    if column.required or not found.any():
-        return cells if column.type != "text" else cells.rewritten(found, [""] * found.sum())
-    example = quoted(cells.text(cells.first(found)))
-    ledger.note_rows(
-        cells.rows(found),
-        "placeholders",
-        lambda count: message(
-            "read_cells.placeholders", count=count, column=column.name, value=example
-        ),
-        column=column.name,
-    )
-    return cells.rewritten(found, [""] * found.sum())
+    if found.any() and not column.required:
+        told = {"column": column.name, "value": ledger.example(cells, found)["value"]}
+        ledger.note_rows("read_cells.placeholders", cells.rows(found), "info", column.name, **told)
+    return cells if column.required and column.type != "text" else cells.put("", found)

@@ -46,9 +46,8 @@ def attributes(table: SheetTable, columns: Columns, plan: Source) -> pa.Array:
         {name: texts[row] for name, texts in further.items() if texts[row]}
         for row in range(len(body.row_numbers))
     )
-    return pa.array(
-        [json.dumps(o, ensure_ascii=False, sort_keys=True) for o in objects], pa.string()
-    )
+    texts = [json.dumps(own, ensure_ascii=False, sort_keys=True) for own in objects]
+    return pa.array(texts, pa.string())
 
 
 def machine_labels(
@@ -57,7 +56,7 @@ def machine_labels(
     """Each other name and model that the accepted rows give beside a machine."""
     if not machines:
         return
-    nothing = {"", *words("blanks"), *words("unknowns")}
+    nothing = {"", *words("blanks", "unknowns")}
     for role in ("machine_name", "model"):
         columns = [body.columns[index] for index in beside.get(role, ())]
         if role in plan.constants and (plan.kind or plan.holds) != "machines":

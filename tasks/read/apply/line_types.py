@@ -6,8 +6,7 @@ import numpy as np
 
 from ..grid import Cells
 from ..vocabulary import is_word, search
-
-Whole = tuple[Cells, str]
+from .pieces import Whole
 
 _TYPES = ("labour", "supplies", "part")
 _CODES = {"L": "labour", "P": "part", "M": "supplies", "S": "supplies"}
@@ -26,11 +25,10 @@ def line_type_of(text: str, *, whole: bool = False) -> str | None:
 
 def with_line_types(found: dict[str, Whole], kind: str) -> dict[str, Whole]:
     """With `line_type` in our words, and the quantity of labour as its hours."""
+    items = [found[role][0] for role in ("component", "parts_used") if role in found]
     if "line_type" in found:
         types = _types_of(found["line_type"][0], whole=True)
-    elif "quantity" in found and (
-        items := [found[role][0] for role in ("component", "parts_used") if role in found]
-    ):
+    elif "quantity" in found and items:
         types = _types_of(items[0], whole=False)
         if "part_number" in found:
             types = types.or_else(_types_of(found["part_number"][0], whole=False))
@@ -54,5 +52,4 @@ def _is_by_the_job(counts: Cells, is_labour: np.ndarray) -> bool:
 
 
 def _types_of(cells: Cells, *, whole: bool) -> Cells:
-    types = [line_type_of(text, whole=whole) or "" for text in cells.values.to_pylist()]
-    return cells.rewritten(np.ones(len(types), bool), types)
+    return cells.mapped(lambda text: line_type_of(text, whole=whole) or "")

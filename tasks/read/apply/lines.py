@@ -7,16 +7,16 @@ import pyarrow as pa
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
-from ....schemas.inputs import EVENT_KINDS, INPUTS, LINE_TABLES, METER_COLUMNS
+from ....schemas.inputs import EVENT_KINDS, INPUTS, METER_COLUMNS
 from ....schemas.roles import DATE_PIECES, JOURNAL_KINDS, ROLES, SIDE_ROLES
 from ....schemas.settings.sources import Source
-from ..cells.columns import flags, parse_columns
+from ..cells.columns import Texts, are_raised, parse_columns
 from ..cells.glance import figures
-from ..cells.parsed import Parsed, Surroundings
+from ..cells.parsed import Parsed
 from ..cells.units import usage_unit
-from ..grid import Grid, Indices, Mask, matches, pc
+from ..grid import Grid, Indices, Mask, as_mask, matches, pc
 from ..ledger import Ledger
-from ..sheet import Sheet, SheetForm
+from ..sheet import Sheet, SheetForm, accepted_schema
 from ..vocabulary import USAGE_COLUMNS, says
 from .body import apply_where, drop_non_data, fill_down, reject_shifted
 from .columns import money_column, prepare, spread_spans, ticks_spelt_out, translated
@@ -52,9 +52,8 @@ def _from_new(register: Sheet, readings: Sheet) -> Sheet:
         return readings
     places = pc.index_in(rows["row_number"], register.rows["row_number"])
     entered = register.rows["commissioned_on"].take(places)
-    zeros = {name: pc.multiply(rows[name], 0.0) for name in METER_COLUMNS.values()} | {
-        "date": entered
-    }
+    zeros = {name: pc.multiply(rows[name], 0.0) for name in METER_COLUMNS.values()}
+    zeros["date"] = entered
     first = pa.table([zeros.get(name, rows[name]) for name in rows.column_names], rows.schema)
     first = first.filter(pc.less(entered, rows["date"]))
     numbered = (
@@ -65,10 +64,12 @@ def _from_new(register: Sheet, readings: Sheet) -> Sheet:
 
 
 def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
-    columns = {role: own for role, own in table.columns_of(plan).items() if role in ROLES[kind]}
+    named = table.columns_of(plan).items()
+    columns = {role: own for role, own in named if role in ROLES[kind]}
+    beside = {role: own for role, own in named if role in SIDE_ROLES.get(kind, ())}
     ledger = table.ledger.copy()
     table, unfiltered = _records(table, kind, columns, plan, taken, ledger)
-    beside = {r: own for r, own in table.columns_of(plan).items() if r in SIDE_ROLES.get(kind, ())}
+
     given = whole_columns(table, kind, columns | beside, plan)
     if kind in JOURNAL_KINDS:
         given = with_line_types(given, kind)
@@ -78,14 +79,9 @@ def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
     year = int(stated) if (stated := plan.constants.get("year", "")).isdecimal() else None
     by_month = spread_spans(kind, cells, year)
     if by_month is not None and kind in EVENT_KINDS:
-        ledger.note_rows(
-            by_month, "month_only", lambda count: message("read_rows.month_only", count=count)
-        )
-    whole = (
-        {role: unfiltered.columns[own[0]] for role, own in columns.items()} if unfiltered else {}
-    )
-    around = Surroundings(table.body.delimiter == ",", year, table.body.counts_from_1904, whole)
-    parsed = parse_columns(kind, cells, headers, plan, ledger, around)
+        ledger.note_rows("read_rows.month_only", by_month)
+    whole = {r: unfiltered.columns[own[0]] for r, own in columns.items()} if unfiltered else {}
+    parsed = parse_columns(kind, Texts(cells, headers, plan, table.body, year, whole), ledger)
     rows = Rows(parsed, ledger)
     if ages := [column for column in USAGE_COLUMNS if column in parsed]:
         convert_usage(rows, usage_unit(headers, plan), ages)
@@ -93,19 +89,18 @@ def _lines(table: SheetTable, kind: str, plan: Source, taken: Indices) -> Sheet:
     rows.values |= _facts(table, kind, columns, plan, parsed, by_month)
     for role in given.keys() & {"line_type", "parts_used"}:
         rows.values[role] = pc.if_else(own[role].rows(own[role].blank), None, own[role].by_row())
+    labels = machine_labels(table.body, cells.get("machine_id"), beside, plan, ledger.kept)
     return Sheet(
         table.body.sheet,
         kind,
         _accepted(kind, rows, table.body.cell_numbers),
         ledger.rejected(),
         ledger.rows_filtered,
-        tuple(ledger.notices),
+        tuple(replace(own, sheet=table.body.sheet) for own in ledger.notices),
         form=replace(form_of(table), columns=_origins(table, kind, columns, plan, parsed)),
         spelling=_spelling(parsed),
         unread_values=dict(ledger.unread_values),
-        labels=tuple(
-            machine_labels(table.body, cells.get("machine_id"), beside, plan, ledger.kept)
-        ),
+        labels=tuple(labels),
     )
 
 
@@ -129,9 +124,7 @@ def _records(
         unfiltered, quiet = table.body.take(ledger.kept), ~failure_rows(table, columns, plan)
         if plan.also_holds:  # those rows count as work
             ledger.withdraw(ledger.row_numbers[quiet])
-        ledger.filter(
-            quiet, "no_failure", lambda count: message("read_rows.no_failure", count=count)
-        )
+        ledger.leave_out("read_rows.no_failure", quiet)
     body = ledger.compact(table.body)
     if kind == "histories" and "count" in columns:  # several failures at one age
         counts = np.nan_to_num(figures(body.columns[columns["count"][0]])).clip(1, _MOST_AT_ONE_AGE)
@@ -145,16 +138,13 @@ def failure_rows(table: SheetTable, columns: Columns, plan: Source) -> Mask:
     body = table.body.columns
     if "failed" in columns:
         cells = ticks_spelt_out(translated("failed", body[columns["failed"][0]], plan))
-        return cells.rows(
-            flags(cells, outcomes=True).fill_null(False).to_numpy(zero_copy_only=False)
-        )
+        return cells.rows(are_raised(cells, outcomes=True))
     found = np.zeros(len(table.body.row_numbers), bool)
     for index in columns.get("repair_hours", ()):
-        found |= body[index].rows(matches(body[index].values, "[1-9]"))
+        found |= body[index].rows_like("[1-9]")
     for cells in (body[i] for role in ("note", "component") for i in columns.get(role, ())):
         worded = matches(cells.values, r"\pL{4}")
-        worded[worded] = [not says(text, "nothing") for text in cells.texts(worded)]
-        found |= cells.rows(worded)
+        found |= cells.rows(cells.such_that(lambda text: not says(text, "nothing"), worded))
     return found
 
 
@@ -180,8 +170,8 @@ def _facts(
         facts["day_is_unknown"] = pa.array(none if by_month is None else by_month)
         if "quantity" in parsed:
             cells = parsed["quantity"].cells
-            is_unknown = parsed["quantity"].by_row().is_null().to_numpy(zero_copy_only=False)
-            facts["quantity_is_unread"] = pa.array(is_unknown & cells.rows(~cells.blank))
+            is_unknown = as_mask(parsed["quantity"].by_row().is_null())
+            facts["quantity_is_unread"] = pa.array(is_unknown & cells.filled_rows)
         if hashes := other_cells(table.body, columns):
             facts["other_cells"] = hashes
     return facts
@@ -214,12 +204,9 @@ def _origins(
     }
     derived = {"date": "(started_at)", "date_from": "(date)", "currency": f"({money_column(kind)})"}
     derived |= {"usage_to": "(usage)"} | dict.fromkeys(plan.constants, message("read.constant"))
+    origins = {name: made.get(name) or named(" | ", name) for name in parsed}
     return tuple(
-        (
-            name,
-            made.get(name) or named(" | ", name) or derived.get(name, "(quantity)"),
-            ", ".join(parsed[name].remarks),
-        )
+        (name, origins[name] or derived.get(name, "(quantity)"), ", ".join(parsed[name].remarks))
         for name in INPUTS[kind].column_names
         if name in parsed
     )
@@ -227,19 +214,17 @@ def _origins(
 
 def _accepted(kind: str, rows: Rows, cell_numbers: Indices | None) -> pa.Table:
     kept = rows.ledger.kept
-    columns = {"row_number": pa.array(rows.ledger.row_numbers[kept].astype(np.int64))}
-    fields = list(LINE_TABLES[kind].arrow_schema())
+    numbers, schema = rows.ledger.row_numbers[kept], accepted_schema(kind)
     # Absent columns share one buffer. Unlike pa.nulls, NumPy's zeros need no filling.
-    length = len(columns["row_number"])
-    zeros = pa.py_buffer(np.zeros(length + 1, np.int64))
-    for field in fields:
-        values = rows.values.pop(field.name, None)
-        if values is None:
+    length, zeros = len(numbers), pa.py_buffer(np.zeros(len(numbers) + 1, np.int64))
+    columns = [pa.array(numbers.astype(np.int64))]
+    for field in list(schema)[1:]:
+        if (values := rows.values.pop(field.name, None)) is None:
             buffers = [zeros] * field.type.num_buffers
-            columns[field.name] = pa.Array.from_buffers(field.type, length, buffers, length)
+            columns.append(pa.Array.from_buffers(field.type, length, buffers, length))
         else:
-            columns[field.name] = values if kept.all() else values.filter(kept)
-    accepted = pa.table(columns, schema=pa.schema([("row_number", pa.int64()), *fields]))
+            columns.append(values if length == len(kept) else values.filter(kept))
+    accepted = pa.table(columns, schema=schema)
     if cell_numbers is None:
         return accepted
     return accepted.append_column("cell_number", pa.array(cell_numbers[kept], pa.int16()))

@@ -46,17 +46,14 @@ def whole_columns(table: SheetTable, kind: str, columns: Columns, plan: Source) 
             found[moment] = _at_time(day[0], found[clock][0]) if day else found[clock][0], ""
     for role in ("repair_hours", "duration_hours") if "time_unit" in found else ():
         if role in found:
-            found[role] = (
-                _side_by_side([found[role][0], found["time_unit"][0]], " ", found[role][0]),
-                "",
-            )
+            times = found[role][0]
+            found[role] = _side_by_side([times, found["time_unit"][0]], " ", times), ""
     return found
 
 
 def dates_in_words(cells: Cells) -> Cells:
     """With the date alone in place of a document's name, such as "Акт № 14 від 02.04.2025"."""
-    worded = cells.words_like(_DATE_IN_WORDS)
-    return cells.rewritten(worded, (date_in_words(text) or text for text in cells.texts(worded)))
+    return cells.mapped(lambda text: date_in_words(text) or text, cells.words_like(_DATE_IN_WORDS))
 
 
 def date_in_words(text: str) -> str | None:
@@ -67,12 +64,11 @@ def date_in_words(text: str) -> str | None:
 def _side_by_side(columns: list[Cells], separator: str, needed: Cells | None = None) -> Cells:
     """Each row's cells as one text. It is blank where the `needed` cell is."""
     joined = Cells.of(pc.binary_join_element_wise(*(own.by_row() for own in columns), separator))
-    return joined.only_in(needed.rows(~needed.blank)) if needed else joined
+    return joined.only_in(needed.filled_rows) if needed else joined
 
 
 def _at_time(days: Cells, clocks: Cells) -> Cells:
-    midnight = matches(days.values, " 00:00:00$")
-    bare = days.rewritten(midnight, (text[:-9] for text in days.texts(midnight)))
+    bare = days.mapped(lambda text: text[:-9], matches(days.values, " 00:00:00$"))
     return _side_by_side([bare, clocks], " ", days)
 
 
@@ -88,9 +84,7 @@ def _joined(columns: list[Cells]) -> Cells:
 
 def _dates(pieces: dict[str, Cells], constants: Mapping[str, str]) -> Cells:
     joined = _side_by_side(list(pieces.values()), "\0")
-    spelt = partial(_date_text, list(pieces), constants)
-    every = np.ones(len(joined.values), bool)
-    return joined.rewritten(every, map(spelt, joined.values.to_pylist()))
+    return joined.mapped(partial(_date_text, list(pieces), constants))
 
 
 def _date_text(roles: list[str], constants: Mapping[str, str], cells: str) -> str:
@@ -99,11 +93,8 @@ def _date_text(roles: list[str], constants: Mapping[str, str], cells: str) -> st
     day, week, month, quarter, year = (own.get(r) or constants.get(r, "") for r in DATE_PIECES)
     if not own[roles[0]]:
         return ""
-    full_year = (
-        int(year) % 100 + (1900 if year[:-2] == "19" else 2000)
-        if re.fullmatch("[0-9]{2,4}", year)
-        else None
-    )
+    century = 1900 if year[:-2] == "19" else 2000
+    full_year = century + int(year) % 100 if re.fullmatch("[0-9]{2,4}", year) else None
     if roles[0] in ("week", "quarter"):
         is_bare = re.fullmatch(r"\d\d?|[IVІ]+", period := week or quarter)
         has_year = re.search(r"\d{4}", period)

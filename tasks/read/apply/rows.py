@@ -7,7 +7,7 @@ import pyarrow as pa
 from ....messages import message
 from ..cells.parsed import Parsed
 from ..cells.validation import as_series
-from ..grid import Cells, Mask, each_column, pc
+from ..grid import Cells, Mask, as_mask, each_column, pc
 from ..ledger import Ledger
 from ..vocabulary import Unit, unit_named
 
@@ -29,7 +29,7 @@ class Rows:
             return np.zeros(len(self.ledger.kept), bool)
         if not self.values[name].null_count:
             return np.ones(len(self.ledger.kept), bool)
-        return self.values[name].is_valid().to_numpy(zero_copy_only=False)
+        return as_mask(self.values[name].is_valid())
 
     def numbers(self, name: str) -> np.ndarray:
         return self.values[name].to_numpy(zero_copy_only=False)
@@ -63,9 +63,4 @@ def convert_usage(rows: Rows, stated: Unit | None, ages: list[str]) -> None:
         over = np.array([unit.size.denominator for unit in own], float)[cells.codes]
         for name in ages:
             rows.values[name] = pc.divide(pc.multiply(rows.values[name], times), over)
-        rows.ledger.note_rows(
-            cells.rows(converted),
-            "unit_converted",
-            lambda count: message("read_rows.unit_converted", count=count),
-            column="unit",
-        )
+        rows.ledger.note_rows("read_rows.unit_converted", cells.rows(converted), "info", "unit")

@@ -91,28 +91,22 @@ def _count_failed_parts(rows: Rows) -> None:
 
 def _drop_rows_without_usage(rows: Rows) -> None:
     idle = ~np.logical_or.reduce([rows.given(name) for name in USAGE_LOG_COLUMNS])
-    rows.ledger.filter(idle, "no_usage", lambda count: message("read_rows.no_usage", count=count))
+    rows.ledger.leave_out("read_rows.no_usage", idle)
 
 
 def _warn_of_period_totals(rows: Rows) -> None:
     """In a daily log, the rules have rejected these rows already."""
     if rows.has("hours"):
         long = (rows.numbers("hours") > HOURS_A_DAY) & ~rows.given("date_from")
-        rows.ledger.note_rows(
-            long,
-            "period_totals",
-            lambda count: message("read_rows.period_totals", count=count),
-            "warning",
-            "hours",
-        )
+        rows.ledger.note_rows("read_rows.period_totals", long, "warning", "hours")
 
 
 def _warn_of_readings_as_work(rows: Rows) -> None:
     for unit, work in WORK_COLUMNS.items():
         meter = METER_COLUMNS[unit]
         if rows.has(work) and not rows.has(meter) and _only_rises(rows, work):
-            text = message("read_rows.work_looks_like_readings", column=work, meter=meter)
-            rows.ledger.note("work_looks_like_readings", text, "warning", work)
+            code = "read_rows.work_looks_like_readings"
+            rows.ledger.note(code, "warning", work, column=work, meter=meter)
 
 
 def _only_rises(rows: Rows, work: str) -> bool:
@@ -147,17 +141,8 @@ def _put_on_its_day(rows: Rows, name: str, day_from: str) -> None:
 def _note_repair_times(rows: Rows, duration: str) -> None:
     untimed = rows.given("started_at") & ~rows.given(duration)
     ends = rows.cells["ended_at"]
-    rows.ledger.note_rows(
-        untimed & ends.rows(ends.blank),
-        "open_orders",
-        lambda count: message("read_rows.open_orders", count=count),
-    )
+    rows.ledger.note_rows("read_rows.open_orders", untimed & ~ends.filled_rows)
     timed = untimed & rows.given("ended_at") & rows.ledger.kept
     moments = np.concatenate([rows.numbers(name)[timed] for name in ("started_at", "ended_at")])
     if (moments == moments.astype("datetime64[D]")).all():
-        rows.ledger.note_rows(
-            timed,
-            "repair_times_in_days",
-            lambda count: message("read_rows.repair_times_in_days", count=count, column=duration),
-            "warning",
-        )
+        rows.ledger.note_rows("read_rows.repair_times_in_days", timed, "warning", column=duration)

@@ -5,15 +5,19 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
 import numpy as np
-import pyarrow as pa
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.settings.sources import Source
-from ..grid import Cells, Grid, Indices, letters, pc
+from ..grid import Cells, Grid, Indices, letters, matches
 from ..ledger import Ledger
 from ..vocabulary import is_known_header, key, unit_named, words
 from .titles import Titles, titles_of
+
+# In any case, and with any spaces within.
+_DITTO = "^(?:{})$".format(
+    "|".join(" *".join(f"[{re.escape(c + c.upper())}]" for c in own) for own in words("dittos"))
+)
 
 Row = list[str]
 Columns = dict[str, list[int]]
@@ -42,10 +46,8 @@ class SheetTable:
     def names(self) -> list[str]:
         """What a plan calls each column: its header, with its letter if that is needed."""
         return [
-            own
-            if own and own not in self.headers[:index]
-            else f"{own} ({self._letter(index)})".strip()
-            for index, own in enumerate(self.headers)
+            own if own and self.headers.index(own) == at else f"{own} ({self._letter(at)})".strip()
+            for at, own in enumerate(self.headers)
         ]
 
     def _letter(self, index: int) -> str:
@@ -115,10 +117,8 @@ def table_of(grid: Grid, first: int, height: int, file: str, *, shares_sheet: bo
     above, body = grid.between(0, first + height), grid.between(first + height, None)
     rows = above.head(first + height)
     titles = titles_of(rows[:first], grid.sheet, file, shares_sheet=shares_sheet)
-    ledger = Ledger(grid.sheet, body.row_numbers)
-    return _without_dittos(
-        SheetTable(above, first, body, reduce(stacked, rows[first:]), titles, ledger)
-    )
+    headers, ledger = reduce(stacked, rows[first:]), Ledger(body.row_numbers)
+    return _without_dittos(SheetTable(above, first, body, headers, titles, ledger))
 
 
 def has_digit(row: Row) -> bool:
@@ -141,19 +141,12 @@ def stacked(upper: Row, lower: Row) -> Row:
 
 def _without_dittos(table: SheetTable) -> SheetTable:
     """Puts the cell above in place of each ditto mark."""
-    marks, rows = pa.array(words("dittos")), np.zeros(len(table.body.row_numbers), bool)
+    rows = np.zeros(len(table.body.row_numbers), bool)
     for index, cells in enumerate(table.body.columns):
-        found = cells.lengths <= len("same as above")
-        if not cells.lettered.any():
-            found &= cells.lengths <= len("- // -")
-        bare = pc.replace_substring(pc.utf8_lower(cells.values.filter(found)), " ", "")
-        found[found] = pc.is_in(bare, marks).to_numpy(zero_copy_only=False)
-        if found.any():
+        if (found := matches(cells.values, _DITTO)).any():
             is_ditto = cells.rows(found)
             above = np.maximum.accumulate(np.where(is_ditto, 0, np.arange(len(rows))))
             table = table.with_cells(index, cells.only_in(~is_ditto).take(above))
             rows |= is_ditto
-    table.ledger.note_rows(
-        rows, "dittos", lambda count: message("read_layouts.dittos", count=count)
-    )
+    table.ledger.note_rows("read_layouts.dittos", rows)
     return table

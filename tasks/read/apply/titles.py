@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise, takewhile
 from pathlib import PurePosixPath
 from typing import TypeVar
@@ -87,6 +88,7 @@ def titles_of(
     # A whole date in a file's name is usually that of the export.
     periods = (_period(text, year) for text in [*plain[:-1], _DAY.sub("", plain[-1])])
     kind = _first(map(kind_named, reversed(titles)))
+    named_kind = None if shares_sheet else kind_in_name(file, sheet)
     name = sheet if sheet and not says(sheet, "sheet_words") else path.stem
     return Titles(
         titles[-1] if shares_sheet and titles else name,
@@ -96,9 +98,7 @@ def titles_of(
         rival,
         years,
         _first(periods),
-        (None if shares_sheet else kind_in_name(file, sheet))
-        or (kind in DATED_KINDS and kind)
-        or None,
+        named_kind or (kind if kind in DATED_KINDS else None),
         " ".join(filter(None, map(_labelled_model, rows))) or None,
     )
 
@@ -115,9 +115,8 @@ def _code_in(title: str) -> str | None:
         return _numbered_name(found[0])
     words = title.split()
     nouns = [at for at, word in enumerate(words) if "machine_id" in roles_in_words(word)]
-    name = (
-        list(takewhile(lambda word: not _is_filler(word), words[nouns[0] + 1 :])) if nouns else []
-    )
+    after = words[nouns[0] + 1 :] if nouns else []
+    name = list(takewhile(lambda word: not _is_filler(word), after))
     return _numbered_name(" ".join(name)) if len(name) <= 5 else None
 
 
@@ -155,6 +154,7 @@ def labelled_machine(cells: list[str]) -> str | None:
     return min(found["machine_id"])[1] if "machine_id" in found else None
 
 
+@lru_cache(maxsize=1 << 12)
 def machine_in(text: str) -> str | None:
     """The machine in "Картка ремонтів трактора МТЗ-82 (інв. 0102) за 2025 рік"."""
     text = text.rpartition(":")[2].strip() if search(text.rpartition(":")[2], "makes") else text
@@ -175,19 +175,14 @@ def machine_in(text: str) -> str | None:
     name = " ".join(tokens).strip(" ,;:-–—")
     # "Tractor hours" speaks of a class of machines.
     is_make = search(name, "makes") and len(tokens) <= 1 + (" " in start[0] if start else 0)
-    return (
-        name if _numbers(name) or (start and name == start[0] == text.strip()) or is_make else None
-    )
+    is_whole_text = start and name == start[0] == text.strip()
+    return name if _numbers(name) or is_whole_text or is_make else None
 
 
 def _is_filler(token: str) -> bool:
     word = token.lower().strip(".,:;()")
-    return (
-        _is_month_word(word)
-        or word in ("-", "–", "—", "|")
-        or says(word, "fillers")
-        or bool(kind_named(word))
-    )
+    is_dash = word in ("-", "–", "—", "|")
+    return is_dash or _is_month_word(word) or says(word, "fillers") or bool(kind_named(word))
 
 
 def _is_month_word(word: str) -> bool:

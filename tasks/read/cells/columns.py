@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -10,13 +12,13 @@ from ....messages import message
 from ....schemas.inputs import INPUTS, costs_the_row
 from ....schemas.settings.sources import Source
 from ....schemas.table import Column
-from ..grid import Cells, Mask, matches, pc
+from ..grid import Cells, Grid, Mask, as_mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import VALUES, category, key, means_survival
 from .dates import Dates, order_stated
 from .money import currency_in
 from .numbers import Numbers, mark_shown
-from .parsed import Parsed, Surroundings, clear_majority
+from .parsed import Parsed, clear_majority
 from .units import column_units, warn_of_overruled_days
 from .validation import check_values
 from .years import with_years
@@ -25,34 +27,40 @@ _ID_COLUMNS = ("machine_id", "record_id", "position")
 _LARGEST_INTEGER = 10**12
 
 
-def parse_columns(
-    kind: str,
-    cells: dict[str, Cells],
-    headers: dict[str, str],
-    source: Source,
-    ledger: Ledger,
-    around: Surroundings,
-) -> dict[str, Parsed]:
+@dataclass(frozen=True)
+class Texts:
+    """The cells and header of each column of a table, and all else that bears on parsing them.
+
+    `whole` holds each column with the rows that `where` left out, if it left out any.
+    """
+
+    cells: dict[str, Cells]
+    headers: dict[str, str]
+    plan: Source
+    grid: Grid
+    year: int | None
+    whole: dict[str, Cells]
+
+
+def parse_columns(kind: str, texts: Texts, ledger: Ledger) -> dict[str, Parsed]:
     """Parses every column, and rejects each row at the first cell that is at fault.
 
     A bad cell that does not cost its row is left unknown.
     """
-    declared = [column for column in INPUTS[kind].columns if column.name in cells]
-    parsed = _parse_numbers(declared, cells, headers, source, ledger, around)
-    parsed |= _parse_dates(declared, cells, headers, source, ledger, around)
+    declared = [column for column in INPUTS[kind].columns if column.name in texts.cells]
+    parsed = _parse_numbers(declared, texts, ledger) | _parse_dates(declared, texts, ledger)
     optional = [c for c in declared if not costs_the_row(kind, c)]
     for column in declared:
-        own, header = cells[column.name], headers.get(column.name, "")
+        name = column.name
         if column.type == "boolean":
-            parsed[column.name] = _parse_booleans(column, own, header)
+            parsed[name] = _parse_booleans(column, texts.cells[name], texts.headers.get(name, ""))
         elif column.type == "text":
-            parsed[column.name] = _parse_text(column, own)
-        check_values(INPUTS[kind], column, parsed[column.name])
-        _count_unread_values(column, parsed[column.name], ledger)
-        for chosen, reason in parsed[column.name].faults:
-            if chosen.any() and column not in optional:
-                own = parsed[column.name].cells
-                ledger.reject(own.rows(chosen), column.name, own, reason)
+            parsed[name] = _parse_text(column, texts.cells[name])
+        check_values(INPUTS[kind], column, own := parsed[name])
+        own.faults = [(chosen, reason) for chosen, reason in own.faults if chosen.any()]
+        _count_unread_values(column, own, ledger)
+        for chosen, reason in own.faults if column not in optional else ():
+            ledger.reject(own.cells.rows(chosen), name, own.cells, reason)
     for column in optional:
         _leave_faults_unknown(column.name, parsed[column.name], ledger)
     return parsed
@@ -79,38 +87,28 @@ def _leave_faults_unknown(name: str, parsed: Parsed, ledger: Ledger) -> None:
         parsed.values = pc.if_else(bad, None, parsed.values)
 
 
-def _parse_numbers(
-    declared: list[Column],
-    cells: dict[str, Cells],
-    headers: dict[str, str],
-    source: Source,
-    ledger: Ledger,
-    around: Surroundings,
-) -> dict[str, Parsed]:
+def _parse_numbers(declared: list[Column], texts: Texts, ledger: Ledger) -> dict[str, Parsed]:
     numeric = [column for column in declared if column.type in ("real", "integer")]
-    units = column_units([column.name for column in numeric], headers, source)
-    warn_of_overruled_days(units, headers, ledger)
-    numbers = {name: Numbers(name, cells[name], unit) for name, unit in units.items()}
+    units = column_units([column.name for column in numeric], texts.headers, texts.plan)
+    warn_of_overruled_days(units, texts.headers, ledger)
+    numbers = {name: Numbers(name, texts.cells[name], unit) for name, unit in units.items()}
     # Money is often formatted apart from the rest, so it decides only where nothing else does.
     votes = sum((own.votes() for name, own in numbers.items() if name != "cost"), np.zeros(2, int))
     if not votes.any():
-        whole = {name: around.whole[name] for name in units if name in around.whole}
+        whole = {name: texts.whole[name] for name in units if name in texts.whole}
         votes = sum((Numbers(name, own, units[name]).votes() for name, own in whole.items()), votes)
     usual = mark_shown(numbers["cost"].votes() if "cost" in numbers and not votes.any() else votes)
-    parsed = {}
+    parsed, comma_separated = {}, texts.grid.delimiter == ","
     for column in numeric:
-        own = numbers.pop(column.name).parse(source.decimal, usual, around.comma_separated, ledger)
-        if (unit := units[column.name]) and unit.name == "days" and unit.base == "h":
-            own.remarks.append(message("read_cells.converted", unit=unit.name, base=unit.base))
-        elif unit and unit.size != 1:
-            own.remarks.append(message("read_cells.converted", unit=unit.name, base=unit.base))
-            text = message(
-                "read_cells.unit_converted", column=column.name, unit=unit.name, base=unit.base
-            )
-            ledger.note("unit_converted", text, column=column.name)
+        own = numbers.pop(column.name).parse(texts.plan.decimal, usual, comma_separated, ledger)
+        if (unit := units[column.name]) and unit.size != 1:
+            told, own.is_converted = {"unit": unit.name, "base": unit.base}, True
+            own.remarks.append(message("read_cells.converted", **told))
+            if (unit.name, unit.base) != ("days", "h"):
+                name = column.name
+                ledger.note("read_cells.unit_converted", "info", name, column=name, **told)
         elif unit and unit.base not in ("pieces", "money"):
             own.remarks.append(message("read_cells.in_unit", unit=unit.base))
-        own.is_converted = bool(unit and unit.size != 1)
         parsed[column.name] = _whole(own) if column.type == "integer" else own
     return parsed
 
@@ -123,43 +121,28 @@ def _whole(parsed: Parsed) -> Parsed:
     return parsed
 
 
-def _parse_dates(
-    declared: list[Column],
-    cells: dict[str, Cells],
-    headers: dict[str, str],
-    source: Source,
-    ledger: Ledger,
-    around: Surroundings,
-) -> dict[str, Parsed]:
+def _parse_dates(declared: list[Column], texts: Texts, ledger: Ledger) -> dict[str, Parsed]:
+    read = partial(Dates, from_1904=texts.grid.counts_from_1904)
     dates = {
-        column.name: Dates(
-            column.name,
-            cells[column.name],
-            with_time=column.type == "timestamp",
-            from_1904=around.counts_from_1904,
-        )
+        column.name: read(column.name, texts.cells[column.name], with_time=column.type != "date")
         for column in declared
         if column.type in ("date", "timestamp")
     }
     votes = sum((own.votes() for own in dates.values()), np.zeros(2, int))
     if not votes.any():
-        whole = (around.whole[name] for name in dates if name in around.whole)
+        whole = (texts.whole[name] for name in dates if name in texts.whole)
         votes = sum((Dates("", own, with_time=False).votes() for own in whole), votes)
     usual = clear_majority(*votes.tolist())
     parsed = {}
     for name, own in dates.items():
-        stated = order_stated(headers.get(name, ""))
-        days = own.parse(source.day_first, usual if stated is None else stated, ledger)
-        parsed[name] = with_years(days, name, around.year, ledger)
+        stated = order_stated(texts.headers.get(name, ""))
+        days = own.parse(texts.plan.day_first, usual if stated is None else stated, ledger)
+        parsed[name] = with_years(days, name, texts.year, ledger)
     return parsed
 
 
 def _each(cells: Cells, read: Callable[[str], object], arrow_type: pa.DataType) -> pa.Array:
     return pa.array([read(text) if text else None for text in cells.values.to_pylist()], arrow_type)
-
-
-def _is_null(values: pa.Array) -> Mask:
-    return values.is_null().to_numpy(zero_copy_only=False)
 
 
 def flags(cells: Cells, *, outcomes: bool = False, inverted: bool = False) -> pa.Array:
@@ -178,10 +161,15 @@ def flags(cells: Cells, *, outcomes: bool = False, inverted: bool = False) -> pa
     return _each(cells, read, pa.bool_())
 
 
+def are_raised(cells: Cells, *, outcomes: bool = False) -> Mask:
+    """Which values say yes."""
+    return as_mask(flags(cells, outcomes=outcomes).fill_null(False))
+
+
 def _parse_booleans(column: Column, cells: Cells, header: str) -> Parsed:
     inverted = column.name == "failed" and means_survival(header)
     values = flags(cells, outcomes=column.name == "failed", inverted=inverted)
-    unread = _is_null(values) & ~cells.blank
+    unread = as_mask(values.is_null()) & ~cells.blank
     reason = message("read_cells.not_yes_or_no", column=column.name)
     remarks = [message("read_cells.yes_means_survived")] if inverted else []
     return Parsed(cells, values, [(unread, reason)], remarks)
@@ -192,10 +180,9 @@ def _parse_text(column: Column, cells: Cells) -> Parsed:
         return Parsed(cells, _each(cells, lambda text: category(column.name, text), pa.string()))
     values, faults = cells.values, []
     if column.name == "currency":
-        codes = _each(cells, lambda text: currency_in(text) or text, pa.string())
-        return Parsed(cells, codes)
+        return Parsed(cells, _each(cells, lambda text: currency_in(text) or text, pa.string()))
     if column.name != "note":
-        spoilt = matches(values, r"\x{FFFD}|\x00|^#([A-Z]+|DIV/0)[!?]$")
+        spoilt = matches(values, "\ufffd|\\x00|^#([A-Z]+|DIV/0)[!?]$")
         faults.append((spoilt, message("read_cells.damaged_text")))
     if column.name in _ID_COLUMNS:
         rounded = matches(values, r"^\d[.,]\d+E\+\d\d$")
@@ -203,5 +190,6 @@ def _parse_text(column: Column, cells: Cells) -> Parsed:
         # Exports write 7.0 for 7 in a column with gaps, and ="007" to keep the zeros.
         if matches(values, r"^(\d+\.0)?$").all():
             values = pc.replace_substring(values, ".0", "")
-        values = pc.replace_substring_regex(values, r'^="(.+)"$', r"\1")
+        if matches(values, '^="').any():
+            values = pc.replace_substring_regex(values, r'^="(.+)"$', r"\1")
     return Parsed(cells, pc.if_else(cells.blank, None, values), faults)

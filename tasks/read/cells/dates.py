@@ -4,12 +4,13 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 
 from ....messages import message
-from ..grid import Cells, Mask, matches, pc
+from ..grid import Cells, Mask, as_mask, matches, pc
 from ..ledger import Ledger
 from ..vocabulary import MONTHS
 from .parsed import AmbiguousConvention, Parsed, are_few, clear_majority
@@ -47,9 +48,8 @@ class Dates:
         texts = cells.values
         if from_1904:
             serials = cells.typed & matches(texts, f"^{_SERIAL.pattern}$")
-            shifted = (repr(float(text) + _DAYS_TO_1904) for text in cells.texts(serials))
-            texts = cells.rewritten(serials, shifted).values
-        if not with_time:
+            texts = cells.mapped(lambda text: repr(float(text) + _DAYS_TO_1904), serials).values
+        if not with_time and matches(texts, ":").any():
             # Dropping plain times first leaves few distinct days, however many rows there are.
             clock = r"(\d)[T ](?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d+)?)?Z?$"
             texts = pc.replace_substring_regex(texts, clock, r"\1")
@@ -59,10 +59,7 @@ class Dates:
             order: pa.array([pair[not order] for pair in both], pa.timestamp("us")).take(days.codes)
             for order in (True, False)
         }
-        self._fits = {
-            order: read.is_valid().to_numpy(zero_copy_only=False)
-            for order, read in self._read.items()
-        }
+        self._fits = {order: as_mask(read.is_valid()) for order, read in self._read.items()}
         differ = np.array([None not in pair and pair[0] != pair[1] for pair in both], bool)
         self._ambiguous = differ[days.codes]
         yearless = [any(day and day.year == NO_YEAR for day in pair) for pair in both]
@@ -95,9 +92,8 @@ class Dates:
         faults.append((~self._fits[day_first] & ~self.cells.blank, reason))
         if not self._with_time:
             values = values.cast(pa.date32(), safe=False)
-        remarks = (
-            [message(f"read_cells.date_order.{name}")] if order is not None and unsure.any() else []
-        )
+        is_told = order is not None and unsure.any()
+        remarks = [message(f"read_cells.date_order.{name}")] if is_told else []
         spelling = {"day_first": {order}} if unsure.any() else {}
         return Parsed(self.cells, values, faults, remarks, spelling=spelling)
 
@@ -105,11 +101,12 @@ class Dates:
         """Whether the day comes first. Raises AmbiguousConvention if nothing shows it."""
 
         def refusal(code: str, example: Mask, other_example: Mask | None = None) -> Exception:
-            value, row = ledger.example(self.cells, example)
-            values = {"column": self.column, "value": value, "row": row}
+            told = ledger.example(self.cells, example) | {"column": self.column}
             if other_example is not None:
-                values["other"], values["other_row"] = ledger.example(self.cells, other_example)
-            return AmbiguousConvention(message(code, **values), "day_first", value)
+                told["other"], told["other_row"] = ledger.example(
+                    self.cells, other_example
+                ).values()
+            return AmbiguousConvention(message(code, **told), "day_first", told["value"])
 
         votes, values = self.votes(), self.cells.values
         short = unsure & matches(values, r"^\d\d-\d\d-\d\d\b")
@@ -121,20 +118,16 @@ class Dates:
         order = True if all_dotted and votes[0] > votes[1] else clear_majority(*votes.tolist())
         if order is None and votes.any():
             raise refusal("read_cells.both_date_orders", self._only(True), self._only(False))
-        if order is False and (self._ambiguous & dotted).any() and (votes[1] < 3 or not all_dotted):
-            raise refusal(
-                "read_cells.both_date_orders_likely", self._ambiguous & dotted, self._only(False)
-            )
+        either_way = self._ambiguous & dotted
+        if order is False and either_way.any() and (votes[1] < 3 or not all_dotted):
+            raise refusal("read_cells.both_date_orders_likely", either_way, self._only(False))
         if order is None and usual is None and not dotted[self._ambiguous].all():
             raise refusal("read_cells.ambiguous_date_order", self._ambiguous & ~dotted)
         if order is None:
             order = usual is not False
-            code = (
-                "read_cells.order_from_dots"
-                if usual is None
-                else f"read_cells.order_from_sheet.{_ORDER_NAMES[order]}"
-            )
-            ledger.note("date_order_assumed", message(code, column=self.column), column=self.column)
+            why = "from_dots" if usual is None else _ORDER_NAMES[order]
+            code = f"read_cells.date_order_assumed.{why}"
+            ledger.note(code, "info", self.column, column=self.column)
         elif (self._only(order) | ~unsure).all():
             self._warn_if_swapped(ledger)
         return order
@@ -145,11 +138,8 @@ class Dates:
         if self.cells.count(stored) < 2:
             return
         if pc.max(pc.day(self._read[True].filter(stored))).as_py() <= 12:
-            value, row = ledger.example(self.cells, stored)
-            text = message(
-                "read_cells.dates_may_be_swapped", column=self.column, value=value, row=row
-            )
-            ledger.note("dates_may_be_swapped", text, "warning", self.column)
+            told = ledger.example(self.cells, stored) | {"column": self.column}
+            ledger.note("read_cells.dates_may_be_swapped", "warning", self.column, **told)
 
 
 def order_stated(header: str) -> bool | None:
@@ -170,6 +160,7 @@ def _either_way(moment: datetime | None) -> Readings:
     return moment, moment
 
 
+@lru_cache(maxsize=1 << 14)
 def _readings(text: str, with_time: bool) -> Readings:
     try:
         if _ISO.fullmatch(text):

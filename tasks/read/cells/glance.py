@@ -1,5 +1,7 @@
 """A quick reading of cells, with no notices, for telling what a column is."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..grid import Cells, Mask, matches
@@ -23,7 +25,7 @@ def figures(
 ) -> np.ndarray:
     """Each row's number, or NaN."""
     numbers = Numbers("cost" if money else "", cells, unit_named("money" if money else unit))
-    parsed = numbers.parse(decimal, ".", False, Ledger(None, np.arange(len(cells.codes))))
+    parsed = numbers.parse(decimal, ".", False, Ledger(np.arange(len(cells.codes))))
     return parsed.by_row().to_numpy(zero_copy_only=False)
 
 
@@ -35,7 +37,7 @@ def days(cells: Cells, year: int | None = None) -> np.ndarray:
     spans = spans_in(cells, year)
     dates = Dates("", spans.last if spans else cells, with_time=True)
     day_first, month_first = dates.votes()
-    parsed = dates.parse(bool(day_first >= month_first), None, Ledger(None, cells.codes))
+    parsed = dates.parse(bool(day_first >= month_first), None, Ledger(cells.codes))
     found = parsed.by_row().to_numpy(zero_copy_only=False)
     zero = np.where(found < np.datetime64("0002"), np.datetime64(NO_DAY), np.datetime64("1970"))
     return (found - zero) / np.timedelta64(1, "D")
@@ -53,20 +55,19 @@ def is_amount(cells: Cells) -> Mask:
 
 def is_running_number(cells: Cells) -> bool:
     """Whether the column only counts the rows: 1, 2, 3."""
-    texts = cells.values.take(cells.codes[:1000]).to_pylist()
+    texts = cells.texts_of(slice(1000))
     return [text.rstrip(".") for text in texts] == [str(n + 1) for n in range(len(texts))]
 
 
+@lru_cache(maxsize=1 << 14)
 def is_date(text: str) -> bool:
     """Whether the text is a day or a month. A bare number is not, though it may be a serial."""
     is_number = text.replace(",", ".", 1).replace(".", "", 1).isdecimal()
-    return bool((not is_number and day_in(text, any_order=True)) or _is_month(text, is_number))
-
-
-def _is_month(text: str, is_number: bool) -> bool:
+    if not is_number and day_in(text, any_order=True):
+        return True
     return (not is_number or text[2:5] == ".20") and len(text) < 30 and bool(month_of(text))
 
 
 def look_like_dates(cells: Cells) -> bool:
-    texts = list(filter(None, cells.values.take(cells.codes[:_SAMPLED_ROWS]).to_pylist()))
+    texts = list(filter(None, cells.texts_of(slice(_SAMPLED_ROWS))))
     return 2 * sum(map(is_date, texts)) > len(texts)

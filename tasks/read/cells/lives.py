@@ -50,15 +50,13 @@ def has_outcome_words(cells: Cells) -> bool:
 
 
 def _says(cells: Cells, censoring: str) -> Mask:
-    found = cells.lettered.copy()
-    found[found] = [VALUES["censoring"].get(key(t)) == censoring for t in cells.texts(found)]
-    return found
+    return cells.such_that(lambda t: VALUES["censoring"].get(key(t)) == censoring, cells.lettered)
 
 
 def _bounds(ages: Cells) -> tuple[Mask, list[tuple[str, str, str]]]:
     """The values that carry a mark, and each one's lower bound, upper bound and outcome."""
     marked = matches(ages.values, _MARKED)
-    if not matches(ages.values, r"(?i)\d ?f$").any():
+    if marked.any() and not matches(ages.values, r"(?i)\d ?f$").any():
         marked &= ~matches(ages.values, _LETTER_MARK)
     return marked, list(map(_bounds_of, ages.texts(marked)))
 
@@ -89,23 +87,23 @@ def spell_out_censoring(cells: dict[str, Cells], typed_outcomes: Cells | None) -
     marked, bounds = _bounds(lower)
     if bounds:
         is_marked = lower.rows(marked)
-        lowers, uppers, outcomes = (
+        lower, uppers, outcomes = [
             lower.rewritten(marked, own) for own in zip(*bounds, strict=True)
-        )
-        lower, upper = lowers, upper.or_else(uppers.only_in(is_marked))
+        ]
+        upper = upper.or_else(uppers.only_in(is_marked))
         outcome = outcomes.only_in(is_marked).or_else(outcome)
     if typed_outcomes and (left := typed_outcomes.rows(_says(typed_outcomes, "left"))).any():
         # The one age given is that of the inspection at which the part was found failed.
         upper = upper.or_else(lower.only_in(left))
         lower = put("-inf", left, lower)
-    is_open = upper.rows(matches(upper.values, _INFINITE))
+    is_open = upper.rows_like(_INFINITE)
     if is_unstated and has_upper:
         is_open |= upper.rows(upper.blank)
     if is_open.any():
         outcome, upper = put("suspended", is_open, outcome), upper.only_in(~is_open)
     if is_unstated and (has_upper or has_outcome_marks(cells["usage"])):
         outcome = outcome.or_else(Cells.constant("failed", rows))
-    has_end = upper.rows(~upper.blank)
+    has_end = upper.filled_rows
     if (from_start := lower.rows(lower.blank | matches(lower.values, _OPEN_BELOW)) & has_end).any():
         start = cells.get("entry", blank).or_else(Cells.constant("0", rows))
         lower = start.only_in(from_start).or_else(lower)
@@ -117,5 +115,5 @@ def spell_out_censoring(cells: dict[str, Cells], typed_outcomes: Cells | None) -
 def intervals_without_end(typed_outcomes: Cells, cells: dict[str, Cells]) -> Mask:
     """Rows that say "interval" but give one age, and must not pass for exact failures."""
     upper = cells.get("usage_to")
-    has_end = upper.rows(~upper.blank) if upper else np.zeros(len(typed_outcomes.codes), bool)
+    has_end = upper.filled_rows if upper else np.zeros(len(typed_outcomes.codes), bool)
     return typed_outcomes.rows(_says(typed_outcomes, "interval")) & ~has_end

@@ -2,8 +2,6 @@
 
 import re
 
-import pyarrow as pa
-
 from ..grid import Cells, matches
 from ..vocabulary import CURRENCIES
 
@@ -31,7 +29,7 @@ def bare_sum(text: str) -> str:
 def currencies(costs: Cells, header: str) -> Cells:
     """The currency of each cost: its own, or else the header's."""
     usual = currency_in(header) or ""
-    codes = [usual if filled else "" for filled in ~costs.blank]
     marked = matches(costs.values, r"[^0-9., -]")
-    plain = Cells(costs.codes, pa.array(codes, pa.string()), costs.typed)
-    return plain.rewritten(marked, (currency_in(text) or usual for text in costs.texts(marked)))
+    return costs.put(usual, ~costs.blank & ~marked).mapped(
+        lambda t: currency_in(t) or usual, marked
+    )

@@ -100,9 +100,8 @@ class Numbers:
         votes = self.votes()
         mark = declared or mark_shown(votes)
         if mark is None and ambiguous.any() and not votes.any():
-            mark = (self.column != "cost" and usual) or self._assume(
-                ambiguous, comma_separated, ledger
-            )
+            mark = usual if self.column != "cost" else None
+            mark = mark or self._assume(ambiguous, comma_separated, ledger)
         commas = self._only(",") | (ambiguous & (mark == ","))
         valid = self._fits["."] | commas
         faults = [
@@ -117,15 +116,11 @@ class Numbers:
             faults.append((ambiguous, message("read_cells.ambiguous_mark")))
         if votes.all() and not declared:
             rarer = self._only(".,"[votes.argmin()]) & ~self._typed
-            value, row = ledger.example(self.cells, rarer)
-            text = message(
-                "read_cells.mixed_decimal_marks", column=self.column, value=value, row=row
-            )
-            ledger.note("mixed_decimal_marks", text, column=self.column)
+            told = ledger.example(self.cells, rarer) | {"column": self.column}
+            ledger.note("read_cells.mixed_decimal_marks", "info", self.column, **told)
         parsed = Parsed(self.cells, self._convert(valid, commas), faults)
-        if mark and (votes.any() or ambiguous.any()):
-            parsed.remarks.append(message(f"read_cells.decimal.{_MARK_NAMES[mark]}"))
         if votes.any() or ambiguous.any():
+            parsed.remarks += [message(f"read_cells.decimal.{_MARK_NAMES[mark]}")] if mark else []
             parsed.spelling["decimal"] = {None if votes.all() and not declared else mark}
         return parsed
 
@@ -139,18 +134,20 @@ class Numbers:
             return "."
         if are_few(self.cells, ambiguous):
             return None
-        value, row = ledger.example(self.cells, ambiguous)
-        text = message("read_cells.ambiguous_marks", column=self.column, value=value, row=row)
-        raise AmbiguousConvention(text, "decimal", value)
+        told = ledger.example(self.cells, ambiguous)
+        text = message("read_cells.ambiguous_marks", column=self.column, **told)
+        raise AmbiguousConvention(text, "decimal", told["value"])
 
     def _convert(self, valid: Mask, commas: Mask) -> pa.Array:
         numbers = np.zeros(len(valid))
         simple, rest = self._simple, ~self._simple
-        numbers[simple] = self.cells.values.filter(simple).cast(pa.float64()).to_numpy()
+        if simple.any():
+            numbers[simple] = self.cells.values.filter(simple).cast(pa.float64()).to_numpy()
         for chosen, mark in ((valid & rest & ~commas, "."), (commas, ",")):
             if chosen.any():
                 bare = pc.replace_substring(self._rest.filter(chosen[rest]), _other(mark), "")
-                numbers[chosen] = pc.replace_substring(bare, ",", ".").cast(pa.float64()).to_numpy()
+                bare = pc.replace_substring(bare, ",", ".") if mark == "," else bare
+                numbers[chosen] = bare.cast(pa.float64()).to_numpy()
         with np.errstate(over="ignore"):
             scaled = _scaled(numbers, self.unit.size if self.unit else Fraction(1))
             for size, indices in self._sizes.items():

@@ -1,4 +1,4 @@
-"""A column's values once they have a type, and what parsing them needs to know."""
+"""A column's values once they have a type."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,19 +18,6 @@ class AmbiguousConvention(UnreadableFile):
     def __init__(self, text: str, setting: str, example: str) -> None:
         super().__init__(text)
         self.setting, self.example = setting, example
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """What a sheet shows beyond the cells that are being parsed.
-
-    `whole` holds each column with the rows that `where` left out, if it left out any.
-    """
-
-    comma_separated: bool
-    year: int | None
-    counts_from_1904: bool
-    whole: dict[str, Cells]
 
 
 @dataclass

@@ -29,9 +29,7 @@ def column_units(
     units = {column: _stated(column, headers.get(column, ""), source) for column in columns}
     ages = {column: unit for column in USAGE_COLUMNS if (unit := units.get(column))}
     if len({unit.base for unit in ages.values()}) > 1:
-        each = (
-            message("read_cells.column_in_unit", column=c, unit=u.name) for c, u in ages.items()
-        )
+        each = (message("read_cells.column_in_unit", column=c, unit=ages[c].name) for c in ages)
         stated = reduce(lambda a, b: message("read_cells.but", first=a, second=b), each)
         raise UnreadableFile(message("read_cells.units_differ", units=stated))
     for column in columns:
@@ -53,13 +51,8 @@ def warn_of_overruled_days(
     for column in STOP_TIMES:
         unit, stated = units.get(column), split_unit(headers.get(column, ""))[1]
         if unit and stated and stated.base == "days" and unit.size <= 1:
-            text = message(
-                "read_cells.days_overruled",
-                header=quoted(headers[column]),
-                column=column,
-                unit=unit.name,
-            )
-            ledger.note("days_overruled", text, "warning", column)
+            told = {"header": quoted(headers[column]), "column": column, "unit": unit.name}
+            ledger.note("read_cells.days_overruled", "warning", column, **told)
 
 
 def _unit_or_multiple(name: str) -> Unit:
@@ -77,32 +70,22 @@ def _in_hours(unit: Unit, column: str) -> Unit:
 
 
 def _stated(column: str, header: str, source: Source) -> Unit | None:
+    told = {"column": column, "base": BASE_UNITS.get(column)}
     if name := source.units.get(column):
         unit = _in_hours(_unit_or_multiple(name), column)
         if suits(unit, column):
             return unit
         code = (
-            "read_cells.wrong_unit_setting"
-            if column in BASE_UNITS
-            else "read_cells.needless_unit_setting"
+            "read_cells.wrong_unit_setting" if told["base"] else "read_cells.needless_unit_setting"
         )
-        raise UnreadableFile(
-            message(code, column=column, unit=quoted(name), base=BASE_UNITS.get(column))
-        )
+        raise UnreadableFile(message(code, unit=quoted(name), **told))
     is_reading = column in (*METER_COLUMNS.values(), *START_COLUMNS.values())
     unit = split_unit(without_end_words(header) if is_reading else header)[1]
     if unit is None or (column in USAGE_COLUMNS and "unit" in source.constants):
         return None
     if suits(unit, column):
         return _in_hours(unit, column)
-    if BASE_UNITS.get(column) in ("h", "ha", "km"):
-        raise UnreadableFile(
-            message(
-                "read_cells.wrong_unit_in_header",
-                header=quoted(header),
-                unit=unit.name,
-                column=column,
-                base=BASE_UNITS[column],
-            )
-        )
+    if told["base"] in ("h", "ha", "km"):
+        told |= {"header": quoted(header), "unit": unit.name}
+        raise UnreadableFile(message("read_cells.wrong_unit_in_header", **told))
     return None

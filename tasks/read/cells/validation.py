@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import pandera.pandas as pandera
 import pyarrow as pa
 
 from ....messages import message
 from ....schemas.table import Column, Table, from_arrow
+from ..grid import as_mask
 from ..wording import quoted_list
 from .parsed import Parsed
 
@@ -21,22 +21,21 @@ def as_series(values: pa.Array) -> pd.Series:
 def check_values(table: Table, column: Column, parsed: Parsed) -> None:
     """Adds Pandera's findings to the faults. It checks distinct values, not rows, for speed."""
     schema = table.pandera_schema().columns[column.name]
-    if schema.nullable and not schema.checks:
-        return
-    try:
-        schema.validate(as_series(parsed.values).to_frame(column.name), lazy=True, inplace=True)
-    except pandera.errors.SchemaErrors as errors:
-        for check, cases in errors.failure_cases.groupby("check", sort=False):
-            chosen = np.zeros(len(parsed.values), bool)
-            chosen[cases["index"].to_numpy(int)] = True
-            parsed.faults.append((chosen, _reason(column, str(check).partition("(")[0])))
+    is_null = as_mask(parsed.values.is_null())
+    if not schema.nullable and is_null.any():
+        is_repeated = column.type in ("text", "date")
+        code = "read_cells.blank_or_as_above" if is_repeated else "read_cells.blank"
+        parsed.faults.append((is_null, message(code)))
+    # The checks are called directly: a schema's validate() takes milliseconds for its report.
+    values = as_series(parsed.values.drop_null()) if schema.checks else None
+    for check in schema.checks:
+        if not (result := check(values)).check_passed:
+            failed = ~is_null
+            failed[~is_null] = ~np.asarray(result.check_output, bool)
+            parsed.faults.append((failed, _reason(column, check.name)))
 
 
-def _reason(column: Column, check: str) -> str:
-    if check == "not_nullable":
-        if column.type in ("text", "date"):
-            return message("read_cells.blank_or_as_above")
-        return message("read_cells.blank")
+def _reason(column: Column, check: str | None) -> str:
     if check == "isin":
         choices = quoted_list(column.choices)
         return message("read_cells.not_a_choice", choices=choices, column=column.name)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 from ....messages import message
 from ....schemas.inputs import INPUTS, METER_COLUMNS, USAGE_LOG_COLUMNS
 from ....schemas.questions import IGNORE, NONE, SEVERAL, YES_NO, Question, QuestionKind
 from ....schemas.roles import DATE_PIECES, JOURNAL_KINDS
-from ..cells.columns import flags
+from ..cells.columns import are_raised, flags
+from ..grid import as_mask
 from ..vocabulary import STOP_TIMES
 from ..wording import quoted, quoted_list
 from .by_header import OWN_NAME
@@ -23,16 +23,14 @@ from .survey import CLEAR, LIKELY, POSSIBLE
 WAITING, KIND, KEY, GUESSED, UNREAD = 10, 5, 4, 2, 2
 _CLEAR_LEAD = 0.25
 _SHOWN_COLUMNS = 4
+_MOMENTS = ("started_at", "ended_at", "start_time", "end_time")
 _DATES = ("constants.date", "constants.month")
 _KEYS = ("machine_id", "date", "usage", "usage_from", "failed", "suspended", *DATE_PIECES)
 # The doubt that marks what rests on a guess about each role. Sums of money carry no status.
 _DOUBTS = {
-    **dict.fromkeys(
-        (*_KEYS, *USAGE_LOG_COLUMNS, "work_type", "record_id", "count"), "unsure_reading"
-    ),
-    **dict.fromkeys(
-        (*STOP_TIMES, "started_at", "ended_at", "start_time", "end_time"), "unsure_downtime"
-    ),
+    **dict.fromkeys((*_KEYS, *USAGE_LOG_COLUMNS), "unsure_reading"),
+    **dict.fromkeys(("work_type", "record_id", "count"), "unsure_reading"),
+    **dict.fromkeys((*STOP_TIMES, *_MOMENTS), "unsure_downtime"),
     **dict.fromkeys(
         ("component", "quantity", "cohort", "commissioned_on", "entry"), "unsure_lives"
     ),
@@ -84,40 +82,32 @@ def _coded_outcomes(draft: Draft) -> list[Question]:
     column = draft.column("failed")
     if not column or column.content != "figures" or draft.kind not in ("lifetimes", "histories"):
         return []
-    cells, unread = column.cells, flags(column.cells).is_null().to_numpy(zero_copy_only=False)
-    unread &= [not draft.is_explained("failed", text) for text in cells.values.to_pylist()]
-    if cells.count(unread & column.filled) <= max(1, column.n_rows / 5):
+    cells = column.cells
+    is_open = cells.such_that(lambda text: not draft.is_explained("failed", text), column.filled)
+    if cells.count(is_open & as_mask(flags(cells).is_null())) <= max(1, column.n_rows / 5):
         return []
-    texts = (text for text in cells.texts(column.filled) if not draft.is_explained("failed", text))
-    return [
-        value_question("failed", column.name, text, YES_NO, None, WAITING)
-        for text in islice(texts, 6)
-    ]
+    texts = cells.texts(is_open)[:6]
+    return [value_question("failed", column.name, text, YES_NO, None, WAITING) for text in texts]
 
 
 def open_questions(draft: Draft) -> Iterator[Question]:
     """What was guessed so that the table could be read, and what may have been missed."""
     if not draft.is_kind_sure:
         yield kind_question(draft, draft.kind)
-    asked = [role for role in draft.chosen if _is_unsure(draft, role)]
-    for role in asked:
+    for role in (role for role in draft.chosen if _is_unsure(draft, role)):
         assumed = SEVERAL.join(own.column.name for own in draft.chosen[role])
-        yield _column_question(
-            draft, role, assumed, KEY if role in _KEYS else GUESSED, _DOUBTS.get(role)
-        )
+        share = KEY if role in _KEYS else GUESSED
+        yield _column_question(draft, role, assumed, share, _DOUBTS.get(role))
     titles = draft.survey.table.titles
-    is_titled = any(
-        guess.name == "machine_id" for guess in draft.guesses if guess.setting == "constants"
-    )
+    is_titled = any(guess[:2] == ("constants", "machine_id") for guess in draft.guesses)
     is_doubtful = not titles.machine_is_clear or _best_free(draft, "machine_id") > LIKELY
     if is_titled and is_doubtful and not draft.overrides.origin("columns", "machine_id"):
         yield _column_question(draft, "machine_id", NONE, KEY, "unsure_reading")
     for role, score in _unread_roles(draft).items():
         # Designs that are pooled, and services that count as failures, make a wrong figure.
         is_harmful = role == "cohort" or (role == "work_type" and not tells_of_repairs(draft.fit))
-        yield _column_question(
-            draft, role, NONE, UNREAD * score, _DOUBTS[role] if is_harmful else None
-        )
+        doubt = _DOUBTS[role] if is_harmful else None
+        yield _column_question(draft, role, NONE, UNREAD * score, doubt)
     yield from _value_questions(draft)
     yield from _fact_questions(draft)
 
@@ -125,9 +115,8 @@ def open_questions(draft: Draft) -> Iterator[Question]:
 def _is_unsure(draft: Draft, role: str) -> bool:
     chosen = draft.chosen[role]
     best = max(chosen, key=lambda own: own.score)
-    if role in draft.block.columns or (
-        best.header_score >= OWN_NAME and not rivals_of(draft, role)
-    ):
+    is_own_name = best.header_score >= OWN_NAME and not _rivals_of(draft, role)
+    if role in draft.block.columns or is_own_name:
         return False
     if role in ("started_at", "start_time") and {"ended_at", "end_time"} & draft.chosen.keys():
         return False  # the question about the end settles the pair
@@ -138,11 +127,11 @@ def _is_unsure(draft: Draft, role: str) -> bool:
     is_blank = best.column.content == "blank"
     return (best.score < CLEAR and not is_blank) or any(
         not are_alike(own.column, best.column) or role not in ("machine_id", "record_id", "model")
-        for own in rivals_of(draft, role)
+        for own in _rivals_of(draft, role)
     )
 
 
-def rivals_of(draft: Draft, role: str) -> list[Candidate]:
+def _rivals_of(draft: Draft, role: str) -> list[Candidate]:
     """The unread columns that have nearly as good a claim to the role."""
     best = max(draft.chosen[role], key=lambda own: own.score)
 
@@ -161,20 +150,15 @@ def rivals_of(draft: Draft, role: str) -> list[Candidate]:
 
 def _unread_roles(draft: Draft) -> dict[str, float]:
     """For each column that is not read, the open role that it fits best."""
-    roles = [
-        role
-        for role in draft.roles
-        if role not in (*draft.chosen, *draft.block.columns, "machine_id")
-    ]
-    roles += ["machine_id"] * (
-        draft.kind == "lifetimes" and "machine_id" not in (*draft.chosen, *draft.block.columns)
-    )
-    is_timed = draft.fit.has("repair_hours") or draft.fit.has("duration_hours")
-    roles = [
-        role for role in roles if role != "started_at" and (role != "ended_at" or not is_timed)
-    ]
+    settled = {*draft.chosen, *draft.block.columns, "started_at"}
+    if draft.kind != "lifetimes":
+        settled.add("machine_id")
+    if draft.fit.has("repair_hours") or draft.fit.has("duration_hours"):
+        settled.add("ended_at")
     if "component" not in draft.chosen:
-        roles = [role for role in roles if role != "position"]
+        settled.add("position")
+    roles = [role for role in draft.roles if role not in settled]
+    roles.sort(key=lambda role: role == "machine_id")  # it loses a tie
     # Where the lines' own words tell the services, only a column that is like types is asked about.
     least = {"work_type": 0.4} if tells_of_repairs(draft.fit) else {}
     # A tidy file's further columns are the user's own, unless they are very like one of ours.
@@ -210,30 +194,18 @@ def _column_question(
     draft: Draft, role: str, assumed: str | None, share: float, doubt: str | None = None
 ) -> Question:
     fitting = [own.column for own in draft.chosen.get(role, ())]
-    fitting += [
-        own.column
-        for own in draft.candidates(role)
-        if own.column in draft.unread and own.score > 0.09
-    ]
+    candidates = draft.candidates(role)
+    fitting += [own.column for own in candidates if own.column in draft.unread and own.score > 0.09]
     choices = [own.name for own in (*fitting, *draft.survey.columns.values())]
-    sums = [
-        own.column for own in draft.candidates(role) if own.column in fitting and own.score > 0.3
-    ]
+    sums = [own.column for own in candidates if own.column in fitting and own.score > 0.3]
     if role == "cost" and len(sums) > 1:
         choices.insert(1, SEVERAL.join(own.name for own in sorted(sums, key=lambda own: own.index)))
-    sentences = [
-        _looks_like(draft),
-        message(f"questions.role.{role}"),
-        _samples(fitting[:_SHOWN_COLUMNS], 3),
-    ]
-    if (role == "machine_id" and draft.kind != "lifetimes") or (role, draft.kind) == (
-        "model",
-        "components",
-    ):
-        titles = draft.survey.table.titles
-        sentences.append(
-            message("questions.one_machine", machine=quoted(titles.machine or titles.name))
-        )
+    samples, titles = _samples(fitting[:_SHOWN_COLUMNS], 3), draft.survey.table.titles
+    sentences = [_looks_like(draft), message(f"questions.role.{role}"), samples]
+    is_of_machine = role == "machine_id" and draft.kind != "lifetimes"
+    if is_of_machine or (role, draft.kind) == ("model", "components"):
+        machine = quoted(titles.machine or titles.name)
+        sentences.append(message("questions.one_machine", machine=machine))
     if role == "failed" and draft.kind == "lifetimes":
         sentences.append(message("questions.all_failed"))
     first = [assumed] if assumed and assumed != NONE else []
@@ -272,29 +244,15 @@ def _value_questions(draft: Draft) -> Iterator[Question]:
             share = column.share(column.cells.equal_to(text))
             # Where the lines' own words are read, they tell most of the services.
             doubt = None if tells_of_repairs(draft.fit) and len(text) > 6 else "unsure_reading"
-            choices = ("planned", "unplanned")
-            question = value_question(
-                "work_type", column.name, text, choices, assumed, GUESSED * share, doubt
-            )
-            yield replace(question, share=share)
-    outcome = draft.chosen.get("failed", [None])[0]
-    if (
-        outcome
-        and outcome.column.is_flag
-        and outcome.reason == "cells"
-        and draft.kind not in JOURNAL_KINDS
-    ):
+            asked = column.name, text, ("planned", "unplanned"), assumed, GUESSED * share, doubt
+            yield replace(value_question("work_type", *asked), share=share)
+    is_of_lives = draft.kind not in (*JOURNAL_KINDS, "life_intervals")
+    if is_of_lives and (column := draft.column("failed")) and "failed" not in draft.block.values:
         # With no header to say so, a 1 may as well mean that the part survived.
-        raised = outcome.column.cells.texts(
-            flags(outcome.column.cells).fill_null(False).to_numpy(False)
-        )
-        for text in (
-            raised[:1]
-            if "failed" not in draft.block.values and draft.kind != "life_intervals"
-            else ()
-        ):
+        is_bare = column.is_flag and draft.chosen["failed"][0].reason == "cells"
+        for text in column.cells.texts(are_raised(column.cells))[:1] if is_bare else ():
             yield value_question(
-                "failed", outcome.column.name, text, YES_NO, "yes", GUESSED, "unsure_reading"
+                "failed", column.name, text, YES_NO, "yes", GUESSED, "unsure_reading"
             )
 
 
@@ -302,11 +260,8 @@ def _fact_questions(draft: Draft) -> Iterator[Question]:
     for guess in draft.guesses:
         subject = f"{guess.setting}.{guess.name}"
         if guess.choices and (column := draft.column(guess.name)):
-            text = message(
-                f"questions.fact.{guess.setting}",
-                header=quoted(column.name),
-                cells=quoted_list(column.examples()),
-            )
+            told = {"header": quoted(column.name), "cells": quoted_list(column.examples())}
+            text = message(f"questions.fact.{guess.setting}", **told)
             # A column that is taken to be in its usual unit is asked about last, and marks nothing.
             is_usual = guess.decided_by == "default"
             share, doubt = (0.3, None) if is_usual else (GUESSED, _DOUBTS.get(guess.name))

@@ -3,23 +3,21 @@
 So they cannot change what else is read, and cost no file a row.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
 from ....schemas.roles import SIDE_ROLES
 from ..apply.line_types import line_type_of
 from ..vocabulary import is_word, kind_named, meaning_of, roles_in_words, says
-from .fits import Candidate
+from .fits import Chosen, indices_in
 from .profile import Profile
 from .survey import Survey
-
-Chosen = Mapping[str, list[Candidate]]
 
 
 def side_columns(survey: Survey, kind: str, chosen: Chosen) -> dict[str, list[Profile]]:
     """The columns of each side role, be they named in the settings or found."""
-    used = {own.column.index for each in chosen.values() for own in each}
+    used = indices_in(chosen)
     free = [own for own in survey.columns.values() if own.index not in used and own.n_filled]
     found: dict[str, list[Profile]] = {}
     if "machine_id" in chosen:

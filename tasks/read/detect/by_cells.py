@@ -8,25 +8,28 @@ from ....schemas.names import name_key
 from ....schemas.roles import DATED_KINDS, ROLES
 from ..apply.titles import machine_in
 from ..cells.glance import is_running_number
-from ..cells.lives import has_open_bound, has_outcome_marks, outcome_of
+from ..cells.lives import outcome_of
 from ..cells.money import currency_in
 from ..vocabulary import (
     MONTHS,
     category,
     meaning_of,
+    role_of,
     says,
     split_unit,
     unit_named,
 )
 from .by_header import AMOUNTS
 from .by_words import SENTENCE
-from .profile import Profile, line_reader
+from .profile import Profile
 from .survey import UNFIT, Proposal, Survey
 
 _DATE_ROLES = ("date", "date_from", "started_at", "ended_at", "commissioned_on", "retired_on")
 _TEXT_ROLES = ("machine_id", "model", "component", "note", "work_type", "cohort", "position")
 _CATEGORIES = {c.name: c.choices for table in INPUTS.values() for c in table.columns if c.choices}
 _METERS = (*METER_COLUMNS.values(), *START_COLUMNS.values())
+_KINDS_WITH = {r: [k for k in INPUTS if r in ROLES[k]] for own in ROLES.values() for r in own}
+_KINDS_WITH["failed"] = ["life_intervals"]  # elsewhere it is a flag, and no count
 _MOST_HOURS = 25_000  # that an hour meter usually shows
 _CODE = r"^[\w.-]*\d[\w.-]*$"
 
@@ -36,22 +39,19 @@ def misfits(column: Profile, _: Survey) -> Iterator[Proposal]:
     if column.content == "blank":
         return
     is_dated, is_wordy = column.content == "dates", column.share_like(r"\d") <= 0.5
-    plain = [*(AMOUNTS if is_dated else ()), *(_TEXT_ROLES if is_dated else ())]
+    plain = [*AMOUNTS, *_TEXT_ROLES] if is_dated else []
     plain += () if column.may_be_dates else _DATE_ROLES
-    likely = (
-        list(AMOUNTS) if is_wordy or (column.content == "words" and not column.is_timed) else []
-    )
+    is_no_amount = is_wordy or (column.content == "words" and not column.is_timed)
+    likely = list(AMOUNTS) if is_no_amount else []
+    listed = {kind: own for kind in INPUTS if (own := meaning_of(column.header, kind))}
     if column.content == "figures" and column.known.max(initial=0) <= HOURS_A_DAY:
         plain += _METERS if column.n_filled > 3 else ()
-        for kind in DATED_KINDS:
-            is_own = (meaning := meaning_of(column.header, kind)) and not meaning.rank
-            yield from (
-                Proposal(column.index, meter, -1.0, kinds=[kind]) for meter in _METERS if not is_own
-            )
+        kinds = [kind for kind in DATED_KINDS if kind not in listed or listed[kind].rank]
+        yield from (Proposal(column.index, meter, -1.0, kinds=kinds) for meter in _METERS)
     if column.is_flag or column.content != "words":
-        likely += ["note", "component"] + ["work_type"] * (
-            column.content != "figures" or column.is_flag
-        )
+        likely += ["note", "component"]
+    if column.is_flag or column.content not in ("words", "figures"):
+        likely.append("work_type")
     if column.share_like(SENTENCE) > 0.5:
         likely.append("component")
     if column.share_like(_CODE) > 0.8 and column.share_like(r"^.{16}") > 0.8:
@@ -59,21 +59,13 @@ def misfits(column: Profile, _: Survey) -> Iterator[Proposal]:
     if is_running_number(column.cells):
         likely.append("record_id")
         yield Proposal(column.index, "part_number", UNFIT)
-    if has_outcome_marks(column.cells) or has_open_bound(column.cells):
+    if column.marks_outcomes or column.has_open_bound:
         likely = [role for role in likely if not role.startswith("usage")]
-    meanings = {kind: meaning_of(column.header, kind) for kind in INPUTS}
-    for role in {*plain, *likely}:
-        kinds = [
-            kind
-            for kind, listed in meanings.items()
-            if role in ROLES[kind] and (role != "failed" or kind == "life_intervals")
-            if not (
-                listed
-                and listed.column == role
-                and (not listed.rank or (not listed.weak and role not in plain))
-            )
-        ]
-        yield Proposal(column.index, role, UNFIT, kinds=kinds)
+    kinds = {role: {*_KINDS_WITH[role]} for role in (*plain, *likely)}
+    for kind, own in listed.items():
+        if own.column in kinds and not (own.rank and (own.weak or own.column in plain)):
+            kinds[own.column].discard(kind)
+    yield from (Proposal(column.index, role, UNFIT, kinds=own) for role, own in kinds.items())
 
 
 def dates(column: Profile, survey: Survey) -> Iterator[Proposal]:
@@ -88,8 +80,8 @@ def dates(column: Profile, survey: Survey) -> Iterator[Proposal]:
     score += 0.3 * says(column.header, "first_date") - 0.3 * says(column.header, "later_date")
     yield Proposal(column.index, "date", score)
     yield Proposal(column.index, "commissioned_on", 0.35)
-    if (listed := meaning_of(column.header, "failures")) and listed.column.endswith("_at"):
-        yield Proposal(column.index, listed.column, 0.5)
+    if (role := role_of(column.header, "failures")) in ("started_at", "ended_at"):
+        yield Proposal(column.index, role, 0.5)
     if rivals:
         yield Proposal(column.index, "date_from" if is_first else "retired_on", 0.2)
 
@@ -111,18 +103,16 @@ def machine_names(column: Profile, survey: Survey) -> Iterator[Proposal]:
     makes = 0 if is_figure else column.share_that(machine_in)
     shared = column.share_that(lambda text: name_key(text) in survey.others.machines)
     score = 0.2 - 0.1 * is_figure + 0.3 * (makes > 0.5) + 0.6 * (shared > 0.5)
-    score += 0.15 * (not is_figure and column.share_like(r"\d") > 0.7) - 0.3 * (
-        column.fullness < 0.8
-    )
+    score += 0.15 * (not is_figure and column.share_like(r"\d") > 0.7)
+    score -= 0.3 * (column.fullness < 0.8)
     if not is_figure and column.share_like(r"\d") < 0.1 and makes < 0.1:
-        score -= 0.4 * (column.share_that(lambda text: line_reader().read(text).parts) > 0.4)
+        score -= 0.4 * (column.share_of_parts() > 0.4)
     is_few, is_many = column.n_different == 1 < column.n_filled - 3, column.n_different > 7
     is_unique = column.n_different == column.n_filled
     repeating = 0.2 * (column.repeats and not is_few) - 0.15 * (is_unique and is_many)
     yield Proposal(column.index, "machine_id", score + repeating, kinds=(*DATED_KINDS, "histories"))
-    yield Proposal(
-        column.index, "machine_id", score + (0.2 if is_unique else -0.4), kinds=["machines"]
-    )
+    in_register = score + (0.2 if is_unique else -0.4)
+    yield Proposal(column.index, "machine_id", in_register, kinds=["machines"])
     if column.repeats and not is_few:
         yield Proposal(column.index, "machine_id", min(score, 0.3), kinds=["lifetimes"])
     if not is_figure:
@@ -137,18 +127,12 @@ def sizes(column: Profile, _: Survey) -> Iterator[Proposal]:
     if column.has_currency:
         yield from (Proposal(column.index, role, 1.0) for role in ("cost", "part_cost"))
         return
-    has_cents = (
-        column.share_like(r"[.,]\d\d$") > 0.3 and len(set(column.known.round(2) * 100 % 25)) > 2
-    )
+    has_cents = column.share_like(r"[.,]\d\d$") > 0.3
+    is_price = has_cents and size >= 10 and len(set(column.known.round(2) * 100 % 25)) > 2
+    is_varied = column.n_different > column.n_filled / 3
     is_count = is_whole and size <= 20 and not column.is_timed
     scores = {
-        "cost": 0
-        if column.is_timed
-        else 0.55
-        if has_cents and size >= 10
-        else 0.35
-        if size >= 20
-        else 0.2,
+        "cost": 0 if column.is_timed else 0.55 if is_price else 0.35 if size >= 20 else 0.2,
         "repair_hours": 0.55 if column.is_timed else 0.35 if size <= 100 else 0.2 * (size <= 3000),
         "waiting_hours": 0.35 * (size <= 500) - 0.15,
         "quantity": 0.35 + 0.05 * (size == 1) if is_count else 0.2 * (size <= 100),
@@ -157,11 +141,7 @@ def sizes(column: Profile, _: Survey) -> Iterator[Proposal]:
         **dict.fromkeys(("area_ha", "distance_km"), 0.25 if size <= _MOST_HOURS else 0.195),
         **dict.fromkeys(METER_COLUMNS.values(), 0.2 * (size > HOURS_A_DAY)),
         "odometer": 0.36 if size > _MOST_HOURS and is_whole else 0.2 * (size > HOURS_A_DAY),
-        "usage": 0
-        if column.is_flag
-        else 0.55
-        if column.n_different > column.n_filled / 3
-        else 0.35,
+        "usage": 0 if column.is_flag else 0.55 if is_varied else 0.35,
         "count": 0.35 * (is_whole and size <= 100 and not column.is_flag),
         "entry": 0.2,
         "usage_to": 0.2,
@@ -184,17 +164,13 @@ def categories(column: Profile, survey: Survey) -> Iterator[Proposal]:
         return
     for role, choices in _CATEGORIES.items():
         fitting = column.share_that(lambda t, role=role, own=choices: category(role, t) in own)
-        meaning = meaning_of(
-            column.header, "components" if role in INPUTS["components"].column_names else "failures"
-        )
+        kind = "components" if role in ROLES["components"] else "failures"
+        meaning = meaning_of(column.header, kind)
         is_trusted = meaning and not meaning.rank and (fitting > 0 or column.n_different < 4)
         if fitting < 0.5 and not is_trusted:
             yield Proposal(column.index, role, UNFIT)
-            if (
-                meaning
-                and meaning.column == role in ("cause", "action")
-                and column.content == "words"
-            ):
+            is_headed = role_of(column.header, kind) == role in ("cause", "action")
+            if is_headed and column.content == "words":
                 yield Proposal(column.index, "note", 1.0)
         elif fitting >= 0.8 and column.n_different > 1:
             yield Proposal(column.index, role, 0.55)
@@ -208,13 +184,12 @@ def categories(column: Profile, survey: Survey) -> Iterator[Proposal]:
         yield Proposal(column.index, "unit", UNFIT)
         if column.header.lower() == "unit":
             yield Proposal(column.index, "machine_id", 0.8, "header", ["histories"])
-    if (
-        column.share_that(
-            lambda text: len(text) < 5 and currency_in(text) and not re.search(r"\d", text)
-        )
-        > 0.9
-    ):
+    if column.share_that(_is_currency) > 0.9:
         yield Proposal(column.index, "currency", 1.0)
+
+
+def _is_currency(text: str) -> bool:
+    return len(text) < 5 and bool(currency_in(text)) and not re.search(r"\d", text)
 
 
 def outcomes(column: Profile, _: Survey) -> Iterator[Proposal]:
@@ -233,7 +208,7 @@ def outcomes(column: Profile, _: Survey) -> Iterator[Proposal]:
     if column.content == "words" and column.repeats and 1 < column.n_different <= 8:
         is_named = column.share_that(lambda text: says(text, "design")) > 0.5
         yield Proposal(column.index, "cohort", 0.35 + 0.3 * is_named)
-    if has_outcome_marks(column.cells):
+    if column.marks_outcomes:
         yield Proposal(column.index, "usage", 0.6, kinds=["lifetimes"])
 
 

@@ -10,12 +10,15 @@ from ....schemas.roles import DATED_KINDS, JOURNAL_KINDS
 from ..cells.money import currency_in
 from ..cells.spans import month_of
 from ..vocabulary import (
+    BASE_UNITS,
     is_known_header,
     is_word,
     key,
     meaning_of,
     reading_at_an_end,
+    role_of,
     roles_in_words,
+    roles_of,
     says,
     speaks_against,
     spellings,
@@ -33,6 +36,7 @@ AMOUNTS = tuple(
     )
 )
 _MISSPELT = 0.78  # likeness to a listed header
+_NEVER_BY_WORDS = {"machine_id": "lifetimes", "failed": "failures"}  # a role, in one kind
 _DATE_PIECES = {
     "year": r"(19|20)?\d\d",
     "month": r"0?[1-9]|1[0-2]",
@@ -56,18 +60,13 @@ def listed_header(column: Profile, _: Survey) -> Iterator[Proposal]:
     """A header that the vocabulary lists. Of several for one role, the earlier listed wins."""
     for kind in INPUTS:
         if meaning := meaning_of(column.header, kind):
-            score = (
-                (VAGUE if meaning.weak else LISTED) - meaning.rank / 2000
-                if meaning.rank
-                else OWN_NAME
-            )
-            role = meaning.column
+            score = (VAGUE if meaning.weak else LISTED) - meaning.rank / 2000
+            role, score = meaning.column, score if meaning.rank else OWN_NAME
             if column.content == "clocks" and role in ("started_at", "ended_at"):
                 role = "start_time" if role == "started_at" else "end_time"
             yield Proposal(column.index, role, score, "header", [kind])
             if kind == "failures" and role in METER_COLUMNS.values():
-                unit = next(unit for unit, meter in METER_COLUMNS.items() if meter == role)
-                stated = "" if split_unit(column.header)[1] else unit
+                stated = "" if split_unit(column.header)[1] else BASE_UNITS[role]
                 yield Proposal(column.index, "usage", LISTED, "header", ["histories"], stated)
 
 
@@ -77,9 +76,8 @@ def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
     said, unit = roles_in_words(header), None if currency_in(header) else unit_in(header)
     scores = dict.fromkeys(said - {"meter", "other"}, WORD)
     if "meter" in said:
-        scores |= dict.fromkeys(METER_COLUMNS.values(), WORD) | dict.fromkeys(
-            WORK_COLUMNS.values(), -0.5
-        )
+        scores |= dict.fromkeys(METER_COLUMNS.values(), WORD)
+        scores |= dict.fromkeys(WORK_COLUMNS.values(), -0.5)
     if "machine_id" in said:
         is_measure = bool(said & {"other", "quantity"}) and column.content == "figures"
         is_measure &= not says(header, "id_header")
@@ -100,32 +98,25 @@ def header_words(column: Profile, survey: Survey) -> Iterator[Proposal]:
         scores["cost"] = 0.25
     if currency_in(header) and not speaks_against(header, "cost"):
         scores["cost"] = WORD
-    for role, score in (
-        (_BY_UNIT.get(unit.name) or _BY_UNIT.get(unit.base, {})).items() if unit else ()
-    ):
+    by_unit = (_BY_UNIT.get(unit.name) or _BY_UNIT.get(unit.base, {})) if unit else {}
+    for role, score in by_unit.items():
         scores[role] = scores.get(role, 0) + score
     is_other_measure = survey.table.is_rebuilt and says(header, "not_usage")
+    meant = said | {*METER_COLUMNS.values()} if "meter" in said else said
     for role in (*AMOUNTS, "position"):
         if is_other_measure or (unit and not suits(unit, role) and role != "failed"):
             scores[role] = UNFIT
-        elif (
-            "other" in said
-            and role not in said
-            and not ("meter" in said and role in METER_COLUMNS.values())
-        ):
+        elif "other" in said and role not in meant:
             scores[role] = scores.get(role, 0) - 0.6
     if is_word(header, "unit_price") or said & {"cost", "repair_hours", "quantity"}:
         scores |= {role: -0.3 for role in AMOUNTS if role not in scores and role != "part_cost"}
     if said & {"commissioned_on", "retired_on"} or says(header, "purchase"):
         scores["date"] = -0.6
-    meanings = {kind: meaning_of(header, kind) for kind in INPUTS}
+    listed = {kind: own for kind in INPUTS if (own := meaning_of(header, kind))}
+    unlisted = INPUTS.keys() - listed.keys()
+    vague = {kind for kind, own in listed.items() if own.weak and own.column not in AMOUNTS}
     for role, score in scores.items():
-        kinds = [
-            kind
-            for kind, listed in meanings.items()
-            if not listed or (listed.weak and role in AMOUNTS and listed.column not in AMOUNTS)
-            if (kind, role) not in (("lifetimes", "machine_id"), ("failures", "failed"))
-        ]
+        kinds = (unlisted | vague if role in AMOUNTS else unlisted) - {_NEVER_BY_WORDS.get(role)}
         yield Proposal(column.index, role, score, "header", kinds)
 
 
@@ -139,7 +130,10 @@ def _near_misses(header: str) -> list[tuple[str, str]]:
     if not header or is_known_header(header) or len(header) > 40:
         return []
     stem = key(split_unit(header)[0])
-    near = set(difflib.get_close_matches(stem, spellings(), n=3, cutoff=_MISSPELT))
+    # No word that lacks over 40% of its letters can be so alike, and this test is far quicker.
+    lacking, most = set(stem).difference, 0.4 * len(stem)
+    words = [word for word in spellings() if len(lacking(word)) <= most]
+    near = set(difflib.get_close_matches(stem, words, n=3, cutoff=_MISSPELT))
     return list(dict.fromkeys(pair for word in near for pair in spellings()[word]))
 
 
@@ -151,18 +145,8 @@ def readings_at_both_ends(column: Profile, survey: Survey) -> Iterator[Proposal]
     """Words such as "start" and "in" mark a meter's readings, best as a pair."""
     if not (role := reading_at_an_end(column.header)) or meaning_of(column.header, "operations"):
         return
-    start, end = next(
-        pair
-        for pair in zip(START_COLUMNS.values(), METER_COLUMNS.values(), strict=True)
-        if role in pair
-    )
-    others = {
-        meaning.column
-        if (meaning := meaning_of(own.header, "operations"))
-        else reading_at_an_end(own.header)
-        for own in survey.columns.values()
-    }
-    if {start, end} <= others:
+    others = {role_of(own, "operations") or reading_at_an_end(own) for own in survey.headers}
+    if {START_COLUMNS[BASE_UNITS[role]], METER_COLUMNS[BASE_UNITS[role]]} <= others:
         yield Proposal(column.index, role, LISTED, "header", ["operations"])
         yield from (Proposal(column.index, work, UNFIT) for work in WORK_COLUMNS.values())
 
@@ -176,20 +160,17 @@ def pieces_of_a_date(column: Profile, survey: Survey) -> Iterator[Proposal]:
     for role in _DATE_PIECES:
         if _is_piece(column, role) and (has_day or not dated):
             # "Date" over numbers up to 12 may be the day or the month, and is more often the day.
-            yield Proposal(
-                column.index, role, 2 * OWN_NAME + (role == "day") / 10, "header", DATED_KINDS
-            )
+            score = 2 * OWN_NAME + (role == "day") / 10
+            yield Proposal(column.index, role, score, "header", DATED_KINDS)
 
 
 def _is_piece(column: Profile, role: str) -> bool:
-    is_headed = is_word(column.header, role) or (
-        role == "year" and is_word(column.header, "season")
-    )
+    is_season = role == "year" and is_word(column.header, "season")
 
     def fits(text: str) -> object:
         return re.fullmatch(_DATE_PIECES[role], text) or (role == "month" and month_of(text, 2000))
 
-    return is_headed and column.share_that(fits) > 0.5
+    return (is_season or is_word(column.header, role)) and column.share_that(fits) > 0.5
 
 
 def priced_items(column: Profile, survey: Survey) -> Iterator[Proposal]:
@@ -198,11 +179,9 @@ def priced_items(column: Profile, survey: Survey) -> Iterator[Proposal]:
         yield Proposal(column.index, "unit_price", LISTED, "header", JOURNAL_KINDS)
         yield Proposal(column.index, "cost", UNFIT, "header", JOURNAL_KINDS)
     elif is_word(column.header, "item") and not survey.holding("dates"):
-        headers = [own.header for own in survey.columns.values()]
-        roles = {meaning.column for own in headers if (meaning := meaning_of(own, "failures"))}
-        if "quantity" in roles and (
-            "cost" in roles or any(is_word(h, "unit_price") for h in headers)
-        ):
+        roles = roles_of(survey.headers, "failures")
+        is_priced = "cost" in roles or any(is_word(own, "unit_price") for own in survey.headers)
+        if "quantity" in roles and is_priced:
             yield Proposal(column.index, "component", LISTED, "header", JOURNAL_KINDS)
 
 

@@ -9,8 +9,8 @@ from ....schemas.inputs import METER_COLUMNS, START_COLUMNS, WORK_COLUMNS
 from ....schemas.roles import JOURNAL_KINDS
 from ..apply.columns import ticks_spelt_out
 from ..apply.rules import LONGEST_NIGHT_HOURS
-from ..cells.columns import flags
-from ..cells.lives import has_open_bound, has_outcome_words
+from ..cells.columns import are_raised
+from ..cells.lives import has_outcome_words
 from ..vocabulary import BASE_UNITS, is_word, meaning_of, roles_in_words, says, unit_in
 from .by_header import AMOUNTS, LISTED
 from .by_words import tells_of_repairs
@@ -23,19 +23,18 @@ _MOST_COMPARED = 12  # columns of one sort
 
 
 def _amounts(survey: Survey) -> list[Profile]:
-    columns = survey.columns.values()
-    found = [
-        own
-        for own in columns
-        if (own.content == "figures" or own.is_timed) and not own.is_numbering
-    ]
-    return found[:_MOST_COMPARED]
+    found = [own for own in survey.columns.values() if own.content == "figures" or own.is_timed]
+    return [own for own in found if not own.is_numbering][:_MOST_COMPARED]
 
 
 def _mostly(holds: np.ndarray, *columns: np.ndarray) -> bool:
     """Whether it holds in nine in ten of the rows that have all those columns."""
     known = np.isfinite(np.sum(columns, axis=0))
     return bool(known.any() and holds[known].mean() >= 0.9)
+
+
+def _is_close(found: np.ndarray, stated: np.ndarray, gap: float) -> bool:
+    return _mostly(np.abs(found - stated) <= gap + 1e-5 * np.abs(stated), stated)
 
 
 def meters(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
@@ -55,10 +54,8 @@ def meters(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
             if (steps > 0).any() and ((steps >= 0) & (steps <= most * (gaps + 1))).mean() >= 0.8
         ]
         if not rising:
-            for meter in (
-                METER_COLUMNS.values() if len(steps) > 4 and (steps < 0).mean() > 0.25 else ()
-            ):
-                yield Proposal(column.index, meter, -0.35)
+            if len(steps) > 4 and (steps < 0).mean() > 0.25:
+                yield from (Proposal(column.index, own, -0.35) for own in METER_COLUMNS.values())
             continue
         unit = rising[0]
         meter, work = METER_COLUMNS[unit], WORK_COLUMNS[unit]
@@ -95,14 +92,8 @@ def readings_before_and_after(survey: Survey, timeline: Timeline) -> Iterator[Pr
         work = end.figures - start.figures
         if _mostly((work >= 0) & (work < start.figures / 10), work) and (work > 0).any():
             stated = unit_in(end.header)
-            is_short = np.nanmedian(work) <= _TOO_MUCH_A_DAY["h"]
-            unit = (
-                stated.base
-                if stated and stated.base in METER_COLUMNS
-                else "h"
-                if is_short
-                else "km"
-            )
+            by_size = "h" if np.nanmedian(work) <= _TOO_MUCH_A_DAY["h"] else "km"
+            unit = stated.base if stated and stated.base in METER_COLUMNS else by_size
             yield Proposal(start.index, START_COLUMNS[unit], 0.9, kinds=["operations"])
             yield Proposal(start.index, METER_COLUMNS[unit], -0.5, kinds=["operations"])
             yield Proposal(end.index, METER_COLUMNS[unit], 0.3, kinds=["operations"])
@@ -134,7 +125,7 @@ def failure_flags(survey: Survey, timeline: Timeline) -> Iterator[Proposal]:
     """In a log of every day, a flag that is seldom raised marks the failures."""
     for column in (own for own in survey.columns.values() if own.is_flag):
         cells = ticks_spelt_out(column.cells)
-        raised = cells.count(flags(cells).fill_null(False).to_numpy(False)) / column.n_rows
+        raised = cells.count(are_raised(cells)) / column.n_rows
         if raised <= 0.15 or (timeline.is_daily and raised <= 0.5):
             score = 1.0 if says(column.header, "damaged") else 0.45 * timeline.is_daily
             yield Proposal(column.index, "failed", score, kinds=["failures"])
@@ -162,18 +153,15 @@ def starts_and_ends(survey: Survey, _: Timeline) -> Iterator[Proposal]:
             elif content == "clocks":
                 score = 0.7 + 0.3 * is_headed
             elif start.has_times and end.has_times and np.nanmedian(hours) < 72:
-                score = (
-                    0.72 + 0.18 * is_headed + 0.3 * ("repair_hours" in roles_in_words(end.header))
-                )
+                is_of_repair = "repair_hours" in roles_in_words(end.header)
+                score = 0.72 + 0.18 * is_headed + 0.3 * is_of_repair
             else:
                 score = 0.25
             pairs.append((score, -np.nanmedian(hours), start, end, duration))
         if not pairs:
             continue
         score, _gap, start, end, duration = max(pairs, key=lambda pair: pair[:2])
-        yield from (
-            Proposal(own.index, role, score) for own, role in zip((start, end), roles, strict=True)
-        )
+        yield from (Proposal(start.index, roles[0], score), Proposal(end.index, roles[1], score))
         for own in (start, end) if content == "clocks" else ():
             yield from (Proposal(own.index, role, -0.5) for role in AMOUNTS)
         if content == "dates" and score > 0.5:  # the start then gives the day
@@ -186,31 +174,24 @@ def starts_and_ends(survey: Survey, _: Timeline) -> Iterator[Proposal]:
 
 
 def _matching(survey: Survey, hours: np.ndarray, *ends: Profile) -> Iterator[Proposal]:
-    for column in _amounts(survey):
+    for column in (own for own in _amounts(survey) if own not in ends and own.n_filled > 1):
         for unit, size in (("h", 1), ("min", 1 / 60), ("s", 1 / 3600), ("days", 24)):
             gap = np.abs(column.figures * size - hours)
-            if (
-                column not in ends
-                and _mostly(gap <= 0.06 + hours / 50, gap)
-                and column.n_filled > 1
-            ):
+            if _mostly(gap <= 0.06 + hours / 50, gap):
                 yield Proposal(column.index, "repair_hours", 0.9, unit=unit)
 
 
 def totals(survey: Survey, _: Timeline) -> Iterator[Proposal]:
     """A column that is the sum or the product of two others is the whole cost."""
     varied = [own for own in _amounts(survey) if own.n_different > 2 and not own.is_timed]
+    filled = {own: np.nan_to_num(own.figures) for own in varied}
     for whole in varied:
         for one, other in permutations((own for own in varied if own is not whole), 2):
-            a, b = np.nan_to_num(one.figures), np.nan_to_num(other.figures)
-            is_sum = one.index < other.index and _mostly(
-                np.isclose(a + b, whole.figures, atol=0.011), whole.figures
-            )
-            is_sum = is_sum and min(a.sum(), b.sum()) > whole.known.sum() / 20
-            is_product = one.is_whole and one.median <= min(20, other.median)
-            if is_sum or (
-                is_product and _mostly(np.isclose(a * b, whole.figures, atol=0.011), whole.figures)
-            ):
+            a, b = filled[one], filled[other]
+            is_sum = one.index < other.index and min(a.sum(), b.sum()) > whole.known.sum() / 20
+            is_sum = is_sum and _is_close(a + b, whole.figures, 0.011)
+            is_count = one.is_whole and one.median <= min(20, other.median)
+            if is_sum or (is_count and _is_close(a * b, whole.figures, 0.011)):
                 yield Proposal(whole.index, "cost", 0.45)
                 yield from (Proposal(own.index, "cost", -0.5) for own in (one, other))
                 if not is_sum:
@@ -231,10 +212,9 @@ def classes_and_orders(survey: Survey, timeline: Timeline) -> Iterator[Proposal]
     for column in names:
         if timeline.date and _determines(column.ids, timeline.days):
             is_shared = column.n_different < column.n_filled
-            is_plain = column.n_different > 3 and column.n_different < 0.8 * column.n_filled
-            yield Proposal(
-                column.index, "record_id", 0.55 if is_plain else 0.3 if is_shared else 0.15
-            )
+            is_plain = 3 < column.n_different < 0.8 * column.n_filled
+            score = 0.55 if is_plain else 0.3 if is_shared else 0.15
+            yield Proposal(column.index, "record_id", score)
             yield Proposal(column.index, "machine_id", -0.3 * is_plain, kinds=JOURNAL_KINDS)
         elif timeline.date and _keeps_to_a_week(column.ids, timeline.days):
             yield Proposal(column.index, "record_id", 0.3)
@@ -255,9 +235,8 @@ def _keeps_to_a_week(ids: np.ndarray, days: np.ndarray) -> bool:
 
 def _determines(one: np.ndarray, other: np.ndarray) -> bool:
     """Whether rows that share a value of one column share that of the other."""
-    return len(set(zip(one.tolist(), np.nan_to_num(other).tolist(), strict=True))) == len(
-        set(one.tolist())
-    )
+    pairs = zip(one.tolist(), np.nan_to_num(other).tolist(), strict=True)
+    return len(set(pairs)) == len(set(one.tolist()))
 
 
 def divides(finer: Profile, coarser: Profile) -> bool:
@@ -276,11 +255,8 @@ def bounds(survey: Survey, _: Timeline) -> Iterator[Proposal]:
         return
     columns = list(survey.columns.values())
     for low, high in permutations(_amounts(survey), 2):
-        if (
-            low.n_filled > 2
-            and (low.figures[1:] == high.figures[:-1]).all()
-            and (high.figures > low.figures).all()
-        ):
+        follow_on = low.n_filled > 2 and (low.figures[1:] == high.figures[:-1]).all()
+        if follow_on and (high.figures > low.figures).all():
             yield Proposal(low.index, "usage_from", 1.0)
             yield Proposal(high.index, "usage_to", 1.0, kinds=["life_intervals"])
 
@@ -289,19 +265,14 @@ def bounds(survey: Survey, _: Timeline) -> Iterator[Proposal]:
         return [own[0] for own in found] if all(len(own) == 1 for own in found) else []
 
     roles, ends = ("usage", "usage_to"), pair("lower_bound", "upper_bound")
-    is_bounded = any(has_open_bound(own.cells) or has_outcome_words(own.cells) for own in columns)
-    if not ends and (ends := pair("life_start", "life_stop")) and not is_bounded:
+    bounded = (own.has_open_bound or has_outcome_words(own.cells) for own in columns)
+    if not ends and (ends := pair("life_start", "life_stop")) and not any(bounded):
         roles = () if is_word(ends[0].header, "range_start") else ("entry", "usage")
     for column, role in zip(ends, roles, strict=False):
-        yield Proposal(
-            column.index,
-            role,
-            LISTED - UNFIT * (column.content == "words"),
-            "header",
-            ["lifetimes"],
-        )
+        score = LISTED - UNFIT * (column.content == "words")
+        yield Proposal(column.index, role, score, "header", ["lifetimes"])
     for column in columns if not ends else ():
-        if has_open_bound(column.cells):
+        if column.has_open_bound:
             yield Proposal(column.index, "usage_to", 1.0, kinds=["lifetimes"])
 
 

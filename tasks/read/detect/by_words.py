@@ -4,15 +4,11 @@ from collections.abc import Iterator
 
 from ...text.words import is_service_shorthand
 from ..apply.titles import machine_in
-from ..vocabulary import (
-    is_word,
-    meaning_of,
-    says,
-)
+from ..vocabulary import is_word, meaning_of, role_of, says
 from .profile import Profile, line_reader
 from .survey import UNFIT, Proposal, Survey
 
-_MOST_TYPES = 12
+MOST_TYPES = 12
 SENTENCE = r"\S+\s+\S+\s+\S+\s+\S"
 
 
@@ -20,38 +16,26 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
     """Sentences, and words that tell of faults, work or parts."""
     if column.content != "words" or column.is_flag or says(column.header, "priority"):
         return
-    listed = meaning_of(column.header, "failures")
-    if (
-        listed.column not in ("note", "component")
-        if listed
-        else says(column.header, "not_a_description")
-    ):
+    listed = role_of(column.header, "failures")
+    is_other = not listed and says(column.header, "not_a_description")
+    if is_other or listed not in (None, "note", "component"):
         return
-    if listed and listed.column == "component" and column.share_like(SENTENCE) <= 0.5:
+    if listed == "component" and column.share_like(SENTENCE) <= 0.5:
         yield Proposal(column.index, "component", 0.35)
         return
-    meanings = (
-        meaning_of(own.header, "failures") for own in survey.columns.values() if own is not column
-    )
+    others = (own.header for own in survey.columns.values() if own is not column)
+    meanings = filter(None, (meaning_of(header, "failures") for header in others))
     is_described = any(
-        m.column == "component" or (m.column == "note" and not m.weak) for m in meanings if m
+        m.column == "component" or (m.column == "note" and not m.weak) for m in meanings
     )
     is_phrase = column.n_words >= 2 and column.share_that(machine_in) < 0.5
-    names_parts = column.share_that(lambda text: line_reader().read(text).parts) >= 0.4
+    names_parts = column.share_of_parts() >= 0.4
     is_bare = names_parts and column.n_words <= 3 and column.share_that(_says_more_than_parts) < 0.2
-    yield Proposal(
-        column.index,
-        "component",
-        0.3 * is_bare + 0.3 * is_word(column.header, "item"),
-        kinds=["components"],
-    )
-    is_ruled_out = survey.block.columns.get("component") == "" or (
-        listed and listed.column == "note"
-    )
-    if is_bare and not is_ruled_out:
-        is_fuel = (
-            column.n_different < 3 < column.n_filled and column.share_that(_is_consumable) > 0.8
-        )
+    in_list = 0.3 * is_bare + 0.3 * is_word(column.header, "item")
+    yield Proposal(column.index, "component", in_list, kinds=["components"])
+    if is_bare and listed != "note" and survey.block.columns.get("component") != "":
+        is_few = column.n_different < 3 < column.n_filled
+        is_fuel = is_few and column.share_that(_is_consumable) > 0.8
         # Beside a known description, bare names of parts are more often a class or a place.
         yield Proposal(column.index, "component", 0.35 if is_described or is_fuel else 0.6)
         yield Proposal(column.index, "note", 0.2)
@@ -59,9 +43,8 @@ def descriptions(column: Profile, survey: Survey) -> Iterator[Proposal]:
         yield Proposal(column.index, "note", 1.0)
     else:
         is_prose = column.n_words >= 3 and column.n_different > min(5, column.n_filled / 2)
-        yield Proposal(
-            column.index, "note", 0.55 if is_prose and not is_described else 0.35 * is_phrase
-        )
+        score = 0.55 if is_prose and not is_described else 0.35 * is_phrase
+        yield Proposal(column.index, "note", score)
         yield Proposal(column.index, "component", 0.1 * (column.n_words <= 3))
         yield Proposal(column.index, "component", 0.1, kinds=["components"])
 
@@ -82,23 +65,16 @@ def idle_remarks(column: Profile, survey: Survey) -> Iterator[Proposal]:
     if column.content != "words" or not (is_remark or is_stamp):
         return
     is_described = any(
-        own is not column
-        and own.fullness > 0.9
-        and own.n_different > 1
-        and own.share_that(tells) > 0.4
+        own.fullness > 0.9 and own.n_different > 1 and own.share_that(tells) > 0.4
         for own in survey.holding("words")
-        if not is_word(own.header, "parts_used") and _may_describe(own.header)
+        if own is not column and not is_word(own.header, "parts_used")
+        if role_of(own.header, "failures") in (None, "note")
     )
     if is_described and is_remark and column.share_that(tells) < 0.25:
         yield Proposal(column.index, "note", UNFIT)
         yield Proposal(column.index, "work_type", -0.35)
     elif is_described and is_stamp:
         yield Proposal(column.index, "note", UNFIT)
-
-
-def _may_describe(header: str) -> bool:
-    meaning = meaning_of(header, "failures")
-    return not meaning or meaning.column == "note"
 
 
 def _says_more_than_parts(text: str) -> bool:
@@ -153,9 +129,9 @@ def work_types(column: Profile, _: Survey) -> Iterator[Proposal]:
         yield Proposal(column.index, "work_type", 2 - UNFIT)
     if column.content != "words" or column.is_flag or says(column.header, "priority"):
         return
-    if column.n_different > _MOST_TYPES or column.n_words > 3:
+    if column.n_different > MOST_TYPES or column.n_words > 3:
         return
-    if column.share_that(lambda text: line_reader().read(text).parts) > 0.2:
+    if column.share_of_parts() > 0.2:
         return
     said = [type_of_work(text) for text in column.texts]
     marks_services = column.fullness < 1 and all(is_word(t, "planned_flag") for t in column.texts)

@@ -1,5 +1,6 @@
 """A table's plan in the making: its kind and columns, and then their units and words."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -16,17 +17,17 @@ from ..apply.body import value_key
 from ..apply.titles import days_in
 from ..cells.columns import flags
 from ..cells.lives import outcome_of
+from ..grid import as_mask
 from ..overrides import Overrides
 from ..vocabulary import BASE_UNITS, STOP_TIMES, USAGE_COLUMNS, is_word, suits, tokens, unit_in
 from .beside import goes_with, side_columns, side_constants
 from .by_header import AMOUNTS, OWN_NAME
-from .by_words import flagged_type, type_of_work
-from .fits import Candidate, fits_of
+from .by_words import MOST_TYPES, flagged_type, type_of_work
+from .fits import Candidate, Chosen, fits_of, indices_in
 from .kinds import choose_kind, failure_roles, has_failures_among_work, meters_in_register
 from .profile import Profile, line_reader
 from .survey import CLEAR, Survey
 
-_MOST_TYPES = 12
 # What a column may be in, by its own unit. Ages have none.
 _UNITS = {
     "h": ("h", "min", "days"),
@@ -34,6 +35,8 @@ _UNITS = {
     "km": ("km", "miles"),
     "": ("h", "ha", "km", "cycles", "days", "miles", "acres", "min", "months", NONE),
 }
+_MAY_DIFFER = {"usage", *(role for role, base in BASE_UNITS.items() if base in _UNITS)}
+_MAY_DIFFER -= {"hour_meter", *START_COLUMNS.values()}
 _BUSY_DAY_HOURS = 12
 _LONGEST_USUAL_STOP_HOURS = 45
 
@@ -63,13 +66,12 @@ class Draft:
         self.second = self.block.also_holds
         if self.second is None and not self.block.kind:
             self.second = self._second_kind()
-        if self.second and self.kind == "failures" and not (self.block.kind or self.block.holds):
+        if self.second and self.kind == "failures" and not self.is_kind_given:
             self.kind, self.second = self.second, self.kind
         self.fit = fits[self.kind]
-        self.chosen: dict[str, list[Candidate]] = dict(self.fit.chosen)
-        if overrides.origin("columns", "ended_at") == "answer" and {"date", "ended_at"} <= {
-            *self.chosen
-        }:
+        self.chosen: Chosen = dict(self.fit.chosen)
+        is_end_given = overrides.origin("columns", "ended_at") == "answer"
+        if is_end_given and {"date", "ended_at"} <= self.chosen.keys():
             self.chosen.setdefault("started_at", self.chosen["date"])
         if self.kind == "machines" and self.second:
             self.chosen |= meters_in_register(fits)
@@ -111,11 +113,8 @@ class Draft:
 
     @property
     def is_kind_sure(self) -> bool:
-        return (
-            self.is_kind_given
-            or self.verdict.is_sure
-            or (bool(self.second) and self.kind != "machines")
-        )
+        is_daily_log = bool(self.second) and self.kind != "machines"
+        return self.is_kind_given or self.verdict.is_sure or is_daily_log
 
     @property
     def is_kind_likely(self) -> bool:
@@ -136,7 +135,7 @@ class Draft:
 
     @cached_property
     def unread(self) -> list[Profile]:
-        used = {own.column.index for each in self.chosen.values() for own in each}
+        used = indices_in(self.chosen)
         used |= {self.survey.table.find(name) for name in self.block.where}
         machine = self.column("machine_id")
         for role, each in self.beside.items() if self.kind != "machines" else ():
@@ -164,21 +163,13 @@ class Draft:
 
     def _first_possible_day(self) -> str:
         """The other logs' last day, or the first by which the hour meters could have got so far."""
-        others, machines, hours = (
-            self.survey.others,
-            self.column("machine_id"),
-            self.column("hour_meter"),
-        )
-        days = [others.last_day]
-        for row, reading in enumerate(hours.figures) if machines and hours else ():
-            day, last = others.last_hours.get(
-                name_key(machines.cells.text(row)) if machines else "", ("", np.inf)
-            )
-            if 0 < reading - last < 10_000:
-                days.append(
-                    str(np.datetime64(day) + int(np.ceil((reading - last) / _BUSY_DAY_HOURS)))
-                )
-        return max(days)
+        others, days = self.survey.others, []
+        if (machines := self.column("machine_id")) and (hours := self.column("hour_meter")):
+            for row, reading in enumerate(hours.figures):
+                day, last = others.last_hours.get(name_key(machines.cells.text(row)), ("", np.inf))
+                if 0 < reading - last < 10_000:
+                    days.append(np.datetime64(day) + math.ceil((reading - last) / _BUSY_DAY_HOURS))
+        return max([others.last_day, *map(str, days)])
 
     def _units(self) -> Iterator[Guess]:
         for role in filter(AMOUNTS.__contains__, self.chosen):
@@ -197,19 +188,10 @@ class Draft:
                 yield Guess("units", role, own.unit, "cells")
             elif role in STOP_TIMES and own.header_score < OWN_NAME and _are_minutes(column):
                 yield Guess("units", role, "min", "cells", _UNITS["h"])
-            elif (
-                own.header_score <= 0
-                and role in (*BASE_UNITS, "usage")
-                and "unit" not in self.chosen
-            ):
+            elif own.header_score <= 0 and role in _MAY_DIFFER and "unit" not in self.chosen:
                 # A header that says nothing of the column says nothing of its unit either.
                 base = BASE_UNITS.get(role, "")
-                if (
-                    choices := ()
-                    if role in START_COLUMNS.values() or role == "hour_meter"
-                    else _UNITS.get(base, ())
-                ):
-                    yield Guess("units", role, base, "default", choices)
+                yield Guess("units", role, base, "default", _UNITS[base])
 
     def _written_once(self) -> Iterator[Guess]:
         """A machine or a date that is blank in many rows is written once for those below it."""
@@ -229,16 +211,12 @@ class Draft:
     @cached_property
     def values(self) -> dict[str, dict[str, str]]:
         """What the cells of `failed` and `work_type` mean, where the parser would not know."""
-        found = {"failed": dict(self._outcomes()), "work_type": dict(self._work_types())}
-        return {
-            role: own
-            for role, each in found.items()
-            if (
-                own := {
-                    text: meant for text, meant in each.items() if not self.is_explained(role, text)
-                }
-            )
-        }
+        found: dict[str, dict[str, str]] = {}
+        for role, meanings in (("failed", self._outcomes()), ("work_type", self._work_types())):
+            for text, meant in meanings:
+                if not self.is_explained(role, text):
+                    found.setdefault(role, {})[text] = meant
+        return found
 
     def is_explained(self, role: str, text: str) -> bool:
         return value_key(text) in map(value_key, self.block.values.get(role, {}))
@@ -247,20 +225,13 @@ class Draft:
         if not (column := self.column("failed")) or self.kind == "life_intervals":
             return
         texts, cells = column.cells.texts(column.filled), column.cells
-        said = {
-            value_key(text): meant for text, meant in self.block.values.get("failed", {}).items()
-        }
-        if (
-            column.is_flag
-            and column.n_different == 2
-            and len(said) == 1
-            and {*said.values()} <= {"yes", "no"}
-        ):
+        given = self.block.values.get("failed", {})
+        said = list({value_key(text): meant for text, meant in given.items()}.values())
+        if column.is_flag and column.n_different == 2 and said in (["yes"], ["no"]):
             # To say what one of two flags means is to say it of both.
-            yield from ((text, "no" if "yes" in said.values() else "yes") for text in texts)
-        for text in cells.texts(
-            column.filled & flags(cells, outcomes=True).is_null().to_numpy(False)
-        )[:200]:
+            yield from ((text, "no" if said == ["yes"] else "yes") for text in texts)
+        unread = column.filled & as_mask(flags(cells, outcomes=True).is_null())
+        for text in cells.texts(unread)[:200]:
             if (failed := outcome_of(text)) is not None:
                 yield text, "yes" if failed else "no"
 
@@ -281,7 +252,7 @@ class Draft:
     @cached_property
     def _unlisted_types(self) -> list[str]:
         column = self.chosen["work_type"][0].column
-        texts = column.cells.texts(column.filled) if column.n_different <= 3 * _MOST_TYPES else []
+        texts = column.cells.texts(column.filled) if column.n_different <= 3 * MOST_TYPES else []
         return [text for text in dict.fromkeys(texts) if not line_reader().read_work_type(text)]
 
     def _said_beside(self, types: Profile, text: str) -> str | None:
@@ -291,11 +262,8 @@ class Draft:
         said = Counter(type_of_work(" | ".join(cells.text(row) for cells in notes)) for row in rows)
         is_code = len(text) <= 6 and re.fullmatch(r"[A-ZА-ЯІ\d\W]+", text) and len(rows) > 2
         # Failures are described in every way, so only services can be told like this.
-        return (
-            "planned"
-            if is_code and said["planned"] > max(len(rows) / 2, 4 * said["breakdown"])
-            else None
-        )
+        is_planned = said["planned"] > max(len(rows) / 2, 4 * said["breakdown"])
+        return "planned" if is_code and is_planned else None
 
     @cached_property
     def unknown_types(self) -> list[str]:
@@ -309,35 +277,24 @@ class Draft:
         # Under a vague header such as "Category", they may be no types of work at all.
         is_known = own.header_score >= CLEAR or self.overrides.origin("columns", "work_type")
         are_codes = all(len(text) <= 6 for text in unknown)
-        if not (
-            is_known
-            or are_codes
-            or len(unknown) < own.column.n_different
-            or own.column.n_different < 5
-        ):
+        n_types = own.column.n_different
+        if not (is_known or are_codes or len(unknown) < n_types or n_types < 5):
             return []
         return [
             text
             for text in unknown
             if not (self.is_explained("work_type", text) or line_reader().read(text).parts)
-        ][:_MOST_TYPES]
+        ][:MOST_TYPES]
 
     def as_settings(self) -> dict[str, Any]:
         """The plan's keys for all this, with what was set already."""
-        roles = dict.fromkeys(
-            role for kind in (self.kind, self.second) for role in ROLES.get(kind or "", ())
-        )
+        roles = (role for kind in (self.kind, self.second) for role in ROLES.get(kind or "", ()))
         columns = {
-            role: [own.column.name for own in self.chosen[role]]
-            for role in roles
-            if role in self.chosen
+            r: [own.column.name for own in self.chosen[r]] for r in roles if r in self.chosen
         }
         columns |= {role: [own.name for own in each] for role, each in self.beside.items()}
-        settings: dict[str, Any] = {
-            "holds": self.kind,
-            "columns": {role: own if own[1:] else own[0] for role, own in columns.items()}
-            | self.block.columns,
-        }
+        named = {role: own if own[1:] else own[0] for role, own in columns.items()}
+        settings: dict[str, Any] = {"holds": self.kind, "columns": named | self.block.columns}
         for setting in ("constants", "units"):
             guessed = {
                 own.name: own.value
@@ -349,11 +306,8 @@ class Draft:
             role: self.values.get(role, {}) | self.block.values.get(role, {})
             for role in (*self.values, *self.block.values)
         }
-        settings["fill_down"] = self.block.fill_down + [
-            own.name for own in self.guesses if own.setting == "fill_down"
-        ]
-        has_readings = (
-            settings["constants"].get("date") and {*METER_COLUMNS.values()} & columns.keys()
-        )
+        filled = [own.name for own in self.guesses if own.setting == "fill_down"]
+        settings["fill_down"] = self.block.fill_down + filled
+        has_readings = settings["constants"].get("date") and {*METER_COLUMNS.values()} & {*columns}
         settings["also_holds"] = self.second if self.kind != "machines" or has_readings else None
         return {setting: value for setting, value in settings.items() if value}

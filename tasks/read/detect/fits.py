@@ -1,6 +1,5 @@
 """A table taken as one kind: the finders' scores added up, and each role given its best column."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,22 +8,19 @@ from ....schemas.inputs import INPUTS, METER_COLUMNS, START_COLUMNS, USAGE_LOG_C
 from ....schemas.questions import DecidedBy
 from ....schemas.roles import DATE_PIECES, DATED_KINDS, JOURNAL_KINDS, LABELS, ROLES
 from ..apply.pieces import currencies_of
-from ..cells.lives import has_open_bound, has_outcome_marks
 from ..vocabulary import is_word, says
 from . import by_cells, by_header, by_rows, by_words
 from .profile import Profile
 from .survey import CLEAR, LIKELY, Proposal, Survey, Timeline
 
 # Roles that speak of a stop. A machine, a date and a meter could be a log of anything.
-OF_STOPS = frozenset(ROLES["failures"] + ROLES["maintenance"]) - {
-    *ROLES["operations"],
-    "record_id",
-    "failed",
-}
+OF_STOPS = {*ROLES["failures"], *ROLES["maintenance"]}.difference(
+    ROLES["operations"], ("record_id", "failed")
+)
 _CLEAR_TITLE = 0.8
 
 
-@dataclass
+@dataclass(slots=True)
 class Candidate:
     """A column for a role, with all the evidence for that."""
 
@@ -44,6 +40,14 @@ class Candidate:
         return "header" if self.header_score > LIKELY else "cells"
 
 
+Chosen = dict[str, list[Candidate]]
+"""The columns of each role."""
+
+
+def indices_in(chosen: Chosen) -> set[int]:
+    return {own.column.index for each in chosen.values() for own in each}
+
+
 def fits_of(survey: Survey) -> dict[str, "Fit"]:
     """The table as each kind. The rows are judged once its machines and dates are roughly known."""
     proposals = [
@@ -54,9 +58,8 @@ def fits_of(survey: Survey) -> dict[str, "Fit"]:
     ]
     rough = Fit("failures", survey, proposals, Timeline(None, None, survey.n_rows))
     unclaimed = (own.column for own in rough.candidates("machine_id") if rough.is_free(own.column))
-    machine = rough.column("machine_id") or (
-        None if "machine_id" in rough.constants else next(unclaimed, None)
-    )
+    is_titled = "machine_id" in rough.constants
+    machine = rough.column("machine_id") or (None if is_titled else next(unclaimed, None))
     timeline = Timeline(machine, rough.column("date") or rough.column("started_at"), survey.n_rows)
     proposals += [proposal for finder in by_rows.FINDERS for proposal in finder(survey, timeline)]
     return {kind: Fit(kind, survey, proposals, timeline) for kind in INPUTS}
@@ -85,17 +88,16 @@ class Fit:
             (own for own in self._all.values() if own.score > 0),
             key=lambda own: (-round(own.score, 6), own.column.name),
         )
-        self.chosen: dict[str, list[Candidate]] = defaultdict(list)
-        self.constants: dict[str, str] = {}
+        self.chosen: Chosen = {}
         self._choose()
-        self.chosen = dict(self.chosen)
+
         self._drop_needless()
         self.constants = dict(self._from_titles())
 
     def _candidate(self, index: int, role: str) -> Candidate:
-        if (index, role) not in self._all:
-            self._all[index, role] = Candidate(self.survey.profile(index), role)
-        return self._all[index, role]
+        if not (own := self._all.get((index, role))):
+            own = self._all[index, role] = Candidate(self.survey.profile(index), role)
+        return own
 
     def candidates(self, role: str) -> list[Candidate]:
         """The best first, without those that the evidence is against."""
@@ -124,29 +126,23 @@ class Fit:
             self.chosen[role] = [self._candidate(index, role) for index in named[role]]
         # A column that is named for a role of another kind is not free for this one's guesses.
         reserved = {i for role, own in named.items() if role not in ROLES[self.kind] for i in own}
-        least = {
-            "machine_id": _CLEAR_TITLE
-            if titles.clear_machine
-            else LIKELY + 0.1 * bool(titles.machine)
-        }
+        for_machine = _CLEAR_TITLE if titles.clear_machine else LIKELY + 0.1 * bool(titles.machine)
         for own in self._ranked:
-            if own.score < least.get(own.role, LIKELY) or own.role in self._block.columns:
+            least = for_machine if own.role == "machine_id" else LIKELY
+            if own.score < least or own.role in self._block.columns:
                 continue
-            if own.score < CLEAR and (
-                own.role in self._block.constants or own.column.index in reserved
-            ):
-                continue
+            is_given = own.role in self._block.constants or own.column.index in reserved
             # A few words of breakdown, under such a header, are no ground to guess a type of work.
-            is_label = any(is_word(own.column.header, label) for label in LABELS)
-            if is_label and own.role == "work_type" and own.score < CLEAR:
+            is_label = own.role == "work_type" and any(
+                is_word(own.column.header, w) for w in LABELS
+            )
+            if own.score < CLEAR and (is_given or is_label):
                 continue
             # A document's name holds both its number and its date.
             is_shared = own.role in ("date", "record_id") and own.column.holds_documents
             labels = [label for label, roles in LABELS.items() if own.role in roles]
             if (self.is_free(own.column, but_for=labels) or is_shared) and self._joins(own):
-                self.chosen[own.role].append(own)
-        for role in [role for role, own in self.chosen.items() if not own]:
-            del self.chosen[role]
+                self.chosen.setdefault(own.role, []).append(own)
         for own in self.chosen.values():
             own.sort(key=lambda candidate: candidate.column.index)
 
@@ -156,10 +152,8 @@ class Fit:
             return True
         if new.role == "cost":
             columns = [own.column for own in (*earlier, new)]
-            is_one_currency = (
-                len(currencies_of(self.survey.table, [own.index for own in columns])) < 2
-            )
-            return is_one_currency and all(says(own.header, "cost_shares") for own in columns)
+            currencies = currencies_of(self.survey.table, [own.index for own in columns])
+            return len(currencies) < 2 and all(says(own.header, "cost_shares") for own in columns)
         return new.role == "note" and (new.score >= CLEAR or new.header_score > LIKELY)
 
     def _drop_needless(self) -> None:
@@ -171,24 +165,18 @@ class Fit:
             needless |= {"date", "quarter"} | ({"week"} if "day" in chosen else set())
         elif not {"week", "quarter"} & chosen.keys() and not self._is_by_season():
             needless.add("year")
-        needless |= {
-            start for unit, start in START_COLUMNS.items() if METER_COLUMNS[unit] not in chosen
-        }
-        if not {"repair_hours", "duration_hours"} & chosen.keys():
+        needless |= {START_COLUMNS[u] for u, meter in METER_COLUMNS.items() if meter not in chosen}
+        if not (is_timed := {"repair_hours", "duration_hours"} & chosen.keys()):
             needless.add("time_unit")
         if not {"quantity", "component", "note", "part_number"} & chosen.keys():
             needless.add("unit_price")
         if not {"started_at", "start_time"} & chosen.keys():
-            needless |= {"ended_at", "end_time"} - {
-                role for role, own in chosen.items() if own[0].is_listed
-            }
-        elif {"repair_hours", "duration_hours"} & chosen.keys() and self.score("ended_at") < CLEAR:
-            # How long an order stayed open is no downtime, where a column gives that.
             needless |= {
-                role
-                for role, own in chosen.items()
-                if role == "ended_at" and own[0].reason == "cells"
+                r for r in {"ended_at", "end_time"} & chosen.keys() if not chosen[r][0].is_listed
             }
+        elif is_timed and "ended_at" in chosen and self.score("ended_at") < CLEAR:
+            # How long an order stayed open is no downtime, where a column gives that.
+            needless |= {"ended_at"} if chosen["ended_at"][0].reason == "cells" else set()
         for role in needless - self._block.columns.keys():
             chosen.pop(role, None)
 
@@ -207,11 +195,8 @@ class Fit:
                 yield "year", str(titles.year)
             if "day" in self.chosen and "month" not in self.chosen and titles.month:
                 yield "month", titles.month
-            if (
-                not self._is_dated
-                and not self.survey.holding("dates")
-                and (date := self._stated_date())
-            ):
+            is_dated = self._is_dated or self.survey.holding("dates")
+            if not is_dated and (date := self._stated_date()):
                 yield "date", date
         if self.kind in (*DATED_KINDS, "histories") and "machine_id" not in self.chosen:
             is_one = self._block.columns.get("machine_id") == ""
@@ -236,10 +221,11 @@ class Fit:
     def _states_outcomes(self) -> bool:
         """Whether the ages themselves tell failures from survivors, by marks or by bounds."""
         usage, upper = self.column("usage"), self.column("usage_to")
-        is_bound = upper and (
-            self._block.kind or is_word(upper.header, "upper_bound") or has_open_bound(upper.cells)
-        )
-        return bool(is_bound or (usage and has_outcome_marks(usage.cells)))
+        if upper and (
+            self._block.kind or is_word(upper.header, "upper_bound") or upper.has_open_bound
+        ):
+            return True
+        return bool(usage and usage.marks_outcomes)
 
     def _stated_date(self) -> str | None:
         """The date cell that the titles give to a log that has none."""
@@ -247,11 +233,8 @@ class Fit:
         if self.kind in JOURNAL_KINDS:
             return titles.day_or_month if OF_STOPS & self.chosen.keys() else None
         first, last = titles.period or ("", "")
-        is_total = (
-            {*WORK_COLUMNS.values()} & self.chosen.keys()
-            and machine
-            and machine.n_different == machine.n_filled
-        )
+        is_once = machine and machine.n_different == machine.n_filled
+        is_total = is_once and {*WORK_COLUMNS.values()} & self.chosen.keys()
         if not first and titles.year and is_total:  # a year's totals have one row a machine
             first, last = f"{titles.year}-01-01", f"{titles.year}-12-31"
         return (first if first == last else f"{first} - {last}") or None
@@ -263,9 +246,7 @@ class Fit:
     @cached_property
     def missing(self) -> list[tuple[str, ...]]:
         """For each thing that the kind needs and the table lacks, the roles that would give it."""
-        needs: list[tuple[str, ...]] = [
-            (column.name,) for column in INPUTS[self.kind].columns if column.required
-        ]
+        needs: list[tuple[str, ...]] = [(c.name,) for c in INPUTS[self.kind].columns if c.required]
         if self.kind in DATED_KINDS:
             needs = [("machine_id",), *([] if self._is_dated else [("date", "started_at")])]
             if "day" in self.chosen:

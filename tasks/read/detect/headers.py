@@ -11,10 +11,12 @@ from ..apply.layouts.matrices import period_columns
 from ..apply.table import Row, has_digit, header_index, stacked
 from ..cells.glance import is_date
 from ..grid import Grid
-from ..vocabulary import is_known_header, key, meaning_of, unit_named, words
+from ..overrides import named_headers
+from ..vocabulary import is_known_header, key, role_of, roles_of, unit_named, words
 
 _SEARCHED_ROWS = 50
 _SEARCHED_FOR_PERIODS = 20
+_NUMBER = re.compile(r"\W*\d[\d\W]*")
 _LEVELS = ("machine_id", "date", "record_id", "component")  # that a report may be grouped by
 
 
@@ -30,8 +32,7 @@ def find_header(grid: Grid, block: Source) -> Header:
     """`grid` has at least one row, and no blank ones."""
     if grid.format == "Parquet":
         return Header(0, 1, grid.row(0))
-    named = {key(name) for role in block.columns for name in block.headers_of(role)}
-    named |= set(map(key, block.where))
+    named = set(map(key, (*named_headers(block), *block.where)))
 
     def known(row: Row) -> int:
         cells = {cell for cell in row if cell and not cell.endswith(":")}
@@ -41,7 +42,7 @@ def find_header(grid: Grid, block: Source) -> Header:
         first = header_index(grid, block.header_row)
     elif first := _likeliest(grid, known):
         first -= _is_one_header(grid.row(first - 1), grid.row(first), known)
-    rows = grid.between(first, first + 12).head(12)
+    rows = grid.head(12, first)
     height = min(block.header_rows or _height(rows, known), len(rows))
     return Header(first, height, reduce(stacked, rows[:height]))
 
@@ -72,10 +73,7 @@ def _height(rows: list[Row], known: Callable[[Row], int]) -> int:
 
 def periods_header(grid: Grid, plain: Header, block: Source) -> Header | None:
     """The header of a table with periods across the top. `plain` is the best other guess."""
-    meanings = (
-        meaning_of(name, kind) for name in plain.names for kind in ("failures", "lifetimes")
-    )
-    roles = {meaning.column for meaning in meanings if meaning}
+    roles = roles_of(plain.names, "failures") | roles_of(plain.names, "lifetimes")
     is_plain = roles & {"date", "started_at"} or {"usage", "failed"} <= roles
     if grid.format == "Parquet" or (is_plain and not block.layout):
         return None
@@ -89,9 +87,7 @@ def periods_header(grid: Grid, plain: Header, block: Source) -> Header | None:
             continue
         left = min(periods)
         has_upper = index > start and any(rows[index - 1][:left]) and not any(row[:left])
-        has_upper = has_upper and (
-            bool(block.header_row) or any(map(is_known_header, rows[index - 1][:left]))
-        )
+        has_upper &= bool(block.header_row) or any(map(is_known_header, rows[index - 1][:left]))
         has_measures = not has_digit(below) and any(below[left:])
         return Header(index - has_upper, block.header_rows or 1 + has_upper + has_measures, row)
     return None
@@ -101,33 +97,34 @@ def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
     """The first row of known headers with data below it; else the one most like a header."""
     rows = grid.head(_SEARCHED_ROWS)
     filled = [sum(map(bool, row)) for row in rows]
-    numbers = [sum(bool(re.fullmatch(r"\W*\d[\d\W]*", cell)) for cell in row) for row in rows]
+
+    def has_numbers(index: int) -> bool:
+        return any(map(_NUMBER.fullmatch, rows[index]))
+
     for index, row in enumerate(rows):
         wide = 2 * filled[index] >= max(filled[index : index + 5])
         if index + 1 < len(rows):
             data_follow = has_digit(rows[index + 1])
         else:  # an empty table, unless a row above is as much a header
             data_follow = all(known(own) < known(row) for own in rows[:index])
-        if wide and data_follow and not numbers[index] and known(row) >= 2:
+        if wide and data_follow and not has_numbers(index) and known(row) >= 2:
             return rows.index(row)
-    shapes = [[bool(re.match(r"\d", cell)) for cell in row] for row in rows]
+    shapes = [[cell[:1].isdecimal() for cell in row] for row in rows]
 
     def heads_data(index: int) -> bool:
         """Whether it is all words, over rows with figures that are no wider."""
         below = range(index + 1, min(index + 4, len(rows)))
-        are_data = (
-            has_digit(rows[i]) and filled[index] - 1 <= filled[i] <= filled[index] for i in below
-        )
+        are_data = (has_digit(rows[i]) and filled[index] - filled[i] in (0, 1) for i in below)
         return len(below) == 3 and all(are_data) and not has_digit(rows[index])
 
     def score(index: int) -> tuple:
         # A word such as "Repair" is a header in one file and a value in another.
-        is_data = numbers[index] and shapes.count(shapes[index]) > 1
+        is_data = has_numbers(index) and shapes.count(shapes[index]) > 1
         is_wide = 2 * filled[index] >= max(filled)
         own = known(rows[index])
         return (
             own >= 2 and not is_data,
-            not numbers[index],
+            not has_numbers(index),
             is_wide and not is_data,
             own,
             inf if heads_data(index) else filled[index],
@@ -139,17 +136,9 @@ def _likeliest(grid: Grid, known: Callable[[Row], int]) -> int:
 def _names_a_level(row: Row, above: Row) -> bool:
     cells = list(filter(None, row))
     is_new = not {*map(key, cells)} & {*map(key, above)}
-    meaning = meaning_of(cells[0], "failures")
-    is_level = meaning is not None and meaning.column in _LEVELS
-    return (
-        is_level
-        and is_new
-        and len(cells) < sum(map(bool, above))
-        and all(map(is_known_header, cells))
-    )
+    is_level = role_of(cells[0], "failures") in _LEVELS and all(map(is_known_header, cells))
+    return is_level and is_new and len(cells) < sum(map(bool, above))
 
 
 def _only_units(row: Row) -> bool:
-    return all(
-        not cell.strip("$€£₴%") or cell in words("blanks") or unit_named(cell) for cell in row
-    )
+    return all(not c.strip("$€£₴%") or c in words("blanks") or unit_named(c) for c in row)

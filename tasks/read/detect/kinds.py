@@ -1,6 +1,5 @@
 """The one scorer of kinds: how much of a table each explains, and what speaks against that."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,26 +14,15 @@ from ..cells.lives import outcome_of
 from ..vocabulary import kind_named, meaning_of, means_survival, roles_in_words
 from . import by_words
 from .by_header import OWN_NAME
-from .fits import OF_STOPS, Fit
+from .fits import OF_STOPS, Chosen, Fit
 from .survey import CLEAR
 
 # Any kind of log may have these columns, so they count for little.
-_COMMON = frozenset(
-    {
-        "record_id",
-        "note",
-        "ended_at",
-        "action",
-        "quantity",
-        "date_from",
-        "work_type",
-        "start_time",
-        "end_time",
-    }
-)
-_SIDE = frozenset(
-    {"cost", "currency", "aliases", "unit_price", "time_unit", "date", "started_at", *DATE_PIECES}
-)
+_COMMON = {
+    *("record_id", "note", "ended_at", "action", "quantity", "date_from", "work_type"),
+    *("start_time", "end_time"),
+}
+_SIDE = {"cost", "currency", "aliases", "unit_price", "time_unit", "date", "started_at"}
 _WORK = frozenset(WORK_COLUMNS.values())
 _SURE_LEAD, _LIKELY_LEAD = 0.45, 0.15
 # The most that chance may explain of a machine's ages, and the same in a table named lifetimes.
@@ -52,19 +40,16 @@ class Verdict(NamedTuple):
 
 
 def choose_kind(fits: dict[str, Fit]) -> Verdict:
-    scores = {
-        kind: _explained(fit) + sum(check(fit) for check in _CHECKS) for kind, fit in fits.items()
-    }
+    scores = {kind: sum(check(fit) for check in _CHECKS) for kind, fit in fits.items()}
     best, *rivals = sorted(scores, key=lambda kind: -round(scores[kind], 6))
     fit, named = fits[best], fits[best].survey.table.titles.kind
     leads = {kind: scores[best] - scores[kind] for kind in rivals}
-    twin_lead = (
-        leads.pop(next(k for k in JOURNAL_KINDS if k != best)) if best in JOURNAL_KINDS else 1
-    )
+    twin = next(kind for kind in JOURNAL_KINDS if kind != best)
+    twin_lead = leads.pop(twin) if best in JOURNAL_KINDS else 1
     lead = min(leads.values())
     is_likely = lead >= _LIKELY_LEAD and _has_own_evidence(fit)
-    is_against_name = (
-        named in DATED_KINDS and named != best and not (best == "histories" and named == "failures")
+    is_against_name = named in DATED_KINDS and named != (
+        "failures" if best == "histories" else best
     )
     is_close = any(
         leads[kind] < _SURE_LEAD and _has_own_evidence(fits[kind]) and not fits[kind].missing
@@ -75,10 +60,8 @@ def choose_kind(fits: dict[str, Fit]) -> Verdict:
     is_sure &= twin_lead >= _SURE_LEAD or is_journal(fit)
     by_header = sum(own[0].reason == "header" for own in fit.chosen.values())
     is_sure &= bool(by_header or named or tells_of_repairs(fit)) and not _may_be_ages(fits)
-    decided_by = (
-        "title" if named == best else "header" if 2 * by_header > len(fit.chosen) else "cells"
-    )
-    return Verdict(fit, rivals, decided_by, is_sure, is_likely)
+    by = "title" if named == best else "header" if 2 * by_header > len(fit.chosen) else "cells"
+    return Verdict(fit, rivals, by, is_sure, is_likely)
 
 
 def _is_strained(fit: Fit, fits: dict[str, Fit]) -> bool:
@@ -106,7 +89,7 @@ def _explained(fit: Fit) -> float:
     total = 0.0
     for role, chosen in fit.chosen.items():
         is_vague = not chosen[0].is_listed and role != "machine_id"
-        is_side = role in _SIDE or (role == "failed" and fit.kind == "failures")
+        is_side = role in (*_SIDE, *DATE_PIECES) or (role == "failed" and fit.kind == "failures")
         weight = 0.1 if role in _COMMON else 0.02 if is_side else 0.7 if is_vague else 1
         total += weight * min(fit.score(role), 1)
     if fit.kind in DATED_KINDS and not any("date" in roles for roles in fit.missing):
@@ -123,10 +106,8 @@ def _has_own_evidence(fit: Fit) -> bool:
     if fit.survey.table.titles.kind == fit.kind:
         return True
     if fit.kind in JOURNAL_KINDS:
-        return (
-            bool(OF_STOPS & fit.chosen.keys())
-            or max(map(fit.score, ("record_id", "failed"))) >= CLEAR
-        )
+        is_marked = max(map(fit.score, ("record_id", "failed"))) >= CLEAR
+        return is_marked or not OF_STOPS.isdisjoint(fit.chosen)
     if fit.kind == "operations":
         return not any("hours" in roles for roles in fit.missing)
     if fit.kind == "machines":
@@ -139,12 +120,9 @@ def is_journal(fit: Fit) -> bool:
     """Whether each row says for itself if it is a failure or a service."""
     if fit.kind != "failures":
         return False
-    notes = [own for own in fit.chosen.get("note", ()) if own.header_score > 0]
-    return (
-        "work_type" in fit.chosen
-        or tells_of_repairs(fit)
-        or (bool(notes) and fit.survey.n_rows < 5)
-    )
+    notes = fit.chosen.get("note", ())
+    is_short = fit.survey.n_rows < 5 and any(own.header_score > 0 for own in notes)
+    return is_short or "work_type" in fit.chosen or tells_of_repairs(fit)
 
 
 def tells_of_repairs(fit: Fit) -> bool:
@@ -161,33 +139,23 @@ def _named(fit: Fit) -> float:
 
 def _tidy(fit: Fit) -> float:
     """Every header is the very name of one of the kind's columns."""
-    own = [
-        each for chosen in fit.chosen.values() for each in chosen if each.header_score >= OWN_NAME
-    ]
-    return 0.5 * (len(own) == len(fit.survey.columns) > 3 and not fit.missing)
+    n_named = sum(own.header_score >= OWN_NAME for each in fit.chosen.values() for own in each)
+    return 0.5 * (n_named == len(fit.survey.columns) > 3 and not fit.missing)
 
 
 def _stops(fit: Fit) -> float:
     """A log of stops says something of them, and does not have one on every day."""
     if fit.kind not in JOURNAL_KINDS:
         return 0
-    headed = (
-        kind_named(own.column.header)
-        for role in ("note", "work_type")
-        for own in fit.chosen.get(role, ())
-    )
-    tells = tells_of_repairs(fit) or not {*JOURNAL_KINDS}.isdisjoint(headed)
-    tells |= any(by_words.has_both_types(own.column) for own in fit.chosen.get("work_type", ()))
-    is_described = (
-        tells
-        or "component" in fit.chosen
-        or max(map(fit.score, ("repair_hours", "duration_hours"))) >= CLEAR
-    )
-    is_described |= "failed" in fit.chosen
+    types = [own.column for own in fit.chosen.get("work_type", ())]
+    worded = [*types, *(own.column for own in fit.chosen.get("note", ()))]
+    tells = any(kind_named(own.header) in JOURNAL_KINDS for own in worded)
+    tells = tells or tells_of_repairs(fit) or any(map(by_words.has_both_types, types))
+    is_timed = max(map(fit.score, ("repair_hours", "duration_hours"))) >= CLEAR
+    is_described = tells or is_timed or {"component", "failed"} & fit.chosen.keys()
+    is_work = fit.timeline.is_daily and not is_described and bool(fit.survey.holding("figures"))
     score = 0.05 * (fit.kind == "failures") + 0.8 * tells - 0.7 * OF_STOPS.isdisjoint(fit.chosen)
-    return score - 2 * (
-        fit.timeline.is_daily and not is_described and bool(fit.survey.holding("figures"))
-    )
+    return score - 2 * is_work
 
 
 def _register(fit: Fit) -> float:
@@ -204,7 +172,7 @@ def _stock(fit: Fit) -> float:
         return 0
 
     def listed(kind: str) -> set[str]:
-        meanings = (meaning_of(own.header, kind) for own in fit.survey.columns.values())
+        meanings = (meaning_of(header, kind) for header in fit.survey.headers)
         return {meaning.column for meaning in meanings if meaning and not meaning.weak}
 
     own, of_journal = listed("stock"), listed("failures")
@@ -239,24 +207,18 @@ def _lives(fit: Fit) -> float:
 
 def _tells_results(fit: Fit) -> bool:
     """Whether a column that is headed as a result has both damage and soundness in words."""
-    if (
-        not (chosen := fit.chosen.get("failed"))
-        or fit.timeline.is_daily
-        or "usage" not in fit.chosen
-    ):
+    if fit.timeline.is_daily or not {"failed", "usage"} <= fit.chosen.keys():
         return False
-    results = chosen[0].column
-    shares = (
-        results.share_that(lambda text, end=end: outcome_of(text) is end) for end in (True, False)
-    )
-    return chosen[0].header_score > 0 and results.n_words < 5 and min(shares) > 0.05
+    own = fit.chosen["failed"][0]
+    said = list(map(outcome_of, own.column.texts))
+    has_both = min(said.count(True), said.count(False)) > 0.05 * len(said)
+    return own.header_score > 0 and own.column.n_words < 5 and has_both
 
 
 def _may_be_ages(fits: dict[str, Fit]) -> bool:
-    return (
-        not fits["lifetimes"].missing
-        and _CHANCE_AGAINST_NAME < _chance_of_lives(fits["histories"]) < 0.1
-    )
+    if fits["lifetimes"].missing:
+        return False
+    return _CHANCE_AGAINST_NAME < _chance_of_lives(fits["histories"]) < 0.1
 
 
 def _chance_of_lives(fit: Fit) -> float:
@@ -271,20 +233,12 @@ def _chance_of_lives(fit: Fit) -> float:
     if outcome:
         cells = translated("failed", outcome.cells, fit.survey.block)
         known = flags(cells, outcomes=True, inverted=means_survival(outcome.header)).to_pylist()
-        words = map(outcome_of, cells.values.to_pylist())
-        failed = np.array(
-            [
-                (own if own is not None else word) is not False
-                for own, word in zip(known, words, strict=True)
-            ],
-            bool,
-        )[cells.codes]
+        worded = map(outcome_of, cells.values.to_pylist())
+        said = (word if own is None else own for own, word in zip(known, worded, strict=True))
+        failed = cells.rows(np.array([own is not False for own in said], bool))
     kept = (machine.ids >= 0) & (ages.figures > 0)
-    ids, usage, failed = (
-        np.unique(machine.ids[kept], return_inverse=True)[1],
-        ages.figures[kept],
-        failed[kept],
-    )
+    ids = np.unique(machine.ids[kept], return_inverse=True)[1]
+    usage, failed = ages.figures[kept], failed[kept]
     if not failed.any():
         return 1.0
     failures, closings = np.bincount(ids, failed), np.bincount(ids, ~failed)
@@ -305,7 +259,7 @@ def _chance_of_lives(fit: Fit) -> float:
     return float(np.exp(log_chance))
 
 
-_CHECKS: tuple[Callable[[Fit], float], ...] = (_named, _tidy, _stops, _register, _stock, _lives)
+_CHECKS = (_explained, _named, _tidy, _stops, _register, _stock, _lives)
 
 
 def has_failures_among_work(fits: dict[str, Fit]) -> bool:
@@ -315,24 +269,19 @@ def has_failures_among_work(fits: dict[str, Fit]) -> bool:
         return False
     if stops.score("failed") < CLEAR:
         # Mere downtime may be rain, and "Work done" may be ploughing.
-        told = [
-            own.column
-            for role in ("repair_hours", "note", "component")
-            for own in stops.chosen.get(role, ())
-        ]
+        roles = ("repair_hours", "note", "component")
+        told = [own.column for role in roles for own in stops.chosen.get(role, ())]
         if not any(work.score(role) >= CLEAR for role in WORK_COLUMNS.values()) or len(told) < 2:
             return False
         is_headed = any(kind_named(own.header) == "failures" for own in told)
         # A log of failures may stand beside one that is named as a log of work.
         if stops.score("repair_hours") < CLEAR or not is_headed or stops.survey.table.titles.kind:
             return False
-    columns = {
-        role: [own.column.index for own in each] for role, each in failure_roles(stops).items()
-    }
+    columns = {r: [own.column.index for own in each] for r, each in failure_roles(stops).items()}
     return 0 < failure_rows(stops.survey.table, columns, stops.survey.block).mean() <= 0.5
 
 
-def failure_roles(stops: Fit) -> dict[str, list]:
+def failure_roles(stops: Fit) -> Chosen:
     """The roles of failures in a daily log, where not every text is about a fault."""
     notes = [
         own
@@ -342,7 +291,7 @@ def failure_roles(stops: Fit) -> dict[str, list]:
     return {role: own for role, own in (stops.chosen | {"note": notes}).items() if own}
 
 
-def meters_in_register(fits: dict[str, Fit]) -> dict[str, list]:
+def meters_in_register(fits: dict[str, Fit]) -> Chosen:
     """The columns of a register that give each machine's latest reading."""
     work, register = fits["operations"], fits["machines"]
     return {

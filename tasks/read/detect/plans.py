@@ -18,7 +18,7 @@ from ..apply.lines import form_of
 from ..apply.table import SheetTable, table_of
 from ..grid import Grid
 from ..others import Others
-from ..overrides import Overrides, for_other_table, headers_of, merged, parts_of
+from ..overrides import Overrides, for_other_table, headers_of, merged, named_headers, parts_of
 from ..sheet import SheetForm
 from ..vocabulary import is_known_header, is_notes_or_summary, kind_named
 from ..wording import quoted
@@ -31,21 +31,23 @@ from .survey import CLEAR, POSSIBLE, Survey
 
 _SAMPLED_ROWS = 3_000
 _PREVIEWED_ROWS, _PREVIEWED_CHARACTERS = 4, 120
+_KIND_OF_LAYOUT = {"periods": "operations", "machines": "operations", "ages": "lifetimes"}
 _ADDRESS = ("match", "sheet", "table")
+
+
+Evidence = dict[str, tuple[DecidedBy, tuple[str, ...]]]
+"""By a plan's dotted keys, what decided each and what else it could be."""
 
 
 @dataclass(frozen=True)
 class Detection:
-    """A table's plan, and what is unsure in it. One with a `problem` or `skipped` is not read.
-
-    `evidence` says, by the plan's dotted keys, what decided each and what else it could be.
-    """
+    """A table's plan, and what is unsure in it. One with a `problem` or `skipped` is not read."""
 
     plan: Source
     form: SheetForm | None = None
     headers: tuple[str, ...] = ()
     overrides: Overrides | None = None
-    evidence: dict[str, tuple[DecidedBy, tuple[str, ...]]] = field(default_factory=dict)
+    evidence: Evidence = field(default_factory=dict)
     questions: tuple[Question, ...] = ()
     notices: tuple[Notice, ...] = ()
     problem: str | None = None
@@ -70,13 +72,9 @@ class Detection:
 def _as_text(value: Any) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{text} = {meant}" for text, meant in value.items())
-    return (
-        SEVERAL.join(value)
-        if isinstance(value, list)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+    if isinstance(value, list):
+        return SEVERAL.join(value)
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def detect(
@@ -88,9 +86,8 @@ def detect(
     def tables(blocks: Sequence[Source]) -> list[list[Detection]]:
         found = []
         for number, cell_range in ranges.items():
-            place = {"match": file, "range": cell_range} | (
-                {"sheet": grid.sheet} if grid.sheet else {}
-            )
+            place: dict[str, Any] = {"match": file, "range": cell_range}
+            place |= {"sheet": grid.sheet} if grid.sheet else {}
             place |= {"table": number} if len(ranges) > 1 else {}
             sample = grid.cut(cell_range, _SAMPLED_ROWS)
             own = [_unplaced(block) for block in blocks if block.table in (None, number)]
@@ -159,9 +156,7 @@ def _detect(
     form = form_of(table)
     shape = {"layout": layout, "header_row": form.header_row, "header_rows": header.height}
     shape |= {"encoding": form.encoding, "delimiter": form.delimiter}
-    shape = {
-        key: value for key, value in shape.items() if value and key not in block.model_fields_set
-    }
+    shape = {key: own for key, own in shape.items() if own and key not in block.model_fields_set}
     plan = overrides.block.model_copy(update=shape | place)
     found = Detection(plan, form, headers_of(table), overrides, preview=_preview(table))
     if plan.ignore:
@@ -181,35 +176,26 @@ def _laid_out(
     plain = find_header(grid, block)
     table_under = cache(partial(table_of, grid, file=file, shares_sheet=shares_sheet))
     for name, layout in LAYOUTS.items():
-        is_usage = name in ("periods", "machines")
-        is_ruled_out = (is_usage or name == "ages") and block.kind not in (
-            None,
-            "operations" if is_usage else "lifetimes",
-        )
+        is_ruled_out = name in _KIND_OF_LAYOUT and block.kind not in (None, _KIND_OF_LAYOUT[name])
         if block.layout not in (None, name) or (is_ruled_out and not block.layout):
             continue
         if header := periods_header(grid, plain, block) if name == "periods" else plain:
             saved = table_under(header.first, header.height)
             table = layout(replace(saved, ledger=saved.ledger.copy()), block.layout is None)
-            named = [header for role in block.columns for header in block.headers_of(role)]
-            # The user names a column that the layout would have taken apart.
-            is_undone = table and any(
-                table.find(own) is None and saved.find(own) is not None for own in named
-            )
+            # The user may name a column that the layout would have taken apart.
+            named = (own for own in named_headers(block) if saved.find(own) is not None)
+            is_undone = table and None in map(table.find, named)
             if table and (block.layout or not is_undone):
                 return name, header, table
     raise UnreadableFile(message("read_layouts.other_layout", layout=block.layout))
 
 
 def _check_named_headers(table: SheetTable, block: Source) -> None:
-    named = [name for role in block.columns for name in block.headers_of(role)]
-    for setting, wanted in (("columns", named), ("where", block.where)):
+    for setting, wanted in (("columns", named_headers(block)), ("where", block.where)):
         for name in (name for name in wanted if table.find(name) is None):
             nearest = quoted(difflib.get_close_matches(name, table.names, n=1, cutoff=0)[0])
-            text = message(
-                "read_layouts.no_such_header", header=quoted(name), setting=setting, nearest=nearest
-            )
-            raise UnreadableFile(text)
+            told = {"header": quoted(name), "setting": setting, "nearest": nearest}
+            raise UnreadableFile(message("read_layouts.no_such_header", **told))
 
 
 def _draft(table: SheetTable, overrides: Overrides, others: Others) -> Draft:
@@ -232,33 +218,22 @@ def _read_as(found: Detection, draft: Draft) -> Detection:
     settings = draft.as_settings() | ({"kind": draft.kind} if found.plan.kind else {})
     blocking, is_likely = blocking_questions(draft), draft.is_kind_likely
     machine = draft.fit.score("machine_id") if "machine_id" not in draft.fit.constants else 0
-    is_dated_register = any(
-        guess[:2] == ("constants", "date") and guess.decided_by == "default"
-        for guess in draft.guesses
-    )
+    titles, survey = draft.survey.table.titles, draft.survey
+    lacks_machine = draft.kind in (*DATED_KINDS, "machines") and machine < CLEAR
+    lacks_day = any(own.name == "date" and own.decided_by == "default" for own in draft.guesses)
+    is_default = draft.kind == "failures" and titles.kind is None
     found = replace(
         found,
         plan=found.plan.model_copy(update=settings if is_likely else {}),
         evidence=_evidence(draft),
-        is_plain_kind=draft.is_kind_sure
-        and not blocking
-        and (draft.kind != "failures" or draft.survey.table.titles.kind is not None),
-        needs_others=(
-            draft.kind in (*DATED_KINDS, "machines")
-            and machine < CLEAR
-            and not draft.survey.table.titles.clear_machine
-        )
-        or is_dated_register,
+        is_plain_kind=draft.is_kind_sure and not (blocking or is_default),
+        needs_others=(lacks_machine and not titles.clear_machine) or lacks_day,
     )
     if _is_aside(draft, found.plan, is_readable=not blocking):
-        is_table = (
-            draft.survey.n_rows > (0 if draft.survey.holding("dates") else 2)
-            and len(draft.survey.columns) > 1
-        )
-        is_asked = is_table and not is_notes_or_summary(draft.survey.table.body.sheet or "")
-        return replace(
-            found, skipped="not_a_log", questions=(kind_question(draft, IGNORE),) * is_asked
-        )
+        is_table = survey.n_rows > (0 if survey.holding("dates") else 2) and len(survey.columns) > 1
+        is_asked = is_table and not is_notes_or_summary(survey.table.body.sheet or "")
+        asked = (kind_question(draft, IGNORE),) if is_asked else ()
+        return replace(found, skipped="not_a_log", questions=asked)
     if blocking:
         problem = " ".join([blocking[0].text, message("read_layouts.waits")])
         return replace(found, problem=problem, questions=tuple(blocking))
@@ -266,7 +241,7 @@ def _read_as(found: Detection, draft: Draft) -> Detection:
     return replace(found, questions=tuple(open_questions(draft)), notices=tuple(notices))
 
 
-def _evidence(draft: Draft) -> dict[str, tuple[DecidedBy, tuple[str, ...]]]:
+def _evidence(draft: Draft) -> Evidence:
     def others(role: str) -> tuple[str, ...]:
         fitting = (own for own in draft.fit.candidates(role) if own.score > POSSIBLE)
         chosen = draft.chosen.get(role)
@@ -278,18 +253,13 @@ def _evidence(draft: Draft) -> dict[str, tuple[DecidedBy, tuple[str, ...]]]:
 
     lacking = [role for roles in draft.fit.missing for role in roles if others(role)]
     kinds = [kind for kind in (draft.verdict.fit.kind, *draft.verdict.rivals) if kind != draft.kind]
-    return {
-        **{f"columns.{role}": ("default", others(role)) for role in lacking},
-        "holds": (draft.verdict.decided_by, tuple(k for k in kinds if not draft.fits[k].missing)),
-        **{f"columns.{role}": (own[0].reason, others(role)) for role, own in draft.chosen.items()},
-        **{
-            f"{own.setting}.{own.name}": (
-                own.decided_by,
-                tuple(c for c in own.choices if c != own.value),
-            )
-            for own in draft.guesses
-        },
-    }
+    found: Evidence = {f"columns.{role}": ("default", others(role)) for role in lacking}
+    found["holds"] = draft.verdict.decided_by, tuple(k for k in kinds if not draft.fits[k].missing)
+    for role, chosen in draft.chosen.items():
+        found[f"columns.{role}"] = chosen[0].reason, others(role)
+    for setting, name, value, decided_by, choices in draft.guesses:
+        found[f"{setting}.{name}"] = decided_by, tuple(own for own in choices if own != value)
+    return found
 
 
 def _is_aside(draft: Draft, plan: Source, *, is_readable: bool) -> bool:
@@ -304,9 +274,5 @@ def _is_aside(draft: Draft, plan: Source, *, is_readable: bool) -> bool:
         return bool(plan.table) and draft.kind == "machines" and len(draft.chosen) == 1
     known = sum(map(is_known_header, table.headers))
     is_dated = bool(draft.survey.holding("dates")) and (known > 0 or draft.survey.n_rows > 2)
-    is_log = (
-        (is_dated and not table.is_rebuilt)
-        or (known > 1 and not table.is_rebuilt)
-        or kind_named(sheet)
-    )
+    is_log = ((is_dated or known > 1) and not table.is_rebuilt) or kind_named(sheet)
     return not (is_log and draft.survey.n_rows and len(draft.survey.columns) > 1)

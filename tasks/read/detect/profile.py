@@ -15,15 +15,16 @@ from ..apply.pieces import date_in_words, dates_in_words
 from ..apply.table import SheetTable
 from ..cells import glance
 from ..cells.durations import hours_in
+from ..cells.lives import has_open_bound, has_outcome_marks
 from ..cells.money import currency_in
 from ..cells.spans import span_of
-from ..grid import Cells, Mask, pc
+from ..grid import Mask, as_mask, pc
 from ..vocabulary import MONTHS, VALUES, key, split_unit, words
 
 Content = Literal["blank", "dates", "clocks", "figures", "words"]
 
 _READ_TEXTS = 60
-_NO_VALUE = pa.array(["", *words("blanks"), *words("unknowns")])
+_NO_VALUE = pa.array(["", *words("blanks", "unknowns")])
 _DIGITS_OF_DAY = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$"
 
 
@@ -40,6 +41,10 @@ def _is_length_of_time(text: str) -> bool:
     return is_plain or hours_in(text) is not None
 
 
+def _is_flag(text: str) -> bool:
+    return key(re.sub(r"[.,]0*$", "", text)) in VALUES["boolean"] or text in "xXхХ"
+
+
 class Profile:
     """One column. `name` is what a plan calls it, and `header` the words that may tell its role."""
 
@@ -48,16 +53,20 @@ class Profile:
         cells, self._year = table.body.columns[index], table.titles.year
         if merged := table.body.merged.get(index):
             cells = cells.filled_down(np.isin(table.body.row_numbers, merged), data_rows)
-        self.cells = cells.take(data_rows)
-        self.filled = ~pc.is_in(pc.utf8_lower(self.cells.values), _NO_VALUE).to_numpy(False)
+        self.cells = cells if data_rows.all() else cells.take(data_rows)
+        self._lowered = pc.utf8_lower(self.cells.values)
+        self.filled = ~as_mask(pc.is_in(self._lowered, _NO_VALUE))
         self.n_rows, self.n_filled = len(self.cells.codes), self.cells.count(self.filled)
+        self._shares_like: dict[str, float] = {}
 
     def share(self, chosen: Mask) -> float:
         """Of the filled cells, those that hold a chosen value."""
         return self.cells.count(chosen & self.filled) / max(self.n_filled, 1)
 
     def share_like(self, pattern: str) -> float:
-        return self.share_that(re.compile(pattern).search)
+        if pattern not in self._shares_like:
+            self._shares_like[pattern] = self.share_that(re.compile(pattern).search)
+        return self._shares_like[pattern]
 
     def share_that(self, is_so: Callable[[str], object]) -> float:
         """The same for any test, from some cells spread over the column."""
@@ -69,8 +78,8 @@ class Profile:
 
     @cached_property
     def texts(self) -> list[str]:
-        codes = self.cells.codes[self.cells.rows(self.filled)]
-        return self.cells.values.take(codes[:: len(codes) // _READ_TEXTS + 1]).to_pylist()
+        rows = np.flatnonzero(self.cells.rows(self.filled))
+        return self.cells.texts_of(rows[:: len(rows) // _READ_TEXTS + 1])
 
     @property
     def fullness(self) -> float:
@@ -79,12 +88,12 @@ class Profile:
     @cached_property
     def ids(self) -> np.ndarray:
         """Each row's number among the different values, or -1 for a blank."""
-        numbers = Cells.of(pc.utf8_lower(self.cells.values)).codes.astype(int)
+        numbers = self._lowered.dictionary_encode().indices.to_numpy().astype(int)
         return np.where(self.filled, numbers, -1)[self.cells.codes]
 
     @cached_property
     def n_different(self) -> int:
-        return len(np.unique(self.ids[self.ids >= 0]))
+        return len(set(self.ids.tolist()) - {-1})
 
     @property
     def repeats(self) -> bool:
@@ -98,9 +107,7 @@ class Profile:
     @cached_property
     def n_words(self) -> float:
         """In the average cell."""
-        return sum(len(re.findall(r"[^\W\d_]{2,}", t)) for t in self.texts) / max(
-            len(self.texts), 1
-        )
+        return len(re.findall(r"[^\W\d_]{2,}", " ".join(self.texts))) / max(len(self.texts), 1)
 
     @cached_property
     def content(self) -> Content:
@@ -108,14 +115,9 @@ class Profile:
             return "blank"
         if self.share_like(glance.CLOCK) > 0.5:
             return "clocks"
-        if self.share_like(_DIGITS_OF_DAY) > 0.9:
+        if self.share_like(_DIGITS_OF_DAY) > 0.9 or self.share_that(self._is_dated) > 0.5:
             return "dates"
-        if (
-            self.share(glance.is_amount(self.cells)) > 0.5
-            and self.share_that(self._is_dated) <= 0.5
-        ):
-            return "figures"
-        return "dates" if self.share_that(self._is_dated) > 0.5 else "words"
+        return "figures" if self.share(glance.is_amount(self.cells)) > 0.5 else "words"
 
     def _is_dated(self, text: str) -> bool:
         if not re.search(r"\d", text):
@@ -145,11 +147,8 @@ class Profile:
 
     @property
     def has_times(self) -> bool:
-        return (
-            self.content == "dates"
-            and self.share_like(r"\d:\d\d") > 0.5
-            and bool((self.days % 1 > 0).any())
-        )
+        is_clocked = self.content == "dates" and self.share_like(r"\d:\d\d") > 0.5
+        return is_clocked and bool((self.days % 1 > 0).any())
 
     @cached_property
     def is_timed(self) -> bool:
@@ -174,7 +173,7 @@ class Profile:
         """Of the figures other than zero."""
         return float(np.median(own)) if len(own := self.known[self.known != 0]) else 0.0
 
-    @property
+    @cached_property
     def is_whole(self) -> bool:
         return bool((self.known % 1 == 0).all())
 
@@ -183,16 +182,10 @@ class Profile:
         """Whether the figures name things: the rows, years, or orders."""
         if self.content != "figures" or not self.is_whole or len(own := self.known) < 3:
             return False
-        is_serial = (
-            len(own) > 3 and len(set(own)) == len(own) and np.ptp(own) < 3 * len(own) < own.min()
-        )
-        is_year = 1950 < own.min() <= own.max() < 2050 and len(own) > 3
-        return (
-            is_serial
-            or is_year
-            or self.share_like(r"^0\d") > 0.5
-            or glance.is_running_number(self.cells)
-        )
+        is_serial = len(set(own)) == len(own) and np.ptp(own) < 3 * len(own) < own.min()
+        if len(own) > 3 and (is_serial or 1950 < own.min() <= own.max() < 2050):
+            return True
+        return self.share_like(r"^0\d") > 0.5 or glance.is_running_number(self.cells)
 
     @cached_property
     def has_currency(self) -> bool:
@@ -201,14 +194,20 @@ class Profile:
     @cached_property
     def is_flag(self) -> bool:
         """Yes and no, ones and noughts, or ticks."""
-        if not 0 < self.n_different <= 4:
-            return False
-        return (
-            self.share_that(
-                lambda t: key(re.sub(r"[.,]0*$", "", t)) in VALUES["boolean"] or t in "xXхХ"
-            )
-            > 0.9
-        )
+        return 0 < self.n_different <= 4 and self.share_that(_is_flag) > 0.9
+
+    @cached_property
+    def marks_outcomes(self) -> bool:
+        """Whether some age is marked as a survivor's."""
+        return has_outcome_marks(self.cells)
+
+    @cached_property
+    def has_open_bound(self) -> bool:
+        return has_open_bound(self.cells)
+
+    def share_of_parts(self) -> float:
+        """Of the filled cells, those that name a part."""
+        return self.share_that(lambda text: line_reader().read(text).parts)
 
     def examples(self, count: int = 3) -> list[str]:
         return list(dict.fromkeys(self.texts))[:count]

@@ -12,9 +12,9 @@ from .. import limits
 from ..apply.body import is_total
 from ..apply.layouts.matrices import period_columns
 from ..apply.table import Row, has_digit
-from ..apply.titles import titles_of
+from ..apply.titles import Titles, titles_of
 from ..cells.glance import is_date, look_like_dates
-from ..grid import Cells, Grid, Indices, letters
+from ..grid import Grid, Indices, letters
 from ..vocabulary import is_known_header, key, meaning_of, roles_in_words
 from .headers import Header, find_header
 
@@ -32,13 +32,11 @@ def find_ranges(grid: Grid, file: str, block: Source) -> list[str]:
         for table in ([part] if part is band else _stacked(part, file, for_part(block, part)))
     ]  # fmt: skip
     limits.refuse_above(limits.TABLES, len(tables), "read.limit.tables")
-    edges = [
-        (*own.column_places[[0, -1]].tolist(), *own.row_numbers[[0, -1]].tolist()) for own in tables
-    ]
+    edges = [(*own.column_places[[0, -1]], *own.row_numbers[[0, -1]]) for own in tables]
     # The lowest tables are left open below, so that a range holds as rows are added.
     lowest = max(top for _, _, top, _ in edges)
     return [
-        f"{letters(left)}{top}:{letters(right)}{bottom if bottom < lowest else ''}"
+        f"{letters(int(left))}{top}:{letters(int(right))}{bottom if bottom < lowest else ''}"
         for left, right, top, bottom in edges
     ]
 
@@ -59,12 +57,10 @@ def _roles(names: Row, source: Source) -> set[str]:
         roles = named | {meaning.column for meaning in meanings}
         if kind in DATED_KINDS:
             found |= {"date", "machine_id"} & roles
-        elif sum(not meaning.weak for meaning in meanings) > 1 and (
-            kind != "stock" or "on_hand" in roles
-        ):
-            found |= (
-                {"undated"} if all(c.name in roles for c in table.columns if c.required) else set()
-            )
+        elif sum(not meaning.weak for meaning in meanings) > 1:
+            needed = {c.name for c in table.columns if c.required}
+            if needed <= roles and (kind != "stock" or "on_hand" in roles):
+                found.add("undated")
     return found
 
 
@@ -128,10 +124,12 @@ def _stacked(grid: Grid, name: str, source: Source) -> list[Grid]:
     header = find_header(grid, source)
     last = header.first + header.height - 1
     head = grid.head(last + 1)
-    names, starts = head[header.first], [0]
-    context = replace(titles_of(head[: header.first], None, name), texts=())
-    first_titles = head[: header.first]
-    for index in _header_like_rows(grid, header, head[header.first]).tolist():
+    names, first_titles, starts = head[header.first], head[: header.first], [0]
+
+    def said(titles: list[Row]) -> Titles:
+        return replace(titles_of(titles, None, name), texts=())
+
+    for index in _header_like_rows(grid, header, names).tolist():
         row = grid.row(index)
         is_repeat = list(map(key, row)) == list(map(key, names))
         if index <= last + 1 or not (is_repeat or _is_header(grid, index, source)):
@@ -139,16 +137,15 @@ def _stacked(grid: Grid, name: str, source: Source) -> list[Grid]:
         start = index
         while start > max(last + 2, index - _MOST_TITLES) and _is_title(grid.row(start - 1)):
             start -= 1
-        titles = [grid.row(title) for title in range(start, index)]
-        own = replace(titles_of(titles, None, name), texts=())
+        titles = grid.head(index - start, start)
         # A page break repeats the header, and its titles say nothing new.
-        is_mute = own == replace(titles_of([], None, name), texts=())
+        is_mute = (own := said(titles)) == said([])
         needs_title = bool(titles) and not {"date", "machine_id"} <= _roles(row, source)
-        is_page = titles == first_titles or (own == context and not is_mute)
+        is_page = titles == first_titles or (own == said(first_titles) and not is_mute)
         if is_repeat and (is_page or (is_mute and not needs_title)):
             continue
         starts.append(start)
-        names, context, first_titles, last = row, own, titles, index
+        names, first_titles, last = row, titles, index
     limits.refuse_above(limits.TABLES, len(starts), "read.limit.tables")
     if len(starts) == 1:
         return [grid]
@@ -160,24 +157,16 @@ def _header_like_rows(grid: Grid, header: Header, names: Row) -> Indices:
     rows, below = len(grid.row_numbers), header.first + header.height
     wordy, repeats, filled = np.ones(rows, bool), np.zeros(rows, bool), np.zeros(rows, np.int16)
     for cells, name in zip(grid.columns, names, strict=True):
-        if name and cells.count(same := _equal_to(cells, name)) > 1:
+        if name and cells.count(same := cells.equal_to(name)) > 1:
             repeats |= cells.rows(same)
         if wordy[below:].any():
             wordy &= cells.rows((cells.lettered & (cells.lengths < 60)) | cells.blank)
-            filled += cells.rows(~cells.blank)
+            filled += cells.filled_rows
     wordy &= filled > 1
-    found = np.flatnonzero(wordy)
-    if len(found) > _MOST_CANDIDATES:  # a table of words, such as a register
-        wordy[found[_MOST_CANDIDATES:]] = False
+    wordy[np.flatnonzero(wordy)[_MOST_CANDIDATES:]] = False  # a table of words, such as a register
     wordy |= repeats
     wordy[:below] = False
     return np.flatnonzero(wordy)[: 2 * _MOST_CANDIDATES]
-
-
-def _equal_to(cells: Cells, text: str) -> np.ndarray:
-    same = cells.lengths == len(text)
-    same[same] = cells.equal_to(text, same)
-    return same
 
 
 def _is_header(grid: Grid, index: int, source: Source) -> bool:
@@ -191,16 +180,14 @@ def _is_header(grid: Grid, index: int, source: Source) -> bool:
     if known > 1 and {"date", "undated"} & _roles(row, source):
         return True
     # Whatever its words, a row heads a table if it follows a gap, and has a date below each time.
-    around = grid.between(max(index - 2, 0), index + 3)
-    rows, at = around.head(5), min(index, 2)
-    follows_gap = np.diff(around.row_numbers[: at + 1]).max(initial=1) > 1
+    follows_gap = np.diff(grid.row_numbers[max(index - 2, 0) : index + 1]).max(initial=1) > 1
+    if not follows_gap or has_digit(row) or is_total(cells[0]):
+        return False
     dated = [
         any(own and is_date(cell) for own, cell in zip(row, below, strict=True))
-        for below in rows[at + 1 :]
+        for below in grid.head(2, index + 1)
     ]
-    return bool(
-        follows_gap and dated and all(dated) and not has_digit(row) and not is_total(cells[0])
-    )
+    return bool(dated) and all(dated)
 
 
 def _is_title(row: Row) -> bool:

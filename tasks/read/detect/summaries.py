@@ -11,11 +11,11 @@ import pyarrow as pa
 
 from ....messages import message
 from ....schemas.inputs import WORK_COLUMNS
-from ....schemas.notice import Notice
 from ....schemas.questions import IGNORE, Decision
 from ..grid import pc
 from ..sheet import Sheet, skipped
 from ..vocabulary import is_notes_or_summary
+from ..wording import notice
 from .asking import KIND, ask
 
 _AGREEMENT = 0.02
@@ -49,13 +49,9 @@ def settle_summaries(sheets: Sequence[Sheet], file: str) -> list[Sheet]:
             for own in by_table[place]
         }
         if held and all(held.values()):
-            agree = (
-                abs(inner - own.amount) <= 0.51 + _AGREEMENT * own.amount
-                for own, inner in held.items()
-            )
-            settled[place] = (
-                _as_summary(sheet) if sum(agree) >= 0.9 * len(held) else _in_part(sheet, held, file)
-            )
+            gaps = ((abs(inner - own.amount), own.amount) for own, inner in held.items())
+            is_whole = sum(gap <= 0.51 + _AGREEMENT * n for gap, n in gaps) >= 0.9 * len(held)
+            settled[place] = _as_summary(sheet) if is_whole else _in_part(sheet, held, file)
         elif is_named and any(_is_log_like(other, sheet) for other in sheets):
             settled[place] = _in_part(sheet, held, file) if held else _as_summary(sheet)
         elif any(held.values()):
@@ -78,15 +74,9 @@ def _work(sheet: Sheet, place: int) -> Iterator[_Work]:
     if not (rows := sheet.rows) or sheet.kind != "operations":
         return
     for measure in (own for own in WORK_COLUMNS.values() if rows[own].null_count < len(rows)):
-        columns = (
-            pc.coalesce(rows["date_from"], rows["date"]),
-            rows["date"],
-            rows[measure],
-            rows["machine_id"],
-        )
-        for row, (first, last, amount, machine) in enumerate(
-            zip(*(own.to_pylist() for own in columns), strict=True)
-        ):
+        days = pc.coalesce(rows["date_from"], rows["date"]), rows["date"]
+        columns = (own.to_pylist() for own in (*days, rows[measure], rows["machine_id"]))
+        for row, (first, last, amount, machine) in enumerate(zip(*columns, strict=True)):
             if amount:
                 yield _Work(first, last, amount, place, row, measure, machine)
 
@@ -124,28 +114,17 @@ def _in_part(sheet: Sheet, held: dict[_Work, float], file: str) -> Sheet:
     if not (rows := sheet.rows) or not sheet.plan:
         return sheet
     for measure in {own.measure for own in held}:
-        rest = {
-            own.row: max(own.amount - inner, 0)
-            for own, inner in held.items()
-            if own.measure == measure
-        }
-        amounts = [rest.get(row, amount) for row, amount in enumerate(rows[measure].to_pylist())]
-        rows = rows.set_column(
-            rows.column_names.index(measure), measure, pa.array(amounts, pa.float64())
-        )
-    notice = Notice("finer_rows", message("read.finer_rows"), "info", sheet=sheet.name)
-    is_open, sheet = sheet.plan.summary is None, replace(sheet.noting(notice), rows=rows)
+        amounts = rows[measure].to_pylist()
+        for own in (own for own in held if own.measure == measure):
+            amounts[own.row] = max(own.amount - held[own], 0)
+        place = rows.column_names.index(measure)
+        rows = rows.set_column(place, measure, pa.array(amounts, pa.float64()))
+    finer = replace(notice("read.finer_rows"), sheet=sheet.name)
+    is_open, sheet = sheet.plan.summary is None, replace(sheet.noting(finer), rows=rows)
     if not is_open:
         return sheet
     about, text = [sheet.name or ""], message("questions.sums_differ")
-    question = ask(
-        "table_kind",
-        about,
-        ("operations", IGNORE),
-        "operations",
-        text,
-        KIND * len(rows),
-        "unsure_reading",
-    )
+    choices, share = ("operations", IGNORE), KIND * len(rows)
+    question = ask("table_kind", about, choices, "operations", text, share, "unsure_reading")
     question = replace(question, headers=sheet.headers, source_file=file)
     return replace(_decided(sheet, is_summary=False), questions=(question, *sheet.questions))

@@ -50,6 +50,10 @@ class Survey:
         """Of any column, even a nameless and empty one that the user names."""
         return self.columns.get(index) or profiles_of(self.table, [index])[0]
 
+    @property
+    def headers(self) -> list[str]:
+        return [profile.header for profile in self.columns.values()]
+
     def holding(self, content: str) -> list[Profile]:
         return [profile for profile in self.columns.values() if profile.content == content]
 

@@ -154,10 +154,8 @@ def _even_rows(block: bytes, delimiter: str) -> Body | None:
     # Readers differ over a stray quote.
     if b'"' in block and any(matches(texts.dictionary, r'^\s*"|\n').any() for texts in columns):
         return None
-    numbers, widths = (
-        np.arange(1, lines + 1, dtype=np.int32),
-        np.full(lines, len(columns), np.int16),
-    )
+    numbers = np.arange(1, lines + 1, dtype=np.int32)
+    widths = np.full(lines, len(columns), np.int16)
     while columns and not any(columns[-1].dictionary[:2].to_pylist()):
         columns.pop()
     return list(map(Cells.of, columns)), numbers, widths
@@ -256,15 +254,11 @@ def _swallows_rows(first: str, further: list[str], width: int, delimiter: str) -
     return any(map(is_row, further))
 
 
-def _blank(rows: int) -> Cells:
-    return Cells.constant("", rows)
-
-
 def _joined(batches: list[Body]) -> Body:
     """The batches one below another, with blank cells where one has fewer columns."""
     columns = []
     while any(own for own, _, _ in batches):
-        parts = [own.pop(0) if own else _blank(len(numbers)) for own, numbers, _ in batches]
+        parts = [own.pop(0) if own else Cells.constant("", len(rows)) for own, rows, _ in batches]
         columns.append(Cells.join(parts))
     numbers, widths = ([np.zeros(0, np.int16), *(b[part] for b in batches)] for part in (1, 2))
     return columns, np.concatenate(numbers), np.concatenate(widths)

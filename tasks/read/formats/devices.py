@@ -13,10 +13,10 @@ from defusedxml.ElementTree import iterparse
 
 from ....messages import message
 from ....schemas.errors import UnreadableFile
-from ....schemas.inputs import INPUTS, LINE_TABLES
+from ....schemas.inputs import INPUTS
 from ....schemas.names import DEVICE_ATTRIBUTE
 from ....schemas.notice import Notice
-from ..sheet import REJECTED_SCHEMA, Sheet, SheetForm
+from ..sheet import REJECTED_SCHEMA, Sheet, SheetForm, accepted_schema
 
 _FIRST_TO_LAST_LETTER = re.compile(r"\w(?:.*\w)?")
 _PLACEHOLDER = re.compile(
@@ -88,8 +88,7 @@ def device_sheets(
 
 
 def _sheet(standard: str, kind: str, rows: Sequence[Row], **more: Any) -> Sheet:
-    fields = [("row_number", pa.int64()), *LINE_TABLES[kind].arrow_schema()]
-    table = pa.Table.from_pylist(list(rows), pa.schema(fields))
+    table = pa.Table.from_pylist(list(rows), accepted_schema(kind))
     filled = [name for name in INPUTS[kind].column_names if table[name].null_count < len(table)]
     form = SheetForm(standard, columns=tuple((name, "", "") for name in filled))
     return Sheet(kind, kind, table, form=form, **more)

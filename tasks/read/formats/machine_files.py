@@ -9,7 +9,7 @@ from typing import IO
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from .. import limits
-from ..sheet import Sheet
+from ..sheet import Sheet, refused
 from . import isoxml, telematics
 from .machine_signatures import packing_of
 from .task_folders import bundle
@@ -28,10 +28,9 @@ def read_machine_file(path: Path, name: str) -> list[Sheet] | None:
         with path.open("rb") as file:
             return _READERS[packing](file, shown)
     except UnreadableFile as error:
-        problem = str(error)
+        return [refused(None, error)]
     except OSError as error:
-        problem = message("machine_files.damaged", name=shown, detail=error.strerror)
-    return [Sheet(None, None, None, problem=problem)]
+        return [refused(None, message("machine_files.damaged", name=shown, detail=error.strerror))]
 
 
 def _read_zip(file: IO[bytes], name: str) -> list[Sheet]:

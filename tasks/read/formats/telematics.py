@@ -14,6 +14,7 @@ from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.notice import Notice
 from ..sheet import Sheet
+from ..wording import notice
 from .devices import Device, Row, device_sheets, parse_xml, unless_placeholder
 from .pages import page_notices
 
@@ -83,16 +84,11 @@ def _device(header: Node) -> Device | None:
     given = _text(header, "equipmentid")
     # The owner's own id may be as short as "7". A serial number is sometimes the tracker's.
     own = given if given.strip("0").isdigit() else unless_placeholder(given)
-    names = [
-        own,
-        unless_placeholder(_text(header, "pin")),
-        unless_placeholder(_text(header, "serialnumber")),
-    ]
-    name, *aliases = [*dict.fromkeys(filter(None, names))] or [None]
-    maker, model = (
-        unless_placeholder(_text(header, "oemname")),
-        unless_placeholder(_text(header, "model")),
+    pin, serial, maker, model = (
+        unless_placeholder(_text(header, key))
+        for key in ("pin", "serialnumber", "oemname", "model")
     )
+    name, *aliases = [*dict.fromkeys(filter(None, (own, pin, serial)))] or [None]
     if maker and model and not model.lower().startswith(maker.lower()):
         model = f"{maker} {model}"
     return Device(name, model, tuple(filter(None, aliases))) if name else None
@@ -112,10 +108,7 @@ def _told_apart(devices: list[Device | None]) -> tuple[list[Device | None], list
             return device
         return replace(device, name=f"{device.name} {shared[device.name][device.aliases[-1]]}")
 
-    notices = [
-        Notice("shared_id", message("machine_files.shared_id", name=name), subject=name)
-        for name in shared
-    ]
+    notices = [notice("machine_files.shared_id", "warning", name, name=name) for name in shared]
     return list(map(renamed, devices)), notices
 
 
@@ -166,9 +159,8 @@ def _sheets(machines: list[Node], fleet: Node) -> list[Sheet]:
                 if device
                 else message("machine_files.no_id")
             )
-            rejected.append(
-                {"row_number": number, "column_name": column, "value": typed, "reason": reason}
-            )
+            fault = {"column_name": column, "value": typed, "reason": reason}
+            rejected.append({"row_number": number} | fault)
     if not (work or rejected):
         notices.append(Notice("no_totals", message("machine_files.no_meters")))
     notices += page_notices(

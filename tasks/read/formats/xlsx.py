@@ -119,11 +119,8 @@ def closed_up(archive: Package, part: str, xml: bytes) -> ClosedUp:
     new_columns = {own: letters(columns.index(_column_index(own))).encode() for own in names}
 
     def renumbered(found: re.Match[bytes]) -> bytes:
-        return b"%b%b%d" % (
-            found[1],
-            new_columns.get(found[2], b""),
-            new_rows.get(int(found[3]), 1),
-        )
+        column, row = new_columns.get(found[2], b""), new_rows.get(int(found[3]), 1)
+        return b"%b%b%d" % (found[1], column, row)
 
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as copy:

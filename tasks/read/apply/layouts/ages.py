@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from .....messages import message
 from ...cells.glance import figures, is_amount, is_running_number, look_like_dates
 from ...cells.lives import has_outcome_marks, outcome_of
 from ...grid import Cells
@@ -54,8 +53,7 @@ def _by_outcome(table: SheetTable, ages: list[int], unit: str = "") -> SheetTabl
         return None
     pair = [*failed, *survived]
     one, other = (quoted(headers[index]) for index in pair)
-    text = message("read_layouts.ages_in_two_columns", failed=one, survived=other)
-    table.ledger.note("ages_in_two_columns", text, "warning")
+    table.ledger.note("read_layouts.ages_in_two_columns", "warning", failed=one, survived=other)
     n_rows = len(table.body.row_numbers)
     stacks = {"failed": [Cells.constant(word, n_rows) for word in ("failed", "suspended")]}
     shared = [index for index in range(len(headers)) if index not in pair]
@@ -77,8 +75,7 @@ def _by_design(table: SheetTable, ages: list[int], unit: str = "") -> SheetTable
         stacks["result"] = [columns[index] for index in results if index is not None]
     elif any(results) or not any(map(_names_design, designs)):
         return None
-    text = message("read_layouts.designs_side_by_side", count=len(designs))
-    table.ledger.note("designs_side_by_side", text)
+    table.ledger.note("read_layouts.designs_side_by_side", count=len(designs))
     return _stacked(table, ages, unit, stacks, [])
 
 
@@ -119,7 +116,7 @@ def _stacked(
 ) -> SheetTable:
     """`stacks` has, by name, a column for each column of ages. `shared` columns serve them all."""
     columns, totals = table.body.columns, total_rows(table.body)
-    filled = [columns[index].rows(~columns[index].blank) & ~totals for index in ages]
+    filled = [columns[index].filled_rows & ~totals for index in ages]
     rows, places = np.nonzero(np.column_stack(filled))
     taken = places * len(totals) + rows
     usage = Cells.join([columns[index] for index in ages]).take(taken)

@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from .....messages import message
 from ...cells.glance import figures, is_amount, is_date
 from ...grid import Cells, Mask, matches
-from ...vocabulary import kind_named, meaning_of
+from ...vocabulary import kind_named, roles_of
 from ..body import rounding, total_rows
 from ..table import SheetTable
 from ..titles import days_in, labelled_machine, machine_in
@@ -31,10 +30,7 @@ def ungroup(table: SheetTable, check: bool) -> SheetTable | None:
     if not headings.any() or (check and not outline.is_report(headings)):
         return None
     table.ledger.note_rows(
-        outline.wrong_sums(headings),
-        "group_sum_differs",
-        lambda count: message("read_layouts.group_sum_differs", count=count),
-        "warning",
+        "read_layouts.group_sum_differs", outline.wrong_sums(headings), "warning"
     )
     labels, is_dated = outline.labels, outline.is_dated
     if outline.heads_own_column(headings):
@@ -51,9 +47,7 @@ def ungroup(table: SheetTable, check: bool) -> SheetTable | None:
         if (headings & is_dated).any():
             dates = outline.spread(outline.dates, headings & is_dated, titles.day_or_month or "")
             table = table.with_column("(heading's date)", "date", dates)
-    table.ledger.filter(
-        headings, "group_rows", lambda count: message("read_layouts.group_rows", count=count)
-    )
+    table.ledger.leave_out("read_layouts.group_rows", headings)
     return table.compacted()
 
 
@@ -66,7 +60,7 @@ class _Outline:
         numbered = _numbered_headings(columns[self.index]) if columns[self.index + 1 :] else None
         self.index += numbered is not None
         self.labels, self._amounts = columns[self.index], []
-        self.bare = self.labels.rows(~self.labels.blank)
+        self.bare = self.labels.filled_rows
         self._is_filled = self.bare.copy()  # with more than amounts
         for cells in (*columns[: self.index], *columns[self.index + 1 :]):
             amounts = is_amount(cells)
@@ -75,7 +69,7 @@ class _Outline:
                 self.bare &= cells.rows(amounts | ~cells.lettered)
             else:
                 self.bare &= cells.rows(cells.blank | matches(cells.values, "^[-–—]$"))
-                self._is_filled |= cells.rows(~cells.blank)
+                self._is_filled |= cells.filled_rows
         self.bare = self.bare if numbered is None else numbered
 
     @cached_property
@@ -91,29 +85,25 @@ class _Outline:
             spelt = [text, *([f"{text} {year}"] if year and text.isalpha() else []), *days_in(text)]
             return next(filter(is_date, spelt), "")
 
-        filled = ~self.labels.blank
-        return self.labels.rewritten(filled, map(date_in, self.labels.texts(filled)))
+        return self.labels.mapped(date_in, ~self.labels.blank)
 
     @cached_property
     def is_dated(self) -> Mask:
-        return self.dates.rows(~self.dates.blank)
+        return self.dates.filled_rows
 
     @cached_property
     def names(self) -> Cells:
         """The labels, with "Machine: T1" as "T1"."""
-        lettered = self.labels.lettered
-        found = (labelled_machine([text]) or text for text in self.labels.texts(lettered))
-        return self.labels.rewritten(lettered, found)
+        return self.labels.mapped(lambda t: labelled_machine([t]) or t, self.labels.lettered)
 
     def headings(self) -> Mask:
         """The bare rows whose label is of another sort than the records' labels."""
-        labelled = self.labels.rows(~self.labels.blank) & ~self._totals
+        labelled = self.labels.filled_rows & ~self._totals
         bare, rows = self.bare & ~self._totals, np.arange(len(labelled))
-        others = [cells.rows(~cells.blank) for cells in self._amounts]
+        others = [cells.filled_rows for cells in self._amounts]
         records = ~bare & ~self._totals & self._is_filled
-        if (
-            is_all_bare := not records.any()
-        ):  # then the last row with an amount shows what a record is like
+        is_all_bare = not records.any()
+        if is_all_bare:  # then the last row with an amount shows what a record is like
             records = rows == rows[labelled & np.logical_or.reduce(others)].max(initial=-1)
         if 5 * (records & labelled).sum() <= records.sum():
             found = bare
@@ -132,14 +122,13 @@ class _Outline:
             above = np.append(headings[1:], False) & bare & ~headings
             latest = np.maximum.accumulate(np.where(headings, np.arange(len(headings)), 0))
             is_summed = self._states_sums(headings) & ~self.wrong_sums(headings, but=above)
-            headings = headings | (
-                above & np.where(np.cumsum(headings), is_summed[latest], has_first)
-            )
+            is_outer = np.where(np.cumsum(headings), is_summed[latest], has_first)
+            headings = headings | (above & is_outer)
         return headings
 
     def heads_own_column(self, headings: Mask) -> bool:
         """Whether the rows leave that column blank, or repeat their heading in it."""
-        own = ~headings & ~self._totals & self.labels.rows(~self.labels.blank)
+        own = ~headings & ~self._totals & self.labels.filled_rows
         unlike = ~np.isin(self.labels.codes[own], self.labels.codes[headings])
         return bool(5 * unlike.sum() <= (~headings & ~self._totals).sum())
 
@@ -153,7 +142,7 @@ class _Outline:
         n_wrong = self.wrong_sums(headings).sum() - (len(headings) > _LONG_REPORT_ROWS)
         adds_up = bool(self._states_sums(headings).any()) and n_wrong <= 0
         records = ~headings & ~self._totals
-        if 5 * (records & self.labels.rows(~self.labels.blank)).sum() <= records.sum():
+        if 5 * (records & self.labels.filled_rows).sum() <= records.sum():
             return bool(headings[0])
         if self.heads_own_column(headings):
             return adds_up
@@ -178,17 +167,16 @@ class _Outline:
         """Whether the header says that the headings are machines, or their own words do."""
         above = self._table.above.columns[self.index].values.to_pylist()
         parts = (part.strip() for text in above for part in re.split(r"[/\n]", text))
-        meanings = filter(None, (meaning_of(part, "failures") for part in parts))
-        is_said = any(meaning.column == "machine_id" for meaning in meanings)
-        return is_said or self._share_of_machines(headings) >= 0.5
+        return (
+            "machine_id" in roles_of(parts, "failures") or self._share_of_machines(headings) >= 0.5
+        )
 
     def spread(self, labels: Cells, headings: Mask, first: str) -> Cells:
         """Each row's heading, or `first` above them all."""
         every = np.ones(len(headings), bool)
         filled = labels.only_in(self.machine_level(headings)).filled_down(every, every)
-        return filled.or_else(Cells.constant(first, len(every))).only_in(
-            self._is_filled & ~self._totals
-        )
+        filled = filled.or_else(Cells.constant(first, len(every)))
+        return filled.only_in(self._is_filled & ~self._totals)
 
     @cached_property
     def _figures(self) -> list[np.ndarray]:
@@ -213,7 +201,7 @@ class _Outline:
             for place in np.flatnonzero(differs & is_outer):
                 later = sums[ends[place:][:1000]] - sums[starts[place]]
                 differs[place] = (np.abs(later - stated[place]) > rounding(stated[place])).all()
-            if 0 < (n_stated := (~np.isnan(stated)).sum()) >= 2 * differs.sum() and n_stated:
+            if 0 < (~np.isnan(stated)).sum() >= 2 * differs.sum():
                 summed.append(differs)
         wrong = self._states_sums(headings)
         if summed:
@@ -225,7 +213,7 @@ def _numbered_headings(numbers: Cells) -> Mask | None:
     """The rows 1, 2 and so on, in a report that numbers the rows under them 1.1, 1.2."""
     if (numbers.text(0), numbers.text(1)) != ("1", "1.1"):
         return None
-    return numbers.rows(matches(numbers.values, r"^\d+$"))
+    return numbers.rows_like(r"^\d+$")
 
 
 def _is_machine(text: str) -> bool:

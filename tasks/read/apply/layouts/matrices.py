@@ -3,17 +3,25 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from .....messages import message
 from .....schemas.inputs import METER_COLUMNS, USAGE_LOG_COLUMNS, WORK_COLUMNS
 from ...cells.dates import day_in
 from ...cells.glance import is_amount, is_date, is_figure
 from ...cells.spans import month_of, quarter_or_week
 from ...grid import Cells, matches
-from ...vocabulary import MONTHS, is_known_header, meaning_of, says, tokens, unit_named
+from ...vocabulary import (
+    MONTHS,
+    is_known_header,
+    role_of,
+    roles_of,
+    says,
+    tokens,
+    unit_named,
+)
 from ..body import is_total, reject_shifted
 from ..table import Row, SheetTable, has_digit
 from ..titles import days_in, machine_in
@@ -61,7 +69,7 @@ def _is_yearless_day(text: str) -> bool:
 
 def unpivot_periods(table: SheetTable, check: bool) -> SheetTable | None:
     """A table with a column for each period, and perhaps a row of measures below those."""
-    rows = table.above.head(len(table.above.row_numbers))
+    rows = table.above.head()
     at = next((i for i in range(table.n_titles, len(rows)) if period_columns(rows[i])), None)
     if at is None:
         return None
@@ -121,13 +129,14 @@ def unpivot_machines(table: SheetTable, check: bool) -> SheetTable | None:
     if len(labels) < 2 or not min(labels) or not len(table.body.row_numbers):
         return None
     side = range(min(labels))
-    roles = {meaning.column for name in headers if (meaning := meaning_of(name, "operations"))}
+    roles = roles_of(headers, "operations")
     is_dated = any(is_date(t := columns[i].text(0)) or month_of(t, _ANY_YEAR) for i in side)
     if check and (roles - {"date"} or has_digit([headers[i] for i in side]) or not is_dated):
         return None
     return _unpivoted(table, labels, "machine_id", {}, [], check)
 
 
+@lru_cache(maxsize=1 << 12)
 def measure_in(text: str) -> str | None:
     """The header of a usage column that a title amounts to, such as "area_ha (acres)"."""
     words = tokens(re.sub(r"(?i)\d{4} ?год\w*", "", text))  # there, "год" is a year
@@ -152,7 +161,8 @@ def _unpivoted(
     """`labels` are the cells of the column `across`. `measures` are those that headers give."""
     body, headers = table.body, table.headers
     values = [body.columns[index] for index in labels]
-    side = [i for i in range(min(labels)) if not _is_usage(headers[i]) and not is_total(headers[i])]
+    side = [i for i in range(min(labels)) if not is_total(headers[i])]
+    side = [i for i in side if role_of(headers[i], "operations") not in USAGE_LOG_COLUMNS]
     by_row = None if any(measures.values()) else _measures_by_row(table, side)
     stated = [headers[min(labels)], *over, *headers[: min(labels)], *table.titles.texts]
     title = next((text for text in stated if says(text, "not_usage") or measure_in(text)), "")
@@ -166,7 +176,7 @@ def _unpivoted(
     padded = [name or "?" * (index in labels) for index, name in enumerate(headers)]
     reject_shifted(replace(table, headers=padded), table.ledger)
     every = np.ones(len(body.row_numbers), bool)
-    filled = np.column_stack([cells.rows(matches(cells.values, r"\pL|\d")) for cells in values])
+    filled = np.column_stack([cells.rows_like(r"\pL|\d") for cells in values])
     rows, places = np.nonzero(filled & table.ledger.kept[:, None])
     figures = Cells.join(values).take(places * len(every) + rows)
     by_column = [measures[index] if any(measures.values()) else usual for index in labels]
@@ -184,19 +194,10 @@ def _unpivoted(
         own = figures.only_in(measure.rows(measure.equal_to(label)))
         columns.append((label if found[1:] else FIGURES, label, own))
     table = table.unpivoted(columns, rows, np.array(list(labels))[places])
-    table.ledger.filter(
-        figures.rows(matches(figures.values, r"^\pL{1,2}$")),
-        "day_marks",
-        lambda count: message("read_layouts.day_marks", count=count),
-    )
-    table.ledger.note("matrix", message("read_layouts.matrix", count=len(labels)))
+    table.ledger.leave_out("read_layouts.day_marks", figures.rows_like(r"^\pL{1,2}$"))
+    table.ledger.note("read_layouts.matrix", count=len(labels))
     titles = replace(table.titles, kind="operations" if is_measured else None)
     return replace(table, titles=titles).compacted()
-
-
-def _is_usage(name: str) -> bool:
-    meaning = meaning_of(name, "operations")
-    return bool(meaning and meaning.column in USAGE_LOG_COLUMNS)
 
 
 def _measures_by_row(table: SheetTable, side: list[int]) -> Cells | None:
@@ -204,7 +205,7 @@ def _measures_by_row(table: SheetTable, side: list[int]) -> Cells | None:
     for index in side:
         cells = table.body.columns[index]
         if len(cells.values) < 20 and not is_figure(cells).any():
-            found = [measure_in(text) or "" for text in cells.values.to_pylist()]
-            if 3 * cells.count(np.array(list(map(bool, found)), bool)) >= len(cells.codes):
-                return cells.rewritten(np.ones(len(found), bool), found)
+            measures = cells.mapped(lambda text: measure_in(text) or "")
+            if 3 * measures.count(~measures.blank) >= len(cells.codes):
+                return measures
     return None
