@@ -1,24 +1,32 @@
 """Files that are half-written, or unreadable for a moment, never reach the results as they are."""
 
+import shutil
 import threading
+from functools import partial
 
 import pytest
 
+import support
 from fieldready.schemas.errors import FieldreadyError
 from fieldready.tasks.intake import arrivals, scan
 from fieldready.tasks.intake.arrivals import scan_when_readable
 from fieldready.warehouse import answers
 from fieldready.warehouse.archive import Archive
 from fieldready.warehouse.run_log import read_runs
-from support import count_failures, run, write_log
+from support import count_failures, write_log
+
+run = partial(support.run, with_report=False)
 
 ONE_MORE = "machine_id,date,component\nA,2025-04-09,pump"
 
 
 @pytest.fixture
-def workspace(published, tmp_path, monkeypatch):
+def workspace(published, tmp_path_factory, monkeypatch):
+    """A new copy at the same path each time, so that steps with the same inputs are skipped."""
     monkeypatch.setattr(arrivals, "SETTLE_SECONDS", 0.2)
-    return published(tmp_path / "farm")
+    folder = tmp_path_factory.getbasetemp() / "arrivals"
+    shutil.rmtree(folder, ignore_errors=True)
+    return published(folder)
 
 
 def once(action):

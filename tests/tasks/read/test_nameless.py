@@ -95,9 +95,9 @@ def truth_of(sheet, words):
     return plan.model_dump() | {"kind": plan.holds, "columns": columns, "headers": headers}
 
 
-def answers_needed(path, target, seed):
+def answers_needed(path, original, target, seed):
     """How many answers it takes to come out right; and whether it was ever wrong and silent."""
-    original = read_sheets(path, path.name, [])
+
     truths, answers = scrambled(path, original, target, random.Random(seed)), []
     while True:
         sheets = read_sheets(target, path.name, [], answers)
@@ -114,20 +114,19 @@ def answers_needed(path, target, seed):
         answers.append(Answer(**topic, choice=question.understood(true_choice(question, truth))))
 
 
-def is_fixture(path):
+def is_fixture(sheets):
     """A file that is read, whole, as it stands: its own reading is the truth."""
-    sheets = read_sheets(path, path.name, [])
-    return path.suffix in (".csv", ".xlsx") and all(
-        s.rows and len(s.rows) > len(s.rejected) for s in sheets
-    )
+    return all(sheet.rows and len(sheet.rows) > len(sheet.rejected) for sheet in sheets)
 
 
 @pytest.fixture(scope="module")
-def outcomes(tmp_path_factory):
+def outcomes(tmp_path_factory, unaided):
     target = tmp_path_factory.mktemp("nameless") / "file"
-    paths = filter(is_fixture, sorted(CASES.glob("*/*/logs/*.*")))
+    paths = [p for p in sorted(CASES.glob("*/*/logs/*.*")) if p.suffix in (".csv", ".xlsx")]
     return {
-        f"{p.parts[-3]}/{p.name}": answers_needed(p, target, p.parts[-3] + p.name) for p in paths
+        f"{p.parts[-3]}/{p.name}": answers_needed(p, unaided(p), target, p.parts[-3] + p.name)
+        for p in paths
+        if is_fixture(unaided(p))
     }
 
 

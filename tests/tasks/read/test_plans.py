@@ -5,9 +5,11 @@ import json
 import pytest
 
 from fieldready.cli.check import check_files
+from fieldready.cli.scaffold import make_demo
 from fieldready.schemas.settings import Settings, load_settings
 from fieldready.schemas.settings.sources import Source
 from fieldready.tasks.read.files import read_sheets
+from fieldready.warehouse.workspace import Workspace
 from support import CASES, ROOT
 
 FIXTURES = [*sorted(CASES.glob("*/*/logs/*.*")), *sorted(ROOT.glob("docs/tutorial/*.[cx]*"))]
@@ -33,28 +35,25 @@ def saved(plan):
     return Source.model_validate(json.loads(plan.model_dump_json(exclude_unset=True)))
 
 
-def assert_confirming_changes_nothing(path, sources=(), most_tables=2):
-    sheets = read_sheets(path, path.name, sources)
+def assert_confirming_changes_nothing(path, sheets, sources=()):
     plans = list({id(sheet.plan): sheet.plan for sheet in sheets if sheet.plan}.values())
     assert lines(read_sheets(path, path.name, list(map(saved, plans)))) == lines(sheets)
-    for plan in plans[:most_tables]:
+    for plan in plans[:2]:
         for block in parts_of(plan) if not plan.where else ():
             assert lines(read_sheets(path, path.name, [*sources, block])) == lines(sheets), block
 
 
-@pytest.mark.parametrize(
-    "most_tables",
-    [pytest.param(0, id="whole"), pytest.param(2, id="by key", marks=pytest.mark.long)],
-)
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: f"{path.parts[-3]}/{path.name}")
-def test_confirming_changes_nothing(path, most_tables):
+def test_confirming_changes_nothing(path, unaided):
     sources = load_settings(path.parent.parent / "fieldready.toml").sources
-    assert_confirming_changes_nothing(path, sources, most_tables)
+    sheets = read_sheets(path, path.name, sources) if sources else unaided(path)
+    assert_confirming_changes_nothing(path, sheets, sources)
 
 
-def test_confirming_changes_nothing_in_the_demos_journal(demo):
-    [journal] = demo.logs.glob("*journal*")
-    assert_confirming_changes_nothing(journal)
+def test_confirming_changes_nothing_in_the_demos_journal(tmp_path, unaided):
+    make_demo(workspace := Workspace(tmp_path))
+    [journal] = workspace.logs.glob("*journal*")
+    assert_confirming_changes_nothing(journal, unaided(journal))
 
 
 SIDE_BY_SIDE = "Date;Machine;Hours;;Date;Machine;Hours\n2024-04-01;T1;8;;2024-04-03;T2;5\n"

@@ -130,25 +130,34 @@ def _untidy_log(seed):
     return draw.choice(["", "\ufeff"]) + text
 
 
-def test_the_fast_and_the_slow_path_agree(read, monkeypatch):
-    by_arrow, even_rows = [], delimited._even_rows
+def test_the_fast_and_the_slow_path_agree(read, tmp_path, monkeypatch):
+    by_arrow, even_rows, path = [], delimited._even_rows, tmp_path / "log.csv"
 
     def spy(*arguments):
         by_arrow.append(even_rows(*arguments))
         return by_arrow[-1]
 
+    def rows():
+        """All that the rest of the reader sees of the file."""
+        grid = delimited.read_delimited(path, Source(match="*")).without_blank_rows()
+        return grid.head(), grid.row_numbers.tolist(), grid.widths.tolist(), grid.delimiter
+
     monkeypatch.setattr(delimited, "_even_rows", spy)
+
     for seed in range(40):
+        path.write_bytes(_untidy_log(seed).encode())
         monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 10**9)
-        slow = read(_untidy_log(seed)).sheet
+        slow, sheet = rows(), read(_untidy_log(seed)).sheet
         with monkeypatch.context() as patch:
             patch.setattr(delimited, "_BATCH_CHARACTERS", 40)
-            assert read(_untidy_log(seed)).sheet == slow, seed
+            assert rows() == slow, seed
         monkeypatch.setattr(delimited, "FAST_PATH_BYTES", 0)
         for block, piece in (10**6, 10**6), (10**6, 1), (200, 60), (1, 1):
             monkeypatch.setattr(delimited, "_BLOCK_BYTES", block)
             monkeypatch.setattr(delimited, "_PIECE_BYTES", piece)
-            assert read(_untidy_log(seed)).sheet == slow, (seed, block, piece)
+            assert rows() == slow, (seed, block, piece)
+        # Each piece lists its values anew, and the rest of the reader must not mind that.
+        assert read(_untidy_log(seed)).sheet == sheet, seed
     assert 0.3 < sum(body is not None for body in by_arrow) / len(by_arrow) < 0.9
 
 
