@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..numerics.arrays import Floats
+from ..numerics.arrays import Array, Floats
 
 USUAL_VARIATION = 0.3
 """Between years, until the log says otherwise."""
@@ -87,20 +87,28 @@ def _next_level(
     return factor, (posterior * beyond).sum(axis=0), (posterior * (luck + drift)).sum(axis=0)
 
 
-def recent_fall(observed: Floats, expected: Floats) -> float:
+def recent_fall(observed: Floats, expected: Floats, *among_them: tuple[Floats, Floats]) -> float:
     """The share of one series' failures that its last two or three years lack, or 0.
 
-    They must stand out from the scatter between years, and not only from chance.
+    The fall must be clear in the series, or in one of those `among_them`: a part's law bends toward
+    a fall and blurs it, which the stops that go by usage alone do not.
     """
-    observed, expected = observed[expected > 0], expected[expected > 0]
-    excess, precision = _departures(observed, expected)
-    for first in range(len(observed) - 2, max(len(observed) - 4, 1), -1):
-        is_recent = (np.arange(len(observed)) >= first).astype(int)
-        weight, seen = np.bincount(is_recent, precision), np.bincount(is_recent, observed)
-        means = np.bincount(is_recent, precision * excess) / weight
-        scatter = precision @ (excess - means[is_recent]) ** 2 / (len(observed) - 2)
-        clear = max(_CLEAR_OF_CHANCE, _CLEAR_OF_YEARS * scatter**0.5) * (1 / weight).sum() ** 0.5
+    years = expected > 0
+    series = [(own[0][years], own[1][years]) for own in ((observed, expected), *among_them)]
+    for first in range(years.sum() - 2, max(years.sum() - 4, 1), -1):
+        is_recent = (np.arange(years.sum()) >= first).astype(int)
+        seen, weight = (np.bincount(is_recent, each) for each in series[0])
         usual = seen[0] / weight[0] * weight[1]
-        if means[0] - means[1] > clear and seen[1] < _MATERIAL_FALL * usual:
+        if seen[1] < _MATERIAL_FALL * usual and any(_is_lower(is_recent, *own) for own in series):
             return float((usual - seen[1]) / (usual + seen[0]))
     return 0.0
+
+
+def _is_lower(is_recent: Array, observed: Floats, expected: Floats) -> bool:
+    """Whether the recent years stand out from the scatter between years, as well as from chance."""
+    excess, precision = _departures(observed, expected)
+    weight = np.bincount(is_recent, precision)
+    means = np.bincount(is_recent, precision * excess) / weight
+    scatter = precision @ (excess - means[is_recent]) ** 2 / (len(observed) - 2)
+    clear = max(_CLEAR_OF_CHANCE, _CLEAR_OF_YEARS * scatter**0.5) * (1 / weight).sum() ** 0.5
+    return means[0] - means[1] > clear

@@ -54,7 +54,8 @@ def compare_years(tables: Inputs, settings: Settings) -> Outputs:
     of_work = dict(tables.rows("FROM work_variation"))
     effects, doubts = [], []
     for model, numbers in of_model.items():
-        share = recent_fall(observed[numbers].sum(axis=0), expected[numbers].sum(axis=0))
+        others = [(observed[n], expected[n]) for n in numbers if not series[n]["cohort"]]
+        share = recent_fall(observed[numbers].sum(axis=0), expected[numbers].sum(axis=0), *others)
         doubts += [{"code": "failures_fell", "model": model, "share": share}] if share else []
         if not (parts := [number for number in numbers if series[number]["cohort"]]):
             continue

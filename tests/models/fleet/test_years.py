@@ -48,3 +48,12 @@ def test_one_part_that_drifts_leaves_the_others_alone():
 def test_a_fall_counts_only_if_it_stands_out_from_the_other_years():
     assert recent_fall(np.array([100, 96, 104, 100, 50, 50.0]), EXPECTED[0]) == approx(1 / 6)
     assert recent_fall(np.array([160, 45, 150, 45, 70, 50.0]), EXPECTED[0]) == 0
+
+
+def test_a_fall_that_a_wearing_part_blurs_shows_in_the_other_stops():
+    even, halved = np.full(5, 50.0), np.array([42, 44, 40, 20, 21.0])
+    in_all = halved + np.array([2, 24, 42, 25, 10])
+    assert recent_fall(in_all, even) == 0
+    assert recent_fall(in_all, even, (halved, even)) > 0.1
+    # Stops that have only come to name their parts are not lost.
+    assert recent_fall(even, even, (halved, even)) == 0
