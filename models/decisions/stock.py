@@ -16,7 +16,9 @@ from scipy import special
 from ..numerics.arrays import Floats
 from ..numerics.unequal_rates import typical_rates
 
-MONTH_DAYS = 30.4
+MONTH_DAYS, _STEPS_A_MONTH = 30.4, 6
+USUAL_LEAD_DAYS = 14
+_WORTH_OF_THE_FARMS_WAIT = 0.5  # in waits of the part's own
 # The shapes that the gamma prior may have, and how far their logarithm strays from the usual one.
 _PRIOR_SHAPES = np.geomspace(0.15, 5, 25)[:, None]
 _USUAL_SHAPE, _SHAPE_SPREAD = 0.6, 0.5
@@ -64,9 +66,20 @@ def across_years(shape: Floats, variation: Floats) -> Floats:
     return 1 / (1 / shape + variation**2 + variation**2 / shape)
 
 
+def lead_times(waited_days: Floats, n_waits: Floats) -> Floats:
+    """Each part's mean wait, drawn toward the farm's.
+
+    The farm's counts each part once, and the usual time as one more. By waits, the parts that are
+    fetched most often would speak for the dear ones that have never been needed.
+    """
+    means = waited_days[n_waits > 0] / n_waits[n_waits > 0]
+    of_farm, worth = np.append(means, USUAL_LEAD_DAYS).mean(), _WORTH_OF_THE_FARMS_WAIT
+    return (waited_days + worth * of_farm) / (n_waits + worth)
+
+
 @dataclass(frozen=True)
 class LotDemand:
-    """The lots that breakdowns will use: in a year, and over the lead time in the busiest month."""
+    """The lots that breakdowns will use: in a year, and over the busiest lead time."""
 
     shape: Floats
     in_a_year: Floats
@@ -81,10 +94,14 @@ class LotDemand:
         """`hours` and `squares` have a column for each month: sums over the part's positions of
         their machines' hours, and of the squares of those.
         """
-        peak = hours.max(axis=1)
-        waiting_hours = squares.sum(axis=1) / np.maximum(peak, 1e-300)
-        in_lead_time = rate * peak * lead_days / MONTH_DAYS
-        return cls(shape, rate * hours.sum(axis=1), in_lead_time, waiting_hours)
+        # What is on its way was used in the last lead time, so a season opens with nothing owed.
+        months = (np.arange(12 * _STEPS_A_MONTH)[None] + 0.5) / _STEPS_A_MONTH
+        earlier = months - np.reshape(lead_days, (-1, 1)) / MONTH_DAYS
+        in_lead_time = _hours_by(hours, months) - _hours_by(hours, earlier)
+        peak = in_lead_time.max(axis=1)
+        pace = np.repeat(squares / np.maximum(hours, 1e-300), _STEPS_A_MONTH, axis=1)
+        waiting_hours = 12 * (pace * in_lead_time).mean(axis=1) / np.maximum(peak, 1e-300)
+        return cls(shape, rate * hours.sum(axis=1), rate * peak, waiting_hours)
 
     def levels(
         self, holding: Floats, downtime_cost_per_hour: float, delivery_cost: float
@@ -116,6 +133,13 @@ def holding_rate_within(budget: float, rate: float, cost_at: Callable[[float], f
         middle = (low * high) ** 0.5
         low, high = (low, middle) if cost_at(middle) <= budget else (middle, high)
     return high
+
+
+def _hours_by(hours: Floats, months: Floats) -> Floats:
+    """The hours from New Year until so many months after it, or before it."""
+    whole, so_far = np.floor(months).astype(int), hours.cumsum(axis=1)
+    to_its_end, in_it = (np.take_along_axis(each, whole % 12, 1) for each in (so_far, hours))
+    return whole // 12 * so_far[:, -1:] + to_its_end - in_it * (whole + 1 - months)
 
 
 def _chance_above(level: Floats, shape: Floats, mean: Floats) -> Floats:

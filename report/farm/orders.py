@@ -6,7 +6,15 @@ from ..kit.formats import day
 from ..kit.names import cohort_name, component_name, known_model
 from ..kit.results import Record, Results
 from ..kit.season import latest_season
-from ..kit.wording import Figure, amount, last_year, money, predicted_count, total_cost
+from ..kit.wording import (
+    Figure,
+    amount,
+    last_year,
+    money,
+    predicted_count,
+    total_cost,
+    used_last_year,
+)
 
 _FORECASTS = """(
     SELECT s.*, c.model AS of_model, c.component AS part,
@@ -33,7 +41,7 @@ def order_list(results: Results) -> Section:
         message("stock.column.on_hand"): lambda r: _held(r.on_hand, r.on_order),
         message("stock.column.before_season"): lambda r: amount(r.before_season),
         message("stock.column.keep"): lambda r: amount(r.keep),
-        message("report_farm.used_last_year"): lambda r: amount(r.used_last_year),
+        message("report_farm.used_last_year"): used_last_year,
     }
     title = message("report_farm.order_list")
     table = DataTable(title, lines, columns, source="stock_plan", rows_shown=20)

@@ -98,7 +98,18 @@ def last_year(order: Record) -> str:
     """What to set beside the order's total, from the row of `stock_summary`."""
     sums = {"parts": order.parts_last_year, "spent": order.spent_last_year}
     known = {name: money(cost, order.currency) for name, cost in sums.items() if cost}
-    return message(f"stock.last_year.{'_'.join(known)}", **known) if known else ""
+    said = message(f"stock.last_year.{'_'.join(known)}", **known) if known else ""
+    if order.standing_cost and (order.order_cost or 0) > (order.parts_last_year or 0):
+        said += " " + message("stock.standing", money=money(order.standing_cost, order.currency))
+    return said.strip()
+
+
+def used_last_year(line: Record) -> Figure:
+    """Of a row of `stock_plan`. With the year ahead's, where that should be far more."""
+    ahead, used = (line.expected_use or 0) + (line.planned_use or 0), amount(line.used_last_year)
+    if ahead < 1.5 * (line.used_last_year or 0) + 0.5:
+        return used
+    return used._replace(detail=message("stock.expected", quantity=amount(round(ahead) or 1)))
 
 
 def estimate(

@@ -71,6 +71,7 @@ STOCK_SUMMARY = Table(
         amount("downtime_cost_per_hour", "As set, or as assumed"),
         amount("delivery_cost", "As set, or as assumed"),
         text("note", "What was assumed, and what the budget did"),
+        amount("standing_cost", "The part of order_cost that brings the shelf up to keep"),
     ),
     example_query="SELECT order_cost, parts_last_year, currency FROM stock_summary",
 )

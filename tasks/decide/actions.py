@@ -1,10 +1,11 @@
 """Ranks the things to do, the most valuable first. Only estimates whose status is ok count."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ...messages import message
-from ...report.kit.names import NO_COMPONENT, cohort_name, known_model, part_name
+from ...report.kit.names import NO_COMPONENT, cohort_name, known_model, model_name, part_name
 from ...report.kit.results import Queries
 from ...report.kit.season import DOWNTIME, Season, latest_season
 from ...report.kit.wording import amount, estimate, hours, last_year, listed, money, total_cost
@@ -174,8 +175,16 @@ def _order(results: Queries, _season: Season | None) -> Iterator[_Action]:
     if total := total_cost(firm):
         code = "priced" if all(r.order_cost for r in firm) else "partly_priced"
         headline = message(f"report_findings.order_at.{code}", count=len(firm), money=total)
+    namesakes = Counter(r.component for r in lines)
     parts = [
-        message("report_findings.quantity_of", count=r.to_order, part=r.component) for r in firm[:2]
+        message(
+            "report_findings.quantity_of",
+            count=r.to_order,
+            part=part_name(model_name(r.models), r.component)
+            if namesakes[r.component] > 1
+            else r.component,
+        )
+        for r in firm[:2]
     ]
     evidence = [message("report_findings.order_largest", parts=listed(parts)), last_year(order)]
     if held := len(lines) - len(firm):

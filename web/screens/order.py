@@ -13,7 +13,7 @@ from starlette.responses import RedirectResponse, Response
 from ...messages import message, order_unit_name
 from ...report.kit.blocks import trouble_of
 from ...report.kit.results import Record
-from ...report.kit.wording import amount, last_year, money, total_cost
+from ...report.kit.wording import Figure, amount, last_year, money, total_cost, used_last_year
 from ...schemas.questions import Answer
 from ...schemas.settings import Settings, load_settings
 from ...warehouse.database import open_results
@@ -34,7 +34,7 @@ class Line:
     part: Record
     shelf: Cell
     quantity: Cell
-    used: str
+    used: Figure
     unit: str
     price: str
     cost: str
@@ -84,7 +84,7 @@ def _line(part: Record, answers: Mapping[str, Answer]) -> Line:
         part,
         part_cell(part, "on_hand", answers),
         Cell(("to_order", part.part), typed(part.to_order)),
-        amount(part.used_last_year).text,
+        used_last_year(part),
         order_unit_name(part.order_unit or ""),
         money(part.unit_price, part.currency, exact=True).text,
         money(part.order_cost or None, part.currency).text,

@@ -38,14 +38,15 @@ def questions(plan: pd.DataFrame, costs: FarmCosts, *, is_assumed: bool) -> Iter
         "unit_price": (lines["unit_price"].isna() & (lines["order_unit"] != "fills"), "to_order"),
         "quantity": (lines["quantity"].isna() & (lines["component_type"] == "part"), "to_order"),
         "on_hand": (lines["on_hand"].isna(), "order_cost"),
+        "lead_days": (lines["lead_source"] == "waits", "unit_price"),
     }
     for fact, (lacks, weight) in lacking.items():
         weightiest = lines[lacks.fillna(True) & (lines[weight] > 0)].nlargest(
             _MOST_OF_A_KIND, weight
         )
         for place, line in enumerate(_records(weightiest), 1):
-            text = message(f"stock.ask.part.{fact}", part=cohort_name(line.part))
-            assumed = "0" if fact == "on_hand" else "none"
+            assumed = {"on_hand": "0", "lead_days": f"{line.lead_days:g}"}.get(fact, "none")
+            text = message(f"stock.ask.part.{fact}", part=cohort_name(line.part), days=assumed)
             yield _fact((fact, line.part), text, assumed, _OF_A_PART / place)
 
 

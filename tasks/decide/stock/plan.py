@@ -1,5 +1,6 @@
 """Chooses each part's levels by cost, and takes off what is on the shelf."""
 
+from copy import copy
 from datetime import date, timedelta
 
 import numpy as np
@@ -9,7 +10,7 @@ from ....messages import message
 from ....models.decisions.stock import LotDemand, across_years, fit_prior, holding_rate_within
 from ....models.fleet.years import USUAL_VARIATION
 from ....models.numerics.arrays import Flags, Floats
-from ....report.kit.wording import amount, money
+from ....report.kit.wording import money
 from ....schemas.names import name_key
 from ....schemas.results import RESULTS
 from ....schemas.results.doubts import KINDS
@@ -30,6 +31,9 @@ from .tables import FARM_COSTS, LAST_YEAR, MODEL_PACE, PART_TERMS, PART_USE
 _FAR_TIMES, _FAR_LOTS = 3, 5
 # One that costs less than so many lost hours is cheaper to buy than to wait for.
 _TRIFLE_HOURS = 10
+# A part is dear from so many lost hours a piece, and rare below so many lots a year.
+_DEAR_HOURS, _RARE_LOTS = 3, 2
+_QUICK_LEAD_DAYS = 2
 _WORKING_MONTH = 0.25  # of the busiest month's work
 # Other doubts are about ages or positions, which a plain rate does not need.
 _DOUBTS_OF_RATES = [code for code, kind in KINDS.items() if {"rates", "forecast"} & {*kind.moves}]
@@ -84,8 +88,12 @@ class _Order:
         # A price in another currency cannot be set against the farm's costs.
         is_own = parts["currency"].fillna("") == (costs.currency or "")
         self._price = np.where(is_own, column("unit_price"), np.nan)
-        self._demand = self._lot_demand()
+        self._demand = self._lot_demand(column("lead_days"))
         self._unpriced = self._demand.levels_at(settings.service_level)
+        # The farm's other parts may speak for one spare of a dear part, but not for a second.
+        is_unproven = (column("pieces") == 0) & np.isnan(column("mtbf_hours"))
+        is_unproven &= self._price > _DEAR_HOURS * costs.downtime_cost_per_hour
+        self._most_lots = np.where(is_unproven & (self._demand.in_a_year < _RARE_LOTS), 1, np.inf)
         self._holding_rate = settings.holding_rate
         if settings.stock_budget is not None:
             budget, rate = settings.stock_budget, settings.holding_rate
@@ -94,7 +102,7 @@ class _Order:
     def _column(self, name: str) -> Floats:
         return self._parts[name].to_numpy(float, na_value=np.nan)
 
-    def _lot_demand(self) -> LotDemand:
+    def _lot_demand(self, lead_days: Floats) -> LotDemand:
         column, hours = self._column, self._hours
         lots, watched = column("pieces") / self._lot, column("watched_hours")
         is_part = (self._parts["component_type"] == "part").to_numpy(bool)
@@ -111,7 +119,7 @@ class _Order:
             yearly / np.maximum(hours.sum(axis=1), 1e-9),
             hours,
             np.stack(self._parts["monthly_squares"].tolist()),
-            column("lead_days"),
+            lead_days,
         )
 
     def _levels(self, holding_rate: float) -> tuple[Floats, Floats, Floats]:
@@ -119,7 +127,7 @@ class _Order:
         holding = holding_rate * np.nan_to_num(self._price, nan=1) * self._lot
         costs = self._costs.downtime_cost_per_hour, self._costs.delivery_cost
         lots = np.where(self._price > 0, self._demand.levels(holding, *costs), self._unpriced)
-        keep, before_season = lots * self._lot
+        keep, before_season = np.minimum(lots, self._most_lots) * self._lot
         before_season = np.fmin(before_season + self._planned, np.floor(self._column("most")))
         to_order = np.ceil(np.round(before_season - self._held, 6)).clip(0)
         return np.minimum(keep, before_season), before_season, to_order
@@ -192,6 +200,7 @@ class _Order:
         # A shelf that nobody has counted is seldom empty. Only the logged waits say what it lacks.
         is_counted = plan["on_hand"].notna().to_numpy() | bool(waited_last_year)
         saved = min(float((before - after) @ is_counted), waited_last_year or np.inf)
+        standing = np.clip(keep - self._held, 0, to_order)
         return {
             "currency": costs.currency,
             "order_cost": total,
@@ -204,6 +213,7 @@ class _Order:
             "downtime_cost_per_hour": costs.downtime_cost_per_hour,
             "delivery_cost": costs.delivery_cost,
             "note": " ".join(self._assumptions(plan, total)) or None,
+            "standing_cost": total and round(float(np.nansum(standing * price)), 2),
         }
 
     def _assumptions(self, plan: pd.DataFrame, total: float | None) -> list[str]:
@@ -211,10 +221,12 @@ class _Order:
         if total is not None and not settings.downtime_cost_per_hour:
             hourly = money(costs.downtime_cost_per_hour, costs.currency)
             said.append(message("stock.assumed.downtime", money=hourly))
-        for source in ("assumed", "waits"):
+        for source in ("waits", "assumed"):
             if len(days := plan["lead_days"][plan["lead_source"] == source]):
-                usual = amount(float(days.median()), digits=2)
-                said.append(message(f"stock.assumed.lead.{source}", days=usual))
+                said.append(message(f"stock.assumed.lead.{source}", count=round(days.median())))
+        if total and (quick := self._cost_if_quick(plan)) < 0.8 * total:
+            cost = money(quick, costs.currency)
+            said.append(message("stock.assumed.lead.if_quick", count=_QUICK_LEAD_DAYS, money=cost))
         if np.isnan(self._price).any():
             said.append(message("stock.assumed.no_price", chance=100 * settings.service_level))
         if settings.stock_budget is not None and self._holding_rate > settings.holding_rate:
@@ -222,6 +234,17 @@ class _Order:
             budget = money(settings.stock_budget, costs.currency)
             said.append(message(f"stock.budget.{'met' if is_met else 'unmet'}", money=budget))
         return said
+
+    def _cost_if_quick(self, plan: pd.DataFrame) -> float:
+        """The order's cost, if the parts whose lead time is a mere guess came quickly."""
+        to_order = plan["to_order"].to_numpy(float)
+        if (is_guessed := self._parts["lead_source"] == "assumed").any():
+            quick = copy(self)
+            days = np.where(is_guessed, _QUICK_LEAD_DAYS, self._column("lead_days"))
+            quick._demand = self._lot_demand(days)
+            is_advised = to_order == plan["advised"].to_numpy(float)
+            to_order = np.where(is_advised, quick._levels(self._holding_rate)[2], to_order)
+        return float(np.nansum(to_order * self._price))
 
 
 def _order_by(today: date, hours: Floats, lead_days: float, is_short: bool) -> date:

@@ -17,7 +17,7 @@ PART_USE = working(
     amount("failed", "Parts that failed in them, replaced or repaired"),
     amount("sound", "Sound parts that came off beside those"),
     amount("planned_a_year", "Replaced on a plan, in the last two years"),
-    amount("log_waits", "The sum of the logarithms of its n_waits waits for delivery, in days"),
+    amount("waited_days", "The sum of its n_waits waits for delivery"),
     amount("change_hours", "The usual time that it takes to change one, h"),
     amount("failure_hours", "The mean downtime of one failure, h"),
     amount("failure_spend", "The usual logged cost of one, in the currency of most costs"),

@@ -2,12 +2,14 @@
 the logs.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from statistics import median
 from typing import Any
 
+import numpy as np
+
+from ....models.decisions.stock import USUAL_LEAD_DAYS, lead_times
 from ....schemas.names import name_key, number_key
 from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
@@ -20,7 +22,6 @@ from .farm_costs import FarmCosts, farm_costs
 from .shelf import Row, counted, match_stock
 from .tables import FARM_COSTS, LAST_YEAR, PART_TERMS, PART_USE
 
-ASSUMED_LEAD_DAYS = 14
 _ASSUMED_CHANGE_HOURS = 1
 _GIVEN = (
     *("part_number", "unit_price", "currency", "lead_days", "order_unit"),
@@ -59,10 +60,9 @@ def settle_terms(tables: Inputs, settings: Settings) -> Outputs:
     currency = currency_of(settings) or _first(
         row["currency"] for row in (*currencies[:1], *families, *stock)
     )
-    farm_wait = _mean_log_wait(families)
 
     parts, notices = _parts(families, stock, numbers)
-    for members in parts:
+    for members, learnt in zip(parts, _learnt_leads(parts), strict=True):
         stocked = [row for family in members for row in family["stock"]]
         names = [name_key(f[key]) for key in ("family", "part_number") for f in members if f[key]]
         answered = {
@@ -74,7 +74,7 @@ def settle_terms(tables: Inputs, settings: Settings) -> Outputs:
             "most": answered["before_season"],
             "order_unit": _first(row["order_unit"] for row in (*members, *stocked)),
             **_price(members, stocked, answered["unit_price"], currency),
-            **_lead(members, stocked, answered["lead_days"], settings.lead_days, farm_wait),
+            **_lead(members, stocked, answered["lead_days"], settings.lead_days, learnt),
         }
         for column in ("on_hand", "on_order"):
             in_files, said = counted(stocked, column)
@@ -138,24 +138,24 @@ def _lead(
     stock: list[Row],
     answer: float | None,
     setting: float | None,
-    farm_wait: float | None,
+    learnt: float | None,
 ) -> Row:
-    learnt = None
-    if farm_wait is not None:  # which weighs as one wait of the part's own
-        own = _mean_log_wait([*members, {"log_waits": farm_wait, "n_waits": 1}])
-        learnt = round(math.exp(own or 0), 1)
     offers = [
         *((row["lead_days"], "file") for row in (*members, *stock[::-1])),
         *((answer, "answer"), (setting, "settings"), (learnt, "waits")),
-        (ASSUMED_LEAD_DAYS, "assumed"),
+        (USUAL_LEAD_DAYS, "assumed"),
     ]
     days, source = next(offer for offer in offers if offer[0] is not None)
     return {"lead_days": min(days, 3650), "lead_source": source}
 
 
-def _mean_log_wait(families: list[Row]) -> float | None:
-    n_waits = sum(family["n_waits"] for family in families)
-    return sum(family["log_waits"] for family in families) / n_waits if n_waits else None
+def _learnt_leads(parts: list[list[Row]]) -> list[float | None]:
+    """Each part's lead time in whole days, if the farm has ever waited for a delivery."""
+    days, n_waits = (
+        np.array([sum(family[name] for family in members) for members in parts], float)
+        for name in ("waited_days", "n_waits")
+    )
+    return lead_times(days, n_waits).round().tolist() if n_waits.any() else [None] * len(parts)
 
 
 def _whole_costs(family: Row, costs: FarmCosts, usual_hours: float) -> Row:

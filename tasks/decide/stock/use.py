@@ -13,6 +13,8 @@ from .tables import LAST_YEAR, MODEL_PACE, PART_USE
 ASSUMED_YEARLY_HOURS = 600
 # A shorter wait was for a mechanic or a trip to the store, and not for a delivery.
 _SHORTEST_DELIVERY_HOURS = 3
+# A wait counts as a day at least, and as this at most: beyond it, the repair was put off.
+_LONGEST_DELIVERY_DAYS = 90
 
 
 @step(
@@ -37,4 +39,8 @@ _SHORTEST_DELIVERY_HOURS = 3
 )
 def sum_part_use(tables: Inputs, settings: Settings) -> None:
     tables.execute("pace.sql", yearly_hours=ASSUMED_YEARLY_HOURS)
-    tables.execute("use.sql", shortest_delivery=_SHORTEST_DELIVERY_HOURS)
+    tables.execute(
+        "use.sql",
+        shortest_delivery=_SHORTEST_DELIVERY_HOURS,
+        longest_delivery=_LONGEST_DELIVERY_DAYS,
+    )

@@ -83,7 +83,7 @@ WITH in_breakdowns AS (
         min(part_number) AS logged_number,
         bool_or(has_quantity) AS has_quantities,
         count(wait_days) AS n_waits,
-        steady_sum(ln(wait_days)) AS log_waits,
+        steady_sum(wait_days) AS waited_days,
         -- A stop's time is shared among its parts.
         median(known_hours::DOUBLE / nullif(stop_pieces, 0)) FILTER (pieces > 0) AS change_hours,
         steady_sum(downtime / nullif(stop_failed, 0) * failed)
@@ -95,7 +95,9 @@ WITH in_breakdowns AS (
         SELECT
             taken.*, known_hours, cost, currency,
             coalesce(known_hours + waiting_hours, known_hours, waiting_hours)::DOUBLE AS downtime,
-            if(pieces > 0 AND waiting_hours > $shortest_delivery, waiting_hours / 24, NULL) AS wait_days,
+            CASE WHEN pieces > 0 AND waiting_hours > $shortest_delivery THEN
+                least(greatest(waiting_hours / 24, 1), $longest_delivery)
+            END AS wait_days,
             sum(pieces) FILTER (component_type <> 'consumable') OVER of_stop AS stop_pieces,
             sum(failed) FILTER (component_type <> 'consumable') OVER of_stop AS stop_failed
         FROM taken JOIN joined_stops USING (stop_key)
@@ -111,7 +113,7 @@ SELECT
     coalesce(component_type, seen_type, 'part') AS component_type,
     coalesce(quantity, 1) AS positions, listed_quantity,
     coalesce(machine_hours, 0) * positions AS watched_hours,
-    coalesce(COLUMNS('^(pieces|squares|failed|sound|planned_a_year|log_waits)$'), 0)::DOUBLE,
+    coalesce(COLUMNS('^(pieces|squares|failed|sound|planned_a_year|waited_days)$'), 0)::DOUBLE,
     coalesce(COLUMNS('^(used_last_year|most_in_a_year|n_waits)$'), 0)::BIGINT,
     coalesce(has_quantities, false) AS has_quantities,
     change_hours, failure_hours, failure_spend, price_paid, currency_paid, logged_number

@@ -11,6 +11,7 @@ from fieldready.models.decisions.stock import (
     across_years,
     fit_prior,
     holding_rate_within,
+    lead_times,
 )
 
 
@@ -31,11 +32,24 @@ def four_machines(rate, lead_days):
 )
 def test_the_levels_follow_price_rate_and_lead_time(price, rate, lead_days, keep, before_season):
     demand = four_machines(rate, lead_days)
-    assert demand.waiting_hours == approx(304)
+    # What is owed builds up over the season's first lead time, so half of that is spared.
+    assert demand.waiting_hours == approx(304 * (1 - lead_days / 2 / 60.8), rel=0.02)
     assert np.ravel(demand.levels(np.array([0.2 * price]), 60, 15)).tolist() == [
         keep,
         before_season,
     ]
+
+
+def test_a_lead_time_holds_no_more_work_than_the_season_has_even_over_new_year():
+    months = np.array([[100.0] + [0] * 10 + [100], [50] * 12, [50] * 12])
+    demand = LotDemand.of(np.ones(3), np.ones(3), months, months**2, np.array([120, 30.4, 0]))
+    assert demand.in_lead_time == approx([200, 50, 0], rel=0.05)
+    assert demand.waiting_hours[:2] == approx([100, 600], rel=0.05)
+
+
+def test_a_part_that_is_often_fetched_counts_once_in_the_lead_time_of_the_others():
+    found = lead_times(np.array([200.0, 30, 0]), np.array([200, 1, 0]))
+    assert found == approx([1, 25, (1 + 30 + 14) / 3], abs=0.05)
 
 
 def test_a_rate_is_drawn_toward_the_farms_and_less_sure_for_another_year():

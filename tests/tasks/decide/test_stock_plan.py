@@ -85,6 +85,21 @@ def test_a_dear_part_that_never_failed_and_comes_quickly_is_not_stocked(farm):
     assert (pump["before_season"], pump["order_by"], pump["expected_use"] > 0) == (0, None, True)
 
 
+def test_a_guess_buys_one_dear_spare_at_most_and_its_cost_is_said(tmp_path):
+    listed = "model,component,unit_price,lead_days\nM,pump,200,60\nM,belt,100,"
+    failures = "machine_id,date,component\nA,2024-04-10,belt\n" + "\n".join(
+        f"B,2025-05-{day},belt" for day in range(10, 30, 4)
+    )
+    given = {"failures": failures, "maintenance": "", "stock": ""}
+    farm = farm_of(tmp_path / "guessed", components=listed, **given)
+    assert line(farm, "M/pump")["before_season"] == 1
+    told = one_row(
+        farm_of(tmp_path / "told", components=f"{listed}2", **given), "FROM stock_summary"
+    )
+    said = f"within 2 days, an order of {told['order_cost']:,.0f}\xa0EUR is enough"
+    assert said in one_row(farm, "FROM stock_summary")["note"]
+
+
 def test_a_part_that_is_used_by_fours_is_stocked_by_fours(farm):
     tine = line(farm, "M/tine")
     assert (tine["lot_size"], tine["keep"] % 4, tine["on_hand"]) == (4, 0, 5)
@@ -98,9 +113,23 @@ def test_oil_is_ordered_by_its_yearly_use_and_none_is_kept_for_breakdowns(farm):
 
 
 def test_a_lead_time_is_learnt_from_the_long_waits_and_drawn_toward_the_farms(farm):
-    # The farm waited 2 days and 8, whose geometric mean is 4.
+    # The belt was 2 days in coming and the tine 8. With the usual 14, their mean is 8.
     found = rows(farm, "SELECT lead_days, lead_source FROM stock_plan WHERE part SIMILAR TO '.*e'")
-    assert found == [(round(32**0.5, 1), "waits"), (4, "waits")]
+    assert found == [(8, "waits"), (8, "waits")]
+    assert ("lead_days", "P/hose") in asked(farm)
+    assert ("lead_days", "M/belt") not in asked(farm)
+
+
+def test_a_delivery_takes_a_day_at_least_and_namesakes_are_told_apart(tmp_path):
+    failures = "machine_id,date,component,waiting_hours\n" + "\n".join(
+        f"{machine},2025-04-{day},pump,4" for machine in "AC" for day in range(10, 30, 2)
+    )
+    listed = "model,component,unit_price\nM,pump,50\nP,pump,50"
+    farm = farm_of(tmp_path, components=listed, failures=failures, maintenance="", stock="")
+    assert rows(farm, "SELECT lead_days FROM stock_plan") == [(1,), (1,)]
+    assert "about 1 day." in one_row(farm, "FROM stock_summary")["note"]
+    evidence = one_row(farm, "FROM actions WHERE kind = 'order'")["evidence"]
+    assert ("pump (M)" in evidence, "pump (P)" in evidence) == (True, True)
 
 
 def test_stock_that_fits_no_part_or_several_is_named_and_not_counted(farm):
@@ -122,6 +151,12 @@ def test_there_is_one_total_and_what_is_at_stake_is_net_of_holding(farm):
     order = one_row(farm, "FROM stock_summary")
     assert (order["order_cost"], order["spent_last_year"]) == (total, 9030)
     assert order["parts_last_year"] == 2 * 40 + 8 * 5 + 30
+    [(standing,)] = rows(
+        farm,
+        "SELECT sum(greatest(keep - coalesce(on_hand, 0) - coalesce(on_order, 0), 0) * unit_price)"
+        " FROM stock_plan WHERE to_order > 0",
+    )
+    assert 0 < order["standing_cost"] == standing < total
     assert 0 < order["downtime_saved_hours"] <= 49
     action = one_row(farm, "FROM actions WHERE kind = 'order'")
     assert action["at_stake"] == approx(60 * order["downtime_saved_hours"] - 0.2 * total)
