@@ -22,7 +22,7 @@ test: .venv/has-dev
 test-all: .venv/has-dev
 	$(PYTEST)
 
-# The tests that need no server, browser, cluster or wheel.
+# The tests that need no run of their own, server, browser, cluster or wheel.
 quick: .venv/has-dev
 	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal -m "not slow and not long"
 

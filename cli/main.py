@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 import sys
 from datetime import datetime
 from pathlib import Path
@@ -13,6 +12,7 @@ from typer import Argument, Option
 
 from ..messages import Language, message, speaking, switch_to
 from ..schemas.errors import FieldreadyError, UsageError
+from .libraries import tune_libraries
 from .terminal import Progress, say, tell
 
 if TYPE_CHECKING:
@@ -339,12 +339,7 @@ def serve(
 
 @speaking("en")  # until a command has found its workspace
 def main() -> None:
-    # The arrays are small, so threads within NumPy cost more than they save.
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
-    # Arrow's own allocator keeps what it frees from NumPy and DuckDB.
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    # Large arrays live briefly, and a virtual machine can take 20 times as long over huge pages.
-    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+    tune_libraries()
     atexit.register(gc.freeze)  # no search for garbage as the process ends
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows would otherwise be in a code page that lacks Cyrillic or Greek.

@@ -1,21 +1,32 @@
 """The costly fixtures, each built once a test run, and the marker that `make quick` leaves out."""
 
+import ast
+import inspect
 import os
 import shutil
 import subprocess
 import sys
+from functools import cache
+from textwrap import dedent
 
-os.environ.setdefault("OMP_NUM_THREADS", "1")
+from fieldready.cli.libraries import tune_libraries
+
+tune_libraries()  # as the command does, before any of them is imported
 
 import pytest
 from filelock import FileLock
 
 from fieldready.cli.scaffold import make_demo
 from fieldready.warehouse.workspace import Workspace
-from support import copy_of_source, install, run, small_fleet
+from support import ROOT, copy_of_source, install, run, small_fleet
 
-# A test that uses one of these, even through another fixture, is marked `slow`.
-SLOW_FIXTURES = {"wheel", "browser", "cluster"}
+# A test that uses one of these, even through a fixture or a helper, is marked `slow`.
+SLOW = {
+    *("wheel", "browser", "cluster"),
+    *("published", "recompute", "run_directly", "Run", "Stepwise", "client"),
+    *("COMMAND", "Forked", "call"),
+}
+_OUR_FOLDERS = str(ROOT / "tests"), str(ROOT / "benchmarks")
 BROWSERS = "chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"
 OFFLINE = [
     "--disable-gpu",
@@ -93,10 +104,28 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 
 
+@cache
+def _names_in(function):
+    tree = ast.parse(dedent(inspect.getsource(function)))
+    return {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+
+
+def _names_reached(names, namespace, seen):
+    """These names, and those in the source of the tests' functions that they lead to."""
+    reached = set(names)
+    for name in names & namespace.keys():
+        helper = inspect.unwrap(namespace[name])
+        if inspect.isfunction(helper) and helper not in seen:
+            seen.add(helper)
+            if helper.__code__.co_filename.startswith(_OUR_FOLDERS):
+                reached |= _names_reached(_names_in(helper), helper.__globals__, seen)
+    return reached
+
+
 @pytest.hookimpl(tryfirst=True)  # before -m selects by marker
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if SLOW_FIXTURES & set(item.fixturenames):
+def pytest_collection_modifyitems(config, items):
+    for item in items if "slow" in config.option.markexpr else ():
+        if SLOW & _names_reached({item.originalname, *item.fixturenames}, vars(item.module), set()):
             item.add_marker(pytest.mark.slow)
     # The service's tests take longest, so they start first and the others run beside them.
     items.sort(key=lambda item: item.path.name != "test_service.py")
