@@ -1,7 +1,5 @@
 """Publishes the open questions, the weightiest first, and the decisions."""
 
-import pyarrow as pa
-
 from ...schemas.questions import Question, ranked
 from ...schemas.results.questions import QUESTIONS, READING_DECISIONS
 from ...schemas.settings import Settings
@@ -12,7 +10,7 @@ from ..tables import ASKED, DECIDED
 
 @step("steps.rank_questions", reads=[ASKED, ANSWERED], writes=[QUESTIONS])
 def rank_questions(tables: Inputs, settings: Settings) -> Outputs:
-    asked = map(Question.of_row, pa.Table.from_pandas(tables[ASKED]).to_pylist())
+    asked = map(Question.of_row, tables.arrow_of(ASKED).to_pylist())
     return {QUESTIONS: ranked(asked, tables[ANSWERED]["question_id"])}
 
 
