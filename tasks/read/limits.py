@@ -19,7 +19,7 @@ def held_in_memory(most: int, bytes_each: int) -> int:
     return min(most, max(millions, 1) * 1_000_000)
 
 
-FILE_BYTES = 2_000_000_000
+FILE_BYTES = held_in_memory(2_000_000_000, 4)
 # Workbooks and machines' files are parsed whole.
 UNPACKED_BYTES = held_in_memory(1_000_000_000, 4)
 XML_BYTES = held_in_memory(200_000_000, 20)
@@ -28,7 +28,7 @@ SHEET_CELLS = held_in_memory(50_000_000, 250)
 SPARSE_CELLS = 2_000_000
 COPIED_CHARACTERS = 100_000_000
 LINE_BYTES = 4_000_000
-PARQUET_CELLS = 500_000_000
+PARQUET_CELLS = held_in_memory(500_000_000, 20)
 COLUMNS = 1_000
 TABLES = 400
 CELL_CHARACTERS = 100_000
