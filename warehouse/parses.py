@@ -28,20 +28,9 @@ def add_sheet(
 ) -> None:
     sheet_id = store.value("SELECT nextval('sheet_ids')")
     counts = [len(table) if table else 0 for table in (rows, rejected)]
-    store.connection.execute(
-        "INSERT INTO read_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        [
-            parse_key,
-            sheet_id,
-            sheet,
-            kind,
-            *counts,
-            rows_filtered,
-            problem,
-            is_ukrainian,
-            json.dumps(findings),
-        ],
-    )
+    row = parse_key, sheet_id, sheet, kind, *counts, rows_filtered, problem, is_ukrainian
+    query = "INSERT INTO read_sheets VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+    store.connection.execute(query, [*row, json.dumps(findings)])
     if kind and rows:
         rows = _filled_columns(store, kind, rows)
     said = pa.Table.from_pylist([asdict(notice) for notice in notices])
@@ -93,10 +82,9 @@ def sheets_of(store: Store) -> dict[str, list[dict[str, Any]]]:
 
 
 def forget_all_but(store: Store, parse_keys: Iterable[str]) -> None:
-    query = "SELECT list(sheet_id) FROM read_sheets WHERE parse_key NOT IN (SELECT unnest(?))"
-    if unused := store.value(query, [["", *parse_keys]]):
+    query = "SELECT sheet_id, kind FROM read_sheets WHERE parse_key NOT IN (SELECT unnest(?))"
+    if unused := dict(store.rows(query, [["", *parse_keys]])):
+        ids, kinds = ", ".join(map(str, unused)), INPUTS.keys() & unused.values()
         with store.transaction():
-            for table in (*INPUTS, "rejected", "notices", "sheets"):
-                store.connection.execute(
-                    f"DELETE FROM read_{table} WHERE sheet_id IN (SELECT unnest(?))", [unused]
-                )
+            for table in (*kinds, "rejected", "notices", "sheets"):
+                store.connection.execute(f"DELETE FROM read_{table} WHERE sheet_id IN ({ids})")

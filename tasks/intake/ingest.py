@@ -65,7 +65,7 @@ _FACTS_OF_ROWS = {
     always=True,
 )
 def read_logs(tables: Inputs, run: Run) -> Outputs:
-    reader, versions = Reader(run), {}
+    reader, versions = Reader(run, tables.kept), {}
 
     def archived(file: LogFile) -> tuple[str, str]:
         content = bundle(run.workspace.logs / file.name)

@@ -19,12 +19,20 @@ from ..read.sheet import Sheet
 from .language import is_ukrainian
 from .versions import Sheets, original_of
 
+_MOST_KEPT_BYTES = 5_000_000  # of all the logs together
+
 
 class Reader:
-    """A stored reading's key has three parts: for the file, its answers, and the other files."""
+    """A stored reading's key has three parts: for the file, its answers, and the other files.
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
+    `kept` lasts from run to run, and holds the sheets of each workbook as they were last read.
+    """
+
+    def __init__(self, run: Run, kept: dict[str, Any]) -> None:
+        self._run, self._kept = run, kept
+        for name in kept.keys() - {file.name for file in run.files}:
+            del kept[name]
+        self._is_small = sum(file.size_bytes for file in run.files) < _MOST_KEPT_BYTES
         self._stored = parses.sheets_of(run.store)
         self._keys: dict[tuple[str, str | None], str] = {}
         self.read_as: dict[str, str] = {}
@@ -121,8 +129,15 @@ class Reader:
 
     def _parse_one(self, name: str, sha256: str, file_key: str, others: Others | None) -> str:
         run, path = self._run, self._run.archive.path(sha256)
-        read_as = self.read_as.get(name, name)
-        sheets = read_sheets(path, read_as, run.settings.sources, run.answers, others or Others())
+        settings, read_as = run.settings, self.read_as.get(name, name)
+        # A block about one sheet of a workbook need not cost the others a reading.
+        version = sha256, read_as, settings.language
+        earlier = self._kept.pop(name, {}).get(version, {})
+        sheets = read_sheets(
+            path, read_as, settings.sources, run.answers, others or Others(), earlier
+        )
+        if len(sheets) > 1 and self._is_small:
+            self._kept[name] = {version: earlier}
         self._parsed.add(name)
         self._headers[file_key] = {headers_key(sheet.headers) for sheet in sheets if sheet.headers}
         key = self._key(file_key, others)

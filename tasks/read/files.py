@@ -35,6 +35,12 @@ _REPORTED_LAST = (
 )
 _NO_OTHERS = Others()
 
+Earlier = dict[object, tuple[object, list[Sheet]]]
+"""The last reading of each sheet of one file, with what it was read with. `read_sheets` fills it.
+
+Given it again, for the same bytes, name and language, it reads only what a change bears on.
+"""
+
 
 def file_problem(sheets: Sequence[Sheet]) -> str | None:
     """Why nothing in a file can be used, unless something can or the user has it ignored."""
@@ -59,6 +65,7 @@ def read_sheets(
     sources: Sequence[Source],
     answers: Sequence[Answer] = (),
     others: Others = _NO_OTHERS,
+    earlier: Earlier | None = None,
 ) -> list[Sheet]:
     """The tables of the file at `path`, which the user knows as `name` below logs/.
 
@@ -74,7 +81,7 @@ def read_sheets(
         loaders = open_sheets(path, merged([source for source in sources if source.sheet is None]))
     except UnreadableFile as error:
         return [refused(None, error)]
-    reader = _SheetReader(name, sources, answers, others)
+    reader = _SheetReader(name, sources, answers, others, {} if earlier is None else earlier)
     read = {sheet: reader.read(sheet, load) for sheet, load in loaders.items()}
     if unsure := [sheet for sheet, own in read.items() if any(one.needs_others for one in own)]:
         learnt = (learnt_from(table) for own in read.values() for table in own)
@@ -95,9 +102,20 @@ class _SheetReader:
     sources: Sequence[Source]
     answers: Sequence[Answer]
     others: Others
+    earlier: Earlier
 
     def read(self, sheet: str | None, load: Callable[[], Grid]) -> list[Sheet]:
         sources = [source for source in self.sources if source.covers_sheet(sheet)]
+        blocks = [source.model_dump_json(exclude_unset=True) for source in sources]
+        given = blocks, [own for own in self.answers if own.headers], self.others
+        slot = sheet, self.others == _NO_OTHERS  # an unsure sheet is read both ways
+        if slot not in self.earlier or self.earlier[slot][0] != given:
+            self.earlier[slot] = given, self._tables(sheet, load, sources)
+        return self.earlier[slot][1]
+
+    def _tables(
+        self, sheet: str | None, load: Callable[[], Grid], sources: list[Source]
+    ) -> list[Sheet]:
         if merged([source for source in sources if not (source.table or source.range)]).ignore:
             return [skipped(sheet, "ignored_by_settings")]
         try:

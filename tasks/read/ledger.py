@@ -68,14 +68,12 @@ class Ledger:
         """Reports bad cells whose rows still count."""
         found = np.flatnonzero(rows & self.kept)
         level = "info" if column in _DESCRIPTIVE_COLUMNS else "warning"
-        rows_at, told = self.row_numbers[found].tolist(), {"column": column, "reason": reason}
-        for row, number in zip(found[:_LISTED_CELLS], rows_at, strict=False):
-            value = quoted(cells.text(row))
-            self.note("read_cells.cell_unread", level, column, number, value=value, **told)
-        if more := rows_at[_LISTED_CELLS:]:
-            self.note(
-                "read_cells.cell_unread.more", level, column, more[0], count=len(more), **told
-            )
+        for row in found[:_LISTED_CELLS]:
+            place, value = (level, column, int(self.row_numbers[row])), quoted(cells.text(row))
+            self.note("read_cells.cell_unread", *place, column=column, value=value, reason=reason)
+        if n := len(found[_LISTED_CELLS:]):
+            place = level, column, int(self.row_numbers[found[_LISTED_CELLS]])
+            self.note("read_cells.cell_unread.more", *place, count=n, column=column, reason=reason)
 
     def leave_out(self, code: str, rows: Mask, /, **values: object) -> None:
         """Filters the rows out, and says so."""
@@ -97,10 +95,10 @@ class Ledger:
             first = int(self.row_numbers[rows.argmax()])
             self.note(code, level, subject, first, count=count, **values)
 
-    def example(self, cells: Cells, chosen: Mask) -> dict[str, Any]:
+    def example(self, cells: Cells, chosen: Mask) -> tuple[str, int]:
         """The first cell that holds a chosen value: its text in quotes, and its row number."""
         row = cells.first(chosen)
-        return {"value": quoted(cells.text(row)), "row": int(self.row_numbers[row])}
+        return quoted(cells.text(row)), int(self.row_numbers[row])
 
     def rejected(self) -> pa.Table:
         found = pa.concat_tables(self._rejected)

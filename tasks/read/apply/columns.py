@@ -119,6 +119,6 @@ def _without_placeholders(column: Column, cells: Cells, ledger: Ledger) -> Cells
     if column.name in _OPEN_ENDED:
         found |= matches(cells.values, _NO_DATE)
     if found.any() and not column.required:
-        told = {"column": column.name, "value": ledger.example(cells, found)["value"]}
-        ledger.note_rows("read_cells.placeholders", cells.rows(found), "info", column.name, **told)
+        name, rows, value = column.name, cells.rows(found), ledger.example(cells, found)[0]
+        ledger.note_rows("read_cells.placeholders", rows, "info", name, column=name, value=value)
     return cells if column.required and column.type != "text" else cells.put("", found)

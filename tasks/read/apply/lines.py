@@ -18,7 +18,7 @@ from ..grid import Grid, Indices, Mask, as_mask, matches, pc
 from ..ledger import Ledger
 from ..sheet import Sheet, SheetForm, accepted_schema
 from ..vocabulary import USAGE_COLUMNS, says
-from .body import apply_where, drop_non_data, fill_down, reject_shifted
+from .body import apply_where, drop_non_data, fill_down
 from .columns import money_column, prepare, spread_spans, ticks_spelt_out, translated
 from .extra_columns import attributes, machine_labels, other_cells
 from .layouts import LAYOUTS
@@ -26,6 +26,7 @@ from .line_types import with_line_types
 from .pieces import whole_columns
 from .rows import Rows, convert_usage
 from .rules import apply_rules
+from .shifted import reject_shifted
 from .table import Columns, SheetTable, header_index, table_of
 
 _MOST_AT_ONE_AGE = 1_000

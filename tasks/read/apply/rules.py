@@ -105,8 +105,9 @@ def _warn_of_readings_as_work(rows: Rows) -> None:
     for unit, work in WORK_COLUMNS.items():
         meter = METER_COLUMNS[unit]
         if rows.has(work) and not rows.has(meter) and _only_rises(rows, work):
-            code = "read_rows.work_looks_like_readings"
-            rows.ledger.note(code, "warning", work, column=work, meter=meter)
+            rows.ledger.note(
+                "read_rows.work_looks_like_readings", "warning", work, column=work, meter=meter
+            )
 
 
 def _only_rises(rows: Rows, work: str) -> bool:

@@ -102,11 +102,17 @@ def _parse_numbers(declared: list[Column], texts: Texts, ledger: Ledger) -> dict
     for column in numeric:
         own = numbers.pop(column.name).parse(texts.plan.decimal, usual, comma_separated, ledger)
         if (unit := units[column.name]) and unit.size != 1:
-            told, own.is_converted = {"unit": unit.name, "base": unit.base}, True
-            own.remarks.append(message("read_cells.converted", **told))
-            if (unit.name, unit.base) != ("days", "h"):
-                name = column.name
-                ledger.note("read_cells.unit_converted", "info", name, column=name, **told)
+            name, base, own.is_converted = column.name, unit.base, True
+            own.remarks.append(message("read_cells.converted", unit=unit.name, base=base))
+            if (unit.name, base) != ("days", "h"):
+                ledger.note(
+                    "read_cells.unit_converted",
+                    "info",
+                    name,
+                    column=name,
+                    unit=unit.name,
+                    base=base,
+                )
         elif unit and unit.base not in ("pieces", "money"):
             own.remarks.append(message("read_cells.in_unit", unit=unit.base))
         parsed[column.name] = _whole(own) if column.type == "integer" else own

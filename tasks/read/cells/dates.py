@@ -101,12 +101,11 @@ class Dates:
         """Whether the day comes first. Raises AmbiguousConvention if nothing shows it."""
 
         def refusal(code: str, example: Mask, other_example: Mask | None = None) -> Exception:
-            told = ledger.example(self.cells, example) | {"column": self.column}
+            value, row = ledger.example(self.cells, example)
+            values = {"column": self.column, "value": value, "row": row}
             if other_example is not None:
-                told["other"], told["other_row"] = ledger.example(
-                    self.cells, other_example
-                ).values()
-            return AmbiguousConvention(message(code, **told), "day_first", told["value"])
+                values["other"], values["other_row"] = ledger.example(self.cells, other_example)
+            return AmbiguousConvention(message(code, **values), "day_first", value)
 
         votes, values = self.votes(), self.cells.values
         short = unsure & matches(values, r"^\d\d-\d\d-\d\d\b")
@@ -138,8 +137,15 @@ class Dates:
         if self.cells.count(stored) < 2:
             return
         if pc.max(pc.day(self._read[True].filter(stored))).as_py() <= 12:
-            told = ledger.example(self.cells, stored) | {"column": self.column}
-            ledger.note("read_cells.dates_may_be_swapped", "warning", self.column, **told)
+            name, (value, row) = self.column, ledger.example(self.cells, stored)
+            ledger.note(
+                "read_cells.dates_may_be_swapped",
+                "warning",
+                name,
+                column=name,
+                value=value,
+                row=row,
+            )
 
 
 def order_stated(header: str) -> bool | None:

@@ -30,6 +30,5 @@ def currencies(costs: Cells, header: str) -> Cells:
     """The currency of each cost: its own, or else the header's."""
     usual = currency_in(header) or ""
     marked = matches(costs.values, r"[^0-9., -]")
-    return costs.put(usual, ~costs.blank & ~marked).mapped(
-        lambda t: currency_in(t) or usual, marked
-    )
+    plain = costs.put(usual, ~costs.blank & ~marked)
+    return plain.mapped(lambda text: currency_in(text) or usual, marked)

@@ -116,8 +116,10 @@ class Numbers:
             faults.append((ambiguous, message("read_cells.ambiguous_mark")))
         if votes.all() and not declared:
             rarer = self._only(".,"[votes.argmin()]) & ~self._typed
-            told = ledger.example(self.cells, rarer) | {"column": self.column}
-            ledger.note("read_cells.mixed_decimal_marks", "info", self.column, **told)
+            name, (value, row) = self.column, ledger.example(self.cells, rarer)
+            ledger.note(
+                "read_cells.mixed_decimal_marks", "info", name, column=name, value=value, row=row
+            )
         parsed = Parsed(self.cells, self._convert(valid, commas), faults)
         if votes.any() or ambiguous.any():
             parsed.remarks += [message(f"read_cells.decimal.{_MARK_NAMES[mark]}")] if mark else []
@@ -134,9 +136,9 @@ class Numbers:
             return "."
         if are_few(self.cells, ambiguous):
             return None
-        told = ledger.example(self.cells, ambiguous)
-        text = message("read_cells.ambiguous_marks", column=self.column, **told)
-        raise AmbiguousConvention(text, "decimal", told["value"])
+        value, row = ledger.example(self.cells, ambiguous)
+        text = message("read_cells.ambiguous_marks", column=self.column, value=value, row=row)
+        raise AmbiguousConvention(text, "decimal", value)
 
     def _convert(self, valid: Mask, commas: Mask) -> pa.Array:
         numbers = np.zeros(len(valid))

@@ -51,8 +51,10 @@ def warn_of_overruled_days(
     for column in STOP_TIMES:
         unit, stated = units.get(column), split_unit(headers.get(column, ""))[1]
         if unit and stated and stated.base == "days" and unit.size <= 1:
-            told = {"header": quoted(headers[column]), "column": column, "unit": unit.name}
-            ledger.note("read_cells.days_overruled", "warning", column, **told)
+            place, header = ("warning", column), quoted(headers[column])
+            ledger.note(
+                "read_cells.days_overruled", *place, header=header, column=column, unit=unit.name
+            )
 
 
 def _unit_or_multiple(name: str) -> Unit:
@@ -70,22 +72,24 @@ def _in_hours(unit: Unit, column: str) -> Unit:
 
 
 def _stated(column: str, header: str, source: Source) -> Unit | None:
-    told = {"column": column, "base": BASE_UNITS.get(column)}
+    base = BASE_UNITS.get(column)
     if name := source.units.get(column):
         unit = _in_hours(_unit_or_multiple(name), column)
         if suits(unit, column):
             return unit
-        code = (
-            "read_cells.wrong_unit_setting" if told["base"] else "read_cells.needless_unit_setting"
-        )
-        raise UnreadableFile(message(code, unit=quoted(name), **told))
+        code = "read_cells.wrong_unit_setting" if base else "read_cells.needless_unit_setting"
+        raise UnreadableFile(message(code, column=column, unit=quoted(name), base=base))
     is_reading = column in (*METER_COLUMNS.values(), *START_COLUMNS.values())
     unit = split_unit(without_end_words(header) if is_reading else header)[1]
     if unit is None or (column in USAGE_COLUMNS and "unit" in source.constants):
         return None
     if suits(unit, column):
         return _in_hours(unit, column)
-    if told["base"] in ("h", "ha", "km"):
-        told |= {"header": quoted(header), "unit": unit.name}
-        raise UnreadableFile(message("read_cells.wrong_unit_in_header", **told))
+    if base in ("h", "ha", "km"):
+        shown, name = quoted(header), unit.name
+        raise UnreadableFile(
+            message(
+                "read_cells.wrong_unit_in_header", header=shown, unit=name, column=column, base=base
+            )
+        )
     return None

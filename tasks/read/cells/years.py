@@ -30,8 +30,8 @@ def with_years(parsed: Parsed, column: str, stated_year: int | None, ledger: Led
         neighbours = moments[dated[max(after - 1, 0) : after + 1]].tolist()
         moments[row] = _placed(moments[row].item(), neighbours, stated_year)
     unplaced = rows & np.isnat(moments)
-    told = {"column": column, "value": ledger.example(cells, lacking)["value"]}
-    ledger.note_rows("read_cells.year_assumed", rows & ~unplaced, "info", column, **told)
+    placed, value = rows & ~unplaced, ledger.example(cells, lacking)[0]
+    ledger.note_rows("read_cells.year_assumed", placed, "info", column, column=column, value=value)
     faults = [(cells.rows(chosen), reason) for chosen, reason in parsed.faults]
     return Parsed(
         Cells(np.arange(len(rows)), cells.by_row(), cells.typed[cells.codes]),

@@ -83,7 +83,9 @@ def _coded_outcomes(draft: Draft) -> list[Question]:
     if not column or column.content != "figures" or draft.kind not in ("lifetimes", "histories"):
         return []
     cells = column.cells
-    is_open = cells.such_that(lambda text: not draft.is_explained("failed", text), column.filled)
+    is_open = cells.such_that(
+        lambda text: not draft.meanings.is_explained("failed", text), column.filled
+    )
     if cells.count(is_open & as_mask(flags(cells).is_null())) <= max(1, column.n_rows / 5):
         return []
     texts = cells.texts(is_open)[:6]
@@ -239,8 +241,8 @@ def value_question(
 def _value_questions(draft: Draft) -> Iterator[Question]:
     if column := draft.column("work_type"):
         usual = "planned" if draft.kind == "maintenance" else "unplanned"
-        for text in draft.unknown_types:
-            assumed = draft.values.get("work_type", {}).get(text, usual)
+        for text in draft.meanings.unknown_types:
+            assumed = draft.meanings.values.get("work_type", {}).get(text, usual)
             share = column.share(column.cells.equal_to(text))
             # Where the lines' own words are read, they tell most of the services.
             doubt = None if tells_of_repairs(draft.fit) and len(text) > 6 else "unsure_reading"

@@ -57,13 +57,14 @@ def _height(rows: list[Row], known: Callable[[Row], int]) -> int:
     if len(rows) < 2 or has_digit(rows[1]):
         return 1
     names, below, *rest = rows
-    has_subheads = "" in names and "" in below and bool(rest) and (
-        known(stacked(names, below)) > known(names)
-        or (all(has_digit([cell]) for own, cell in zip(below, rest[0], strict=True) if own)
-        and sum(map(bool, below)) > 1)
-    )  # fmt: skip
-    if has_subheads or _only_units(below):
+    if _only_units(below):
         return 2
+    if "" in names and "" in below and rest:  # the lower row may have subheadings
+        heads_figures = [has_digit([cell]) for own, cell in zip(below, rest[0], strict=True) if own]
+        if known(stacked(names, below)) > known(names) or (
+            heads_figures[1:] and all(heads_figures)
+        ):
+            return 2
     # A grouped report lists its levels in the first column, one below another.
     height, so_far = 1, names
     while height + 1 < len(rows) and _names_a_level(rows[height], so_far):

@@ -48,9 +48,8 @@ def choose_kind(fits: dict[str, Fit]) -> Verdict:
     twin_lead = leads.pop(twin) if best in JOURNAL_KINDS else 1
     lead = min(leads.values())
     is_likely = lead >= _LIKELY_LEAD and _has_own_evidence(fit)
-    is_against_name = named in DATED_KINDS and named != (
-        "failures" if best == "histories" else best
-    )
+    usual_name = "failures" if best == "histories" else best
+    is_against_name = named in DATED_KINDS and named != usual_name
     is_close = any(
         leads[kind] < _SURE_LEAD and _has_own_evidence(fits[kind]) and not fits[kind].missing
         for kind in leads

@@ -9,6 +9,7 @@ from ....schemas.notice import Notice
 from ....schemas.roles import DATED_KINDS, JOURNAL_KINDS
 from ..apply.table import SheetTable, has_digit
 from ..formats.decoding import CODE_PAGES
+from ..ledger import Ledger
 from ..vocabulary import BASE_UNITS, STOP_TIMES, category, is_known_header, role_of
 from ..wording import notice, quoted, quoted_list
 from .by_header import VAGUE, is_misspelt
@@ -46,8 +47,13 @@ def _of_titles(draft: Draft) -> Iterator[Notice]:
             machine, other = quoted(guess.value), titles.rival_machine
             level = "info" if titles.machine_is_clear else "warning"
             if other:
-                code = "read_layouts.machine_from_title.not_its_own"
-                yield notice(code, "warning", guess.name, machine=machine, other=quoted(other))
+                place = "warning", guess.name
+                yield notice(
+                    "read_layouts.machine_from_title.not_its_own",
+                    *place,
+                    machine=machine,
+                    other=quoted(other),
+                )
             else:
                 yield notice("read_layouts.machine_from_title", level, guess.name, machine=machine)
         elif guess[:2] == ("constants", "date") and guess.decided_by == "title":
@@ -56,8 +62,10 @@ def _of_titles(draft: Draft) -> Iterator[Notice]:
             yield notice("read_cells.days_as_hours", "warning", guess.name, column=guess.name)
     name = "".join(draft.block.headers_of("machine_id"))
     if titles.clear_machine and role_of(name, "failures") == "note":
-        told = {"header": quoted(name), "machine": quoted(titles.clear_machine)}
-        yield notice("read_layouts.text_as_machine", "warning", "machine_id", **told)
+        header, machine = quoted(name), quoted(titles.clear_machine)
+        yield notice(
+            "read_layouts.text_as_machine", "warning", "machine_id", header=header, machine=machine
+        )
 
 
 def _of_kind(draft: Draft) -> Iterator[Notice]:
@@ -90,8 +98,9 @@ def _of_column(draft: Draft, role: str) -> Iterator[Notice]:
         header = quoted(own.column.name)
         listed, work = (role_of(own.column.header, kind) for kind in (draft.kind, "operations"))
         if role in METER_COLUMNS.values() and work in WORK_COLUMNS.values() and listed != role:
-            code = "read_layouts.read_as_meter"
-            yield notice(code, "info", role, header=header, meter=role, column=work)
+            yield notice(
+                "read_layouts.read_as_meter", "info", role, header=header, meter=role, column=work
+            )
         elif own.reason == "cells" and not draft.survey.table.is_rebuilt and not listed:
             level = "warning" if role in ("date", "machine_id") else "info"
             yield notice("read_layouts.told_by_values", level, role, header=header, column=role)
@@ -101,8 +110,10 @@ def _of_column(draft: Draft, role: str) -> Iterator[Notice]:
     for rival in draft.fit.candidates(role) if role != "note" else ():
         is_listed = rival.header_score > (VAGUE if best.header_score > VAGUE else VAGUE - 0.09)
         if is_listed and rival.column in draft.unread:
-            told = {"one": quoted(best.column.name), "other": quoted(rival.column.name)}
-            yield notice("read_layouts.header_chosen", "warning", role, column=role, **told)
+            one, other = quoted(best.column.name), quoted(rival.column.name)
+            yield notice(
+                "read_layouts.header_chosen", "warning", role, column=role, one=one, other=other
+            )
             break
 
 
@@ -113,9 +124,11 @@ def _of_code_page(table: SheetTable) -> Iterator[Notice]:
         return  # a known header came out right, so the code page is right
     for grid, cells in ((g, c) for g in (table.above, table.body) for c in g.columns):
         if (non_ascii := cells.words_like(r"[^\x00-\x7f]")).any():
-            row = int(grid.row_numbers[at := cells.first(non_ascii)])
-            told = {"encoding": grid.encoding, "value": quoted(cells.text(at))}
-            yield notice("read_layouts.encoding_assumed", "warning", None, row, **told)
+            value, row = Ledger(grid.row_numbers).example(cells, non_ascii)
+            place = "warning", None, row
+            yield notice(
+                "read_layouts.encoding_assumed", *place, encoding=grid.encoding, value=value
+            )
             return
 
 
@@ -128,14 +141,24 @@ def _of_unread_columns(draft: Draft) -> Iterator[Notice]:
         # Beside a stop, "Hours" may be a reading, a repair time, or the work since the last.
         meter = work and METER_COLUMNS.get(BASE_UNITS.get(work, ""))
         for column in (c for c in INPUTS[kind].columns if c.name not in settled):
-            role, told = column.name, {"header": quoted(own.name), "column": column.name}
+            role, header = column.name, quoted(own.name)
             if column.choices and role_of(own.header, kind) == role:
                 value = next((t for t in own.texts if category(role, t) not in column.choices), "")
                 at = table.body.columns[own.index].by_row().index(value).as_py()
-                told |= {"value": quoted(value), "row": int(table.body.row_numbers[at])}
-                yield notice("read_layouts.column_not_understood", "warning", role, **told)
+                value, row = quoted(value), int(table.body.row_numbers[at])
+                yield notice(
+                    "read_layouts.column_not_understood",
+                    "warning",
+                    role,
+                    header=header,
+                    column=role,
+                    value=value,
+                    row=row,
+                )
             elif own in draft.unread and (role == meter or is_misspelt(own.header, kind, role)):
-                yield notice("read_layouts.header_resembles", "warning", role, **told)
+                yield notice(
+                    "read_layouts.header_resembles", "warning", role, header=header, column=role
+                )
     ignored = [own.name for own in draft.unread if table.headers[own.index] and kind != "machines"]
     used = indices_in(draft.chosen)
     for index, (name, cells) in enumerate(zip(table.headers, table.body.columns, strict=True)):

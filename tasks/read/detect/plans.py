@@ -194,8 +194,14 @@ def _check_named_headers(table: SheetTable, block: Source) -> None:
     for setting, wanted in (("columns", named_headers(block)), ("where", block.where)):
         for name in (name for name in wanted if table.find(name) is None):
             nearest = quoted(difflib.get_close_matches(name, table.names, n=1, cutoff=0)[0])
-            told = {"header": quoted(name), "setting": setting, "nearest": nearest}
-            raise UnreadableFile(message("read_layouts.no_such_header", **told))
+            raise UnreadableFile(
+                message(
+                    "read_layouts.no_such_header",
+                    header=quoted(name),
+                    setting=setting,
+                    nearest=nearest,
+                )
+            )
 
 
 def _draft(table: SheetTable, overrides: Overrides, others: Others) -> Draft:

@@ -72,19 +72,16 @@ class Workbook:
             """Where a cell of the saved sheet is in `rows`."""
             row, column = np.searchsorted(numbers, place[0]), np.searchsorted(places, place[1])
             is_held = row < len(rows) and column < len(rows[row])
-            return (
-                (int(row), int(column))
-                if is_held and (numbers[row], places[column]) == place
-                else None
-            )
+            is_held = is_held and (numbers[row], places[column]) == place
+            return (int(row), int(column)) if is_held else None
 
         for place, text in faults.items():
             if found := find(place):
                 rows[found[0]][found[1]] = text
         merged = defaultdict(list)
-        for top, (bottom, _) in (
-            ranges or (self.format != "XLSX" and sheet.merged_cell_ranges) or ()
-        ):
+        if not ranges and self.format != "XLSX":
+            ranges = sheet.merged_cell_ranges or []
+        for top, (bottom, _) in ranges:
             if (found := find(top)) and rows[found[0]][found[1]] != "":
                 below = numbers[found[0] + 1 : np.searchsorted(numbers, bottom, "right")]
                 merged[found[1]] += (below + 1).tolist()
@@ -165,11 +162,10 @@ def _scan_ods(xml: bytes) -> dict[str, tuple[list[Range], dict[Place, str]]]:
 def _cells(column: list[Any]) -> Cells:
     if bool in set(map(type, column)):  # as a key, True would be the same as 1
         column = [_Flag(str(value)) if type(value) is bool else value for value in column]
-    codes = dict(zip(distinct := dict.fromkeys(column), count(), strict=False))
+    codes: dict[Any, int] = defaultdict(count().__next__)
     rows = np.fromiter(map(codes.__getitem__, column), np.int32, len(column))
-    texts = Cells.of([cell_text(value) for value in distinct])
-    typed = np.array([type(value) is not str for value in distinct])
-    return Cells(rows, texts.values.take(texts.codes), typed)
+    texts = Cells.of([value if type(value) is str else cell_text(value) for value in codes])
+    return Cells(rows, texts.by_row(), np.array([type(value) is not str for value in codes]))
 
 
 class _Flag(NamedTuple):

@@ -1,7 +1,6 @@
 import io
 from collections import Counter
 from datetime import date
-from functools import cache
 
 import pytest
 import xlsxwriter
@@ -20,12 +19,6 @@ def read_file(path, name, sources):
     if problem := file_problem(sheets):
         raise UnreadableFile(problem)
     return sheets
-
-
-@pytest.fixture(scope="session")
-def unaided():
-    """The tables of a file that no test changes, read once, with no settings."""
-    return cache(lambda path: read_sheets(path, path.name, []))
 
 
 @pytest.fixture

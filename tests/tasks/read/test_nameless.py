@@ -120,13 +120,14 @@ def is_fixture(sheets):
 
 
 @pytest.fixture(scope="module")
-def outcomes(tmp_path_factory, unaided):
+def outcomes(tmp_path_factory):
     target = tmp_path_factory.mktemp("nameless") / "file"
     paths = [p for p in sorted(CASES.glob("*/*/logs/*.*")) if p.suffix in (".csv", ".xlsx")]
+    originals = {path: read_sheets(path, path.name, []) for path in paths}
     return {
-        f"{p.parts[-3]}/{p.name}": answers_needed(p, unaided(p), target, p.parts[-3] + p.name)
-        for p in paths
-        if is_fixture(unaided(p))
+        f"{p.parts[-3]}/{p.name}": answers_needed(p, sheets, target, p.parts[-3] + p.name)
+        for p, sheets in originals.items()
+        if is_fixture(sheets)
     }
 
 

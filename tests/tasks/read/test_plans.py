@@ -35,25 +35,38 @@ def saved(plan):
     return Source.model_validate(json.loads(plan.model_dump_json(exclude_unset=True)))
 
 
-def assert_confirming_changes_nothing(path, sheets, sources=()):
+def assert_confirming_changes_nothing(path, sources=()):
+    earlier = {}  # the sheets that a block is not about
+    sheets = read_sheets(path, path.name, sources, earlier=earlier)
     plans = list({id(sheet.plan): sheet.plan for sheet in sheets if sheet.plan}.values())
     assert lines(read_sheets(path, path.name, list(map(saved, plans)))) == lines(sheets)
     for plan in plans[:2]:
         for block in parts_of(plan) if not plan.where else ():
-            assert lines(read_sheets(path, path.name, [*sources, block])) == lines(sheets), block
+            again = read_sheets(path, path.name, [*sources, block], earlier=dict(earlier))
+            assert lines(again) == lines(sheets), block
 
 
 @pytest.mark.parametrize("path", FIXTURES, ids=lambda path: f"{path.parts[-3]}/{path.name}")
-def test_confirming_changes_nothing(path, unaided):
+def test_confirming_changes_nothing(path):
     sources = load_settings(path.parent.parent / "fieldready.toml").sources
-    sheets = read_sheets(path, path.name, sources) if sources else unaided(path)
-    assert_confirming_changes_nothing(path, sheets, sources)
+    assert_confirming_changes_nothing(path, sources)
 
 
-def test_confirming_changes_nothing_in_the_demos_journal(tmp_path, unaided):
+def test_confirming_changes_nothing_in_the_demos_journal(tmp_path):
     make_demo(workspace := Workspace(tmp_path))
     [journal] = workspace.logs.glob("*journal*")
-    assert_confirming_changes_nothing(journal, unaided(journal))
+    assert_confirming_changes_nothing(journal)
+
+
+def test_only_the_sheet_that_a_new_block_is_about_is_read_again(xlsx, tmp_path):
+    log = [["Date", "Machine", "Hours"], ["2024-04-01", "T1", 8]]
+    (path := tmp_path / "log.xlsx").write_bytes(xlsx({"North": log, "South": log}))
+    blocks, earlier = [Source(match="*", sheet="South", columns={"area_ha": "Hours"})], {}
+    first = read_sheets(path, path.name, [], earlier=earlier)
+    second = read_sheets(path, path.name, blocks, earlier=earlier)
+    assert second == read_sheets(path, path.name, blocks)
+    assert (second[0] is first[0], second[1].rows["area_ha"].to_pylist()) == (True, [8])
+    assert read_sheets(path, path.name, [], earlier=earlier) == first
 
 
 SIDE_BY_SIDE = "Date;Machine;Hours;;Date;Machine;Hours\n2024-04-01;T1;8;;2024-04-03;T2;5\n"

@@ -167,9 +167,8 @@ class _Outline:
         """Whether the header says that the headings are machines, or their own words do."""
         above = self._table.above.columns[self.index].values.to_pylist()
         parts = (part.strip() for text in above for part in re.split(r"[/\n]", text))
-        return (
-            "machine_id" in roles_of(parts, "failures") or self._share_of_machines(headings) >= 0.5
-        )
+        is_said = "machine_id" in roles_of(parts, "failures")
+        return is_said or self._share_of_machines(headings) >= 0.5
 
     def spread(self, labels: Cells, headings: Mask, first: str) -> Cells:
         """Each row's heading, or `first` above them all."""

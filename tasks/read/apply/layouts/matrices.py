@@ -22,7 +22,8 @@ from ...vocabulary import (
     tokens,
     unit_named,
 )
-from ..body import is_total, reject_shifted
+from ..body import is_total
+from ..shifted import reject_shifted
 from ..table import Row, SheetTable, has_digit
 from ..titles import days_in, machine_in
 

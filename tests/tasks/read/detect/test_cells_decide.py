@@ -221,3 +221,15 @@ def test_an_order_written_once_holds_for_its_lines(read):
     lines = [f"{100 + n};2025-04-1{n};T-1;belt;50\n;;;hose;20" for n in range(4)]
     sheet = read("\n".join(["Order no;Date;Machine;Part;Cost", *lines]), "failures.csv")
     assert sheet["record_id"][:4] == ["100", "100", "101", "101"]
+
+
+def test_remarks_that_tell_of_no_work_are_not_read_beside_a_description(read):
+    rows = (f"T{n % 2},2025-04-0{n},replaced {n} belts,invoice {n}7" for n in range(1, 9))
+    sheet = read("\n".join(["Machine,Date,Description,Remarks", *rows]))
+    assert sheet["note"][0] == "replaced 1 belts"
+
+
+def test_figures_that_follow_on_from_row_to_row_are_the_edges_of_intervals(read):
+    rows = (f"{100 * n},{100 * n + 100},{failed},0" for n, failed in enumerate([2, 7, 4, 9, 3]))
+    sheet = read("\n".join(["Vodu,Kazi,failed,suspended", *rows]), holds="life_intervals")
+    assert sheet.of("usage_from", "usage_to", "failed")[1] == (100, 200, 7)
