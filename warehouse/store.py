@@ -15,22 +15,30 @@ from ..schemas.inputs import INPUTS
 from .database import Connection, connect, insert
 from .workspace import Workspace
 
-# DuckDB spills to the scratch folder past this, which leaves room for the arrays beside it.
-_MEMORY_LIMIT = "1500MB"
+# DuckDB spills to the scratch folder past its share of memory, which leaves room for the arrays
+# beside it. The share grows with the logs.
+_LEAST_MB, _MOST_MB, _TIMES_THE_LOGS = 600, 1500, 8
+# Below this, more threads only cost DuckDB time, and shuffle rows that would compare as unchanged.
+_SMALL_LOGS_BYTES = 1_000_000
 
 
 class Store:
-    def __init__(self, workspace: Workspace, *, code_fingerprint: str, rebuild: bool) -> None:
+    def __init__(
+        self, workspace: Workspace, *, code_fingerprint: str, rebuild: bool, logs_bytes: int
+    ) -> None:
         self._workspace = workspace
+        self._memory_mb = min(_LEAST_MB + _TIMES_THE_LOGS * logs_bytes // 10**6, _MOST_MB)
         self.connection = (not rebuild and self._reopen(code_fingerprint)) or self._create(
             code_fingerprint
         )
+        if logs_bytes < _SMALL_LOGS_BYTES:
+            self.connection.execute("SET threads = 1")
 
     def _connect(self) -> Connection:
         spill = str(self._workspace.scratch / "spill")
         return connect(
             self._workspace.store,
-            memory_limit=_MEMORY_LIMIT,
+            memory_limit=f"{self._memory_mb}MB",
             temp_directory=spill,
             python_enable_replacements=False,
         )

@@ -27,9 +27,6 @@ if TYPE_CHECKING:
     from .step import RunStep
     from .workbench import Workbench
 
-# Below this, more threads only cost DuckDB time, and shuffle rows that would compare as unchanged.
-_SMALL_LOGS_BYTES = 1_000_000
-
 # Calls a function once for each tuple of arguments, wherever it likes, and keeps their order.
 BatchMapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
 
@@ -63,10 +60,12 @@ class Run:
     def store(self) -> Store:
         from ...warehouse.store import Store
 
-        store = Store(self.workspace, code_fingerprint=code_fingerprint(), rebuild=self.record.full)
-        if sum(file.size_bytes for file in self.files) < _SMALL_LOGS_BYTES:
-            store.connection.execute("SET threads = 1")
-        return store
+        return Store(
+            self.workspace,
+            code_fingerprint=code_fingerprint(),
+            rebuild=self.record.full,
+            logs_bytes=sum(file.size_bytes for file in self.files),
+        )
 
     @cached_property
     def workbench(self) -> Workbench:

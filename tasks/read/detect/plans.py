@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
+
 from ....messages import message
 from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import METER_COLUMNS
@@ -77,6 +79,7 @@ def _as_text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a cell may hold any figure
 def detect(
     grid: Grid, file: str, sources: Sequence[Source], answers: Sequence[Answer], others: Others
 ) -> list[list[Detection]]:
