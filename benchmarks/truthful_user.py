@@ -36,6 +36,10 @@ def true_choice(question: Question, truth: Truth) -> str:
         offered = {name_key(choice): choice for choice in question.choices}
         found = [offered[key] for key in map(name_key, named) if key in offered]
         return SEVERAL.join(found if subject in ("note", "cost") else found[:1]) or NONE
+    if question.kind == "compare_by":
+        named = truth.get("columns", {}).get("cohort") or []
+        named = [named] if isinstance(named, str) else named
+        return "yes" if name_key(subject) in map(name_key, named) else "no"
     if question.kind == "value":
         meant = {name_key(k): v for k, v in truth.get("values", {}).get(subject, {}).items()}
         return meant.get(name_key(question.about[1]), usual)

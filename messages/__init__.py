@@ -6,11 +6,11 @@ among them by the value `count`. `Wording` has what a translation's placeholders
 """
 
 import gettext
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
-from functools import cache
+from functools import cache, reduce
 from numbers import Number
 from pathlib import Path
 from string import Formatter
@@ -148,3 +148,9 @@ def _separators(language: Language) -> dict[int, str]:
     from babel.numbers import get_decimal_symbol, get_group_symbol
 
     return {ord(","): get_group_symbol(language), ord("."): get_decimal_symbol(language)}
+
+
+def either(names: Iterable[str]) -> str:
+    """A or B or C."""
+    first, *others = list(names) or [""]
+    return reduce(lambda a, b: message("common.or", first=a, second=b), others, first)

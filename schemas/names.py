@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+NO_MODEL = "unknown"
 # Among a machine's attributes, this marks a row that the machine's own file gave.
 DEVICE_ATTRIBUTE = "fieldready:device"
 

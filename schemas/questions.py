@@ -21,6 +21,7 @@ QuestionKind = Literal[
     "same_part",
     "newer_version",
     "same_repairs",
+    "compare_by",
     "fact",
 ]
 QUESTION_KINDS: tuple[QuestionKind, ...] = get_args(QuestionKind)
@@ -120,6 +121,8 @@ class Topic:
         if self.kind == "column":
             is_listed = not value or SEVERAL not in value or value in self.headers
             return {"columns": {subject: value if is_listed else value.split(SEVERAL)}}
+        if self.kind == "compare_by":
+            return {"columns": {"cohort": subject if choice == "yes" else ""}}
         if self.kind == "value":
             return {"values": {subject: {self.about[1]: value}}}
         setting, _, name = subject.partition(".")

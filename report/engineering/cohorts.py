@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from types import SimpleNamespace
 
-from ...messages import message
+from ...messages import either, message
 from ...schemas.errors import UsageError
 from ...schemas.names import name_key
 from ..kit.blocks import MOST_ROWS, Block, DataTable, Fold, Mark, Section, SideBySide, Text, Topic
 from ..kit.formats import digits
 from ..kit.names import cohort_name
 from ..kit.results import FittedReliability, Record, Results, thinned
-from ..kit.wording import Figure, amount, either, estimate, in_words, number, number_of, percent
+from ..kit.wording import Figure, amount, estimate, in_words, number, number_of, percent
 from .cohort_charts import (
     age_title,
     inverse_fit_chart,

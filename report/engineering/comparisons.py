@@ -1,13 +1,13 @@
 """Which machines are really worse, whether failures quicken, and whether attributes matter."""
 
-from ...messages import message
+from ...messages import either, message
 from ..kit import axes
 from ..kit.blocks import MOST_CHARTS, MOST_ROWS, DataTable, Fold, Mark, SideBySide, Topic, not_drawn
 from ..kit.charts import Chart, Series, band, points, stepped, xs, ys
 from ..kit.formats import unit_symbol
 from ..kit.names import cohort_name, known_model, model_name
 from ..kit.results import Record, Results, grouped, thinned
-from ..kit.wording import Figure, amount, either, estimate, p_value
+from ..kit.wording import Figure, amount, estimate, p_value
 
 _RUNNERS_UP = 5
 

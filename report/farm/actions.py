@@ -1,9 +1,9 @@
 """Shows the first few of the things to do, and what was looked for and not found."""
 
-from ...messages import message
+from ...messages import either, message
 from ..kit.blocks import Finding
 from ..kit.results import Record, Results
-from ..kit.wording import amount, either, money
+from ..kit.wording import amount, money
 
 _MOST_ACTIONS = 5
 # The part of the page that has the evidence for each kind.

@@ -3,10 +3,11 @@
 from pathlib import PurePosixPath
 
 from ...messages import message
+from ...schemas.names import NO_MODEL
 from ...schemas.notice import place_of
 from ..kit.blocks import MOST_ROWS, DataTable, Fold, Section, Text, sentence_case
 from ..kit.formats import day
-from ..kit.names import NO_MODEL, cohort_name, model_name
+from ..kit.names import cohort_name, model_name
 from ..kit.results import Record, Results
 from ..kit.wording import Figure, amount, in_words, listed, number_of
 

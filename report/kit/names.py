@@ -1,8 +1,8 @@
 """Models, parts and cohorts as the page names them. The tables' placeholders never show."""
 
 from ...messages import message
+from ...schemas.names import NO_MODEL
 
-NO_MODEL = "unknown"
 NO_COMPONENT = "(not named)"
 
 

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import reduce
 from typing import NamedTuple
 
 from ...messages import message, message_or
@@ -171,12 +170,6 @@ def listed(names: Sequence[object], most: int = 3) -> str:
     if len(words) < 2:
         return "".join(words)
     return message("report.and", first=", ".join(words[:-1]), last=words[-1])
-
-
-def either(names: Iterable[str]) -> str:
-    """A or B or C."""
-    first, *others = list(names) or [""]
-    return reduce(lambda a, b: message("report.or", first=a, second=b), others, first)
 
 
 def number_of(things: str, count: int | None) -> str:

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from ...messages import message
+from ...messages import either, message
 from ..errors import UsageError
 from .base import Block
 from .workspace import Settings
@@ -123,7 +123,7 @@ def _reason(fault: Mapping[str, Any]) -> str:
         return str(context["error"])
     if kind == "literal_error" and " or " in context["expected"]:
         first, _, last = context["expected"].rpartition(" or ")
-        context = {"expected": message("read.either", first=first, second=last)}
+        context = {"expected": either([first, last])}
     if kind in _WORDED_FAULTS:
         return message(f"settings.fault.{_WORDED_FAULTS[kind]}", **context)
     return fault["msg"]

@@ -6,8 +6,7 @@ import pandas as pd
 
 from ...messages import message
 from ...models.fleet.shrinkage import shrink_rates
-from ...report.kit.names import NO_MODEL
-from ...schemas.names import name_key
+from ...schemas.names import NO_MODEL, name_key
 from ...schemas.results.readiness import MACHINE_RANKING
 from ...schemas.settings import Settings
 from ..engine.step import Inputs, Outputs, step

@@ -21,6 +21,7 @@ class Overrides:
     ) -> None:
         self._settings = merged(blocks, table)
         self._answers = [own for own in answers if _is_about(own, table)]
+        self._answers.sort(key=lambda own: own.kind == "compare_by")  # a chosen column wins
         answered = [_ANY_FILE.model_copy(update=own.as_source(own.choice)) for own in self._answers]
         if filled := [role for own in answered for role in own.fill_down]:
             answered.insert(0, _ANY_FILE.model_copy(update={"fill_down": sorted(filled)}))

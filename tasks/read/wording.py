@@ -1,7 +1,6 @@
 """How the reader words its notices, and shows the user's text and lists."""
 
 from collections.abc import Iterable
-from functools import reduce
 from typing import Literal
 
 from ...messages import message
@@ -26,9 +25,3 @@ def quoted(text: str) -> str:
 
 def quoted_list(texts: Iterable[str]) -> str:
     return ", ".join(map(quoted, texts))
-
-
-def either(names: Iterable[str]) -> str:
-    """A or B or C."""
-    first, *others = list(names) or [""]
-    return reduce(lambda a, b: message("read.either", first=a, second=b), others, first)

@@ -212,7 +212,8 @@ def change_columns(desk: Desk, form: FormData) -> Change:
         of_columns = [
             key
             for key, own in desk.answers().items()
-            if own.kind == "column" and own.headers == table.headers and kind != IGNORE
+            if own.kind in ("column", "compare_by") and own.headers == table.headers
+            if kind != IGNORE
         ]
         return desk.answer(Change(message("web.saved")), [(question, kind)], of_columns)
     given = [

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ....messages import message
-from ....schemas.names import split_aliases
+from ....schemas.names import NO_MODEL, split_aliases
 from ....schemas.notice import Notice
 from ....schemas.results.text import TEXT_READINGS
 from ....schemas.settings import Settings
@@ -149,7 +149,7 @@ def _read_wordings(tables: Inputs) -> tuple[dict[Table, list[Any]], bool]:
     every = chain.from_iterable(iter(lambda: found.fetchmany(_BLOCK_ROWS), []))
     for model, rows in groupby(every, key=lambda row: row[0]):
         # Machines whose model is not known may carry any of the components.
-        own = listed.get(model, everything if model == "unknown" else [])
+        own = listed.get(model, everything if model == NO_MODEL else [])
         journal, own_names = Journal(own, language, reader) if own else plain, {c.name for c in own}
         has_unlisted = False
         for _, number, n_alike, *cells in rows:

@@ -9,6 +9,7 @@ from ....messages import message
 from ....models.fleet.usage import UsageLog
 from ....models.numerics.arrays import Flags, Floats, Integers
 from ....schemas.inputs import METER_COLUMNS
+from ....schemas.names import NO_MODEL
 from ....schemas.notice import Notice
 
 _YEAR = 365
@@ -161,7 +162,7 @@ class UnitLog:
         peers = pd.Series(usual).groupby(models.to_numpy()).transform("median").to_numpy()
         for model in set(models[is_new & np.isnan(peers)]) if horizon_days == _YEAR else ():
             text = message("prepare.short_usage_history", model=model, unit=self.unit)
-            if model == "unknown":
+            if model == NO_MODEL:
                 text = message("prepare.short_usage_history_unknown", unit=self.unit)
             self.notices.append(Notice("short_usage_history", text, "info", model))
         return np.where(is_new, np.fmax(done[0], peers), usual)

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 import pyarrow as pa
 
-from ....messages import message
+from ....messages import either, message
 from ....schemas.errors import UnreadableFile
 from ....schemas.inputs import INPUTS
 from ....schemas.names import name_key
@@ -18,7 +18,7 @@ from ..cells.glance import figures, is_figure
 from ..grid import Grid, Mask, as_mask, pc
 from ..ledger import Ledger
 from ..vocabulary import says, words
-from ..wording import either, quoted, quoted_list
+from ..wording import quoted, quoted_list
 from .table import Columns, SheetTable, has_digit
 from .titles import days_in
 

@@ -198,6 +198,11 @@ def _column_question(
     fitting = [own.column for own in draft.chosen.get(role, ())]
     candidates = draft.candidates(role)
     fitting += [own.column for own in candidates if own.column in draft.unread and own.score > 0.09]
+    if role == "cohort" and len(fitting) == 1:
+        header, cells = fitting[0].name, quoted_list(fitting[0].examples(3))
+        text = message("questions.compare_by", header=quoted(header), cells=cells)
+        usual = "yes" if assumed == header else "no"
+        return ask("compare_by", [header], YES_NO, usual, text, share, doubt)
     choices = [own.name for own in (*fitting, *draft.survey.columns.values())]
     sums = [own.column for own in candidates if own.column in fitting and own.score > 0.3]
     if role == "cost" and len(sums) > 1:

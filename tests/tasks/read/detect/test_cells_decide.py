@@ -102,8 +102,11 @@ def test_a_dated_test_sheet_is_no_journal(read):
 
 def test_labels_that_may_be_designs_are_asked_about_and_mark_the_pooled_fit(read):
     lines = [f"{('Kappa', 'Sigma')[n % 2]},{100 + 37 * n},{n % 3 > 0:d}" for n in range(8)]
-    question = read("\n".join(["Qa,hours,event", *lines])).questions["column", "cohort"]
-    assert (question.assumed, question.choices[0], question.doubt) == ("none", "Qa", "unsure_lives")
+    question = read("\n".join(["Qa,hours,event", *lines])).questions["compare_by", "Qa"]
+    assert (question.assumed, question.doubt) == ("no", "unsure_lives")
+    for choice, cohorts in (("yes", {"Kappa", "Sigma"}), ("no", {None})):
+        sheet = read("\n".join(["Qa,hours,event", *lines]), **question.as_source(choice))
+        assert (set(sheet["cohort"]), "compare_by" in str(sheet.questions)) == (cohorts, False)
 
 
 def test_a_log_of_fuel_gives_readings_and_no_failures(read):
