@@ -128,9 +128,9 @@ def _warn_of_lost_rows(sheets: pd.DataFrame, run: Run) -> None:
     for name, history in run.archive.files.items():
         sha256, rows, before = versions.get(name), int(sizes.get(name, 0)), history.last_rows
         if rows < before and sha256:
-            run.warn(message("run.file.lost_rows", name=name, rows=rows, before=before))
+            run.warn(message("run.file.lost_rows", name=name, count=rows, before=before))
         elif rows < before and name not in files_set_aside(run.answers):
-            run.warn(message("run.file.gone", name=name, before=before))
+            run.warn(message("run.file.gone", name=name, count=before))
         history.last_good, history.last_rows = sha256, rows
 
 

@@ -1,8 +1,8 @@
 """A workspace that a release has stored opens, whole, in every later one.
 
-Each zip was made by a release, in two runs of simulated logs: format_1.zip by 1.0, and
-format_1_by_1.1.zip by 1.1. Before the second run, failures.csv gained a third row and
-maintenance.csv was deleted.
+Each zip was made by a release, in two runs of simulated logs: format_1.zip by 1.0, and the others
+by the release in their name. Before the second run, failures.csv gained a third row and
+maintenance.csv was deleted. From 1.2 on, the pump's price was answered too.
 """
 
 import json
@@ -19,7 +19,8 @@ from fieldready.warehouse.workspace import FORMAT_VERSION, Workspace
 from serving import serving
 from support import COMMAND, count_failures, fieldready, rows, run, wait_for
 
-VERSIONS = [*range(1, FORMAT_VERSION + 1), "1_by_1.1"]
+EARLIER = [*range(1, FORMAT_VERSION + 1), "1_by_1.1"]
+VERSIONS = [*EARLIER, "1_by_1.2"]
 
 
 def stored(version, folder):
@@ -41,6 +42,8 @@ def test_results_runs_history_and_archive_all_survive(version, tmp_path):
     assert rows(workspace, history) == [(2,), (3,), (2,)]
     serviced = "SELECT maintenance_hours FROM model_readiness WHERE season = 'all'"
     assert rows(workspace, serviced) == [(4,)]
+    prices = rows(workspace, "SELECT unit_price FROM stock_plan WHERE unit_price IS NOT NULL")
+    assert prices == [(250,)] * (version not in EARLIER)
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -78,7 +81,7 @@ def test_every_command_works_before_the_first_run(version, tmp_path, monkeypatch
 def test_a_service_makes_the_first_run_of_each(tmp_path):
     joining = {}  # the first service's server, so that only one is started
     with ExitStack() as stack:
-        for version in VERSIONS:
+        for version in EARLIER:  # one that this very code stored would need no run
             workspace = stored(version, tmp_path / f"farm{version}")
             service = stack.enter_context(serving(COMMAND, workspace, **joining))
             joining = {"PREFECT_API_URL": f"{service.url}/api"}
