@@ -25,11 +25,17 @@ where = { PMType = ["PM01"] }
 """
 
 
-def _failures(workspace: Workspace) -> pd.DataFrame:
-    removals, parts = tables_of(workspace, REMOVALS, MACHINE_PARTS)
+def _failures(removals: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
     counted = removals[removals["failed"] & ~removals["is_redone"]]
-    rows = counted[["part_no", "date"]].merge(parts[["part_no", "cohort", "machine_id"]])
+    rows = counted[["part_no", "date", "row_key"]].merge(parts[["part_no", "cohort", "machine_id"]])
     return rows.assign(year=rows["date"].dt.year)
+
+
+def _later_names(earlier: pd.DataFrame, failures: pd.DataFrame) -> dict[str, str]:
+    """A part is shown by its commonest word, so the whole log may have another name for it."""
+    renamed = earlier[~earlier["cohort"].isin(failures["cohort"])]
+    both = renamed.merge(failures, on="row_key", suffixes=("", "_later"))
+    return {name: own["cohort_later"].mode()[0] for name, own in both.groupby("cohort")}
 
 
 def back_test() -> pd.DataFrame:
@@ -39,13 +45,15 @@ def back_test() -> pd.DataFrame:
         workspace.logs.mkdir()
         shutil.copy(DATA / "excavators.csv", workspace.logs)
         workspace.settings.write_text(SETTINGS)
-        failures, found = _failures(workspace), []
+        failures, found = _failures(*tables_of(workspace, REMOVALS, MACHINE_PARTS)), []
         for year in range(failures["year"].min() + 2, failures["year"].max()):
-            [rows] = tables_of(workspace, RESULTS["spares_forecast"], as_of=date(year - 1, 12, 31))
+            wanted = RESULTS["spares_forecast"], REMOVALS, MACHINE_PARTS
+            rows, *log = tables_of(workspace, *wanted, as_of=date(year - 1, 12, 31))
+            names = _later_names(_failures(*log), failures)
             known = failures["machine_id"][failures["year"] < year]
             counts = failures[failures["machine_id"].isin(known)].value_counts(["cohort", "year"])
             came, before = (
-                [counts.get((cohort, own), 0) for cohort in rows["cohort"]]
+                [counts.get((names.get(name, name), own), 0) for name in rows["cohort"]]
                 for own in (year, year - 1)
             )
             found.append(rows.assign(year=year, came=came, before=before))
