@@ -34,6 +34,8 @@ from .webhook import notify_failure
 if TYPE_CHECKING:
     from ..tasks.engine.step import RunStep
 
+_LARGE_LOGS_BYTES = 5_000_000
+
 Progress = Callable[[str], None]
 # Called before each step, with whether that step publishes. It raises to end the run there.
 Checkpoint = Callable[[bool], None]
@@ -154,6 +156,11 @@ def _attempt(
             return standing
         save_run(workspace, record)
         run = Run(workspace, settings, answers, record, files, _batch_mapper(settings, workers))
+        run.end_workers = workers.close
+        if not settings.dask_scheduler and _new_bytes(run) > _LARGE_LOGS_BYTES:
+            workers.warm_up(
+                "fieldready.tasks.estimate.fit_cohorts", "fieldready.tasks.decide.demand"
+            )
         run_steps(run, progress, arrivals.confirm)
     except Exception as error:
         if run and isinstance(error, duckdb.Error) and not lacks_memory(error):
@@ -201,6 +208,13 @@ def _standing_run(workspace: Workspace, new: RunRecord) -> RunRecord | None:
 def _batch_mapper(settings: Settings, workers: Workers) -> BatchMapper:
     address = settings.dask_scheduler
     return partial(map_on_cluster, address) if address else workers.map
+
+
+def _new_bytes(run: Run) -> int:
+    """The size of the files that no earlier run has read, which foretells how much is to fit."""
+    is_cached = not run.record.full and run.workspace.store.exists()
+    known = {history.last_good for history in run.archive.files.values()} if is_cached else ()
+    return sum(file.size_bytes for file in run.files if file.sha256 not in known)
 
 
 def _record_failure(workspace: Workspace, record: RunRecord, error: Exception) -> FieldreadyError:

@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from ...messages import message, message_or
+from ...messages import message, message_or, spoken_language
 from .formats import digits as in_digits
 from .formats import with_currency, with_unit
 from .results import Record
@@ -41,8 +42,13 @@ def amount(value: float | None, unit: str | None = None, digits: int = 3) -> Fig
     """A number that has no limits. A count is written in full."""
     if value is None:
         return Figure()
+    return Figure(_written_amount(value, unit, digits, spoken_language()), key=_key(value))
+
+
+@lru_cache(maxsize=4096, typed=True)  # a large fleet's counts and hours repeat
+def _written_amount(value: float, unit: str | None, digits: int, language: str) -> str:
     text = in_digits(f"{value:,}") if isinstance(value, int) else number(value, digits)
-    return Figure(with_unit(text, unit), key=_key(value))
+    return with_unit(text, unit)
 
 
 def percent(share: float | None, digits: int = 2) -> Figure:
@@ -63,7 +69,8 @@ def hours(value: float | None) -> Figure:
     """A sum of hours: whole ones, unless they are few."""
     if value is None:
         return Figure()
-    return amount(round(value) if value >= 10 else round(value, 1), "h")._replace(key=_key(value))
+    rounded = round(value) if value >= 10 else round(value, 1)
+    return Figure(_written_amount(rounded, "h", 3, spoken_language()), key=_key(value))
 
 
 def on_meter(value: float | None, unit: str | None) -> Figure:

@@ -60,12 +60,12 @@ WITH keyed AS (
         if(is_priced, hours, NULL) AS own_priced_hours
     FROM season_hours JOIN fleet USING (machine_no)
 ), spanned AS (
-    SELECT *, season_of(year, $season_start) AS season FROM keyed WHERE year IS NOT NULL
+    FROM keyed WHERE year IS NOT NULL
     UNION ALL
-    SELECT *, 'all' FROM keyed
+    SELECT * REPLACE (NULL AS year) FROM keyed
 ), by_currency AS (
     SELECT
-        subject, model, component, season, currency,
+        subject, model, component, season_of(year, $season_start) AS season, currency,
         min(component_type) AS component_type,
         sum(failed) AS failed,
         sum(planned) AS planned,
@@ -74,7 +74,7 @@ WITH keyed AS (
         sum(downtime) AS downtime,
         sum(own_hours) AS own_hours,
         sum(own_priced_hours) AS own_priced_hours
-    FROM spanned GROUP BY subject, model, component, season, currency
+    FROM spanned GROUP BY subject, model, component, year, currency
 ), model_hours AS (
     SELECT model, season_of(year, $season_start) AS season, sum(hours) AS hours,
         sum(hours) AS priced_hours
@@ -106,12 +106,8 @@ SELECT
 FROM (
     SELECT
         *,
-        if(
-            count(cost) OVER (PARTITION BY subject, model, component, season) > 1 AND cost IS NOT NULL,
-            message('costs.sum', {amount: cost}),
-            NULL
-        ) AS in_words
-    FROM by_currency
+        if(cost IS NOT NULL AND is_mixed, message('costs.sum', {amount: cost}), NULL) AS in_words
+    FROM by_currency, (SELECT NOT has_one_currency(cost, currency) AS is_mixed FROM entries)
 )
 LEFT JOIN model_hours USING (model, season)
 GROUP BY subject, model, component, season;

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextvars import copy_context
+from importlib import import_module
 from typing import Any, TypeVar
 
 _BATCHES_THAT_REPAY = 8  # starting the workers
@@ -46,6 +47,11 @@ class Workers:
         self._pool = self._pool or ProcessPoolExecutor(self._size, context, _follow_parent)
         return self._pool
 
+    def warm_up(self, *modules: str) -> None:
+        """Starts the workers and has them import `modules`, while a core is idle."""
+        for _ in range(self._most if self._most > 1 else 0):
+            self._started().submit(_load, modules)
+
     def map(self, function: Callable[..., Any], batches: Sequence[tuple[Any, ...]]) -> list[Any]:
         if self._most < 2 or len(batches) < (2 if self._pool else _BATCHES_THAT_REPAY):
             return [function(*batch) for batch in batches]
@@ -64,6 +70,11 @@ class Workers:
 
 def _cores() -> int:
     return min(os.cpu_count() or 1, _MOST_WORKERS)
+
+
+def _load(modules: Iterable[str]) -> None:
+    for module in modules:
+        import_module(module)
 
 
 def _follow_parent() -> None:

@@ -52,6 +52,7 @@ class Run:
         self.record = record
         self.files = files
         self.map_batches = map_batches
+        self.end_workers: Callable[[], None] = lambda: None  # which frees their memory
         self.as_of = date.fromisoformat(record.as_of) if record.as_of else None
         self.archive = Archive(workspace)
         self._opening = Lock()

@@ -43,6 +43,7 @@ _MOST_KEPT_BYTES = 50_000_000
 )
 def write_results(tables: Inputs, run: Run) -> Outputs:
     """Validates the result tables, and writes them to a draft of results.duckdb."""
+    run.end_workers()
     run.record.counts["cohorts"] = len(tables.arrow_of(COHORTS))
     run.record.counts.setdefault("cohorts_fitted", 0)  # the fitting was skipped
     _warn_of_lost_rows(tables[SHEETS], run)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fieldready.cli.simulate import simulate_fleet
-from fieldready.flows import faults, graph
+from fieldready.flows import faults, graph, pipeline
 from fieldready.schemas.errors import FieldreadyError
 from fieldready.tasks.engine import parallel
 from fieldready.tasks.engine.step import step
@@ -196,13 +196,13 @@ def test_a_column_that_only_a_later_file_has_is_stored_beside_the_earlier_rows(t
 
 @pytest.mark.slow
 @pytest.mark.long
-def test_workers_give_the_same_results_and_end_with_the_run(tmp_path, monkeypatch):
+def test_workers_that_start_early_give_the_same_results_and_end_with_the_run(tmp_path, monkeypatch):
     alone, shared = Workspace(tmp_path / "alone"), Workspace(tmp_path / "shared")
     for workspace in (alone, shared):
         simulate_fleet(workspace, machines=6, seasons=3, seed=0)
     run(alone)
     earlier = set(multiprocessing.active_children())
-    monkeypatch.setattr(parallel, "_BATCHES_THAT_REPAY", 2)
+    monkeypatch.setattr(pipeline, "_LARGE_LOGS_BYTES", 0)
     monkeypatch.setattr(batches, "_BATCH_SIZE", 3)
     monkeypatch.setattr(parallel.os, "cpu_count", lambda: 2)
     monkeypatch.delattr(cohort, "fit_distribution")  # so only another process can fit
