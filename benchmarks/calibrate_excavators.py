@@ -65,7 +65,7 @@ def _row(year: object, rows: pd.DataFrame) -> list[object]:
     errors = ((rows[name] - rows["came"]).abs().sum() for name in ("expected_failures", "before"))
     held = rows["came"].between(rows["expected_failures_low"], rows["expected_failures_high"])
     counts = (f"{figure:,.0f}" for figure in (*sums, *errors))
-    return [year, len(rows), *counts, f"{held.mean():.0%}", (rows["status"] == "ok").sum()]
+    return [year, f"{len(rows):,}", *counts, f"{held.mean():.0%}", (rows["status"] == "ok").sum()]
 
 
 def print_back_test() -> None:
