@@ -6,6 +6,10 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from fieldready.cli.libraries import tune_libraries
+
+tune_libraries()  # for the floor and the peers too, before NumPy is imported
+
 import reading_speed
 import run_speed
 from tables import print_table

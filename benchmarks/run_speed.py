@@ -13,6 +13,7 @@ from statistics import median
 import pandas as pd
 import pandera.pandas as pandera
 import psutil
+import pyarrow as pa
 from calibrate_spares import drop_positions
 
 from fieldready.cli.simulate import simulate_fleet
@@ -97,10 +98,10 @@ def floor_seconds(operations: Path) -> float:
     return time.perf_counter() - start
 
 
-def results_of(workspace: Workspace) -> list[pd.DataFrame]:
+def results_of(workspace: Workspace) -> dict[str, pa.Table]:
     with open_results(workspace) as connection:
         names = (name for name in RESULTS if name not in ("runs", "indicator_history"))
-        return [connection.execute(f"FROM {name}").df() for name in names]
+        return {name: connection.table(name).to_arrow_table() for name in names}
 
 
 def first_run(workspace: Workspace) -> tuple[float, float]:
@@ -163,13 +164,13 @@ def one_more_day(workspace: Workspace, full_seconds: float) -> Row:
     seconds, _ = timed("run", "--direct", "-w", workspace.root)
     counts, updated = last_run(workspace).counts, results_of(workspace)
     timed("run", "--direct", "--force", "-w", workspace.root)
-    same = all(map(pd.DataFrame.equals, updated, results_of(workspace)))
+    differing = [name for name, rows in results_of(workspace).items() if rows != updated[name]]
     return (
         "One more day's file there, from 5 of its 100 models",
         "0.4× a full run, and equal to it",
         f"{seconds / full_seconds:.2f}×: {seconds:.0f} s; "
         f"{counts['files_parsed']} file, {counts['cohorts_fitted']} cohorts; "
-        + ("identical" if same else "DIFFERENT"),
+        + (f"DIFFERENT: {differing}" if differing else "identical"),
     )
 
 
