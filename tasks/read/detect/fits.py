@@ -84,9 +84,11 @@ class Fit:
         for own in self._all.values():
             if own.is_listed and own.score >= CLEAR:  # of listed headers, the more specific wins
                 own.score = own.header_score + 1
+        # Ties are broken to the end, since the order of the proposals differs between processes.
+        place = {role: number for number, role in enumerate(ROLES[kind])}
         self._ranked = sorted(
             (own for own in self._all.values() if own.score > 0),
-            key=lambda own: (-round(own.score, 6), own.column.name),
+            key=lambda own: (-round(own.score, 6), own.column.name, place[own.role]),
         )
         self.chosen: Chosen = {}
         self._choose()

@@ -2,6 +2,8 @@
 
 import pytest
 
+from fieldready.tasks.read.detect import by_header
+
 DAYS = [f"2025-{month:02}-{day}" for month in range(3, 9) for day in (14, 25)]
 
 
@@ -236,3 +238,11 @@ def test_figures_that_follow_on_from_row_to_row_are_the_edges_of_intervals(read)
     rows = (f"{100 * n},{100 * n + 100},{failed},0" for n, failed in enumerate([2, 7, 4, 9, 3]))
     sheet = read("\n".join(["Vodu,Kazi,failed,suspended", *rows]), holds="life_intervals")
     assert sheet.of("usage_from", "usage_to", "failed")[1] == (100, 200, 7)
+
+
+def test_the_order_of_the_proposals_decides_nothing(read, monkeypatch):
+    text = "model,component,quantity,monitored,failure_cost\nM,pump,4,true,\nM,belt,4,false,\n"
+    found = read(text).sheet.decisions
+    backwards = [lambda *given, own=own: [*own(*given)][::-1] for own in by_header.FINDERS]
+    monkeypatch.setattr(by_header, "FINDERS", backwards)
+    assert read(text).sheet.decisions == found
