@@ -31,6 +31,13 @@ _TYPES: dict[ColumnType, tuple[str, str, str]] = {
 }
 
 
+def _compute() -> Any:
+    """Arrow's functions, which are made at import and so have no types."""
+    import pyarrow.compute
+
+    return pyarrow.compute
+
+
 @cache
 def _arrow_type(kind: ColumnType) -> pa.DataType:
     import pyarrow as pa
@@ -93,13 +100,11 @@ class Column:
 
     def allows(self, values: pa.ChunkedArray) -> bool:
         """Whether every value keeps to this declaration."""
-        import pyarrow.compute as pc
-
         if self.required and values.null_count:
             return False
         if self.type not in ("real", "integer") or values.null_count == len(values):
             return not self.choices or set(values.unique().to_pylist()) <= {*self.choices, None}
-        least, most = pc.min_max(values).as_py().values()
+        least, most = _compute().min_max(values).as_py().values()
         low = least if self.minimum is None else self.minimum
         high = most if self.maximum is None else self.maximum
         return low <= least <= most <= high and math.isfinite(least) and math.isfinite(most)
@@ -187,8 +192,8 @@ class Table:
     def arrow(self, rows: pa.Table | pd.DataFrame) -> pa.Table:
         """Rows from SQL, or a `frame`, in this table's order and types. NaN becomes NULL."""
         import pyarrow as pa
-        import pyarrow.compute as pc
 
+        pc = _compute()
         if not len(rows):
             return self.arrow_schema().empty_table()
         if not isinstance(rows, pa.Table):
