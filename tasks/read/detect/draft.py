@@ -163,7 +163,8 @@ class Draft:
             for row, reading in enumerate(hours.figures):
                 day, last = others.last_hours.get(name_key(machines.cells.text(row)), ("", np.inf))
                 if 0 < reading - last < 10_000:
-                    days.append(np.datetime64(day) + math.ceil((reading - last) / _BUSY_DAY_HOURS))
+                    n_days = math.ceil((reading - last) / _BUSY_DAY_HOURS)
+                    days.append(np.datetime64(day) + np.timedelta64(n_days, "D"))
         return max([others.last_day, *map(str, days)])
 
     def _units(self) -> Iterator[Guess]:
