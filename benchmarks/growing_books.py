@@ -18,7 +18,6 @@ from tables import print_table
 
 from fieldready.flows.graph import leading_to
 from fieldready.schemas.questions import Question, ranked
-from fieldready.tasks.engine.parallel import Workers
 from fieldready.tasks.engine.run import Run
 from fieldready.tasks.engine.step import Inputs, step
 from fieldready.tasks.intake.arrivals import scan_when_readable
@@ -63,7 +62,7 @@ def reading(workspace: Workspace) -> tuple[dict[str, Any], list[Question]]:
 
     settings, answers, files = scan_when_readable(workspace, (), print)
     record = RunRecord("command", False, "", None)
-    run = Run(workspace, settings, answers, record, files, Workers().map)
+    run = Run(workspace, settings, answers, record, files)
     with workspace.locked():
         for each in (*leading_to(join_stops), add_up):
             run.perform(each)

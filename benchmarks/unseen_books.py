@@ -20,7 +20,6 @@ from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.schemas.inputs import METER_COLUMNS, WORK_COLUMNS
 from fieldready.schemas.names import name_key
 from fieldready.schemas.questions import Question, ranked
-from fieldready.tasks.engine.parallel import Workers
 from fieldready.tasks.engine.run import Run
 from fieldready.tasks.engine.step import Inputs, step
 from fieldready.tasks.intake.arrivals import scan_when_readable
@@ -81,9 +80,7 @@ def _reading(workspace: Workspace, names: list[str]) -> tuple[dict[str, Any], li
         totals.update({name: tables.value(_TOTALS[name]) for name in names})
 
     settings, answers, files = scan_when_readable(workspace, (), print)
-    run = Run(
-        workspace, settings, answers, RunRecord("command", False, "", None), files, Workers().map
-    )
+    run = Run(workspace, settings, answers, RunRecord("command", False, "", None), files)
     with workspace.locked():
         for each in (*leading_to(*writers.values()), add_up):
             run.perform(each)

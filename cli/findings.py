@@ -15,22 +15,20 @@ from ..report.kit.names import cohort_name, programme_name
 from ..report.kit.results import Record, Records, Results
 from ..report.kit.season import latest_season
 from ..report.kit.wording import Figure, amount, estimate, in_words, percent
-from ..warehouse.database import open_results
-from ..warehouse.workspace import Workspace
+from ..warehouse.database import Connection
 from .terminal import headings, say, say_heading, show_table
 
 _MOST_ROWS = 8
 _ARROWS = {"up": "▲ ", "down": "▼ ", "": ""}
 
 
-def show_findings(workspace: Workspace) -> None:
-    with open_results(workspace) as connection:
-        results = Results(connection)
-        if not _overview(results):
-            _lives(results)
-        _order(results)
-        _safety_factors(results)
-        _studies(results)
+def show_findings(connection: Connection) -> None:
+    results = Results(connection)
+    if not _overview(results):
+        _lives(results)
+    _order(results)
+    _safety_factors(results)
+    _studies(results)
 
 
 def _overview(results: Results) -> bool:

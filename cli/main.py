@@ -98,6 +98,7 @@ def _recompute(
     from ..flows.direct import run_directly
     from ..flows.pipeline import recompute
     from ..flows.prefect.orchestrated import run_through_prefect
+    from ..warehouse.database import open_results
     from .findings import show_findings
     from .outcome import tell_data_quality, tell_questions, tell_run
 
@@ -110,9 +111,10 @@ def _recompute(
         tell_run(record)
     else:
         tell(message("terminal.unchanged"))
-    show_findings(workspace)
-    tell_data_quality(workspace)
-    tell_questions(workspace)
+    with open_results(workspace) as connection:
+        show_findings(connection)
+        tell_data_quality(connection)
+        tell_questions(connection)
     say()
     say(message("terminal.findings.footer", report=workspace.report))
     return record.exit_code

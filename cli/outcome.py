@@ -3,10 +3,9 @@
 from ..messages import message
 from ..report.kit.names import cohort_name, known_model
 from ..schemas.notice import place_of
-from ..warehouse.database import Connection, open_results
+from ..warehouse.database import Connection
 from ..warehouse.faults import describe_faults
 from ..warehouse.run_log import RunRecord
-from ..warehouse.workspace import Workspace
 from .terminal import tell
 
 _MOST_SHOWN = 5
@@ -37,13 +36,12 @@ def problems(connection: Connection) -> list[str]:
     return _rejections(connection) + _one_of_each_kind(connection, "warning")
 
 
-def tell_data_quality(workspace: Workspace) -> None:
+def tell_data_quality(connection: Connection) -> None:
     """Prints the rejections and the notices in groups, the gravest first."""
-    with open_results(workspace) as connection:
-        groups = {
-            "rejected": _rejections(connection),
-            **{level: _one_of_each_kind(connection, level) for level in _LEVELS},
-        }
+    groups = {
+        "rejected": _rejections(connection),
+        **{level: _one_of_each_kind(connection, level) for level in _LEVELS},
+    }
     for group, lines in groups.items():
         if not lines:
             continue
@@ -57,11 +55,10 @@ def tell_data_quality(workspace: Workspace) -> None:
             tell("  " + message("terminal.more_kinds", count=len(lines[most:])), style)
 
 
-def tell_questions(workspace: Workspace) -> None:
+def tell_questions(connection: Connection) -> None:
     """Names the first few questions, and how to answer them."""
-    with open_results(workspace) as connection:
-        query = "SELECT question_id, source_file, text FROM questions ORDER BY rank"
-        questions = connection.execute(query).fetchall()
+    query = "SELECT question_id, source_file, text FROM questions ORDER BY rank"
+    questions = connection.execute(query).fetchall()
     if questions:
         tell("")
         tell(message("questions.open", count=len(questions)), "bold")

@@ -1,9 +1,8 @@
 """One run from lock to record, whether or not Prefect runs its steps."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
-from functools import partial
 from importlib.metadata import version
 from threading import Event
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,10 +11,9 @@ import duckdb
 
 from ..messages import message, speaking, switch_to
 from ..schemas.errors import FieldreadyError
-from ..schemas.settings import Settings
 from ..tasks.engine.fingerprints import public_settings, run_fingerprint, text_sha256
 from ..tasks.engine.parallel import Threads, Workers
-from ..tasks.engine.run import BatchMapper, Run
+from ..tasks.engine.run import Run
 from ..tasks.intake.arrivals import (
     Arrivals,
     FilesChanged,
@@ -27,7 +25,7 @@ from ..warehouse.atomic import replacing
 from ..warehouse.checksum import results_are_intact, save_checksum
 from ..warehouse.run_log import RunRecord, Trigger, close_interrupted_run, last_run, now, save_run
 from ..warehouse.workspace import Workspace
-from .cluster import map_on_cluster
+from .cluster import Cluster
 from .faults import in_plain_words, lacks_memory
 from .webhook import notify_failure
 
@@ -145,7 +143,7 @@ def _attempt(
     arrivals: Arrivals,
 ) -> RunRecord | None:
     """Publishes, or returns the earlier run whose results still stand."""
-    run, workers = None, Workers()
+    run = None
     try:
         settings, answers, files = scan_when_readable(workspace, arrivals.unfinished, progress)
         switch_to(settings.language)  # the file may have changed while the run waited
@@ -155,13 +153,11 @@ def _attempt(
         if not record.full and (standing := _standing_run(workspace, record)):
             return standing
         save_run(workspace, record)
-        run = Run(workspace, settings, answers, record, files, _batch_mapper(settings, workers))
-        run.end_workers = workers.close
-        if not settings.dask_scheduler and _new_bytes(run) > _LARGE_LOGS_BYTES:
-            workers.warm_up(
-                "fieldready.tasks.estimate.fit_cohorts", "fieldready.tasks.decide.demand"
-            )
-        run_steps(run, progress, arrivals.confirm)
+        address = settings.dask_scheduler
+        workers = Cluster(address) if address else Workers()
+        run = Run(workspace, settings, answers, record, files, workers)
+        with _getting_ready(run):
+            run_steps(run, progress, arrivals.confirm)
     except Exception as error:
         if run and isinstance(error, duckdb.Error) and not lacks_memory(error):
             # The store may be what is damaged, and it is only a cache.
@@ -175,8 +171,8 @@ def _attempt(
             raise
         raise
     finally:
-        workers.close()
         if run:
+            run.workers.close()
             run.close_store()
     return None
 
@@ -205,9 +201,18 @@ def _standing_run(workspace: Workspace, new: RunRecord) -> RunRecord | None:
     return last
 
 
-def _batch_mapper(settings: Settings, workers: Workers) -> BatchMapper:
-    address = settings.dask_scheduler
-    return partial(map_on_cluster, address) if address else workers.map
+@contextmanager
+def _getting_ready(run: Run) -> Iterator[None]:
+    """Prepares for the last steps while the first ones leave a core idle."""
+    from ..warehouse.publication import blank_results
+
+    if _new_bytes(run) > _LARGE_LOGS_BYTES:
+        run.workers.warm_up(
+            "fieldready.tasks.estimate.fit_cohorts", "fieldready.tasks.decide.demand"
+        )
+    with Threads(1) as pool:
+        pool.submit(blank_results, run.workspace.scratch)  # a fault is met again by its user
+        yield
 
 
 def _new_bytes(run: Run) -> int:

@@ -14,7 +14,6 @@ from ..schemas.questions import Answer, Question, Topic, ranked, topic_behind
 from ..schemas.results.questions import QUESTIONS
 from ..schemas.settings import Settings
 from ..tasks.engine.fingerprints import run_fingerprint
-from ..tasks.engine.parallel import Workers
 from ..tasks.engine.run import Run
 from ..tasks.intake.arrivals import scan_when_readable
 from ..warehouse.answers import read_answers
@@ -69,13 +68,12 @@ def rehearse(workspace: Workspace) -> None:
 def _unrecorded_run(
     workspace: Workspace, settings: Settings, answers: list[Answer], files: list[LogFile]
 ) -> Iterator[Run]:
-    workers = Workers()
     record = RunRecord("command", False, version("fieldready"), None)
-    run = Run(workspace, settings, answers, record, files, workers.map)
+    run = Run(workspace, settings, answers, record, files)
     try:
         yield run
     finally:
-        workers.close()
+        run.workers.close()
         run.close_store()
 
 

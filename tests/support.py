@@ -22,7 +22,6 @@ from fieldready.flows.graph import GRAPH, leading_to
 from fieldready.flows.pipeline import recompute
 from fieldready.schemas.questions import Topic
 from fieldready.schemas.results import RESULTS
-from fieldready.tasks.engine.parallel import Workers
 from fieldready.tasks.engine.run import Run
 from fieldready.tasks.engine.step import step
 from fieldready.tasks.intake.scan import scan_logs
@@ -112,7 +111,7 @@ class Stepwise:
         files = scan_logs(workspace, settings)
         workspace.scratch.mkdir(parents=True, exist_ok=True)
         self.run, self._done = (
-            Run(workspace, settings, answers, record, files, Workers().map),
+            Run(workspace, settings, answers, record, files),
             set(),
         )
         self.perform(*steps)

@@ -54,10 +54,11 @@ def add_what_is_missing(connection: Connection) -> None:
     """Adds blank tables and columns to results that an earlier release has stored."""
     from ..schemas.results import RESULTS  # late, so that `query` starts quickly
 
-    query = "SELECT table_name, list(column_name) FROM duckdb_columns() GROUP BY ALL"
+    # To count the columns is enough, since a release only ever adds them.
+    query = "SELECT table_name, max(column_count) FROM duckdb_tables() GROUP BY ALL"
     stored = dict(connection.execute(query).fetchall())
     for name, table in RESULTS.items():
-        if set(table.column_names) - set(stored.get(name, [])):
+        if stored.get(name, 0) < len(table.columns):
             connection.execute(f"CREATE TEMP TABLE {name} ({column_definitions(table)})")
             if name in stored:
                 connection.execute(f"INSERT INTO temp.{name} BY NAME FROM results.{name}")

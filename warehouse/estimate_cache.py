@@ -1,12 +1,17 @@
 """Estimates in the store, so that a cohort whose inputs are unchanged is never fitted twice."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute
 
 from ..schemas.table import Table
-from .database import column_definitions
 from .store import Store
+
+pc: Any = pyarrow.compute  # whose functions have no types
+_DIGESTS = "digests"  # of what each subject's rows were made from
 
 
 class EstimateCache:
@@ -15,46 +20,47 @@ class EstimateCache:
     def __init__(self, store: Store, subject: str, tables: Sequence[Table]) -> None:
         self._store, self._subject, self._tables = store, subject, tables
         self._step = tables[0].name  # each table has one writer
-        for table in tables:
-            store.connection.execute(
-                f"CREATE TABLE IF NOT EXISTS cached_{table.name} "
-                f"(row_order BIGINT, {column_definitions(table)})"
-            )
-        query = "SELECT subject, digest FROM cached_subjects WHERE step = ?"
-        self._cached = dict(store.rows(query, [self._step]))
+        stored = store.rows("SELECT name, rows FROM cached_estimates WHERE step = ?", [self._step])
+        self._rows = {name: pa.ipc.open_stream(rows).read_all() for name, rows in stored}
+        self._digests = {}
+        if _DIGESTS in self._rows:
+            self._digests = dict(zip(*self._rows.pop(_DIGESTS).to_pydict().values(), strict=True))
 
     def stale(self, digests: Mapping[str, str]) -> list[str]:
         """The subjects whose inputs, by their digests, are not those that were fitted."""
-        return [name for name, digest in digests.items() if self._cached.get(name) != digest]
+        return [name for name, digest in digests.items() if self._digests.get(name) != digest]
 
     def update(
         self, digests: Mapping[str, str], batches: Sequence[Mapping[str, pd.DataFrame]]
     ) -> None:
         """Stores the stale subjects' new rows, and drops the subjects that have gone."""
-        if digests == self._cached:
+        if digests == self._digests:
             return
-        store = self._store
-        unchanged = ["", *(digests.keys() - set(self.stale(digests)))]
-        has_outdated = bool(self._cached.keys() - set(unchanged))
-        with store.transaction():
-            for table in self._tables:
-                if has_outdated:
-                    store.connection.execute(
-                        f"DELETE FROM cached_{table.name} WHERE {self._subject} NOT IN "
-                        "(SELECT unnest(?))",
-                        [unchanged],
-                    )
-                if frames := [batch[table.name] for batch in batches if len(batch[table.name])]:
-                    rows = pd.concat(frames, ignore_index=True).reset_index(names="row_order")
-                    store.append(f"cached_{table.name}", rows)
-            store.connection.execute("DELETE FROM cached_subjects WHERE step = ?", [self._step])
-            subjects = pd.DataFrame(list(digests.items()), columns=["subject", "digest"])
-            store.append("cached_subjects", subjects, step=self._step)
-        self._cached = dict(digests)
+        unchanged = pa.array(digests.keys() - set(self.stale(digests)), pa.string())
+        for table in self._tables:
+            old = self._rows_of(table)
+            parts = [old.filter(pc.is_in(old[self._subject], unchanged))]
+            if frames := [batch[table.name] for batch in batches if len(batch[table.name])]:
+                parts.append(table.arrow(table.frame(pd.concat(frames, ignore_index=True))))
+            self._rows[table.name] = pa.concat_tables(parts).sort_by(self._subject)
+        self._digests = dict(digests)
+        made_from = pa.table({"subject": list(digests), "digest": list(digests.values())})
+        saved = self._rows | {_DIGESTS: made_from}
+        streams = pa.table({"name": list(saved), "rows": list(map(_stream_of, saved.values()))})
+        with self._store.transaction():
+            self._store.rows("DELETE FROM cached_estimates WHERE step = ?", [self._step])
+            self._store.append("cached_estimates", streams, step=self._step)
 
     def read(self, table: Table) -> pd.DataFrame:
-        rows = self._store.connection.sql(
-            f"SELECT * EXCLUDE (row_order) FROM cached_{table.name} "
-            f"ORDER BY {self._subject}, row_order"
-        )
-        return table.frame(rows.to_arrow_table())
+        """The table's rows, in order of subject."""
+        return table.frame(self._rows_of(table))
+
+    def _rows_of(self, table: Table) -> pa.Table:
+        return self._rows.get(table.name) or table.arrow_schema().empty_table()
+
+
+def _stream_of(rows: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, rows.schema) as writer:
+        writer.write_table(rows)
+    return sink.getvalue().to_pybytes()

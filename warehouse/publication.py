@@ -1,80 +1,78 @@
 """Builds results.duckdb beside the old one, and swaps it in whole."""
 
+from __future__ import annotations
+
 import shutil
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from threading import Lock
+from typing import TYPE_CHECKING
 
-import pyarrow as pa
-
+from ..schemas.results import RESULTS
 from ..schemas.table import Table
 from .atomic import commit
 from .database import Connection, can_write_at, column_definitions, connect, insert, literal
 from .workspace import Workspace
 
-_BLANKS: dict[tuple[Table, ...], bytes] = {}
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 # Closing would checkpoint too, but would keep quiet about a full disk.
 _FINISH = "COMMIT; CHECKPOINT draft"
+# Each table takes a whole block, so to compress fewer bytes than this would save no room.
+_LEAST_BYTES_TO_COMPRESS = 5_000_000
+
+_blank, _making_blank = bytearray(), Lock()
 
 
 @contextmanager
-def building_results(
-    draft: Path, tables: Iterable[Table], earlier: bytes | None = None, kept: Collection[str] = ()
-) -> Iterator[Callable[[Table, pa.Table], None]]:
+def building_results(draft: Path) -> Iterator[Callable[[Table, pa.Table], None]]:
     """Gives a function that adds a table's rows. A thread writes them while the caller goes on.
 
-    The tables start empty, except that those named in `kept` are as in the `earlier` draft's
-    content. The file has the tables' comments, and a format that DuckDB 1.x clients open.
+    The file has the tables' comments, and a format that DuckDB 1.x clients open.
     """
     with ExitStack() as stack:
         path = draft
         if not can_write_at(draft):
             path = Path(stack.enter_context(TemporaryDirectory()), draft.name)
         with connect() as connection, ThreadPoolExecutor(1) as writer:
-            jobs = [writer.submit(_begin, connection, path, tuple(tables), earlier, set(kept))]
+            begun, jobs = writer.submit(_begin, connection, path), []
             yield lambda table, rows: jobs.append(writer.submit(_add, connection, table, rows))
-            for job in jobs:
-                job.result()
+            begun.result()
+            if sum(job.result() for job in jobs) < _LEAST_BYTES_TO_COMPRESS:
+                connection.execute("SET force_compression = 'uncompressed'")
             connection.execute(_FINISH)
         if path != draft:
             shutil.move(path, draft)
 
 
-def _begin(
-    connection: Connection,
-    path: Path,
-    tables: tuple[Table, ...],
-    earlier: bytes | None,
-    kept: set[str],
-) -> None:
+def _begin(connection: Connection, path: Path) -> None:
     _remove_log_of(path)
-    path.write_bytes(earlier or _blank_database(tables, path.parent))
+    path.write_bytes(blank_results(path.parent))
     _attach(connection, path)
-    if earlier:
-        emptied = "".join(f"DELETE FROM {t.name};" for t in tables if t.name not in kept)
-        # Without a checkpoint of their own, the deleted rows would stay beside the new ones.
-        connection.execute(f"{emptied} {_FINISH}; BEGIN")
 
 
-def _add(connection: Connection, table: Table, rows: pa.Table) -> None:
+def _add(connection: Connection, table: Table, rows: pa.Table) -> int:
+    """Gives the size of the rows in bytes."""
     if len(rows):
         insert(connection, table.name, rows)
+    return rows.get_total_buffer_size()
 
 
-def _blank_database(tables: tuple[Table, ...], folder: Path) -> bytes:
-    """The content of a file with these tables empty. It is made once, as its comments are slow."""
-    if tables not in _BLANKS:
-        with TemporaryDirectory(dir=folder) as scratch:
-            path = Path(scratch, "blank.duckdb")
-            with connect() as connection:
-                _attach(connection, path)
-                for table in tables:
-                    connection.execute(_definition(table))
-                connection.execute(_FINISH)
-            _BLANKS[tables] = path.read_bytes()
-    return _BLANKS[tables]
+def blank_results(scratch: Path) -> bytearray:
+    """The content of a file with every table empty. It is made once, as its comments are slow."""
+    with _making_blank:
+        if not _blank:
+            with TemporaryDirectory(dir=scratch if can_write_at(scratch) else None) as folder:
+                path = Path(folder, "blank.duckdb")
+                with connect(threads=1) as connection:
+                    _attach(connection, path)
+                    connection.execute("".join(map(_definition, RESULTS.values())) + _FINISH)
+                _blank.extend(path.read_bytes())
+    return _blank
 
 
 def _attach(connection: Connection, path: Path) -> None:

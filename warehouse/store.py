@@ -28,9 +28,8 @@ class Store:
     ) -> None:
         self._workspace = workspace
         self._memory_mb = min(_LEAST_MB + _TIMES_THE_LOGS * logs_bytes // 10**6, _MOST_MB)
-        self.connection = (not rebuild and self._reopen(code_fingerprint)) or self._create(
-            code_fingerprint
-        )
+        reopened = not rebuild and workspace.store.exists() and self._reopen(code_fingerprint)
+        self.connection = reopened or self._create(code_fingerprint)
         if logs_bytes < _SMALL_LOGS_BYTES:
             self.connection.execute("SET threads = 1")
 

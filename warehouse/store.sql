@@ -34,5 +34,6 @@ CREATE TABLE read_notices (
     message VARCHAR
 );
 
--- Whose estimates stand in the cached_<table> tables, and a hash of what they were made from.
-CREATE TABLE cached_subjects (step VARCHAR, subject VARCHAR, digest VARCHAR);
+-- A step's estimates, each table as an Arrow stream: one value is far quicker to store than its
+-- columns would be.
+CREATE TABLE cached_estimates (step VARCHAR, name VARCHAR, rows BLOB USING COMPRESSION uncompressed);

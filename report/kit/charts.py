@@ -4,6 +4,7 @@ Marks are placed in shares of the plot, and text is never scaled, so that one dr
 phone, a wide screen and paper. Curves differ by their dashes as well as their colours.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -120,11 +121,16 @@ class Bars(Block):
 
 
 def _path(places: list[tuple[float, float]], shape: str) -> str:
-    corners = [" ".join(str(round(min(max(v, -9), 9) * _SIDE)) for v in xy) for xy in places]
+    corners = [f"{_on_side(x)} {_on_side(y)}" for x, y in places]
     if shape in ("whiskers", "stems"):
         return "".join(f"M{a}L{b}" for a, b in zip(corners[::2], corners[1::2], strict=False))
     moves = [corners[0], *(to for start, to in pairwise(corners) if to != start)]
     return "M" + " ".join(moves) + ("Z" if shape == "band" else "")
+
+
+def _on_side(share: float) -> int:
+    """A place along a side. One that is far outside the plot is drawn nearer."""
+    return round(_SIDE * (share if -9 < share < 9 else math.copysign(9, share)))
 
 
 def points(records: Iterable[Record], x: str, y: str) -> list[Point]:

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,6 +13,7 @@ from typing import Any, TypeVar
 
 _BATCHES_THAT_REPAY = 8  # starting the workers
 _MOST_WORKERS = 8
+_NICENESS = 5  # so that workers which are starting do not slow the steps that lead to them
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -80,6 +82,8 @@ def _load(modules: Iterable[str]) -> None:
 def _follow_parent() -> None:
     """Makes a worker ignore Ctrl+C, which its parent answers, and end when the parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        os.nice(_NICENESS)
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():

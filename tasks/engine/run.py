@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
 from datetime import date
 from functools import cached_property
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -21,14 +21,12 @@ from ...warehouse.run_log import RunRecord
 from ...warehouse.workspace import Workspace
 from .fingerprints import code_fingerprint
 from .memory import memory_of
+from .parallel import Workers
 
 if TYPE_CHECKING:
     from ...warehouse.store import Store
     from .step import RunStep
     from .workbench import Workbench
-
-# Calls a function once for each tuple of arguments, wherever it likes, and keeps their order.
-BatchMapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
 
 
 class Run:
@@ -44,15 +42,14 @@ class Run:
         answers: Sequence[Answer],
         record: RunRecord,
         files: Sequence[LogFile],
-        map_batches: BatchMapper,
+        workers: Workers | None = None,
     ) -> None:
         self.workspace = workspace
         self.settings = settings
         self.answers = answers
         self.record = record
         self.files = files
-        self.map_batches = map_batches
-        self.end_workers: Callable[[], None] = lambda: None  # which frees their memory
+        self.workers = workers or Workers()
         self.as_of = date.fromisoformat(record.as_of) if record.as_of else None
         self.archive = Archive(workspace)
         self._opening = Lock()

@@ -52,5 +52,5 @@ def compute_changed(
     stale = cache.stale(digests)
     batches = [batch(stale[i : i + _BATCH_SIZE]) for i in range(0, len(stale), _BATCH_SIZE)]
     work = partial(call_in, language, compute)
-    cache.update(digests, run.map_batches(work, batches) if batches else [])
+    cache.update(digests, run.workers.map(work, batches) if batches else [])
     return {table: cache.read(table) for table in tables}, len(stale)

@@ -30,10 +30,8 @@ _CHANGES_SHOWN = 10
 Headline = tuple[str, str, str, float]
 
 
-def headlines_of(table_name: str, rows: pa.Table) -> list[Headline]:
+def _headlines_of(table_name: str, rows: pa.Table) -> list[Headline]:
     """The scope, subject, indicator and value of each headline in a result table."""
-    if table_name not in _HEADLINES:
-        return []
     scope, naming, indicators, chosen = _HEADLINES[table_name]
     return [
         (scope, "/".join(row[column] for column in naming), name, row[name])
@@ -44,9 +42,9 @@ def headlines_of(table_name: str, rows: pa.Table) -> list[Headline]:
     ]
 
 
-def headline_indicators(headlines: Mapping[str, list[Headline]], record: RunRecord) -> pd.DataFrame:
-    """This run's rows of `indicator_history`, from the headlines of each table."""
-    rows = [row for name in _HEADLINES for row in headlines[name]]
+def headline_indicators(results: Mapping[str, pa.Table], record: RunRecord) -> pd.DataFrame:
+    """This run's rows of `indicator_history`, from the result tables by name."""
+    rows = [row for name in _HEADLINES for row in _headlines_of(name, results[name])]
     run_at = pd.Timestamp(record.started_at).tz_localize(None)
     found = pd.DataFrame(rows, columns=[*_KEY, "value"])
     return INDICATOR_HISTORY.frame(found.assign(run_id=record.run_id, run_at=run_at))

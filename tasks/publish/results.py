@@ -23,14 +23,13 @@ from ..intake.tables import SHEETS
 from ..prepare.merge.tables import FLEET
 from ..tables import PENDING_NOTICES
 from .drawing import draw
-from .history import headline_indicators, headlines_of, main_changes
+from .history import headline_indicators, main_changes
 from .notices import joined_notices
 from .tables import DRAFT_REPORT, DRAFT_RESULTS, MAIN_CHANGES
 from .validate import validated
 
 _OF_THE_RUN = (NOTICES, INDICATOR_HISTORY, RUNS)
 _COMPUTED = [table for table in RESULTS.values() if table not in _OF_THE_RUN]
-_MOST_KEPT_BYTES = 50_000_000
 
 
 @step(
@@ -43,7 +42,7 @@ _MOST_KEPT_BYTES = 50_000_000
 )
 def write_results(tables: Inputs, run: Run) -> Outputs:
     """Validates the result tables, and writes them to a draft of results.duckdb."""
-    run.end_workers()
+    run.workers.close()  # which frees their memory
     run.record.counts["cohorts"] = len(tables.arrow_of(COHORTS))
     run.record.counts.setdefault("cohorts_fitted", 0)  # the fitting was skipped
     _warn_of_lost_rows(tables[SHEETS], run)
@@ -51,26 +50,21 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
     if pd.notna(last_date) and last_date.date() > date.today() + timedelta(days=1):
         run.warn(message("run.logs_run_into_future", last_date=last_date.date()))
     draft, withheld = run.workspace.scratch / "results.duckdb", []
-    # A table that is unchanged stays as it is in the last draft, and keeps its headlines.
-    earlier, headlines = tables.kept.get("draft"), tables.kept.get("headlines", {})
-    headlines = {name: rows for name, rows in headlines.items() if name in tables.unchanged}
-    with building_results(draft, RESULTS.values(), earlier, kept=headlines) as write:
+    results = {}
+    with building_results(draft) as write:
         for table in _COMPUTED:
-            if table.name not in headlines:
-                rows, notices = validated(table, tables.arrow_of(table))
-                write(table, rows)
-                headlines[table.name] = headlines_of(table.name, rows)
-                withheld += notices
-        history, changes = _history(run, headline_indicators(headlines, run.record))
+            if table.name not in tables.unchanged or table.name not in tables.kept:
+                tables.kept[table.name] = validated(table, tables.arrow_of(table))
+            results[table.name], notices = tables.kept[table.name]
+            write(table, results[table.name])
+            withheld += notices
+        history, changes = _history(run, headline_indicators(results, run.record))
         run.record.finished_at = now()
         notices = joined_notices(tables, withheld)
         own = {NOTICES: notices, INDICATOR_HISTORY: history, RUNS: _runs(run)}
         own = {table: table.frame(rows) for table, rows in own.items()}
         for table, rows in own.items():
             write(table, validated(table, table.arrow(rows))[0])
-    tables.kept.clear()
-    if not withheld and draft.stat().st_size <= _MOST_KEPT_BYTES:
-        tables.kept.update(draft=draft.read_bytes(), headlines=headlines)
     return {**own, MAIN_CHANGES: {"change": changes}, DRAFT_RESULTS: {"path": [str(draft)]}}
 
 

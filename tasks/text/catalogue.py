@@ -8,7 +8,7 @@ from functools import cache
 from itertools import permutations
 
 from .stems import in_both_scripts, is_cyrillic, stem
-from .words import data_file, listed, plain_words, stems_of, tokens
+from .words import data_file, listed, stems_of, words_of
 
 LANGUAGES = ("en", "uk", "ru")
 ADJECTIVE = re.compile("(ий|ій|ый|ой|ая|яя|ое|ые|ие|ого|ої|их|ых|ую|[нвчт][аеіу])$")
@@ -61,7 +61,7 @@ def _phrases(name: str) -> Iterator[Phrase]:
 
 def _head(name: str) -> str:
     """The stem of the noun that the rest describes: last in English, else the first noun."""
-    words = [w for token in tokens(name) for w in plain_words(token) if w.isalpha()] or [""]
+    words = list(filter(str.isalpha, words_of(name))) or [""]
     if not is_cyrillic(words[0]):
         return stem(words[-1])
     return stem(next((word for word in words if not ADJECTIVE.search(word)), words[-1]))
@@ -88,9 +88,9 @@ def glossary_entries() -> list[tuple[Part, list[str]]]:
 @cache
 def _glossary() -> dict[Phrase, tuple[Part, str]]:
     """The part that each phrase names, and the phrase's head. A name as listed comes first."""
-    named = [(name, part) for part, names in glossary_entries() for name in names]
-    variants = {phrase: (part, _head(name)) for name, part in named for phrase in _phrases(name)}
-    return variants | {stems_of(name): (part, _head(name)) for name, part in named}
+    named = [(name, (part, _head(name))) for part, names in glossary_entries() for name in names]
+    variants = {phrase: meant for name, meant in named for phrase in _phrases(name)}
+    return variants | {stems_of(name): meant for name, meant in named}
 
 
 @cache

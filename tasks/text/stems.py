@@ -1,9 +1,11 @@
 """The stem of an English, Ukrainian or Russian word, under which all its forms meet."""
 
 import re
-from functools import cache, lru_cache
-from typing import Any
+from functools import lru_cache
 
+from Stemmer import Stemmer
+
+_ENGLISH, _RUSSIAN = Stemmer("english", 0), Stemmer("russian", 0)  # with no cache of their own
 # Ukrainian is stemmed as Russian, in one alphabet, which also suits journals that mix the two.
 _ONE_ALPHABET = str.maketrans("іїєґыэё", "ииегиее", "ъ")
 _TO_CYRILLIC = str.maketrans("abceikmhoptxy", "авсеікмнортху")
@@ -42,17 +44,10 @@ def in_both_scripts(text: str) -> set[str]:
     return {text, text.lower().translate(_TO_LATIN), text.lower().translate(_TO_CYRILLIC)}
 
 
-@cache
-def _snowball(language: str) -> Any:
-    import snowballstemmer  # late, as it loads every language
-
-    return snowballstemmer.stemmer(language)
-
-
 @lru_cache(maxsize=100_000)
 def english_root(word: str) -> str:
     """The same for "replace", "replaced" and "replacement"."""
-    return word if word.isdigit() else _snowball("english").stemWord(word)
+    return word if word.isdigit() else _ENGLISH.stemWord(word)
 
 
 @lru_cache(maxsize=100_000)
@@ -66,7 +61,7 @@ def stem(word: str) -> str:
             return word[: suffix.end(1)]
         return english_root(word)
     word = folded(_UKRAINIAN_ENDING.sub("и", word))
-    root = _snowball("russian").stemWord(word)
+    root = _RUSSIAN.stemWord(word)
     if kept := _NOT_A_NOUN_ENDING.match(word[len(root) :]):
         root += kept[0]
     return _FLEETING_VOWEL.sub("", root.replace("ь", ""))

@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -87,9 +87,13 @@ def plain_words(token: str) -> list[str]:
     return (_MARKS.get(word) or data_file("cues.toml")["spellings"].get(word, word)).split()
 
 
+@lru_cache(maxsize=100_000)
+def words_of(name: str) -> tuple[str, ...]:
+    return tuple(word for token in tokens(name) for word in plain_words(token))
+
+
 def stems_of(name: str) -> tuple[str, ...]:
-    words = (word for token in tokens(name) for word in plain_words(token))
-    return tuple(stem(word) for word in words if word != ",")
+    return tuple(stem(word) for word in words_of(name) if word != ",")
 
 
 class Cues:
@@ -129,7 +133,7 @@ class Speller:
     """Takes a token for the known word that it is a form, a typo or the beginning of."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        words = {w for name in names for token in tokens(name) for w in plain_words(token)}
+        words = {word for name in names for word in words_of(name)}
         self._stems = set(map(stem, words))
         self._known: dict[str, tuple[Word, ...]] = {}
         self._near: dict[str, set[str]] = defaultdict(set)
