@@ -15,7 +15,12 @@ from ..tasks.decide.spares import choose_spares
 from ..tasks.decide.stock.plan import plan_stock
 from ..tasks.decide.stock.terms import settle_terms
 from ..tasks.decide.stock.use import sum_part_use
-from ..tasks.decide.work_due import find_work_due, price_work_due, strip_forecasts
+from ..tasks.decide.work_due import (
+    find_services_due,
+    find_work_due,
+    price_work_due,
+    strip_forecasts,
+)
 from ..tasks.decide.years import compare_years
 from ..tasks.doubts.mark import mark_estimates
 from ..tasks.doubts.parts import ask_about_ages, doubt_parts
@@ -81,14 +86,9 @@ def leading_to(*targets: RunStep) -> list[RunStep]:
     return [step for step in GRAPH if step in wanted]
 
 
-def lanes() -> tuple[list[RunStep], list[RunStep]]:
-    """The steps for each of two threads, in order.
-
-    The first has the way to the fits, which take longest, and all steps that share the run's store.
-    """
-    to_fits = leading_to(estimate_cohorts)
-    first = [step for step in GRAPH if step in to_fits or step.uses_run]
-    return first, [step for step in GRAPH if step not in first]
+def by_urgency() -> list[RunStep]:
+    """All the steps in order, but first the way to the fits, which take longest."""
+    return list(dict.fromkeys([*leading_to(estimate_cohorts), *GRAPH]))
 
 
 GRAPH = graph_of(
@@ -124,6 +124,7 @@ GRAPH = graph_of(
         settle_terms,
         plan_stock,
         strip_forecasts,
+        find_services_due,
         find_work_due,
         price_work_due,
         rank_actions,

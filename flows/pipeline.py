@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 from importlib.metadata import version
-from threading import Event
+from threading import Condition
 from typing import TYPE_CHECKING, NamedTuple
 
 import duckdb
@@ -50,34 +50,43 @@ class Outcome(NamedTuple):
 def take_steps(
     perform: Callable[["RunStep"], None], progress: Progress, checkpoint: Checkpoint
 ) -> None:
-    """Performs every step, on two threads.
+    """Performs every step, on two threads. None starts after a fault.
 
-    A step waits for those that it needs, and none starts after a fault.
+    Each thread takes the most urgent step whose needs have ended. Those that share the run's store
+    and workers stay on the caller's thread.
     """
-    from .graph import GRAPH, lanes
+    from .graph import GRAPH, by_urgency
 
-    own, others = lanes()
-    ended, has_stopped = {step: Event() for step in GRAPH}, Event()
+    waiting, ended, changed = by_urgency(), set(), Condition()
+    last = waiting[-1]
 
-    def take(lane: list["RunStep"]) -> None:
+    def next_step(is_own: bool) -> "RunStep | None":
+        with changed:
+            while waiting:
+                for step in waiting:
+                    if (is_own or not step.uses_run) and ended.issuperset(GRAPH[step]):
+                        waiting.remove(step)
+                        return step
+                changed.wait()
+        return None
+
+    def take(is_own: bool) -> None:
         try:
-            for step in lane:
-                for need in GRAPH[step]:
-                    ended[need].wait()
-                if has_stopped.is_set():
-                    return
-                checkpoint(step is own[-1])
+            while step := next_step(is_own):
+                checkpoint(step is last)
                 progress(step.title)
                 perform(step)
-                ended[step].set()
-        except BaseException:
-            for event in (has_stopped, *ended.values()):
-                event.set()
-            raise
+                with changed:
+                    ended.add(step)
+                    changed.notify()
+        finally:
+            with changed:
+                waiting.clear()
+                changed.notify()
 
     with Threads(1) as pool:
-        beside = pool.submit(take, others)
-        take(own)
+        beside = pool.submit(take, False)
+        take(True)
         beside.result()
 
 

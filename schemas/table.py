@@ -31,7 +31,7 @@ _TYPES: dict[ColumnType, tuple[str, str, str]] = {
 }
 
 
-def _compute() -> Any:
+def arrow_functions() -> Any:
     """Arrow's functions, which are made at import and so have no types."""
     import pyarrow.compute
 
@@ -104,7 +104,7 @@ class Column:
             return False
         if self.type not in ("real", "integer") or values.null_count == len(values):
             return not self.choices or set(values.unique().to_pylist()) <= {*self.choices, None}
-        least, most = _compute().min_max(values).as_py().values()
+        least, most = arrow_functions().min_max(values).as_py().values()
         low = least if self.minimum is None else self.minimum
         high = most if self.maximum is None else self.maximum
         return low <= least <= most <= high and math.isfinite(least) and math.isfinite(most)
@@ -193,7 +193,7 @@ class Table:
         """Rows from SQL, or a `frame`, in this table's order and types. NaN becomes NULL."""
         import pyarrow as pa
 
-        pc = _compute()
+        pc = arrow_functions()
         if not len(rows):
             return self.arrow_schema().empty_table()
         if not isinstance(rows, pa.Table):

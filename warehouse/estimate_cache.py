@@ -1,16 +1,13 @@
 """Estimates in the store, so that a cohort whose inputs are unchanged is never fitted twice."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute
 
-from ..schemas.table import Table
+from ..schemas.table import Table, arrow_functions
 from .store import Store
 
-pc: Any = pyarrow.compute  # whose functions have no types
 _DIGESTS = "digests"  # of what each subject's rows were made from
 
 
@@ -39,7 +36,7 @@ class EstimateCache:
         unchanged = pa.array(digests.keys() - set(self.stale(digests)), pa.string())
         for table in self._tables:
             old = self._rows_of(table)
-            parts = [old.filter(pc.is_in(old[self._subject], unchanged))]
+            parts = [old.filter(arrow_functions().is_in(old[self._subject], unchanged))]
             if frames := [batch[table.name] for batch in batches if len(batch[table.name])]:
                 parts.append(table.arrow(table.frame(pd.concat(frames, ignore_index=True))))
             self._rows[table.name] = pa.concat_tables(parts).sort_by(self._subject)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from ..schemas.results import RESULTS
 from ..schemas.table import Table
 from .atomic import commit
-from .database import Connection, can_write_at, column_definitions, connect, insert, literal
+from .database import Connection, can_write_at, column_definitions, connect, literal
 from .workspace import Workspace
 
 if TYPE_CHECKING:
@@ -56,9 +56,9 @@ def _begin(connection: Connection, path: Path) -> None:
 
 
 def _add(connection: Connection, table: Table, rows: pa.Table) -> int:
-    """Gives the size of the rows in bytes."""
+    """Adds rows that have the table's columns in order, and gives their size in bytes."""
     if len(rows):
-        insert(connection, table.name, rows)
+        connection.from_arrow(rows).insert_into(table.name)
     return rows.get_total_buffer_size()
 
 
@@ -76,7 +76,9 @@ def blank_results(scratch: Path) -> bytearray:
 
 
 def _attach(connection: Connection, path: Path) -> None:
-    connection.execute(f"ATTACH {literal(str(path))} AS draft (STORAGE_VERSION 'v1.0.0')")
+    # A draft need not survive a crash, and is flushed to the disk when it is put in place.
+    options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
+    connection.execute(f"SET fsync_mode = 'none'; ATTACH {literal(str(path))} AS draft ({options})")
     connection.execute("USE draft; BEGIN")
 
 

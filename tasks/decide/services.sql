@@ -68,7 +68,7 @@ SELECT
 FROM levels JOIN services USING (model)
 WHERE is_lowest OR services.level >= levels.level;
 
-CREATE TEMP TABLE due_services AS
+CREATE TABLE due_services AS
 WITH logged AS (
     SELECT
         model, level, level_name, lowest_level, is_lowest, has_levels,

@@ -33,6 +33,13 @@ MACHINE_SHARES = working(
     count("machine", "The machine's place in the cohort, by part_no and from 0"),
     Column("share", "real", "0 to 1"),
 )
+DUE_SERVICES = working(
+    "due_services",
+    "The next service of each machine in service that counts hours",
+    text="kind unit service status note",
+    integer="machine_no",
+    real="every due_at_usage",
+)
 WORK_AHEAD = working(
     "work_ahead",
     "The work that is due, with no costs yet",

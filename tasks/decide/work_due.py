@@ -10,7 +10,7 @@ from ..prepare.stops.tables import LINE_PARTS, STOP_LINES
 from ..prepare.usage.tables import EVENT_USAGE, MACHINE_USAGE, TODAY, USAGE_PERIODS
 from ..prepare.windows.tables import IN_SERVICE
 from .stock.tables import FARM_COSTS, PART_TERMS
-from .tables import MACHINE_SHARES, UNPRICED_FORECASTS, WORK_AHEAD
+from .tables import DUE_SERVICES, MACHINE_SHARES, UNPRICED_FORECASTS, WORK_AHEAD
 
 
 @step("steps.strip_forecasts", reads=[RESULTS["spares_forecast"]], writes=[UNPRICED_FORECASTS])
@@ -21,31 +21,44 @@ def strip_forecasts(tables: Inputs, settings: Settings) -> Outputs:
 
 
 @step(
-    "steps.find_work_due",
+    "steps.find_services_due",
     reads=[
         FLEET,
         TODAY,
         IN_SERVICE,
         MACHINE_USAGE,
-        USAGE_PERIODS,
         EVENT_USAGE,
         STOP_LINES,
         LINE_PARTS,
-        MACHINE_PARTS,
-        REMOVALS,
-        MACHINE_SHARES,
         *(lines.only("row_key", "note", "work_type") for lines in (FAILURES, MAINTENANCE)),
-        UNPRICED_FORECASTS,
     ],
     settings=["service_interval_hours"],
-    writes=[WORK_AHEAD],
+    writes=[DUE_SERVICES],
 )
-def find_work_due(tables: Inputs, settings: Settings) -> None:
+def find_services_due(tables: Inputs, settings: Settings) -> None:
     tables.execute(
         "services.sql",
         interval=settings.service_interval_hours,
         interval_is_set=settings.is_set("service_interval_hours"),
     )
+
+
+@step(
+    "steps.find_work_due",
+    reads=[
+        FLEET,
+        TODAY,
+        MACHINE_USAGE,
+        USAGE_PERIODS,
+        MACHINE_PARTS,
+        REMOVALS,
+        MACHINE_SHARES,
+        DUE_SERVICES,
+        UNPRICED_FORECASTS,
+    ],
+    writes=[WORK_AHEAD],
+)
+def find_work_due(tables: Inputs, settings: Settings) -> None:
     tables.execute("work_due.sql")
 
 

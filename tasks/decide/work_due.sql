@@ -1,4 +1,4 @@
--- Needs due_services.
+-- When each part and each service falls due, by usage and by date.
 CREATE TEMP TABLE due_parts AS
 WITH by_position AS (
     SELECT part_no, slot, max(usage) AS fitted_at FROM removals GROUP BY ALL

@@ -139,9 +139,10 @@ class Inputs:
         return self._workbench.arrow(self._as_declared(table))
 
     def _as_declared(self, table: Table) -> Table:
-        if table.name not in self._declared:
+        """The table as the step declares it, or as it is asked for if that has fewer columns."""
+        if not (declared := self._declared.get(table.name)):
             raise StepError(f"{self._step.name} reads {table.name}, which it does not declare")
-        return self._declared[table.name]
+        return table if set(table.column_names) < set(declared.column_names) else declared
 
     def execute(self, sql: str, /, **values: Any) -> Connection:
         """Runs SQL, or the .sql file of that name beside the step.

@@ -5,6 +5,7 @@ it sees nothing else, and cannot change what another step wrote.
 """
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -81,17 +82,13 @@ class Workbench:
             if undeclared := [table.name for table in outputs if table not in step.writes]:
                 raise StepError(f"{step.name} writes {undeclared}, which it does not declare")
             made = {table.name: _collect(step, table, outputs, cursor) for table in step.writes}
-            return self._fetched(made, is_source=not step.reads)
-
-    def _fetched(self, made: dict[str, Any], is_source: bool) -> dict[str, Rows | None]:
-        """Copies a step's tables out of DuckDB, unless the source of the run's rows is too long."""
-        in_sql = {name: rows for name, rows in made.items() if isinstance(rows, Relation)}
-        fetched = {}
-        for name, rows in in_sql.items():
-            if self._is_remembering:
-                fetched[name] = (rows.limit(MOST_ROWS + 1) if is_source else rows).to_arrow_table()
-                self._is_remembering = not is_source or len(fetched[name]) <= MOST_ROWS
-        return made | (fetched if self._is_remembering else dict.fromkeys(in_sql))
+            in_sql = {name: rows for name, rows in made.items() if isinstance(rows, Relation)}
+            if not step.reads and _most_rows(cursor, step, in_sql) > MOST_ROWS:
+                self._is_remembering = False
+            return made | {
+                name: rows.to_arrow_table() if self._is_remembering else None
+                for name, rows in in_sql.items()
+            }
 
     def _parts_of(self, table: Table) -> dict[str, Rows | None]:
         """A gathered table has a part from each of its writers. Any other has one."""
@@ -131,6 +128,15 @@ class Workbench:
 
     def arrow(self, table: Table) -> pa.Table:
         return table.arrow(self._fetch(table))
+
+
+def _most_rows(cursor: Connection, step: RunStep, names: Iterable[str]) -> int:
+    """The length of the longest of these tables that the step has made, up to past the limit."""
+    counts = "".join(
+        f", (SELECT count(*) FROM (FROM work.{step.name}.{name} LIMIT {MOST_ROWS + 1}))"
+        for name in names
+    )
+    return cursor.execute(f"SELECT greatest(0{counts})").fetchall()[0][0]
 
 
 def _collect(

@@ -21,7 +21,8 @@ SELECT
 FROM numbered_parts AS part
 JOIN set_horizons USING (cohort)
 LEFT JOIN part_windows AS watch USING (part_no)
-LEFT JOIN year_ago USING (machine_no, unit);
+LEFT JOIN year_ago USING (machine_no, unit)
+ORDER BY part_no, start_usage, end_usage;
 
 CREATE TABLE cohort_removals AS
     SELECT
@@ -32,4 +33,5 @@ CREATE TABLE cohort_removals AS
         if(NOT failed, (SELECT today FROM today) - date, 0) AS days_ago
     FROM removals JOIN numbered_parts USING (part_no)
     -- Nobody knows the machine's age at a removal before its usage log.
-    WHERE NOT (outside_log < 0 AND start_usage > 0) AND NOT is_redone;
+    WHERE NOT (outside_log < 0 AND start_usage > 0) AND NOT is_redone
+    ORDER BY removal_no;

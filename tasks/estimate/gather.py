@@ -3,8 +3,10 @@
 import math
 
 import pandas as pd
+import pyarrow as pa
 
 from ...schemas.settings import Settings
+from ...schemas.table import arrow_functions
 from ..engine.step import Inputs, Outputs, step
 from ..prepare.removals.tables import MACHINE_PARTS, MODEL_PARTS, PART_WINDOWS, REMOVALS
 from ..prepare.stops.tables import FORMER_NAMES
@@ -67,23 +69,23 @@ def evidence_of(
 
     The usage ahead is left out unless it is asked for, so that a new horizon refits nothing.
     """
-    only = ""
-    if cohorts is not None:
-        tables.put("wanted", cohorts.astype("string").to_frame("cohort"))
-        only = "SEMI JOIN wanted USING (cohort)"
-    # A lifetimes file does not say which parts are in service. With horizon set, assume that every
-    # survivor is. A log's parts in service come from its windows.
-    survivors = "if(machine_no IS NULL AND NOT failed, horizon, NULL) AS horizon_usage"
-    lives = ["machine_id", *LIFE_COLUMNS, *[survivors] * with_horizon]
-    windows = [name for name in WINDOW_COLUMNS if with_horizon or name != "horizon_usage"]
-    return [
-        tables.arrow(
-            f"WITH horizons AS (SELECT cohort, horizon FROM cohort_options)"
-            f" SELECT cohort, {', '.join(columns)} FROM {source} {only} ORDER BY {order}"
-        ).to_pandas(strings_to_categorical=True)  # names repeat, and are slow to group and hash
-        for columns, source, order in (
-            (lives, "cohort_lives JOIN horizons USING (cohort)", "cohort, life"),
-            (windows, "cohort_windows", "part_no, start_usage, end_usage"),
-            (REMOVAL_COLUMNS, "cohort_removals", "removal_no"),
-        )
+    pc = arrow_functions()
+    lives = tables.arrow_of(COHORT_LIVES.only("cohort", "machine_id", "machine_no", *LIFE_COLUMNS))
+    if with_horizon:
+        # A lifetimes file does not say which parts are in service. With horizon set, assume that
+        # every survivor is. A log's parts in service come from its windows.
+        options = tables.arrow_of(COHORT_OPTIONS.only("cohort", "horizon"))
+        horizon = options["horizon"].take(pc.index_in(lives["cohort"], options["cohort"]))
+        survives = pc.and_not(lives["machine_no"].is_null(), lives["failed"])
+        lives = lives.append_column("horizon_usage", pc.if_else(survives, horizon, None))
+    in_windows = [name for name in WINDOW_COLUMNS if with_horizon or name != "horizon_usage"]
+    found = [
+        lives.drop_columns("machine_no"),
+        tables.arrow_of(COHORT_WINDOWS.only("cohort", *in_windows)),
+        tables.arrow_of(COHORT_REMOVALS.only("cohort", *REMOVAL_COLUMNS)),
     ]
+    if cohorts is not None:
+        wanted = pa.array(cohorts.tolist(), pa.string())
+        found = [rows.filter(pc.is_in(rows["cohort"], wanted)) for rows in found]
+    # Names repeat, and as text they are slow to group and hash.
+    return [rows.to_pandas(strings_to_categorical=True) for rows in found]

@@ -43,7 +43,7 @@ def build_lives(tables: Inputs, settings: Settings) -> Outputs:
     ]
     tables.execute("lives.sql", renewed=renewed)
     columns = ", ".join(LIVES.column_names)
-    tables.execute(f"CREATE VIEW lives AS SELECT {columns} FROM cohort_lives ORDER BY cohort, life")
+    tables.execute(f"CREATE VIEW lives AS SELECT {columns} FROM cohort_lives")
     return {PENDING_NOTICES: list(_unused_settings(tables, settings))}
 
 

@@ -110,7 +110,8 @@ CREATE TABLE cohort_lives AS
         WHERE NOT is_ageless
         UNION ALL BY NAME FROM given_lives
     )
-    LEFT JOIN sheets ON sheet_no = sheet_no_of(row_key);
+    LEFT JOIN sheets ON sheet_no = sheet_no_of(row_key)
+    ORDER BY cohort, life;
 
 -- A cohort's own intervals frame its life table, if they are all that it has and do not overlap.
 CREATE TABLE cohort_intervals AS

@@ -4,7 +4,7 @@ from ..tables import ROW_KEY, working
 
 COHORT_LIVES = working(
     "cohort_lives",
-    "The lives, numbered within each cohort",
+    "The lives, in order of cohort and of their number in it",
     ROW_KEY,
     text="cohort machine_id position ending source_file source_sheet failure_mode",
     integer="life machine_no count source_row",
@@ -37,7 +37,7 @@ COHORT_OPTIONS = working(
 )
 COHORT_WINDOWS = working(
     "cohort_windows",
-    "The spans in which each machine of a cohort was watched, with its usage now and ahead",
+    "The spans in which each machine of a cohort was watched, in order, and its usage ahead",
     text="cohort family",
     integer="part_no machine_no machine quantity",
     real="usage_now usage_year_ago horizon_usage start_usage end_usage",
@@ -45,7 +45,7 @@ COHORT_WINDOWS = working(
 )
 COHORT_REMOVALS = working(
     "cohort_removals",
-    "The removals that each cohort's log holds",
+    "The removals that each cohort's log holds, in order",
     text="cohort family",
     integer="removal_no machine_no machine named_slot days_ago",
     real="usage",

@@ -14,7 +14,7 @@ from ..data.histories import Histories
 from ..data.lives import Lives
 from ..data.log_lives import finite_log_usage
 from ..laws.history_terms import Curves, history_terms
-from ..laws.load_strength import load_strength_curves, loads_survived, log_tail
+from ..laws.load_strength import load_strength_curves, loads_survived_by_each, log_tail
 from ..laws.renewal_equation import cubic_weights, lagrange_weights
 
 # At the upper bound the model cannot be told from the exponential law.
@@ -138,7 +138,7 @@ def _loads_survived(reliability: float) -> Callable[[Array], Array]:
     from scipy.interpolate import CubicSpline
 
     log_a = np.linspace(LOG_EXPONENTS[0] - 1, LOG_EXPONENTS[1] + 1, 240)
-    return CubicSpline(log_a, np.arcsinh([loads_survived(a, reliability) for a in np.exp(log_a)]))
+    return CubicSpline(log_a, np.arcsinh(loads_survived_by_each(np.exp(log_a), reliability)))
 
 
 def by_life(objective: Objective, reliability: float) -> Objective:

@@ -68,9 +68,27 @@ def load_strength_curves(log_omega: Any, log_a: Any) -> Curves:
 def loads_survived(a: float, reliability: float) -> float:
     """ln x at which reliability has fallen to the given level."""
     level = math.log(reliability)
-    # R lies between e⁻ˣ and Γ(1 + a) / xᵃ.
-    low, high = math.log(-level) - 1, 2 * (abs(math.lgamma(1 + a)) - level) / a + 1
-    return _root(lambda log_x: float(log_tail(a, np.float64(log_x))[1]) - level, low, high)
+    return _root(lambda log_x: float(log_tail(a, np.float64(log_x))[1]) - level, *_around(a, level))
+
+
+def loads_survived_by_each(a: Array, reliability: float) -> Array:
+    """`loads_survived` for many exponents, in the time of a few."""
+    from scipy.optimize.elementwise import find_root
+
+    level = math.log(reliability)
+    found = find_root(
+        lambda log_x, a: log_tail(a, log_x)[1] - level,
+        _around(a, level),
+        args=(a,),
+        tolerances={"xatol": 1e-11},
+    )
+    return found.x
+
+
+def _around(a: Any, log_reliability: float) -> tuple[Any, Any]:
+    """Bounds on ln x at that reliability: R lies between e⁻ˣ and Γ(1 + a) / xᵃ."""
+    high = 2 * (abs(special.gammaln(1 + a)) - log_reliability) / a + 1
+    return math.log(-log_reliability) - 1, high
 
 
 def load_strength_reliability(
