@@ -47,7 +47,7 @@ from ..tasks.prepare.windows.totals import count_stops
 from ..tasks.prepare.windows.windows import find_windows
 from ..tasks.publish.notices import advise
 from ..tasks.publish.questions import list_decisions, rank_questions
-from ..tasks.publish.results import draw_report, publish, write_results
+from ..tasks.publish.results import publish, write_results
 from ..tasks.publish.row_counts import account_for_rows
 from ..tasks.studies.step import evaluate
 from ..tasks.tables import GATHERED
@@ -137,7 +137,6 @@ GRAPH = graph_of(
         rank_questions,
         list_decisions,
         write_results,
-        draw_report,
         publish,
     ]
 )

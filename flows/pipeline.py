@@ -33,6 +33,11 @@ if TYPE_CHECKING:
     from ..tasks.engine.step import RunStep
 
 _LARGE_LOGS_BYTES = 5_000_000
+_WORKERS_NEED = (
+    "fieldready.tasks.estimate.fit_cohorts",
+    "fieldready.tasks.decide.demand",
+    "scipy.interpolate",
+)
 
 Progress = Callable[[str], None]
 # Called before each step, with whether that step publishes. It raises to end the run there.
@@ -216,9 +221,7 @@ def _getting_ready(run: Run) -> Iterator[None]:
     from ..warehouse.publication import blank_results
 
     if _new_bytes(run) > _LARGE_LOGS_BYTES:
-        run.workers.warm_up(
-            "fieldready.tasks.estimate.fit_cohorts", "fieldready.tasks.decide.demand"
-        )
+        run.workers.warm_up(*_WORKERS_NEED)
     with Threads(1) as pool:
         pool.submit(blank_results, run.workspace.scratch)  # a fault is met again by its user
         yield

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -13,7 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from ..messages import message
 from ..schemas.names import name_key
 from ..schemas.plain_text import without_controls
-from ..warehouse.database import open_read_only
+from ..warehouse.database import Connection, open_read_only
 from .engineering.cohorts import chosen_cohorts, part_lives
 from .engineering.control import control
 from .engineering.findings import design_findings
@@ -36,7 +37,7 @@ TEMPLATES = Path(__file__).with_name("templates")
 
 
 def write_report(
-    results: Path,
+    results: Path | Connection,
     target: Path,
     reliability: FittedReliability,
     shift_readiness: ShiftReadiness,
@@ -47,7 +48,9 @@ def write_report(
 
     `reliability` and `shift_readiness` compute curves, since the report has no formulas of its own.
     """
-    with open_read_only(results) as connection:
+    with (
+        open_read_only(results) if isinstance(results, Path) else nullcontext(results) as connection
+    ):
         published = Results(connection)
         content = (
             _chosen_page(published, only, reliability)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,46 +20,65 @@ from .workspace import Workspace
 if TYPE_CHECKING:
     import pyarrow as pa
 
-# Closing would checkpoint too, but would keep quiet about a full disk.
-_FINISH = "COMMIT; CHECKPOINT draft"
+_SAVE = "CHECKPOINT draft"  # closing would do it too, but would keep quiet about a full disk
 # Each table takes a whole block, so to compress fewer bytes than this would save no room.
 _LEAST_BYTES_TO_COMPRESS = 5_000_000
 
 _blank, _making_blank = bytearray(), Lock()
 
 
+class Draft:
+    """Results on their way into a file. A thread writes them while the caller goes on."""
+
+    def __init__(self, path: Path, connection: Connection, writer: Executor) -> None:
+        self._connection, self._writer, self._n_bytes = connection, writer, 0
+        self._jobs = [writer.submit(self._begin, path)]
+
+    def _begin(self, path: Path) -> None:
+        _remove_log_of(path)
+        path.write_bytes(blank_results(path.parent))
+        _attach(self._connection, path)
+
+    def add(self, table: Table, rows: pa.Table) -> None:
+        """Adds rows that have the table's columns, in order."""
+        self._n_bytes += rows.get_total_buffer_size()
+        if len(rows):
+            self._jobs.append(self._writer.submit(self._insert, table, rows))
+
+    def _insert(self, table: Table, rows: pa.Table) -> None:
+        self._connection.from_arrow(rows).insert_into(table.name)
+
+    def finish(self) -> Connection:
+        """Takes no more rows. Gives a connection that reads them while the file is being saved."""
+        self.wait()
+        self._connection.execute("COMMIT")
+        if self._n_bytes < _LEAST_BYTES_TO_COMPRESS:
+            self._connection.execute("SET force_compression = 'uncompressed'")
+        reader = self._connection.cursor().execute("USE draft")
+        self._jobs = [self._writer.submit(self._connection.execute, _SAVE)]
+        return reader
+
+    def wait(self) -> None:
+        for job in self._jobs:
+            job.result()
+
+
 @contextmanager
-def building_results(draft: Path) -> Iterator[Callable[[Table, pa.Table], None]]:
-    """Gives a function that adds a table's rows. A thread writes them while the caller goes on.
+def building_results(target: Path) -> Iterator[Draft]:
+    """A draft, to be finished within the block.
 
     The file has the tables' comments, and a format that DuckDB 1.x clients open.
     """
     with ExitStack() as stack:
-        path = draft
-        if not can_write_at(draft):
-            path = Path(stack.enter_context(TemporaryDirectory()), draft.name)
-        with connect() as connection, ThreadPoolExecutor(1) as writer:
-            begun, jobs = writer.submit(_begin, connection, path), []
-            yield lambda table, rows: jobs.append(writer.submit(_add, connection, table, rows))
-            begun.result()
-            if sum(job.result() for job in jobs) < _LEAST_BYTES_TO_COMPRESS:
-                connection.execute("SET force_compression = 'uncompressed'")
-            connection.execute(_FINISH)
-        if path != draft:
-            shutil.move(path, draft)
-
-
-def _begin(connection: Connection, path: Path) -> None:
-    _remove_log_of(path)
-    path.write_bytes(blank_results(path.parent))
-    _attach(connection, path)
-
-
-def _add(connection: Connection, table: Table, rows: pa.Table) -> int:
-    """Adds rows that have the table's columns in order, and gives their size in bytes."""
-    if len(rows):
-        connection.from_arrow(rows).insert_into(table.name)
-    return rows.get_total_buffer_size()
+        path = target
+        if not can_write_at(target):
+            path = Path(stack.enter_context(TemporaryDirectory()), target.name)
+        # With no threshold, the commit leaves the saving to the writer.
+        with connect(checkpoint_threshold="1TB") as connection, ThreadPoolExecutor(1) as writer:
+            yield (draft := Draft(path, connection, writer))
+            draft.wait()
+        if path != target:
+            shutil.move(path, target)
 
 
 def blank_results(scratch: Path) -> bytearray:
@@ -70,7 +89,8 @@ def blank_results(scratch: Path) -> bytearray:
                 path = Path(folder, "blank.duckdb")
                 with connect(threads=1) as connection:
                     _attach(connection, path)
-                    connection.execute("".join(map(_definition, RESULTS.values())) + _FINISH)
+                    definitions = "".join(map(_definition, RESULTS.values()))
+                    connection.execute(f"{definitions} COMMIT; {_SAVE}")
                 _blank.extend(path.read_bytes())
     return _blank
 

@@ -30,10 +30,7 @@ def survival_chart(cohort: Record, reliability: FittedReliability) -> Chart | No
     series = [
         band(curve, "usage", "reliability", steps=steps),
         Series("line", stepped(line) if steps else line, label),
-        *(
-            _fitted(fit, [(age, _survival(reliability, fit, age, start)) for age in ages])
-            for fit in _drawable(cohort)
-        ),
+        *(_fitted(fit, _survival(reliability, fit, ages, start)) for fit in _drawable(cohort)),
     ]
     title = (
         message("report_lives.reliability_given_age", age=amount(start, cohort.unit))
@@ -56,7 +53,7 @@ def weibull_chart(cohort: Record, reliability: FittedReliability) -> Chart | Non
     if not falls or (start and not fit):
         return None
     # With late entry, only the fit can say how many parts reached the first age watched.
-    reached = _survival(reliability, fit, start, 0) if start else 1
+    reached = _survival(reliability, fit, [start], 0)[0][1] if start else 1
     shares = [(r.usage, 1 - reached * _plotting_position(r)) for r in falls]
     if not (shares := [(age, share) for age, share in shares if 0 < share < 1]):
         return None
@@ -65,7 +62,7 @@ def weibull_chart(cohort: Record, reliability: FittedReliability) -> Chart | Non
     if fit:
         ages = [x.low ** (1 - n / 20) * x.high ** (n / 20) for n in range(21)]
         series.append(
-            _fitted(fit, [(age, 1 - _survival(reliability, fit, age, 0)) for age in ages])
+            _fitted(fit, [(age, 1 - share) for age, share in _survival(reliability, fit, ages, 0)])
         )
     y = axes.weibull(
         message("report_labels.failed_percent_weibull_scale"), [share for _, share in shares]
@@ -95,9 +92,12 @@ def _fitted(fit: Record, line: list[Point]) -> Series:
     return Series("line", line, label, _FIT_PENS[fit.distribution])
 
 
-def _survival(reliability: FittedReliability, fit: Record, age: float, start: float) -> float:
-    """The fitted share that survives `age`, of the parts that reached `start`."""
-    return reliability(fit.distribution, fit.shape, fit.scale, age, start)
+def _survival(
+    reliability: FittedReliability, fit: Record, ages: list[float], start: float
+) -> list[tuple[float, float]]:
+    """Each age with the fitted share that survives it, of the parts that reached `start`."""
+    shares = reliability(fit.distribution, fit.shape, fit.scale, ages, start)
+    return list(zip(ages, shares, strict=True))
 
 
 def age_title(cohort: Record) -> str:

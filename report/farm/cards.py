@@ -31,6 +31,7 @@ from .machines import description, observed_readiness, remarks, worked
 
 _MOST_STEMS = 150  # beyond which a timeline sums its stops by month
 _LIKELY_SHOWN = 3
+_STOPS = f"(SELECT machine_id, stop, date, usage, planned, {DOWNTIME} AS downtime FROM stops)"
 _SEASONS = """(
     SELECT machine_id, season, unit, usage, r.hours, repair_hours, r.note, cost, currency,
         cost_per_hour, downtime_hours, downtime_cost, c.note AS several_currencies,
@@ -43,7 +44,7 @@ _SEASONS = """(
 )"""
 # What a card rests on: the source and the order of each kind of row.
 _SOURCES = {
-    "stops": (f"(SELECT *, {DOWNTIME} AS downtime FROM stops)", "stop"),
+    "stops": (_STOPS, "stop"),
     "seasons": (_SEASONS, "season DESC"),
     "overall": ("(FROM machine_readiness WHERE season = 'all' AND readiness > 0)", "season"),
     "ranking": ("(FROM machine_ranking WHERE rate_ratio > 0)", "rank"),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from ...messages import message
 from .wording import number
@@ -24,12 +25,16 @@ class Axis:
     ticks: Sequence[tuple[float, str]]
     stretch: Callable[[float], float] = float
 
+    @cached_property
+    def _ends(self) -> tuple[float, float]:
+        return self.stretch(self.low), self.stretch(self.high)
+
     def place(self, value: float | None) -> float | None:
         """How far along the axis, from 0 to 1; None where the scale has no such value."""
         if value is None:
             return None
         try:
-            start, end = self.stretch(self.low), self.stretch(self.high)
+            start, end = self._ends
             share = (self.stretch(value) - start) / (end - start)
         except (ValueError, ZeroDivisionError):
             return None

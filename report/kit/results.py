@@ -10,8 +10,8 @@ from typing import Any
 from ...warehouse.database import Connection, add_what_is_missing
 
 Record = Any  # a row of a query, with its columns as attributes
-# The share that survives a usage, from: distribution, shape, scale, usage, usage already reached.
-FittedReliability = Callable[[str, float, float, float, float], float]
+# The shares that survive, from: distribution, shape, scale, usages, usage already reached.
+FittedReliability = Callable[[str, float, float, list[float], float], list[float]]
 # Operational readiness of numbered shifts, from: failure_rate, completeness, shift_hours.
 ShiftReadiness = Callable[..., Iterable[float]]
 

@@ -10,7 +10,6 @@ from ...messages import message
 from ...schemas.results import RESULTS
 from ...schemas.results.fleet import COHORTS
 from ...schemas.results.records import INDICATOR_HISTORY, NOTICES, RUNS
-from ...schemas.table import Table
 from ...warehouse.answers import files_set_aside
 from ...warehouse.atomic import commit
 from ...warehouse.history import read_indicators, save_indicators
@@ -25,7 +24,7 @@ from ..tables import PENDING_NOTICES
 from .drawing import draw
 from .history import headline_indicators, main_changes
 from .notices import joined_notices
-from .tables import DRAFT_REPORT, DRAFT_RESULTS, MAIN_CHANGES
+from .tables import DRAFT_RESULTS, MAIN_CHANGES
 from .validate import validated
 
 _OF_THE_RUN = (NOTICES, INDICATOR_HISTORY, RUNS)
@@ -41,7 +40,7 @@ _COMPUTED = [table for table in RESULTS.values() if table not in _OF_THE_RUN]
     always=True,
 )
 def write_results(tables: Inputs, run: Run) -> Outputs:
-    """Validates the result tables, and writes them to a draft of results.duckdb."""
+    """Validates the result tables, and writes drafts of results.duckdb and of its report."""
     run.workers.close()  # which frees their memory
     run.record.counts["cohorts"] = len(tables.arrow_of(COHORTS))
     run.record.counts.setdefault("cohorts_fitted", 0)  # the fitting was skipped
@@ -49,14 +48,13 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
     last_date = tables[FLEET]["last_date"].max()
     if pd.notna(last_date) and last_date.date() > date.today() + timedelta(days=1):
         run.warn(message("run.logs_run_into_future", last_date=last_date.date()))
-    draft, withheld = run.workspace.scratch / "results.duckdb", []
-    results = {}
-    with building_results(draft) as write:
+    path, results, withheld = run.workspace.scratch / "results.duckdb", {}, []
+    with building_results(path) as draft:
         for table in _COMPUTED:
             if table.name not in tables.unchanged or table.name not in tables.kept:
                 tables.kept[table.name] = validated(table, tables.arrow_of(table))
             results[table.name], notices = tables.kept[table.name]
-            write(table, results[table.name])
+            draft.add(table, results[table.name])
             withheld += notices
         history, changes = _history(run, headline_indicators(results, run.record))
         run.record.finished_at = now()
@@ -64,8 +62,11 @@ def write_results(tables: Inputs, run: Run) -> Outputs:
         own = {NOTICES: notices, INDICATOR_HISTORY: history, RUNS: _runs(run)}
         own = {table: table.frame(rows) for table, rows in own.items()}
         for table, rows in own.items():
-            write(table, validated(table, table.arrow(rows))[0])
-    return {**own, MAIN_CHANGES: {"change": changes}, DRAFT_RESULTS: {"path": [str(draft)]}}
+            draft.add(table, validated(table, table.arrow(rows))[0])
+        with draft.finish() as connection:
+            if run.record.has_report:
+                draw(connection, path.with_suffix(".html"))
+    return {**own, MAIN_CHANGES: {"change": changes}, DRAFT_RESULTS: {"path": [str(path)]}}
 
 
 def _history(run: Run, current: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -78,30 +79,22 @@ def _history(run: Run, current: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return pd.concat([history, current]) if len(history) else current, changes
 
 
-@step("steps.draw_report", reads=[DRAFT_RESULTS], writes=[DRAFT_REPORT], uses_run=True, always=True)
-def draw_report(tables: Inputs, run: Run) -> Outputs:
-    """Draws the report of the draft, unless this run leaves that for later."""
-    results = _path(tables, DRAFT_RESULTS)
-    if run.record.has_report:
-        draw(results, results.with_suffix(".html"))
-    return {DRAFT_REPORT: {"path": [str(results.with_suffix(".html"))]}}
-
-
 @step(
     "steps.publish",
-    reads=[DRAFT_RESULTS, DRAFT_REPORT, INDICATOR_HISTORY],
+    reads=[DRAFT_RESULTS, INDICATOR_HISTORY],
     writes=[],
     uses_run=True,
     always=True,
 )
 def publish(tables: Inputs, run: Run) -> None:
     """Puts the drafts in place. Once the results are there, a later fault is only a warning."""
-    replace_results(run.workspace, _path(tables, DRAFT_RESULTS))
+    draft = Path(tables[DRAFT_RESULTS]["path"][0])
+    replace_results(run.workspace, draft)
     run.record.outcome = "published"
     try:
         run.archive.save()
         if run.record.has_report:
-            commit(_path(tables, DRAFT_REPORT), run.workspace.report)
+            commit(draft.with_suffix(".html"), run.workspace.report)
         if run.as_of is None:
             history = tables[INDICATOR_HISTORY]
             current = history[history["run_id"] == run.record.run_id]
@@ -109,10 +102,6 @@ def publish(tables: Inputs, run: Run) -> None:
     except OSError as error:
         run.record.fingerprint = None  # so that the next run does it all again
         run.warn(message("run.report_not_published", error=error))
-
-
-def _path(tables: Inputs, draft: Table) -> Path:
-    return Path(tables[draft]["path"][0])
 
 
 def _warn_of_lost_rows(sheets: pd.DataFrame, run: Run) -> None:

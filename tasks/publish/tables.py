@@ -3,7 +3,7 @@
 from ...schemas.table import text
 from ..tables import working
 
-_PATH = text("path", "A finished file, not yet in place")
-DRAFT_RESULTS = working("draft_results", "One row", _PATH)
-DRAFT_REPORT = working("draft_report", "One row", _PATH)
+DRAFT_RESULTS = working(
+    "draft_results", "One row", text("path", "A finished file, with any report beside it")
+)
 MAIN_CHANGES = working("main_changes", "Since the last run", text("change", "In words"))

@@ -13,6 +13,7 @@ from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from ...numerics.arrays import Array
@@ -255,11 +256,11 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
 
 
 def fitted_reliability(
-    distribution: str, shape: float, scale: float, usage: float, given_usage: float = 0.0
-) -> float:
-    """The share that survives `usage`, of the parts that reached `given_usage`.
+    distribution: str, shape: float, scale: float, usage: ArrayLike, given_usage: float = 0.0
+) -> Any:
+    """The share that survives each `usage`, of the parts that reached `given_usage`.
 
     The first three arguments are the columns of a row of `life_fits`.
     """
     law = DISTRIBUTIONS[distribution].from_parameters(shape, scale)
-    return float(law.reliability(usage, given_usage))
+    return np.asarray(law.reliability(np.asarray(usage), given_usage)).tolist()
