@@ -48,9 +48,8 @@ def write_report(
 
     `reliability` and `shift_readiness` compute curves, since the report has no formulas of its own.
     """
-    with (
-        open_read_only(results) if isinstance(results, Path) else nullcontext(results) as connection
-    ):
+    opened = open_read_only(results) if isinstance(results, Path) else nullcontext(results)
+    with opened as connection:
         published = Results(connection)
         content = (
             _chosen_page(published, only, reliability)

@@ -5,7 +5,6 @@ it sees nothing else, and cannot change what another step wrote.
 """
 
 import json
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -82,13 +81,17 @@ class Workbench:
             if undeclared := [table.name for table in outputs if table not in step.writes]:
                 raise StepError(f"{step.name} writes {undeclared}, which it does not declare")
             made = {table.name: _collect(step, table, outputs, cursor) for table in step.writes}
-            in_sql = {name: rows for name, rows in made.items() if isinstance(rows, Relation)}
-            if not step.reads and _most_rows(cursor, step, in_sql) > MOST_ROWS:
-                self._is_remembering = False
-            return made | {
-                name: rows.to_arrow_table() if self._is_remembering else None
-                for name, rows in in_sql.items()
-            }
+            return self._fetched(made, is_source=not step.reads)
+
+    def _fetched(self, made: dict[str, Any], is_source: bool) -> dict[str, Rows | None]:
+        """Copies a step's tables out of DuckDB, unless the source of the run's rows is too long."""
+        in_sql = {name: rows for name, rows in made.items() if isinstance(rows, Relation)}
+        fetched = {}
+        for name, rows in in_sql.items():
+            if self._is_remembering:
+                fetched[name] = rows.to_arrow_table()
+                self._is_remembering = not is_source or len(fetched[name]) <= MOST_ROWS
+        return made | (fetched if self._is_remembering else dict.fromkeys(in_sql))
 
     def _parts_of(self, table: Table) -> dict[str, Rows | None]:
         """A gathered table has a part from each of its writers. Any other has one."""
@@ -130,15 +133,6 @@ class Workbench:
         return table.arrow(self._fetch(table))
 
 
-def _most_rows(cursor: Connection, step: RunStep, names: Iterable[str]) -> int:
-    """The length of the longest of these tables that the step has made, up to past the limit."""
-    counts = "".join(
-        f", (SELECT count(*) FROM (FROM work.{step.name}.{name} LIMIT {MOST_ROWS + 1}))"
-        for name in names
-    )
-    return cursor.execute(f"SELECT greatest(0{counts})").fetchall()[0][0]
-
-
 def _collect(
     step: RunStep, table: Table, outputs: Outputs, cursor: Connection
 ) -> pd.DataFrame | Relation:
@@ -148,8 +142,9 @@ def _collect(
             return table.frame(outputs[table])
         if len(outputs[table]):
             insert(cursor, table.name, table.frame(outputs[table]))
+    enough_to_tell = "" if step.reads else f"LIMIT {MOST_ROWS + 1}"  # see _fetched
     try:
-        made = cursor.sql(f"FROM work.{step.name}.{table.name}")
+        made = cursor.sql(f"FROM work.{step.name}.{table.name} {enough_to_tell}")
     except duckdb.CatalogException:
         raise StepError(f"{step.name} did not write {table.name}") from None
     _check_columns(table, made)

@@ -182,9 +182,9 @@ def test_gaps_and_extremes_anywhere_still_give_a_page(demo, tmp_path, seed):
 def test_the_fitted_curves_come_from_the_callers_formula(demo, tmp_path):
     asked = set()
 
-    def never_fails(distribution, shape, scale, usage, given_usage):
+    def never_fails(distribution, shape, scale, usages, given_usage):
         asked.add(distribution)
-        return 1.0
+        return [1.0] * len(usages)
 
     write_report(
         demo.results, tmp_path / "page.html", never_fails, FORMULAS[1], only=["field sprayer/pump"]

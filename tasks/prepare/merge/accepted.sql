@@ -57,9 +57,11 @@ CREATE VIEW dated_rows AS
         if(day_is_unknown, date_trunc('month', date)::DATE, date),
         if(day_is_unknown, last_day(date), date)
     FROM (
-        SELECT row_key, machine_no, date, day_is_unknown FROM kept_failures
-        UNION ALL SELECT row_key, machine_no, date, day_is_unknown FROM kept_maintenance
-    );
+        SELECT row_key, machine_id, date, day_is_unknown FROM failures_lines
+        UNION ALL SELECT row_key, machine_id, date, day_is_unknown FROM maintenance_lines
+    )
+    ANTI JOIN set_aside USING (row_key)
+    JOIN machine_names USING (machine_id);
 
 -- Only operations that share a machine and a day can be repeats, and they are usually few.
 -- Each day is first a bit in a block of 32, since a group for every day would be slow.

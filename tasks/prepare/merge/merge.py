@@ -3,6 +3,8 @@
 from datetime import date, timedelta
 from itertools import accumulate
 
+import pandas as pd
+
 from ....schemas.inputs import INPUTS
 from ....schemas.settings import Settings
 from ...engine.step import Inputs, Outputs, step
@@ -62,7 +64,8 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     found = unify_names(tables, settings)
     tables.execute("macros.sql")
     tables.execute("accepted.sql")
-    _drop_repeats(tables)
+    has = tables.frame("may_repeat.sql").iloc[0]
+    _drop_repeats(tables, has)
     as_of = tables.value("SELECT as_of::DATE FROM cutoff")
     rows_by_date = tables.rows("SELECT date, count(*) FROM dated_rows GROUP BY date ORDER BY date")
     tables.execute(
@@ -71,6 +74,8 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
         earliest_date=settings.earliest_date or _edge_of_logs(rows_by_date[::-1]),
         latest_date=settings.latest_date or _edge_of_logs(rows_by_date),
     )
+    if {"histories", "lifetimes", "life_intervals"}.intersection(has["kinds"]):
+        tables.execute("life_checks.sql")
     tables.execute("fleet.sql", as_of=as_of)
     for kind in ("failures", "maintenance"):
         if tables.value(f"SELECT bool_or(day_is_unknown) FROM {kind}"):
@@ -85,9 +90,8 @@ def merge_files(tables: Inputs, settings: Settings) -> Outputs:
     return found | {RAISED_DOUBTS: doubts}
 
 
-def _drop_repeats(tables: Inputs) -> None:
+def _drop_repeats(tables: Inputs, has: pd.Series) -> None:
     """Sets aside the rows that repeat others. It passes over each search that can find nothing."""
-    has = tables.frame("may_repeat.sql").iloc[0]
     if has["machines_twice"]:
         keep_one_row_per_key(tables, "machines", "kept_machines", "machine_no")
     for kind in ("failures", "maintenance"):
