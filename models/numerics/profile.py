@@ -85,23 +85,36 @@ class Profile:
 
     def at(self, interest: float, start: float, tolerance: float = EXACT) -> Point:
         """The profile at `interest`. The search ends when under `tolerance` is left to gain."""
-        low, high = self.nuisance_bounds
-        seen: list[tuple[float, Terms]] = []
-
-        def evaluate(nuisance: float) -> tuple[float, float, bool]:
-            terms = self.surface(interest, nuisance)
-            seen.append((nuisance, terms))
-            slope, curvature = terms[2], terms[5]
-            near = abs(slope) < -0.1 * curvature and slope * slope < -2 * tolerance * curvature
-            return slope, curvature, near and low < nuisance - slope / curvature < high
-
-        inside = find_root(evaluate, start, self.nuisance_bounds)
-        nuisance, (value, d_i, d_n, d_ii, d_in, d_nn) = seen[-1]
+        nuisance, inside = clip(start, self.nuisance_bounds), True
+        terms = self.surface(interest, nuisance)
+        if not self._is_near(nuisance, terms, tolerance):  # along a ridge, the start usually is
+            nuisance, terms, inside = self._climb(interest, nuisance, terms, tolerance)
+        value, d_i, d_n, d_ii, d_in, d_nn = terms
         if not inside or abs(d_n) >= -d_nn:
             return Point(interest, nuisance, value, d_i, d_ii, 0.0, not inside)
         step, drift = -d_n / d_nn, -d_in / d_nn
         value, slope, curvature = value + d_n * step / 2, d_i + d_in * step, d_ii + d_in * drift
         return Point(interest, nuisance + step, value, slope, curvature, drift, False)
+
+    def _is_near(self, nuisance: float, terms: Terms, tolerance: float) -> bool:
+        slope, curvature, (low, high) = terms[2], terms[5], self.nuisance_bounds
+        near = abs(slope) < -0.1 * curvature and slope * slope < -2 * tolerance * curvature
+        return near and low < nuisance - slope / curvature < high
+
+    def _climb(
+        self, interest: float, nuisance: float, terms: Terms, tolerance: float
+    ) -> tuple[float, Terms, bool]:
+        """From a start to the best nuisance parameter, its terms, and whether it is in bounds."""
+
+        def evaluate(tried: float) -> tuple[float, float, bool]:
+            nonlocal nuisance, terms
+            if tried == nuisance:
+                return terms[2], terms[5], False
+            nuisance, terms = tried, self.surface(interest, tried)
+            return terms[2], terms[5], self._is_near(tried, terms, tolerance)
+
+        inside = find_root(evaluate, nuisance, self.nuisance_bounds)
+        return nuisance, terms, inside
 
     def follow(self, point: Point, interest: float, tolerance: float = EXACT) -> Point:
         """The profile at `interest`, reached along the ridge from `point`."""

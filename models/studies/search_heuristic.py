@@ -22,6 +22,8 @@ class Heuristic:
         self.space = space
         self.effort = 0
         self.leaf_values = np.array([leaf.value for leaf in space.leaves])
+        hours = space.inspection._diagnosis_hours
+        self.mean_diagnosis_hours, self.least_diagnosis_hours = hours.mean(), hours.min()
 
     def run(self) -> Tree:
         space, draws = self.space, np.random.default_rng(0)
@@ -110,7 +112,7 @@ class Heuristic:
     def _by_information(self, weights: Floats, free: frozenset[int]) -> list[int]:
         """The free checks, by how well they sort the states that have most at stake."""
         checks = sorted(free)
-        stakes = weights[0] * self.space.inspection._diagnosis_hours.mean() - weights[1]
+        stakes = weights[0] * self.mean_diagnosis_hours - weights[1]
         fails = self.space.fails[checks]
         parts = np.array([fails, 1 - fails]) * stakes + 1e-300
         entropy = -(parts * np.log(parts / parts.sum(axis=2, keepdims=True))).sum(axis=(0, 2))
@@ -122,18 +124,19 @@ class Heuristic:
         self.effort += 1
         space = self.space
         costs = (self.leaf_values * weights).sum(axis=(1, 2))
-        leaf = space.leaves[costs.argmin()]
+        cheapest = costs.argmin()
+        leaf, cost = space.leaves[cheapest], costs[cheapest]
         perfect = np.minimum(
             weights[0] * space.inspection._diagnosis_hours + weights[1],
-            weights[0] * space.inspection._diagnosis_hours.min(),
+            weights[0] * self.least_diagnosis_hours,
         ).sum()
-        if not free or costs.min() - perfect < 2 * _STEP_PRICE or self.effort > _EFFORT:
+        if not free or cost - perfect < 2 * _STEP_PRICE or self.effort > _EFFORT:
             return leaf
         check = self._by_information(weights, free)[0] if first is None else first
         passed = self._grow(weights * (1 - space.fails[check]), free - {check})
         failed = self._grow(weights * space.fails[check], free - {check})
         tree = space.join(check, passed, failed)
-        pays = (weights * tree.value).sum() + _STEP_PRICE * tree.steps < costs.min()
+        pays = (weights * tree.value).sum() + _STEP_PRICE * tree.steps < cost
         return tree if pays else leaf
 
     def _improve(self, tree: Tree, free: frozenset[int], reach: Floats, rest: Floats) -> Tree:

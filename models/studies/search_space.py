@@ -84,8 +84,10 @@ class Space:
         prices = step_price * np.array([option.steps for option in options])
         passed = rest + reach * self.own[check] + (1 - self.fails[check]) * values
         failed = self.fails[check] * values
-        blocks = np.array_split(passed, 1 + len(options) * values.size // 200_000)
-        losses = np.concatenate([self.loss(block[:, None] + failed) for block in blocks])
+        size = max(200_000 // values.size, 1)  # of a block, which bounds the memory
+        losses = np.concatenate(
+            [self.loss(passed[n : n + size, None] + failed) for n in range(0, len(passed), size)]
+        )
         scores = np.log(losses) + prices[:, None] + prices
         first, second = divmod(int(scores.argmin()), len(options))
         return self.join(check, options[first], options[second])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -24,8 +23,8 @@ Edge = Callable[[float], Distribution | None]
 """The law at which a quantity's signed likelihood root is the given score; None if none is."""
 
 
-def slope_profile(likelihood: Likelihood) -> Profile:
-    return Profile(likelihood.by_slope, likelihood.log_slopes, _LEVELS)
+def slope_profile(likelihood: Likelihood, stride: float = math.inf) -> Profile:
+    return Profile(likelihood.by_slope, likelihood.log_slopes, _LEVELS, stride)
 
 
 def maximise(
@@ -118,7 +117,7 @@ class ConfidenceRegion:
             return self.law, self.law
 
         def edge(score: float, stride: float) -> Distribution | None:
-            point = replace(slope_profile(self._likelihood), stride=stride).limit(self._top, score)
+            point = slope_profile(self._likelihood, stride).limit(self._top, score)
             return point and self._likelihood.law(point.nuisance, math.exp(point.interest))
 
         score = self.score((0, 1))
