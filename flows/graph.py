@@ -4,6 +4,7 @@ Prefect and `--direct` both follow it.
 """
 
 from collections.abc import Iterable
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 
 from ..tasks.decide.actions import rank_actions
@@ -84,6 +85,13 @@ def leading_to(*targets: RunStep) -> list[RunStep]:
         if step in wanted:
             wanted.update(GRAPH[step])
     return [step for step in GRAPH if step in wanted]
+
+
+@cache
+def last_needs(step: RunStep) -> list[RunStep]:
+    """The step's needs, less those that another of them already waits for."""
+    earlier = set(leading_to(*(own for need in GRAPH[step] for own in GRAPH[need])))
+    return [need for need in GRAPH[step] if need not in earlier]
 
 
 def by_urgency() -> list[RunStep]:

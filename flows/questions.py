@@ -68,7 +68,7 @@ def rehearse(workspace: Workspace) -> None:
 def _unrecorded_run(
     workspace: Workspace, settings: Settings, answers: list[Answer], files: list[LogFile]
 ) -> Iterator[Run]:
-    record = RunRecord("command", False, version("fieldready"), None)
+    record = RunRecord("command", False, version("fieldready"), None, has_report=False)
     run = Run(workspace, settings, answers, record, files)
     try:
         yield run

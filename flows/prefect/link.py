@@ -5,6 +5,8 @@ Left alone, Prefect's client would try each of its calls again for a minute.
 
 import asyncio
 import logging
+import os
+import ssl
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -33,7 +35,10 @@ class _GivenUp(httpx.TransportError):
 def impatient(*checks: Callable[[httpx.Request], None]) -> dict[str, Any]:
     """Settings for a client whose calls fail soon. `checks` are called before each attempt."""
     hooks = {"request": [*checks, _count_attempt], "response": [_note_answer]}
-    return {"event_hooks": hooks, "timeout": _ANSWER_SECONDS}
+    settings = {"event_hooks": hooks, "timeout": _ANSWER_SECONDS}
+    if os.environ.get("PREFECT_API_URL", "").startswith("http://"):
+        settings["verify"] = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # so loads no certificates
+    return settings
 
 
 def _count_attempt(request: httpx.Request) -> None:

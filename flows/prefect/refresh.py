@@ -30,7 +30,7 @@ from ...warehouse.run_log import read_runs
 from ...warehouse.workspace import Workspace
 from ..direct import perform_with_retries
 from ..faults import RETRY_DELAYS_SECONDS, is_transient
-from ..graph import GRAPH
+from ..graph import GRAPH, last_needs
 from ..pipeline import Checkpoint, Progress, recompute, take_steps
 from . import runs
 from .deployments import Job
@@ -190,8 +190,10 @@ def _run_as_tasks(
     def perform(step: RunStep) -> None:
         if not link.is_lost:
             task = _task(step, run, is_done=step in done_early)
-            done[step] = task(wait_for=[done[need] for need in GRAPH[step]], return_state=True)
-            done[step].result()  # raises what the step raised
+            # Each link costs Prefect time, and one more line in its picture of the run.
+            done[step] = task(wait_for=[done[need] for need in last_needs(step)], return_state=True)
+            if not done[step].is_completed():
+                done[step].result()  # raises what the step raised
         elif step not in done_early:
             perform_with_retries(run, step)
 

@@ -15,6 +15,10 @@ _BATCHES = 30
 # With fewer cures than this, the batches are too skewed and too dependent for limits.
 _LEAST_CURES = 150
 
+_Route = str | tuple[float, float, "_Route", "_Route"]
+"""A programme as met in one state: a diagnosis; or a check's hours, its chance to err, and what
+follows if it does and if it does not."""
+
 
 @dataclass(frozen=True)
 class SimulatedReadiness:
@@ -59,50 +63,53 @@ class _Machine:
     """
 
     def __init__(self, inspection: Inspection, programme: Programme, draws: random.Random) -> None:
-        self.inspection, self.programme, self.draws = inspection, programme, draws
+        self.inspection, self.draws = inspection, draws
         self.faults = {fault.name: fault for fault in inspection.faults}
         self.checks = {check.name: check for check in inspection.checks}
+        self.routes = {state: self._route(programme, state) for state in inspection.states}
         self.due = {name: self._life(fault) for name, fault in self.faults.items()}
         self.next_due = min(self.due.values())
         self.state = draws.choices(inspection.states, inspection._priors.tolist())[0]
         self.sound_hours = 0.0
         self.cures = 0
 
+    def _route(self, node: Programme, state: str) -> _Route:
+        if isinstance(node, str):
+            return node
+        check = self.checks[node.check]
+        passed, failed = self._route(node.passed, state), self._route(node.failed, state)
+        if state != SOUND and check.name in self.faults[state].fails:
+            return check.hours, check.miss, passed, failed
+        return check.hours, check.false_alarm, failed, passed
+
     def run(self, periods: int) -> tuple[float, float]:
         """The sound hours, and all hours, of the next periods and their inspections."""
-        start, total = self.sound_hours, 0.0
+        start, total, draw = self.sound_hours, 0.0, self.draws.random
         mean, fixed = self.inspection.period_hours, self.inspection.period_law == "fixed"
         for _ in range(periods):
             period = mean if fixed else self.draws.expovariate(1 / mean)
             if self.state == SOUND:
-                self._work(period)
-            total += period + self._inspect()
+                self.sound_hours += period
+                if self.sound_hours >= self.next_due:
+                    self.sound_hours = self.next_due
+                    self.state = min(self.due, key=self.due.__getitem__)
+            route, hours = self.routes[self.state], 0.0
+            while isinstance(route, tuple):
+                check_hours, error_chance, if_wrong, if_right = route
+                hours += check_hours
+                route = if_wrong if draw() < error_chance else if_right
+            hours += self.inspection.return_hours if route == SOUND else self._repair(route)
+            total += period + hours
         return self.sound_hours - start, total
 
-    def _work(self, hours: float) -> None:
-        self.sound_hours += hours
-        if self.sound_hours >= self.next_due:
-            self.sound_hours = self.next_due
-            self.state = min(self.due, key=self.due.__getitem__)
-
-    def _inspect(self) -> float:
-        """Make the checks and act on the diagnosis; return the time that it all takes."""
-        fails = () if self.state == SOUND else self.faults[self.state].fails
-        node, hours = self.programme, 0.0
-        while not isinstance(node, str):
-            check = self.checks[node.check]
-            hours += check.hours
-            should_fail = check.name in fails
-            errs = self.draws.random() < (check.miss if should_fail else check.false_alarm)
-            node = node.failed if should_fail != errs else node.passed
-        if node == SOUND:
-            return hours + self.inspection.return_hours
-        if node == self.state:
-            self.due[node] = self.sound_hours + self._life(self.faults[node])
+    def _repair(self, diagnosis: str) -> float:
+        """Repairs that fault, which cures the machine if it has it. Gives the time taken."""
+        if diagnosis == self.state:
+            self.due[diagnosis] = self.sound_hours + self._life(self.faults[diagnosis])
             self.next_due = min(self.due.values())
             self.state = SOUND
             self.cures += 1
-        return hours + self._repair_hours(self.faults[node])
+        return self._repair_hours(self.faults[diagnosis])
 
     def _life(self, fault: Fault) -> float:
         scale = fault.mtbf_hours / math.gamma(1 + 1 / fault.life_shape)

@@ -113,7 +113,10 @@ def test_prefect_shows_the_run_with_its_steps_their_order_and_a_summary(service)
         task["name"]: {name_of[need["id"]] for need in task["task_inputs"].get("wait_for", [])}
         for task in tasks
     }
-    assert shown == {step.title: {need.title for need in needs} for step, needs in GRAPH.items()}
+    for step, needs in GRAPH.items():
+        assert shown[step.title] <= {need.title for need in needs}
+        shown[step.title] |= {earlier for name in shown[step.title] for earlier in shown[name]}
+        assert shown[step.title] >= {need.title for need in needs}
 
 
 def test_it_speaks_on_loopback_only_and_loads_nothing_from_the_working_folder(service):
