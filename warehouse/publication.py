@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..schemas.results import RESULTS
 from ..schemas.table import Table
@@ -32,7 +32,7 @@ class Draft:
 
     def __init__(self, path: Path, connection: Connection, writer: Executor) -> None:
         self._connection, self._writer, self._n_bytes = connection, writer, 0
-        self._jobs = [writer.submit(self._begin, path)]
+        self._jobs: list[Future[Any]] = [writer.submit(self._begin, path)]
 
     def _begin(self, path: Path) -> None:
         _remove_log_of(path)

@@ -87,7 +87,7 @@ def _drawable(cohort: Record) -> list[Record]:
     return [fit for fit in cohort.fits if fit.shape and fit.scale]
 
 
-def _fitted(fit: Record, line: list[Point]) -> Series:
+def _fitted(fit: Record, line: Sequence[Point]) -> Series:
     label = _with_status(in_words(fit.distribution).capitalize(), fit)
     return Series("line", line, label, _FIT_PENS[fit.distribution])
 

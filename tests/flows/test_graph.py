@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from fieldready.flows import graph
-from fieldready.flows.graph import GRAPH, graph_of, leading_to
+from fieldready.flows.graph import GRAPH, graph_of, last_needs, leading_to
 from fieldready.flows.pipeline import take_steps
 from fieldready.schemas.results import RESULTS
 from fieldready.schemas.table import Table
@@ -53,6 +53,13 @@ def test_the_order_in_which_steps_are_listed_changes_nothing(tmp_path, monkeypat
     run(shuffled)
     assert_same_results(listed, shuffled)
     assert rows(shuffled, "SELECT file FROM rejected_rows") == [("late_failures.csv",)]
+
+
+def test_a_steps_last_needs_lead_to_all_its_needs_and_none_to_another():
+    for each, needs in GRAPH.items():
+        last = last_needs(each)
+        assert set(last) <= set(needs) <= set(leading_to(*last))
+        assert not any(other in leading_to(need)[:-1] for need in last for other in last)
 
 
 def test_each_step_starts_after_all_that_it_needs_have_ended():

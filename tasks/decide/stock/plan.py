@@ -1,7 +1,8 @@
 """Chooses each part's levels by cost, and takes off what is on the shelf."""
 
-from copy import copy
+from collections.abc import Callable
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -88,7 +89,8 @@ class _Order:
         # A price in another currency cannot be set against the farm's costs.
         is_own = parts["currency"].fillna("") == (costs.currency or "")
         self._price = np.where(is_own, column("unit_price"), np.nan)
-        self._demand = self._lot_demand(column("lead_days"))
+        self._demand_within = self._lot_demand()
+        self._demand = self._demand_within(column("lead_days"))
         self._unpriced = self._demand.levels_at(settings.service_level)
         # The farm's other parts may speak for one spare of a dear part, but not for a second.
         is_unproven = (column("pieces") == 0) & np.isnan(column("mtbf_hours"))
@@ -102,7 +104,8 @@ class _Order:
     def _column(self, name: str) -> Floats:
         return self._parts[name].to_numpy(float, na_value=np.nan)
 
-    def _lot_demand(self, lead_days: Floats) -> LotDemand:
+    def _lot_demand(self) -> Callable[[Floats], LotDemand]:
+        """The demand, as a function of the parts' lead times in days."""
         column, hours = self._column, self._hours
         lots, watched = column("pieces") / self._lot, column("watched_hours")
         is_part = (self._parts["component_type"] == "part").to_numpy(bool)
@@ -114,19 +117,22 @@ class _Order:
         # How often parts fail says nothing of oil.
         rate = np.where(is_part, rate, lots / np.maximum(watched, 1))
         yearly = rate * column("by_rate_hours") + column("by_model_pieces") / self._lot
-        return LotDemand.of(
+        return partial(
+            LotDemand.of,
             across_years(shape, column("year_variation")),
             yearly / np.maximum(hours.sum(axis=1), 1e-9),
             hours,
             np.stack(self._parts["monthly_squares"].tolist()),
-            lead_days,
         )
 
-    def _levels(self, holding_rate: float) -> tuple[Floats, Floats, Floats]:
+    def _levels(
+        self, holding_rate: float, demand: LotDemand | None = None
+    ) -> tuple[Floats, Floats, Floats]:
         """What to keep, to have before the season, and to order."""
         holding = holding_rate * np.nan_to_num(self._price, nan=1) * self._lot
         costs = self._costs.downtime_cost_per_hour, self._costs.delivery_cost
-        lots = np.where(self._price > 0, self._demand.levels(holding, *costs), self._unpriced)
+        demand = demand or self._demand
+        lots = np.where(self._price > 0, demand.levels(holding, *costs), self._unpriced)
         keep, before_season = np.minimum(lots, self._most_lots) * self._lot
         before_season = np.fmin(before_season + self._planned, np.floor(self._column("most")))
         to_order = np.ceil(np.round(before_season - self._held, 6)).clip(0)
@@ -239,11 +245,10 @@ class _Order:
         """The order's cost, if the parts whose lead time is a mere guess came quickly."""
         to_order = plan["to_order"].to_numpy(float)
         if (is_guessed := self._parts["lead_source"] == "assumed").any():
-            quick = copy(self)
             days = np.where(is_guessed, _QUICK_LEAD_DAYS, self._column("lead_days"))
-            quick._demand = self._lot_demand(days)
+            quick = self._levels(self._holding_rate, self._demand_within(days))[2]
             is_advised = to_order == plan["advised"].to_numpy(float)
-            to_order = np.where(is_advised, quick._levels(self._holding_rate)[2], to_order)
+            to_order = np.where(is_advised, quick, to_order)
         return float(np.nansum(to_order * self._price))
 
 
