@@ -69,6 +69,8 @@ def results_page() -> Iterator[str]:
 
 `results.duckdb` opens in any DuckDB client from 1.0 on; open it read-only. `fieldready query SQL`
 and `fieldready export DIR` read it too. Every table and column carries its meaning as a comment.
+DuckDB 1.0 alone cannot read a column in which every list is empty, as may be in `questions` and
+`reading_decisions`.
 
 A column `x` marked ± has confidence limits in `x_low` and `x_high`. What cannot be estimated is
 NULL, as is a limit that the data leave open. **Read `status` before using a number**: anything

@@ -17,6 +17,11 @@ from support import daily_hours, make_workspace, rows, run
 WEARING = "\n".join(f"{usage},1" for usage in (55, 70, 78, 85, 91, 97, 104, 110, 118, 131))
 
 
+def test_a_runs_report_is_that_of_the_file_that_it_saved(demo, tmp_path):
+    write_report(demo.results, tmp_path / "page.html", *FORMULAS)
+    assert read(tmp_path / "page.html") == read(demo.report)
+
+
 def test_no_estimate_in_doubt_is_a_finding_and_each_shows_its_note(demo, tmp_path):
     tables = [name for name, table in RESULTS.items() if "status" in table.column_names]
     source = altered(

@@ -9,7 +9,7 @@ from fieldready.models import (
     load_strength_reliability,
     required_safety_factor,
 )
-from fieldready.models.life.laws.load_strength import weibull_shape
+from fieldready.models.life.laws.load_strength import loads_survived_by_each, weibull_shape
 
 
 def shocked(seed, *, size=400, omega0=0.01, safety_factor=1.15, late=False, machines=0):
@@ -205,3 +205,14 @@ def test_unlike_machines_widen_the_limits():
 def test_holding_both_parameters_is_refused(cultivator):
     with pytest.raises(ValueError, match="not both"):
         fit_inverse(cultivator, omega0=0.001, safety_factor=1.2)
+
+
+@pytest.mark.parametrize("reliability", [0.99, 0.9, 0.5])
+def test_the_loads_survived_by_many_exponents_at_once_match_the_integral(reliability):
+    exponents = np.array([0.02, 0.3, 1, 7, 200])
+    for a, log_loads in zip(exponents, loads_survived_by_each(exponents, reliability), strict=True):
+        # R is the mean of exp(−x·u^(1/a)) over a uniform u, here with u = exp(−t).
+        surviving = integrate.quad(
+            lambda t, a=a, y=log_loads: np.exp(-np.exp(y - t / a) - t), 0, 40, limit=500
+        )[0]
+        assert surviving == approx(reliability, abs=1e-6)
