@@ -277,7 +277,7 @@ def has_failures_among_work(fits: dict[str, Fit]) -> bool:
         if stops.score("repair_hours") < CLEAR or not is_headed or stops.survey.table.titles.kind:
             return False
     columns = {r: [own.column.index for own in each] for r, each in failure_roles(stops).items()}
-    return 0 < failure_rows(stops.survey.table, columns, stops.survey.block).mean() <= 0.5
+    return bool(0 < failure_rows(stops.survey.table, columns, stops.survey.block).mean() <= 0.5)
 
 
 def failure_roles(stops: Fit) -> Chosen:

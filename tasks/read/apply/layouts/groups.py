@@ -140,7 +140,7 @@ class _Outline:
             return False
         # A sample of a long report ends in the middle of a group.
         n_wrong = self.wrong_sums(headings).sum() - (len(headings) > _LONG_REPORT_ROWS)
-        adds_up = bool(self._states_sums(headings).any()) and n_wrong <= 0
+        adds_up = bool(self._states_sums(headings).any() and n_wrong <= 0)
         records = ~headings & ~self._totals
         if 5 * (records & self.labels.filled_rows).sum() <= records.sum():
             return bool(headings[0])
@@ -148,10 +148,11 @@ class _Outline:
             return adds_up
         if dated.any():
             return bool(dated.all()) or adds_up
-        is_mute = headings.sum() > 1 and not self._states_sums(headings).any()
-        return (self.name_machines(headings) and (n_wrong <= 0 or headings.sum() > 1)) or (
-            bool(headings[0]) and (is_mute or (adds_up and headings.sum() > 1))
-        )
+        are_several = bool(headings.sum() > 1)
+        if self.name_machines(headings) and (n_wrong <= 0 or are_several):
+            return True
+        is_mute = not self._states_sums(headings).any()
+        return bool(headings[0]) and are_several and (is_mute or adds_up)
 
     def machine_level(self, headings: Mask) -> Mask:
         """Of nested headings, the inner ones, unless the outer ones are the machines."""
