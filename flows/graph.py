@@ -95,8 +95,12 @@ def last_needs(step: RunStep) -> list[RunStep]:
 
 
 def by_urgency() -> list[RunStep]:
-    """All the steps in order, but first the way to the fits, which take longest."""
-    return list(dict.fromkeys([*leading_to(estimate_cohorts), *GRAPH]))
+    """All the steps, first those for which the longest chain of others waits."""
+    chain = dict.fromkeys(GRAPH, 0)
+    for step in reversed(GRAPH):
+        for need in GRAPH[step]:
+            chain[need] = max(chain[need], chain[step] + 1)
+    return sorted(GRAPH, key=lambda step: -chain[step])
 
 
 GRAPH = graph_of(
